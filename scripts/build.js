@@ -1,0 +1,26 @@
+// Compiles src/ to dist/, and bundles the script that a page loads with one tag.
+import { spawnSync } from 'node:child_process';
+import { rmSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import { minify } from 'terser';
+
+rmSync('dist', { recursive: true, force: true });
+const { status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+if (status !== 0) process.exit(1);
+
+const { outputFiles } = await build({
+  entryPoints: ['src/relay/browser/script.ts'],
+  bundle: true,
+  format: 'iife',
+  target: 'es2022',
+  minifySyntax: true,
+  write: false,
+});
+// terser's output gzips smaller than esbuild's own, and the script has 5 KB in all.
+const { code } = await minify(outputFiles[0].text, {
+  ecma: 2020,
+  module: true,
+  compress: { passes: 3, hoist_funs: true },
+  format: { ascii_only: true },
+});
+writeFileSync('dist/hookpost.js', code);

@@ -1,0 +1,17 @@
+import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+
+const sha256 = (data: string | Uint8Array) => createHash('sha256').update(data).digest();
+
+/** 128 bits of SHA-256 in hex: a name for a secret or a long value that does not reveal it. */
+export function fingerprint(text: string): string {
+  return sha256(text).toString('hex', 0, 16);
+}
+
+/** Compares in constant time, whatever the two lengths are. */
+export function safeEqual(a: string, b: string): boolean {
+  return timingSafeEqual(sha256(a), sha256(b));
+}
+
+export function randomToken(): string {
+  return randomBytes(16).toString('hex');
+}

@@ -1,0 +1,34 @@
+import pino from 'pino';
+import { printable } from './text.js';
+
+type LogMethod = (fields: object, message: string) => void;
+
+/** The part of pino's interface that Hookpost calls. It never passes a URL, a key or a message's text. */
+export interface Log {
+  debug: LogMethod;
+  info: LogMethod;
+  warn: LogMethod;
+  error: LogMethod;
+}
+
+const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
+
+/** Logs to standard error: JSON lines, or plain lines on a terminal. */
+export function createLog(level = process.env.HOOKPOST_LOG): Log {
+  return pino(
+    {
+      level: level && LEVELS.includes(level) ? level : 'info',
+      base: undefined,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+    },
+    { write: (line) => void process.stderr.write(process.stderr.isTTY ? readable(line) : line) },
+  );
+}
+
+function readable(line: string): string {
+  const { level, time, msg, ...fields } = JSON.parse(line);
+  const details = Object.entries(fields).map(([key, value]) => `  ${key}=${JSON.stringify(value)}`);
+  const clock = new Date(time).toTimeString().slice(0, 8);
+  return printable(`${clock} ${level.toUpperCase().padEnd(5)} ${msg}${details.join('')}\n`);
+}

@@ -1,0 +1,91 @@
+import type { Dispatcher } from 'undici';
+import { safeReason } from './errors.js';
+
+export interface PostRequest {
+  body: string;
+  /** The content type is JSON unless one is given. */
+  headers?: Record<string, string>;
+  /** For the whole exchange, the reply's body included. */
+  timeout: number;
+  dispatcher?: Dispatcher;
+}
+
+export interface Reply {
+  status: number;
+  retryAfter: string | undefined;
+  /** At most the first 16 KiB. */
+  body: string;
+  /** False when the connection broke or timed out before the body's end. */
+  whole: boolean;
+}
+
+/** The other side may or may not have acted on the request. */
+export interface NoReply {
+  status: undefined;
+  reason: string;
+}
+
+const BODY_LIMIT = 16 * 1024;
+
+/** undici takes longer to load than a run over an empty queue takes. */
+export const loadHttpClient = () => import('undici');
+
+/** One POST. Follows no redirect and never throws. */
+export async function post(url: string, options: PostRequest): Promise<Reply | NoReply> {
+  const { request } = await loadHttpClient();
+  const deadline = new AbortController();
+  const timer = setTimeout(() => deadline.abort(), options.timeout);
+  // undici holds an abort back while it is still connecting.
+  const late = new Promise<never>((_, reject) => deadline.signal.addEventListener('abort', reject));
+  try {
+    const reply = await Promise.race([
+      late,
+      request(url, {
+        method: 'POST',
+        body: options.body,
+        headers: {
+          'content-type': 'application/json',
+          'user-agent': 'hookpost',
+          ...basicAuth(new URL(url)),
+          ...options.headers,
+        },
+        signal: deadline.signal,
+        dispatcher: options.dispatcher,
+      }),
+    ]);
+    const retryAfter = [reply.headers['retry-after']].flat()[0];
+    return { status: reply.statusCode, retryAfter, ...(await readStart(reply.body)) };
+  } catch (error) {
+    const reason = deadline.signal.aborted ? 'timeout' : `network error (${safeReason(error)})`;
+    return { status: undefined, reason };
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function basicAuth({ username, password }: URL): Record<string, string> {
+  if (!username && !password) return {};
+  const pair = decodeURIComponent(`${username}:${password}`);
+  return { authorization: `Basic ${Buffer.from(pair).toString('base64')}` };
+}
+
+async function readStart(stream: AsyncIterable<Buffer>): Promise<Pick<Reply, 'body' | 'whole'>> {
+  let bytes = Buffer.alloc(0);
+  let whole = true;
+  try {
+    for await (const chunk of stream) {
+      bytes = Buffer.concat([bytes, chunk]);
+      if (bytes.length >= BODY_LIMIT) break;
+    }
+  } catch {
+    whole = false;
+  }
+  return { body: bytes.toString('utf8', 0, BODY_LIMIT), whole };
+}
+
+/** Milliseconds to wait, from a `Retry-After` of seconds or of a date. */
+export function parseRetryAfter(header: string | undefined, now: number): number | undefined {
+  if (!header?.trim()) return undefined;
+  const ms = Number.isNaN(Number(header)) ? Date.parse(header) - now : Number(header) * 1000;
+  return Number.isNaN(ms) ? undefined : Math.max(Math.ceil(ms), 0);
+}

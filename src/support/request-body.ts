@@ -1,0 +1,35 @@
+import { withDeadline } from './clock.js';
+
+const BODY_TIMEOUT = 10_000;
+const TOO_SLOW = new Error('The body did not arrive in time.');
+
+export type BodyProblem = 'too-large' | 'too-slow' | 'broken';
+
+/** A request's raw bytes. Stops reading at `maxBytes`, or after ten seconds. */
+export async function readRequestBody(request: Request, maxBytes: number): Promise<Buffer | BodyProblem> {
+  const declared = request.headers.get('content-length');
+  if (Number(declared) > maxBytes) return 'too-large';
+  // An HTTP server reads no more than the declared length, and reading it in one call is the fast path.
+  const bounded = declared !== null && !request.headers.has('content-encoding');
+  const reading = bounded
+    ? request.arrayBuffer().then((bytes) => Buffer.from(bytes))
+    : readUpTo(request, maxBytes);
+  try {
+    const body = await withDeadline<Buffer>(reading, BODY_TIMEOUT, () => TOO_SLOW);
+    return body.length > maxBytes ? 'too-large' : body;
+  } catch (error) {
+    return error === TOO_SLOW ? 'too-slow' : 'broken';
+  }
+}
+
+async function readUpTo(request: Request, maxBytes: number): Promise<Buffer> {
+  const reader = request.body?.getReader();
+  const chunks: Uint8Array[] = [];
+  for (let size = 0; reader && size <= maxBytes; ) {
+    const { value } = await reader.read();
+    if (!value) break;
+    chunks.push(value);
+    size += value.length;
+  }
+  return Buffer.concat(chunks);
+}

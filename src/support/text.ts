@@ -1,0 +1,79 @@
+/** Decodes a file as editors save them: UTF-8 or UTF-16, with or without a mark, else Windows-1252. */
+export function decodeText(bytes: Uint8Array): string {
+  const wide = encodingOfStart(bytes);
+  return wide ? decodeAs(wide, bytes) : (decodeUtf8(bytes) ?? decodeAs('windows-1252', bytes));
+}
+
+/** Tells UTF-16 by its mark, or by the zero in an ASCII first character. */
+export function encodingOfStart([first, second]: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  return (first === 0xfe && second === 0xff) || (first === 0 && second) ? 'utf-16be' : undefined;
+}
+
+const strictUtf8 = new TextDecoder('utf-8', { fatal: true });
+
+export function decodeUtf8(bytes: Uint8Array): string | undefined {
+  try {
+    return strictUtf8.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+export function decodeAs(charset: string, bytes: Uint8Array): string {
+  // Without `stream`, Node 20 decodes Windows-1252 as Latin-1 and loses € and curly quotes.
+  const decoder = new TextDecoder(charset);
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+const CONTROLS = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Spells out the characters that could steer a terminal. Line breaks and tabs stay. */
+export function printable(text: string): string {
+  return text.replace(CONTROLS, (character) =>
+    character === '\n' || character === '\t'
+      ? character
+      : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** One line of at most `max` UTF-16 units, cut between characters. */
+export function excerpt(text: string, max: number): string {
+  const line = text.replace(/\s+/g, ' ').trim();
+  return line.length <= max ? line : `${line.slice(0, characterBoundary(line, max - 1))}…`;
+}
+
+let graphemes: Intl.Segmenter | undefined;
+
+/** The nearest position at or before `index` that is inside no emoji or accented letter. */
+export function characterBoundary(text: string, index: number): number {
+  graphemes ??= new Intl.Segmenter();
+  const start = graphemes.segment(text.slice(0, index + 2)).containing(index)?.index ?? index;
+  // Stacked accents can make one character longer than any post; those are cut between code points.
+  if (index - start < 64) return start;
+  return (text.codePointAt(index - 1) ?? 0) > 0xffff ? index - 1 : index;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** The candidate that the fewest edits lead to. */
+export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+  const distanceTo = (candidate: string) =>
+    distance(word.slice(0, 64).toLowerCase(), candidate.toLowerCase());
+  return [...candidates].sort((a, b) => distanceTo(a) - distanceTo(b))[0];
+}
+
+function distance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, index) => index);
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      const [replace = 0, remove = 0, insert = 0] = [row[j], row[j + 1], next[j]];
+      next.push(Math.min(replace + (a[i] === b[j] ? 0 : 1), remove + 1, insert + 1));
+    }
+    row = next;
+  }
+  return row[b.length] ?? 0;
+}
