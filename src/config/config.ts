@@ -1,0 +1,61 @@
+import type { MessageType } from '../messages/type.js';
+import { HookpostError } from '../support/errors.js';
+import { excerpt } from '../support/text.js';
+import type { Environment } from './environment.js';
+
+export interface Destination {
+  name: string;
+  /** `slack`, `discord`, `webhook`, `handler` or `custom:NAME`. */
+  kind: string;
+  url?: string;
+  secret?: string;
+  /** The variables that `url` or `secret` name and the environment lacks. */
+  unset: string[];
+  /** The URL comes from `hookpost connect`. */
+  install: boolean;
+  /** Posts a second; 0 for no limit. */
+  rate: number;
+  digest: boolean;
+  buttons: boolean;
+}
+
+/** Checked settings, as `loadConfig` returns them. Every duration is in milliseconds. */
+export interface Config {
+  /** Undefined when the built-in settings apply. */
+  file: string | undefined;
+  destinations: ReadonlyMap<string, Destination>;
+  types: ReadonlyMap<string, MessageType>;
+  queue: { collection: string; sendersCollection: string; databaseId: string };
+  relay: { origins: string[]; throttle: number; perIpPerMinute: number; trustProxy: number; maxBody: number };
+  postman: {
+    schedule: string;
+    timezone?: string;
+    timeout: number;
+    lease: number;
+    retry: { first: number; giveUpAfter: number };
+    alertTo?: string;
+  };
+  slackApp: { operators: string[]; verificationToken?: string };
+  env: Environment;
+}
+
+/** The Firestore collection of the state that workers share. */
+export function sharedCollection(config: Pick<Config, 'queue'>): string {
+  return `${config.queue.collection}_hookpost`;
+}
+
+export function typeNamed(config: Config, name: string): MessageType {
+  const type = config.types.get(name);
+  if (type) return type;
+  throw new HookpostError('UNKNOWN_TYPE', noSuch('type', name, config.types));
+}
+
+export function destinationNamed(config: Config, name: string): Destination {
+  const destination = config.destinations.get(name);
+  if (destination) return destination;
+  throw new HookpostError('NOT_FOUND', noSuch('destination', name, config.destinations));
+}
+
+function noSuch(what: string, name: string, known: ReadonlyMap<string, unknown>): string {
+  return `There is no ${what} "${excerpt(String(name), 64)}". The settings have: ${[...known.keys()].join(', ')}.`;
+}

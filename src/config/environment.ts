@@ -1,0 +1,133 @@
+import { resolve } from 'node:path';
+import { parse as parseDotenv } from 'dotenv';
+import { z } from 'zod';
+import { HookpostError } from '../support/errors.js';
+import { isRecord, parseJson } from '../support/json.js';
+import { readOptional } from './file.js';
+import { isHttpUrl } from './values.js';
+
+export type Variables = Readonly<Record<string, string | undefined>>;
+
+export interface ServiceAccount {
+  projectId?: string;
+  clientEmail: string;
+  privateKey: string;
+}
+
+export interface Environment {
+  /** Set when the queue is Firestore. */
+  firebaseProjectId?: string;
+  serviceAccount?: ServiceAccount;
+  /** A key file for Google's default credentials. */
+  credentialsFile?: string;
+  firestoreEmulator?: string;
+  authEmulator?: string;
+  /** The SQLite file, as an absolute path. */
+  database: string;
+  apiKey?: string;
+  slackSigningSecret?: string;
+  slackClientId?: string;
+  slackClientSecret?: string;
+  slackBaseUrl?: string;
+  host?: string;
+  port: number;
+  logLevel?: string;
+}
+
+/** `given` over the `.env` files of the folders; an earlier folder wins. */
+export async function readVariables(given: Variables, folders: readonly string[]): Promise<Variables> {
+  let variables: Variables = Object.fromEntries(
+    Object.entries(given).filter(([, value]) => value !== undefined),
+  );
+  for (const folder of new Set(folders)) {
+    const text = await readOptional(resolve(folder, '.env'));
+    if (text) variables = { ...parseDotenv(text), ...variables };
+  }
+  return variables;
+}
+
+const optional = z.string().optional();
+const NOT_A_PORT = 'must be a number from 0 to 65535';
+const hostAndPort = z
+  .string()
+  .regex(/^[^/\s]+:\d+$/, 'must be HOST:PORT, without http://')
+  .optional();
+
+const schema = z.object({
+  FIREBASE_PROJECT_ID: z
+    .string()
+    .regex(/^[\w.:-]+$/, 'must be a project id, as in my-site-1234')
+    .optional(),
+  FIREBASE_SERVICE_ACCOUNT: z
+    .string()
+    .transform(parseServiceAccount)
+    .refine(Boolean, 'must be the contents of a service account key file, as JSON or base64')
+    .optional(),
+  GOOGLE_APPLICATION_CREDENTIALS: optional,
+  FIRESTORE_EMULATOR_HOST: hostAndPort,
+  FIREBASE_AUTH_EMULATOR_HOST: hostAndPort,
+  HOOKPOST_DB: z.string().default('.hookpost/queue.db'),
+  HOOKPOST_API_KEY: optional,
+  HOOKPOST_LOG: z
+    .enum(['debug', 'info', 'warn', 'error', 'silent'], 'must be debug, info, warn, error or silent')
+    .optional(),
+  SLACK_SIGNING_SECRET: optional,
+  SLACK_CLIENT_ID: optional,
+  SLACK_CLIENT_SECRET: optional,
+  SLACK_BASE_URL: z
+    .string()
+    .refine(isHttpUrl, 'must be a URL that starts with https:// or http://')
+    .optional(),
+  HOST: optional,
+  PORT: z
+    .string()
+    .regex(/^\d+$/, NOT_A_PORT)
+    .transform(Number)
+    .refine((port) => port < 65536, NOT_A_PORT)
+    .default(3000),
+});
+
+export function parseEnvironment(variables: Variables): Environment {
+  const filled = Object.keys(schema.shape).map((name) => [
+    name,
+    String(variables[name] ?? '').trim() || undefined,
+  ]);
+  const { data, error } = schema.safeParse(Object.fromEntries(filled));
+  if (error) {
+    const lines = error.issues.map(({ path, message }) => `${String(path[0])} ${message}.`);
+    throw new HookpostError('INVALID_SETTINGS', lines.join('\n'));
+  }
+  return {
+    firebaseProjectId: data.FIREBASE_PROJECT_ID,
+    serviceAccount: data.FIREBASE_SERVICE_ACCOUNT,
+    credentialsFile: data.GOOGLE_APPLICATION_CREDENTIALS,
+    firestoreEmulator: data.FIRESTORE_EMULATOR_HOST,
+    authEmulator: data.FIREBASE_AUTH_EMULATOR_HOST,
+    database: resolve(data.HOOKPOST_DB),
+    apiKey: data.HOOKPOST_API_KEY,
+    slackSigningSecret: data.SLACK_SIGNING_SECRET,
+    slackClientId: data.SLACK_CLIENT_ID,
+    slackClientSecret: data.SLACK_CLIENT_SECRET,
+    slackBaseUrl: data.SLACK_BASE_URL && new URL(data.SLACK_BASE_URL).origin,
+    host: data.HOST,
+    port: data.PORT,
+    logLevel: data.HOOKPOST_LOG,
+  };
+}
+
+/** Keys come out of hosting dashboards in quotes, in base64, and with `\n` spelled out twice or not at all. */
+function parseServiceAccount(value: string): ServiceAccount | undefined {
+  const inner = parseJson(value);
+  const unquoted = typeof inner === 'string' ? inner : value.replace(/^(['"])(.*)\1$/s, '$2');
+  const json = unquoted.trim().startsWith('{') ? unquoted : Buffer.from(unquoted, 'base64').toString().trim();
+  const repaired = json
+    .replace(/\\"/g, '"')
+    .replace(/-----BEGIN[^"]*/, (pem) => pem.replace(/\\?\r?\n/g, '\\n'));
+  const key = parseJson(json) ?? parseJson(repaired);
+  if (!isRecord(key) || typeof key.client_email !== 'string' || typeof key.private_key !== 'string') return;
+  return {
+    projectId: typeof key.project_id === 'string' ? key.project_id : undefined,
+    clientEmail: key.client_email,
+    privateKey: key.private_key.replace(/\\n/g, '\n'),
+  };
+}

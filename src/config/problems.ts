@@ -1,0 +1,65 @@
+import type { z } from 'zod';
+import { isRecord } from '../support/json.js';
+import { excerpt, nearest } from '../support/text.js';
+import { settingsJsonSchema } from './schema.js';
+
+export type Path = readonly PropertyKey[];
+
+/** A fault in the settings. The message never quotes a value, which may be a secret. */
+export interface Problem {
+  path: Path;
+  message: string;
+}
+
+export function problemsOf(issue: z.core.$ZodIssue, settings: unknown): Problem[] {
+  const { path } = issue;
+  switch (issue.code) {
+    case 'unrecognized_keys':
+      return issue.keys.map((key) => ({
+        path: [...path, key],
+        message: `is an unknown key. The nearest valid key is "${nearest(key, keysAt(path, settings))}"`,
+      }));
+    case 'invalid_key':
+      return [{ path, message: `is not a valid name: it ${issue.issues[0]?.message}` }];
+    case 'invalid_value':
+      return [{ path, message: `must be one of: ${issue.values.join(', ')}` }];
+    case 'invalid_type': {
+      const wanted = {
+        object: 'keys and values',
+        record: 'keys and values',
+        string: 'text',
+        array: 'a list',
+      };
+      return [
+        { path, message: `must be ${wanted[issue.expected as keyof typeof wanted] ?? issue.expected}` },
+      ];
+    }
+    default:
+      return [{ path, message: issue.message }];
+  }
+}
+
+export function formatPath(path: Path): string {
+  // A missing space after a colon makes YAML read `url:https://…` as one key.
+  return path.map((key) => excerpt(String(key).replace(/:.+/s, ':…'), 60)).join('.') || 'the file';
+}
+
+interface SchemaNode {
+  properties?: Record<string, SchemaNode & { const?: unknown; enum?: unknown[] }>;
+  additionalProperties?: SchemaNode;
+  oneOf?: SchemaNode[];
+}
+
+function keysAt(path: Path, settings: unknown): string[] {
+  let node: SchemaNode | undefined = settingsJsonSchema();
+  let value = settings;
+  for (const key of path.map(String)) {
+    node = node?.properties?.[key] ?? node?.additionalProperties;
+    value = isRecord(value) ? value[key] : undefined;
+  }
+  const kind = isRecord(value) ? value.kind : undefined;
+  const ofKind = node?.oneOf?.find(({ properties }) =>
+    (properties?.kind?.enum ?? [properties?.kind?.const]).includes(kind),
+  );
+  return Object.keys((ofKind ?? node)?.properties ?? {});
+}

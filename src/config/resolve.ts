@@ -1,0 +1,117 @@
+// Checks how the settings refer to each other, and fills in what follows from other settings.
+import type { Field } from '../messages/fields.js';
+import { keyOf } from '../messages/form.js';
+import type { MessageType } from '../messages/type.js';
+import { nearest } from '../support/text.js';
+import { type Config, type Destination, sharedCollection } from './config.js';
+import type { Path } from './problems.js';
+import type { Settings } from './schema.js';
+
+export interface Resolving {
+  complain(path: Path, message: string): void;
+  keysOf(path: Path): string[];
+  unset: ReadonlyMap<string, string[]>;
+  builtInTypes: boolean;
+}
+
+export function resolveSettings(settings: Settings, context: Resolving): Omit<Config, 'file' | 'env'> {
+  const { queue, relay, postman, slackApp } = settings;
+  const { complain } = context;
+  const destinations = new Map<string, Destination>();
+  for (const [name, given] of Object.entries(settings.destinations ?? {})) {
+    const destination = { name, ...given, unset: context.unset.get(name) ?? [] };
+    checkDestination(destination, (key, message) => complain(['destinations', name, key], message));
+    destinations.set(name, destination);
+  }
+  const names = [...destinations.keys()];
+  const types = new Map<string, MessageType>();
+  for (const [name, given] of Object.entries(settings.types ?? {})) {
+    types.set(name, resolveType(name, given, names, context));
+  }
+
+  if (!destinations.size) complain(['destinations'], 'must have at least one destination');
+  if (!types.size) complain(['types'], 'must have at least one type');
+  if (context.builtInTypes && names.length > 1 && !names.includes('slack')) {
+    complain(['types'], 'is needed when there are several destinations, to say where each type goes');
+  }
+  if (postman.lease <= postman.timeout) complain(['postman', 'lease'], 'must be longer than postman.timeout');
+  if (postman.alertTo !== undefined) checkReference(['postman', 'alertTo'], postman.alertTo, names, context);
+  if ([queue.collection, sharedCollection(settings)].includes(queue.sendersCollection)) {
+    complain(['queue', 'sendersCollection'], 'must be a collection of its own');
+  }
+  return { destinations, types, queue, relay, postman, slackApp };
+}
+
+function checkDestination(destination: Destination, complain: (key: string, message: string) => void): void {
+  const { kind, url, secret, install, buttons, unset } = destination;
+  const posts = ['slack', 'discord', 'webhook'].includes(kind);
+  const hasUrl = url !== undefined || unset.length > 0;
+  if (posts && !hasUrl && !install) complain('url', 'is missing. Write url: ${NAME} and set NAME in .env');
+  if (install && hasUrl) complain('install', 'takes the place of url; give only one of them');
+  if (install && kind !== 'slack') complain('install', 'works only with kind: slack');
+  if (buttons && kind !== 'slack') complain('buttons', 'works only with kind: slack');
+  if (secret === undefined || !posts) return;
+  if (kind !== 'webhook') complain('secret', 'works only with kind: webhook');
+  else if (!/^(whsec_)?([A-Za-z0-9+/]{4})+([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(secret)) {
+    complain(
+      'secret',
+      'must be whsec_ and a base64 key. Make one with: echo whsec_$(openssl rand -base64 24)',
+    );
+  }
+}
+
+type GivenType = NonNullable<Settings['types']>[string];
+
+function resolveType(
+  name: string,
+  given: GivenType,
+  destinations: string[],
+  context: Resolving,
+): MessageType {
+  const complain = (key: string, message: string) => context.complain(['types', name, key], message);
+  const { raw, strict, senders = raw ? 'server' : 'anyone' } = given;
+  const implied = destinations.length === 1 ? destinations : context.builtInTypes ? ['slack'] : [];
+  const to = [...new Set(given.to ?? implied)];
+  const fields = resolveFields(['types', name, 'fields'], given.fields, context);
+
+  if (!to.length) complain('to', `must name at least one of: ${destinations.join(', ')}`);
+  for (const target of given.to ?? []) checkReference(['types', name, 'to'], target, destinations, context);
+  if (raw && senders !== 'server')
+    complain('senders', 'must be server: a raw Slack body can ping and link anything');
+  if (raw && fields.length) complain('fields', 'cannot be used with raw: true');
+  return { name, title: given.title ?? `New ${name} message`, to, senders, strict, raw, fields };
+}
+
+function resolveFields(path: Path, given: GivenType['fields'], { complain, keysOf }: Resolving): Field[] {
+  const order = keysOf(path);
+  const fields = Object.entries(given).map(([name, field]) => ({
+    name,
+    ...field,
+    label: field.label ?? labelFor(name),
+  }));
+  if (fields.every(({ name }) => order.includes(name))) {
+    fields.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+  }
+  for (const field of fields) {
+    const twin = fields.find(({ name }) => keyOf(name) === keyOf(field.name));
+    if (twin !== field) complain([...path, field.name], `differs from "${twin?.name}" only in letter case`);
+    if (field.kind === 'number' && (field.min ?? -Infinity) > (field.max ?? Infinity)) {
+      complain([...path, field.name, 'min'], 'must not be greater than max');
+    }
+  }
+  return fields;
+}
+
+function checkReference(path: Path, name: string, destinations: string[], { complain }: Resolving): void {
+  if (destinations.includes(name)) return;
+  const what = /^[\w-]+$/.test(name) ? `names "${name}", which is no destination` : 'must name a destination';
+  complain(path, `${what}. The nearest is "${nearest(name, destinations)}"`);
+}
+
+/** `first_name` and `firstName` are both shown as "First name". */
+function labelFor(name: string): string {
+  const words = name
+    .replace(/[_-]+/g, ' ')
+    .replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`);
+  return words.replace(/^./u, (letter) => letter.toUpperCase());
+}

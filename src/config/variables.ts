@@ -1,0 +1,57 @@
+import { isRecord } from '../support/json.js';
+import type { Variables } from './environment.js';
+import { HIDDEN_VARIABLE } from './file.js';
+import type { Path, Problem } from './problems.js';
+
+const VARIABLE = /\$\{(\w+)\}/g;
+
+export interface Substituted {
+  data: unknown;
+  problems: Problem[];
+  /** By destination, the unset variables in its `url` or `secret`. Only delivering needs those. */
+  unset: Map<string, string[]>;
+  /** The variables that each value was read from, by its path joined with dots. */
+  sources: Map<string, string[]>;
+}
+
+/** Replaces each `${NAME}`, and drops keys with no value so that their defaults apply. */
+export function substitute(settings: unknown, variables: Variables): Substituted {
+  const result: Substituted = { data: undefined, problems: [], unset: new Map(), sources: new Map() };
+
+  function visit(value: unknown, path: Path): unknown {
+    if (typeof value === 'string') return replace(reveal(value), path);
+    if (Array.isArray(value)) return value.map((item, index) => visit(item, [...path, index]));
+    if (!isRecord(value)) return value;
+    // A destination, type or field that is only a name is a mistake, not an absence.
+    const named = ['destinations', 'types', 'fields'].includes(String(path.at(-1)));
+    const entries = Object.entries(value).filter(([, item]) => named || item !== null);
+    return Object.fromEntries(entries.map(([key, item]) => [reveal(key), visit(item, [...path, key])]));
+  }
+
+  function replace(text: string, path: Path): string | undefined {
+    const names = [...text.matchAll(VARIABLE)].map((match) => String(match[1]));
+    // Labels and options reach browsers, so nothing from the environment goes into them.
+    if (!names.length || (path[2] === 'fields' && ['label', 'options'].includes(String(path[4]))))
+      return text;
+    result.sources.set(path.join('.'), names);
+    const missing = names.filter((name) => !variables[name]?.trim());
+    if (!missing.length) return text.replace(VARIABLE, (_, name) => variables[name]?.trim() ?? '');
+    if (path[0] === 'destinations' && (path[2] === 'url' || path[2] === 'secret')) {
+      const destination = String(path[1]);
+      result.unset.set(destination, [...(result.unset.get(destination) ?? []), ...missing]);
+    } else {
+      result.problems.push({
+        path,
+        message: `needs ${missing.join(' and ')}, which is not set in the environment or .env`,
+      });
+    }
+    return undefined;
+  }
+
+  result.data = visit(settings, []);
+  return result;
+}
+
+function reveal(text: string): string {
+  return text.replace(HIDDEN_VARIABLE, '${$1}');
+}
