@@ -1,0 +1,46 @@
+// Read, change, write; and again from the top when someone else wrote in between.
+import { HookpostError } from '../support/errors.js';
+import { isNewer, type Stored } from './message.js';
+import type { SharedRecord, SharedStore, Store } from './store.js';
+
+const ROUNDS = 50;
+
+/** `edit` returns undefined to leave a message as it is. Resolves to those that were written. */
+export async function changeMessages(
+  store: Store,
+  messages: readonly Stored[],
+  edit: (message: Stored) => Stored | undefined,
+): Promise<Stored[]> {
+  const written: Stored[] = [];
+  let open: readonly (Stored | undefined)[] = messages;
+  for (let round = 0; round < ROUNDS; round++) {
+    const edited = open.flatMap((message) => (message && !isNewer(message) && edit(message)) || []);
+    if (!edited.length) return written;
+    const saved = await store.save(edited);
+    written.push(...saved.filter((message) => message !== undefined));
+    open = await Promise.all(edited.filter((_, index) => !saved[index]).map(({ id }) => store.get(id)));
+  }
+  throw contended();
+}
+
+type Edited<Value> = Pick<SharedRecord<Value>, 'value' | 'dueAt'>;
+
+/** `edit` returns undefined to leave the record as it is. Resolves to the record if it was written. */
+export async function changeShared<Value>(
+  shared: SharedStore,
+  key: string,
+  edit: (value: Value | undefined) => Edited<Value> | undefined,
+): Promise<SharedRecord<Value> | undefined> {
+  for (let round = 0; round < ROUNDS; round++) {
+    const record = await shared.get<Value>(key);
+    const edited = edit(record?.value);
+    if (!edited) return undefined;
+    const written = await shared.put({ key, version: record?.version, ...edited });
+    if (written) return written;
+  }
+  throw contended();
+}
+
+function contended(): HookpostError {
+  return new HookpostError('QUEUE_UNAVAILABLE', 'Other workers kept changing the same record. Try again.');
+}

@@ -1,0 +1,80 @@
+import type { Destination } from '../config/config.js';
+import { fingerprint } from '../support/hash.js';
+import { changeShared } from './change.js';
+import type { SharedStore } from './store.js';
+
+/** What all workers know about a destination. */
+export interface DestinationState {
+  paused?: { at: number; by?: string };
+  /** From `hookpost connect`. The URL is a secret. */
+  install?: { url: string; team: string; channel: string; at: number };
+  trouble?: Trouble;
+  /** When the last pause or hold ended. Time spent waiting for it counts against no message. */
+  reopenedAt?: number;
+  /** A message failed here, and none has been accepted since. */
+  failing?: boolean;
+}
+
+export interface Trouble {
+  /** The fingerprint of the URL that had the trouble. It does not apply to any other. */
+  url: string;
+  /** The destination is at fault, and its messages never expire. */
+  held: boolean;
+  since: number;
+  reason: string;
+  /** Posts in a row that went wrong. */
+  failures: number;
+  /** The messages in those posts, until there are enough to back off. */
+  ids: string[];
+  /** Nothing is posted before this time. */
+  probeAt?: number;
+}
+
+/** What all workers know about one webhook URL. */
+export interface Pace {
+  /** The earliest start of the next post. */
+  nextAt: number;
+  /** Who took the last slot. */
+  by?: string;
+  /** The end of a `Retry-After`. */
+  retryAt?: number;
+}
+
+export async function readDestination(shared: SharedStore, name: string): Promise<DestinationState> {
+  return (await shared.get<DestinationState>(`destination:${name}`))?.value ?? {};
+}
+
+/** `edit` returns the fields to change, or undefined for none. Resolves to whether it wrote. */
+export async function changeDestination(
+  shared: SharedStore,
+  name: string,
+  edit: (state: DestinationState) => DestinationState | undefined,
+): Promise<boolean> {
+  const written = await changeShared<DestinationState>(shared, `destination:${name}`, (state = {}) => {
+    const changes = edit(state);
+    return changes && { value: { ...state, ...changes } };
+  });
+  return written !== undefined;
+}
+
+export function urlOf(destination: Destination, state: DestinationState): string | undefined {
+  return destination.install ? state.install?.url : destination.url;
+}
+
+/** Stands for the URL in shared records. A destination that needs no URL goes by its name. */
+export function urlKey(destination: Destination, state: DestinationState): string {
+  return fingerprint(urlOf(destination, state) ?? destination.name);
+}
+
+export function paceKey(destination: Destination, state: DestinationState): string {
+  return `pace:${urlKey(destination, state)}`;
+}
+
+export function troubleOf(destination: Destination, state: DestinationState): Trouble | undefined {
+  return state.trouble?.url === urlKey(destination, state) ? state.trouble : undefined;
+}
+
+/** The change that lets the next post go at once, whatever back-off the destination was in. */
+export function reopened({ trouble }: DestinationState): DestinationState {
+  return { reopenedAt: Date.now(), trouble: trouble && { ...trouble, probeAt: undefined } };
+}

@@ -1,0 +1,63 @@
+import type { Firestore, Query, QueryDocumentSnapshot } from 'firebase-admin/firestore';
+import type { Config } from '../../config/config.js';
+import type { Environment } from '../../config/environment.js';
+import { withDeadline } from '../../support/clock.js';
+import { createFirestore } from './app.js';
+import { explain, isConflict, TIMED_OUT } from './errors.js';
+
+/** The SDK would retry a query for 44 s, and a commit for ten minutes. */
+const DEADLINE = 8000;
+
+/** Every call to Firestore goes through here, for a deadline and for errors that name their cure. */
+export class Connection {
+  readonly db: Firestore;
+  readonly #env: Environment;
+  readonly #signIn: () => Promise<void>;
+  #signedIn: Promise<void> | undefined;
+
+  constructor(config: Config) {
+    ({ db: this.db, signIn: this.#signIn } = createFirestore(config));
+    this.#env = config.env;
+  }
+
+  /** A write that times out may still have been applied. */
+  async call<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#signedIn ??= this.#signIn().catch((error) => {
+      this.#signedIn = undefined;
+      throw error;
+    });
+    try {
+      return await withDeadline(this.#signedIn.then(work), DEADLINE, () => TIMED_OUT);
+    } catch (error) {
+      throw explain(error, this.#env);
+    }
+  }
+
+  /** A conditional write: undefined when the condition did not hold. */
+  attempt<Result>(write: () => Promise<Result>): Promise<Result | undefined> {
+    return this.call(() => write().catch((error) => (isConflict(error) ? undefined : Promise.reject(error))));
+  }
+
+  async docs(query: Query): Promise<QueryDocumentSnapshot[]> {
+    return (await this.call(() => query.get())).docs;
+  }
+
+  async count(query: Query): Promise<number> {
+    return (await this.call(() => query.count().get())).data().count;
+  }
+
+  /** Pages grow from `first` to 200 documents, so a reader that stops early pays for few. */
+  async *pages(query: Query, first = 25): AsyncIterable<QueryDocumentSnapshot[]> {
+    for (let size = first, rest = query; ; size = Math.min(size * 2, 200)) {
+      const page = await this.docs(rest.limit(size));
+      if (page.length) yield page;
+      if (page.length < size) return;
+      rest = query.startAfter(page.at(-1));
+    }
+  }
+
+  async close(): Promise<void> {
+    // terminate() waits for calls that are past their deadline and still retrying.
+    await withDeadline(this.db.terminate(), 1000, () => TIMED_OUT).catch(() => {});
+  }
+}

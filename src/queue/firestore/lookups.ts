@@ -1,0 +1,78 @@
+// The queries behind `status` and `list`. They alone need the composite indexes.
+import { type CollectionReference, type Query, Timestamp } from 'firebase-admin/firestore';
+import { type Stored, stateOf } from '../message.js';
+import type { Counts, Filter } from '../store.js';
+import type { Connection } from './connection.js';
+import { fromDocument, type Version } from './documents.js';
+
+export async function count(
+  connection: Connection,
+  messages: CollectionReference,
+  skipDelivered = false,
+): Promise<Counts> {
+  const countOf = (read: boolean, state?: string) => {
+    const query = messages.where('read', '==', read);
+    return connection.count(state ? query.where('hookpost.state', '==', state) : query);
+  };
+  const [unread, read, failed, unreadSpam, readSpam] = await Promise.all([
+    countOf(false),
+    skipDelivered ? 0 : countOf(true),
+    countOf(false, 'failed'),
+    countOf(false, 'spam'),
+    countOf(true, 'spam'),
+  ]);
+  const pending = Math.max(unread - failed - unreadSpam, 0);
+  return { pending, delivered: Math.max(read - readSpam, 0), failed, spam: unreadSpam + readSpam };
+}
+
+export async function oldestPending(
+  connection: Connection,
+  messages: CollectionReference,
+): Promise<number | undefined> {
+  const [routed, earliestDue, undated] = await Promise.all([
+    connection.docs(messages.where('hookpost.state', '==', 'pending').orderBy('createdAt').limit(1)),
+    connection.docs(messages.orderBy('dueAt').limit(1)),
+    undatedUnread(connection, messages),
+  ]);
+  const found = [...[...routed, ...earliestDue].map(fromDocument), ...undated.slice(-1)];
+  const times = found.filter((message) => stateOf(message) === 'pending').map(({ createdAt }) => createdAt);
+  return times.length ? Math.min(...times) : undefined;
+}
+
+export async function* list(
+  connection: Connection,
+  messages: CollectionReference,
+  filter: Filter,
+): AsyncIterable<Stored> {
+  const { state, since, until } = filter;
+  let query: Query = messages;
+  if (state === 'failed' || state === 'spam') query = query.where('hookpost.state', '==', state);
+  else if (state) query = query.where('read', '==', state === 'delivered');
+  if (since !== undefined) query = query.where('createdAt', '>=', Timestamp.fromMillis(since));
+  if (until !== undefined) query = query.where('createdAt', '<', Timestamp.fromMillis(until));
+
+  const undated = (!state || state === 'pending' ? await undatedUnread(connection, messages) : []).filter(
+    ({ createdAt }) => createdAt >= (since ?? -Infinity) && createdAt < (until ?? Infinity),
+  );
+  for await (const page of connection.pages(query.orderBy('createdAt', 'desc'))) {
+    for (const message of page.map(fromDocument)) {
+      if (!(message.version as Version).dated || (state && stateOf(message) !== state)) continue;
+      while (undated[0] && undated[0].createdAt > message.createdAt) yield* undated.splice(0, 1);
+      yield message;
+    }
+  }
+  yield* undated;
+}
+
+/** Until a postman has seen it, a document without `createdAt` is in no sorted result. Newest first. */
+async function undatedUnread(connection: Connection, messages: CollectionReference): Promise<Stored[]> {
+  const unread = messages.where('read', '==', false);
+  const dated = unread.where('createdAt', '>=', new Date('0001-01-02')).orderBy('createdAt', 'desc');
+  const [all, withTime] = await Promise.all([connection.count(unread), connection.count(dated)]);
+  const found: Stored[] = [];
+  if (all <= withTime) return found;
+  for await (const page of connection.pages(unread)) {
+    found.push(...page.map(fromDocument).filter(({ version }) => !(version as Version).dated));
+  }
+  return found.sort((a, b) => b.createdAt - a.createdAt);
+}

@@ -1,0 +1,97 @@
+import { randomBytes } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { type Config, typeNamed } from '../config/config.js';
+import { ID } from '../messages/id.js';
+import { checkPayload, describeErrors } from '../messages/schema.js';
+import { HookpostError } from '../support/errors.js';
+import { excerpt } from '../support/text.js';
+import { type Content, contentOf, type Message, track } from './message.js';
+import type { Store } from './store.js';
+
+export interface NewMessage {
+  type: string;
+  payload: unknown;
+  /** The same id with the same type and payload is one message, however often it is enqueued. */
+  id?: string;
+}
+
+export interface Queue {
+  /** Resolves once the message is durable. `created` is false when it was there already. */
+  enqueue(message: NewMessage): Promise<{ id: string; created: boolean }>;
+  close(): Promise<void>;
+  /** @internal */
+  readonly store: Store;
+}
+
+/** Firestore when `FIREBASE_PROJECT_ID` is set, and otherwise the SQLite file, which is created if need be. */
+export async function openQueue(config: Config): Promise<Queue> {
+  const store = config.env.firebaseProjectId
+    ? await (await import('./firestore/store.js')).openFirestore(config)
+    : await (await import('./sqlite/store.js')).openSqlite(config.env.database);
+  return {
+    store,
+    close: () => store.close(),
+    async enqueue({ type, payload, id }) {
+      const errors = checkPayload(typeNamed(config, type), payload);
+      if (errors.length) throw invalidMessage(type, describeErrors(errors));
+      return admit(store, { type, payload, via: 'server' }, { id: id === undefined ? id : checkId(id) });
+    },
+  };
+}
+
+export function invalidMessage(type: string, reason: string): HookpostError {
+  return new HookpostError('INVALID_MESSAGE', `Not a valid ${type} message: ${reason.replace(/\.$/, '')}.`);
+}
+
+export function checkId(id: string): string {
+  if (typeof id === 'string' && ID.test(id)) return id;
+  const rule = 'at most 64 letters, digits, _ and -, starting with a letter or digit';
+  throw new HookpostError('INVALID_ARGUMENT', `"${excerpt(String(id), 80)}" cannot be an id: use ${rule}.`);
+}
+
+/** A Firestore document holds 1 MiB, and the postman's record needs room too. */
+const MAX_BYTES = 900_000;
+
+/** Stores checked content. An id that is taken is a success only if it holds the same content. */
+export async function admit(
+  store: Store,
+  given: Content,
+  { id = newId(), spam = false }: { id?: string; spam?: boolean },
+): Promise<{ id: string; created: boolean }> {
+  const content = asStored(given);
+  const now = Date.now();
+  const fresh: Message = { id, ...content, read: false, createdAt: now, dueAt: now };
+  const message = spam ? track(fresh, { mark: { as: 'spam', by: 'honeypot', at: now } }) : fresh;
+  if (await store.insert(message, { fresh: true })) return { id, created: true };
+
+  const existing = await store.get(id);
+  if (existing && isSame(existing, content)) return { id, created: false };
+  throw new HookpostError('ID_TAKEN', `The id ${id} already belongs to a different message.`);
+}
+
+/** The content as either store gives it back. */
+function asStored(content: Content): Content {
+  const json = JSON.stringify(contentOf(content));
+  if (Buffer.byteLength(json) > MAX_BYTES) {
+    throw invalidMessage(content.type, `it is larger than ${MAX_BYTES.toLocaleString('en')} bytes`);
+  }
+  // JSON.stringify spells out exactly the halves of emoji, which Firestore cannot hold.
+  if (!/\\ud[89a-f]/.test(json)) return JSON.parse(json);
+  return JSON.parse(json, (_, value) => (typeof value === 'string' ? value.toWellFormed() : value));
+}
+
+export function isSame(a: Content, b: Content): boolean {
+  const essence = ({ type, payload, extra = [], uid, via }: Content) => {
+    // A document with neither `via` nor `uid` was written by the Admin SDK, which is a server too.
+    return [type, payload, extra, via ?? (uid === undefined ? 'server' : 'browser')];
+  };
+  return isDeepStrictEqual(essence(a), essence(b));
+}
+
+/** 20 random letters and digits. Rising ids would make a hot spot in Firestore. */
+function newId(): string {
+  return BigInt(`0x${randomBytes(13).toString('hex')}`)
+    .toString(36)
+    .padStart(20, '0')
+    .slice(-20);
+}

@@ -1,0 +1,149 @@
+import { closeSync, existsSync, mkdirSync, openSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import Database from 'libsql';
+import { HookpostError } from '../../support/errors.js';
+import { explain, isBusy } from './errors.js';
+import { notAQueue, prepareSchema } from './schema.js';
+
+type Value = string | number | null;
+
+interface Write {
+  work(): unknown;
+  resolve(result: never): void;
+  reject(error: unknown): void;
+}
+
+const LOCK_PATIENCE = 5000;
+
+/** One SQLite connection. Writes that arrive together share a transaction, and so one sync to disk. */
+export class Connection {
+  readonly #db: Database.Database;
+  readonly #file: string;
+  readonly #statements = new Map<string, Database.Statement>();
+  #writes: Write[] = [];
+  #committing: Promise<void> | undefined;
+  #closed = false;
+
+  private constructor(db: Database.Database, file: string) {
+    this.#db = db;
+    this.#file = file;
+  }
+
+  static async open(file: string): Promise<Connection> {
+    let db: Database.Database | undefined;
+    try {
+      createPrivately(file);
+      const opened = new Database(file, { timeout: 0 });
+      db = opened;
+      await whenUnlocked(() => prepareSchema(opened, file));
+      return new Connection(opened, file);
+    } catch (error) {
+      db?.close();
+      throw explain(error, file);
+    }
+  }
+
+  /** Rows as arrays of their columns. Call it inside `read` or `write`. */
+  rows<Row extends Value[]>(sql: string, ...values: Value[]): Row[] {
+    return this.#statement(sql, true).all(values) as Row[];
+  }
+
+  /** Call it inside `write`. */
+  run(sql: string, ...values: Value[]): Database.RunResult {
+    return this.#statement(sql, false).run(values);
+  }
+
+  async read<Result>(work: () => Result): Promise<Result> {
+    try {
+      return await whenUnlocked(work);
+    } catch (error) {
+      throw explain(error, this.#file);
+    }
+  }
+
+  /** Resolves once the transaction that ran `work` is on disk. `work` runs again if that had to be retried. */
+  write<Result>(work: () => Result): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.#closed) throw closed();
+      this.#writes.push({ work, resolve, reject });
+      this.#committing ??= this.#commitAll();
+    });
+  }
+
+  async close(): Promise<void> {
+    if (this.#closed) return;
+    this.#closed = true;
+    await this.#committing;
+    try {
+      // libsql keeps the file open until its statements are collected, so SQLite would not do this itself.
+      this.#db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    } catch {
+      // The log is as durable as the file, and whoever opens the queue next reads both.
+    }
+    this.#statements.clear();
+    this.#db.close();
+  }
+
+  async #commitAll(): Promise<void> {
+    while (this.#writes.length) {
+      await nextTurn();
+      const writes = this.#writes;
+      this.#writes = [];
+      try {
+        const results = await whenUnlocked(() => this.#transaction(writes));
+        for (const [index, write] of writes.entries()) write.resolve(results[index] as never);
+      } catch (error) {
+        for (const write of writes) write.reject(explain(error, this.#file));
+      }
+    }
+    this.#committing = undefined;
+  }
+
+  #transaction(writes: Write[]): unknown[] {
+    this.#db.exec('BEGIN IMMEDIATE');
+    try {
+      const results = writes.map(({ work }) => work());
+      this.#db.exec('COMMIT');
+      return results;
+    } finally {
+      if (this.#db.inTransaction) this.#db.exec('ROLLBACK');
+    }
+  }
+
+  #statement(sql: string, raw: boolean): Database.Statement {
+    if (this.#closed && !this.#committing) throw closed();
+    let statement = this.#statements.get(sql);
+    if (!statement) {
+      statement = raw ? this.#db.prepare(sql).raw() : this.#db.prepare(sql);
+      this.#statements.set(sql, statement);
+    }
+    return statement;
+  }
+}
+
+/** SQLite's own busy timeout would block the event loop, and with it every request. */
+async function whenUnlocked<Result>(work: () => Result): Promise<Result> {
+  for (const until = Date.now() + LOCK_PATIENCE; ; await sleep(1 + Math.random() * 4)) {
+    try {
+      return work();
+    } catch (error) {
+      if (!isBusy(error) || Date.now() > until) throw error;
+    }
+  }
+}
+
+/** The file holds visitors' messages and installed webhook URLs, so only its owner may read it. */
+function createPrivately(file: string): void {
+  // SQLite takes a one-byte file for an empty database, and would overwrite it.
+  if (existsSync(file) && statSync(file).isFile()) {
+    if (statSync(file).size === 1) throw notAQueue(file);
+    return;
+  }
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  closeSync(openSync(file, 'a', 0o600));
+}
+
+function closed(): HookpostError {
+  return new HookpostError('QUEUE_UNAVAILABLE', 'The queue has been closed.');
+}

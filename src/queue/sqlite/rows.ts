@@ -1,0 +1,55 @@
+import { isNewer, type Message, type Stored, stateOf } from '../message.js';
+
+export const COLUMNS = 'messages.seq, id, version, read, created_at, messages.due_at, hookpost, content';
+
+export type Row = [
+  seq: number,
+  id: string,
+  version: number,
+  read: number,
+  createdAt: number,
+  dueAt: number | null,
+  hookpost: string | null,
+  content: string,
+];
+
+export interface Version {
+  seq: number;
+  stamp: number;
+}
+
+export function fromRow([seq, id, stamp, read, createdAt, dueAt, hookpost, content]: Row): Stored {
+  return {
+    id,
+    ...JSON.parse(content),
+    read: read === 1,
+    createdAt,
+    dueAt: dueAt ?? undefined,
+    hookpost: hookpost === null ? undefined : JSON.parse(hookpost),
+    version: { seq, stamp } satisfies Version,
+  };
+}
+
+/** In the `plan` column of a pending message: it is to be routed, or it is a newer release's. */
+export const UNROUTED = '';
+export const FOREIGN = '!';
+
+/** The values of `state, plan, read, due_at, hookpost`. Only a pending message has a `plan` there. */
+export function trackingColumns(message: Message): [string, string, number, number | null, string | null] {
+  const { hookpost } = message;
+  const state = stateOf(message);
+  const routed = hookpost?.state === 'pending' ? hookpost.plan : undefined;
+  const plan = state !== 'pending' ? '' : isNewer(message) ? FOREIGN : (routed ?? UNROUTED);
+  return [
+    state,
+    plan,
+    Number(message.read),
+    message.dueAt ?? null,
+    hookpost ? JSON.stringify(hookpost) : null,
+  ];
+}
+
+/** Random, so that a record that was deleted and written anew never has its old version. */
+export function newStamp(): number {
+  return Math.floor(Math.random() * 2 ** 52);
+}

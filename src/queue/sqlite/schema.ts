@@ -1,0 +1,73 @@
+import type Database from 'libsql';
+import { HookpostError } from '../../support/errors.js';
+
+/** "Hpst" in the file's header tells a queue from any other SQLite file. */
+const APPLICATION_ID = 0x48707374;
+
+/** Step N takes a file from schema version N to N + 1. Released steps never change. */
+const MIGRATIONS = [
+  `CREATE TABLE messages (
+     seq INTEGER PRIMARY KEY,
+     id TEXT NOT NULL UNIQUE,
+     version INTEGER NOT NULL,
+     state TEXT NOT NULL,
+     plan TEXT NOT NULL,
+     read INTEGER NOT NULL,
+     created_at INTEGER NOT NULL,
+     due_at INTEGER,
+     hookpost TEXT,
+     content TEXT NOT NULL
+   );
+   CREATE INDEX messages_by_time ON messages (created_at);
+   CREATE INDEX messages_by_state ON messages (state, plan, created_at);
+   CREATE TABLE due (
+     seq INTEGER NOT NULL,
+     destination TEXT NOT NULL,
+     due_at INTEGER NOT NULL,
+     PRIMARY KEY (seq, destination)
+   ) WITHOUT ROWID;
+   CREATE INDEX due_by_destination ON due (destination, due_at, seq);
+   CREATE TABLE shared (
+     key TEXT PRIMARY KEY,
+     version INTEGER NOT NULL,
+     due_at INTEGER,
+     json TEXT NOT NULL
+   );
+   CREATE INDEX shared_by_time ON shared (due_at) WHERE due_at IS NOT NULL;`,
+];
+
+/** Creates or upgrades the tables. A file that is not ours to change is refused before any write. */
+export function prepareSchema(db: Database.Database, file: string): void {
+  const current = schemaVersion(db, file) === MIGRATIONS.length;
+  db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = FAST');
+  if (current) return;
+  db.exec('BEGIN IMMEDIATE');
+  try {
+    // Another process may have got here first.
+    for (const step of MIGRATIONS.slice(schemaVersion(db, file))) db.exec(step);
+    db.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${MIGRATIONS.length}; COMMIT`);
+  } finally {
+    if (db.inTransaction) db.exec('ROLLBACK');
+  }
+}
+
+function schemaVersion(db: Database.Database, file: string): number {
+  const [[application, version, tables]] = db
+    .prepare('SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version')
+    .raw()
+    .all() as [[number, number, number]];
+  if (application === 0 && version === 0 && tables === 0) return 0;
+  if (application !== APPLICATION_ID) throw notAQueue(file);
+  if (version <= MIGRATIONS.length) return version;
+  throw new HookpostError(
+    'QUEUE_INCOMPATIBLE',
+    `${file} was written by a newer release of Hookpost (schema version ${version}) and is left untouched. Upgrade Hookpost.`,
+  );
+}
+
+export function notAQueue(file: string): HookpostError {
+  return new HookpostError(
+    'QUEUE_INCOMPATIBLE',
+    `${file} is not a Hookpost queue and is left untouched. Set HOOKPOST_DB to another file.`,
+  );
+}

@@ -1,0 +1,207 @@
+import { contentOf, dueTimes, type Message, needsRouting, type State, type Stored } from '../message.js';
+import type { Counts, Filter, SharedStore, Store, Watcher } from '../store.js';
+import { Connection } from './connection.js';
+import {
+  COLUMNS,
+  FOREIGN,
+  fromRow,
+  newStamp,
+  type Row,
+  trackingColumns,
+  UNROUTED,
+  type Version,
+} from './rows.js';
+import { sqliteShared } from './shared.js';
+
+const PAGE = 200;
+
+/** How often a watcher asks whether another process has written. */
+const POLL_MS = 20;
+
+const SELECT = `SELECT ${COLUMNS} FROM messages`;
+
+export async function openSqlite(file: string): Promise<Store> {
+  return new SqliteStore(await Connection.open(file), file);
+}
+
+class SqliteStore implements Store {
+  readonly name: string;
+  readonly shared: SharedStore;
+  readonly #db: Connection;
+  readonly #watchers = new Set<Watcher>();
+
+  constructor(db: Connection, file: string) {
+    this.name = `SQLite file ${file}`;
+    this.shared = sqliteShared(db, () => this.#announce());
+    this.#db = db;
+  }
+
+  async insert(message: Message): Promise<boolean> {
+    const created = await this.#db.write(() => {
+      const { changes, lastInsertRowid } = this.#db.run(
+        `INSERT INTO messages (id, version, created_at, content, state, plan, read, due_at, hookpost)
+         VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO NOTHING`,
+        message.id,
+        newStamp(),
+        message.createdAt,
+        JSON.stringify(contentOf(message)),
+        ...trackingColumns(message),
+      );
+      if (changes) this.#addDue(Number(lastInsertRowid), message);
+      return changes > 0;
+    });
+    if (created) this.#announce();
+    return created;
+  }
+
+  async get(id: string): Promise<Stored | undefined> {
+    return (await this.#select(`${SELECT} WHERE id = ?`, id))[0];
+  }
+
+  async save(messages: readonly Stored[]): Promise<(Stored | undefined)[]> {
+    const saved = await this.#db.write(() =>
+      messages.map((message) => {
+        const { seq, stamp } = message.version as Version;
+        const version: Version = { seq, stamp: newStamp() };
+        const { changes } = this.#db.run(
+          `UPDATE messages SET version = ?, state = ?, plan = ?, read = ?, due_at = ?, hookpost = ?
+           WHERE seq = ? AND version = ?`,
+          version.stamp,
+          ...trackingColumns(message),
+          seq,
+          stamp,
+        );
+        if (!changes) return undefined;
+        this.#db.run('DELETE FROM due WHERE seq = ?', seq);
+        this.#addDue(seq, message);
+        return { ...message, version };
+      }),
+    );
+    if (messages.some((message) => needsRouting(message))) this.#announce();
+    return saved;
+  }
+
+  remove(messages: readonly Stored[]): Promise<number> {
+    return this.#db.write(() => {
+      let removed = 0;
+      for (const { seq, stamp } of messages.map((message) => message.version as Version)) {
+        if (!this.#db.run('DELETE FROM messages WHERE seq = ? AND version = ?', seq, stamp).changes) continue;
+        this.#db.run('DELETE FROM due WHERE seq = ?', seq);
+        removed++;
+      }
+      return removed;
+    });
+  }
+
+  waiting(destination: string, limit: number, until = Number.MAX_SAFE_INTEGER): Promise<Stored[]> {
+    return this.#select(
+      `SELECT ${COLUMNS} FROM due JOIN messages USING (seq)
+       WHERE destination = ? AND due.due_at <= ? ORDER BY due.due_at, due.seq LIMIT ?`,
+      destination,
+      until,
+      limit,
+    );
+  }
+
+  async survey(plan: string | undefined, route: (page: Stored[]) => Promise<void>): Promise<boolean> {
+    const plans = await this.#pendingPlans();
+    const stale = plans.filter((found) => (plan ? found !== plan && found !== FOREIGN : found === UNROUTED));
+    // Messages that arrive meanwhile are left to the next survey, so that steady intake cannot prolong this one.
+    const [[last = 0] = []] = await this.#db.read(() =>
+      this.#db.rows<[number]>('SELECT max(seq) FROM messages'),
+    );
+    for (const found of stale) {
+      const where = "state = 'pending' AND plan = ? AND +seq <= ?";
+      for await (const page of this.#pages(where, [found, last], 'ASC')) await route(page);
+    }
+    return plans.length > 0;
+  }
+
+  watch(watcher: Watcher): () => void {
+    let seen: number | undefined;
+    const poll = () => {
+      const [[version] = []] = this.#db.rows<[number]>('PRAGMA data_version');
+      if (version !== seen) watcher.changed();
+      seen = version;
+    };
+    const timer = setInterval(() => this.#db.read(poll).catch(watcher.failed), POLL_MS);
+    this.#watchers.add(watcher);
+    return () => {
+      clearInterval(timer);
+      this.#watchers.delete(watcher);
+    };
+  }
+
+  async count(options?: { skipDelivered: boolean }): Promise<Counts> {
+    const where = options?.skipDelivered ? "WHERE state IN ('pending', 'failed', 'spam')" : '';
+    const sql = `SELECT state, count(*) FROM messages ${where} GROUP BY state`;
+    const rows = await this.#db.read(() => this.#db.rows<[State, number]>(sql));
+    return { pending: 0, delivered: 0, failed: 0, spam: 0, ...Object.fromEntries(rows) };
+  }
+
+  async oldestPending(): Promise<number | undefined> {
+    const sql = "SELECT min(created_at) FROM messages WHERE state = 'pending'";
+    return (await this.#db.read(() => this.#db.rows<[number | null]>(sql)))[0]?.[0] ?? undefined;
+  }
+
+  async *list({ state, since = Number.MIN_SAFE_INTEGER, until }: Filter): AsyncIterable<Stored> {
+    // Finished messages have no plan, and saying so lets their index give the order too.
+    const ofState = !state
+      ? ''
+      : state === 'pending'
+        ? "AND +state = 'pending'"
+        : `AND state = '${state}' AND plan = ''`;
+    for await (const page of this.#pages(`created_at >= ? ${ofState}`, [since], 'DESC', until)) yield* page;
+  }
+
+  async *all(uid?: string): AsyncIterable<Stored> {
+    for await (const page of this.#pages('TRUE', [], 'ASC')) {
+      yield* page.filter((message) => uid === undefined || message.uid === uid);
+    }
+  }
+
+  /** Throttle stamps exist only on Firestore. */
+  async forgetSender(): Promise<void> {}
+
+  close(): Promise<void> {
+    return this.#db.close();
+  }
+
+  /** In order of time and then of arrival, starting past the time `from`. */
+  async *#pages(where: string, values: (string | number)[], order: 'ASC' | 'DESC', from?: number) {
+    const [past, start] = order === 'ASC' ? ['>', Number.MIN_SAFE_INTEGER] : ['<', Number.MAX_SAFE_INTEGER];
+    const sql = `${SELECT} WHERE ${where} AND (created_at, seq) ${past} (?, ?)
+                 ORDER BY created_at ${order}, seq ${order} LIMIT ${PAGE}`;
+    for (let cursor = [from ?? start, 0]; ; ) {
+      const page = await this.#select(sql, ...values, ...cursor);
+      const last = page.at(-1);
+      if (last) yield page;
+      if (!last || page.length < PAGE) return;
+      cursor = [last.createdAt, (last.version as Version).seq];
+    }
+  }
+
+  /** The distinct plans among pending messages, at one index look-up each. */
+  #pendingPlans(): Promise<string[]> {
+    const sql = `WITH RECURSIVE plans (name) AS (
+        SELECT min(plan) FROM messages WHERE state = 'pending'
+        UNION ALL
+        SELECT (SELECT min(plan) FROM messages WHERE state = 'pending' AND plan > name) FROM plans WHERE name NOT NULL
+      ) SELECT name FROM plans WHERE name NOT NULL`;
+    return this.#db.read(() => this.#db.rows<[string]>(sql).flat());
+  }
+
+  #select(sql: string, ...values: (string | number)[]): Promise<Stored[]> {
+    return this.#db.read(() => this.#db.rows<Row>(sql, ...values).map(fromRow));
+  }
+
+  #addDue(seq: number, message: Message): void {
+    for (const [destination, dueAt] of dueTimes(message)) {
+      this.#db.run('INSERT INTO due (seq, destination, due_at) VALUES (?, ?, ?)', seq, destination, dueAt);
+    }
+  }
+
+  #announce(): void {
+    for (const watcher of this.#watchers) watcher.changed();
+  }
+}
