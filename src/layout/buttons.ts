@@ -1,0 +1,35 @@
+import type { ActionsBlock, Button } from '@slack/types';
+
+/** Slack sends these back with a click on any post, however old, so they never change. */
+export const ACTIONS = {
+  handled: 'hookpost_handled',
+  spam: 'hookpost_spam',
+  retry: 'hookpost_retry',
+} as const;
+
+export const BLOCK_PREFIX = 'hookpost:';
+
+/** Slack allows a block id 255 characters. Only an id from the Admin SDK can be longer. */
+export function fitsButton(id: string): boolean {
+  return id.length <= 200;
+}
+
+export function button(text: string, actionId: string, value: string, style?: Button['style']): Button {
+  return { type: 'button', text: { type: 'plain_text', text }, action_id: actionId, value, style };
+}
+
+export function messageButtons(id: string): ActionsBlock {
+  return {
+    type: 'actions',
+    block_id: `${BLOCK_PREFIX}${id}`,
+    elements: [button('Mark handled', ACTIONS.handled, id, 'primary'), button('Spam', ACTIONS.spam, id)],
+  };
+}
+
+export function retryButton(): ActionsBlock {
+  return {
+    type: 'actions',
+    block_id: ACTIONS.retry,
+    elements: [button('Retry', ACTIONS.retry, 'all', 'primary')],
+  };
+}

@@ -1,0 +1,139 @@
+// Visitors' text goes into rich_text and plain_text only, where nothing formats, links or mentions.
+import type { KnownBlock, RichTextBlock } from '@slack/types';
+import { excerpt, plural } from '../support/text.js';
+import { fitsButton, messageButtons, retryButton } from './buttons.js';
+import { authorOf, type Card, gistOf, runsOf } from './card.js';
+import { type Layout, partLabel } from './layout.js';
+import { fit, type Run, sliceRuns, textOf } from './runs.js';
+
+const TEXT_LIMIT = 3000;
+const BLOCK_LIMIT = 50;
+/** Slack publishes no limit for a whole post. This leaves room under 8,000 for the notification line. */
+const POST_LIMIT = 7400;
+
+const NO_PREVIEWS = { unfurl_links: false, unfurl_media: false };
+
+/** Makes text literal in `mrkdwn` and in a post's top-level `text`, as far as Slack allows. */
+export function escapeSlack(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+
+export function unescapeSlack(text: string): string {
+  return text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&');
+}
+
+const measure = (text: string) => escapeSlack(text).length;
+
+/** An excerpt that is at most `max` long once escaped. */
+function short(text: string, max: number): string {
+  const line = excerpt(text, max);
+  return measure(line) <= max ? line : `${line.slice(0, fit(line, max - 1, measure))}…`;
+}
+
+/** A post of plain words, with no markup of any kind. */
+export function plainPost(text: string): { text: string } & Record<string, unknown> {
+  return { text: escapeSlack(text), mrkdwn: false, ...NO_PREVIEWS };
+}
+
+/** Runs as rich text, in as many blocks as their length needs. */
+export function richText(runs: readonly Run[]): RichTextBlock[] {
+  const blocks: RichTextBlock[] = [];
+  for (let rest = runs; rest.length; ) {
+    const length = fit(textOf(rest), TEXT_LIMIT, measure);
+    const elements = sliceRuns(rest, 0, length).map(({ text, bold }) => ({
+      type: 'text' as const,
+      text,
+      ...(bold && { style: { bold } }),
+    }));
+    blocks.push({ type: 'rich_text', elements: [{ type: 'rich_text_section', elements }] });
+    rest = sliceRuns(rest, length);
+  }
+  return blocks;
+}
+
+/** A time in `mrkdwn`, which Slack shows in each reader's own zone. */
+export function slackDate(ms: number): string {
+  return `<!date^${Math.max(Math.floor(ms / 1000), 0)}^{date_short_pretty} at {time}|${utc(ms)}>`;
+}
+
+function utc(ms: number): string {
+  return `${new Date(ms).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+}
+
+function notificationLine(card: Card): string {
+  const [author, gist] = [authorOf(card), gistOf(card)];
+  const from = author && author !== gist ? ` from ${short(author, 60)}` : '';
+  return `${short(card.title, 100)}${from}${gist && `: ${short(gist, 140)}`}`;
+}
+
+export const slackLayout: Layout = {
+  part(card, { offset, number, plain, buttons }) {
+    const title = short(card.title, 150);
+    // A title too long for a header is also the first line of the text.
+    const lead = title === card.title ? [] : [{ text: `${card.title}\n`, bold: true }];
+    const rest = sliceRuns([...lead, ...runsOf(card)], offset);
+    const text = textOf(rest);
+    const footer = [short(card.sender, 160), `ID ${card.id}`];
+    const length = fit(text, POST_LIMIT - 400 - measure(footer.join('')), measure);
+    const next = length < text.length ? offset + length : undefined;
+    footer.push(...[partLabel(number, next !== undefined)].filter(Boolean));
+
+    if (plain) {
+      const lines = [title, text.slice(0, length), [utc(card.createdAt), ...footer].join(' · ')];
+      return { body: plainPost(lines.join('\n')), next };
+    }
+    const blocks: KnownBlock[] = [
+      ...(number === 1 ? [{ type: 'header' as const, text: literal(title) }] : []),
+      ...richText(sliceRuns(rest, 0, length)),
+      {
+        type: 'context',
+        elements: [
+          { type: 'mrkdwn', text: slackDate(card.createdAt), verbatim: true },
+          ...footer.map(literal),
+        ],
+      },
+      ...(next === undefined ? buttonsFor(card, buttons) : []),
+    ];
+    const line = number === 1 ? notificationLine(card) : `${title} (part ${number})`;
+    return { body: { ...plainPost(line), blocks }, next };
+  },
+
+  digest(cards, buttons) {
+    const blocks: KnownBlock[] = [];
+    let [count, room] = [0, POST_LIMIT];
+    for (const card of cards) {
+      // Two blocks a message, not a header and a context besides, or fifty blocks would hold only twelve.
+      const runs = [
+        { text: `${card.title}\n`, bold: true },
+        ...runsOf(card),
+        { text: `\n${utc(card.createdAt)} · ${card.sender} · ID ${card.id}` },
+      ];
+      room -= measure(textOf(runs)) + (buttons ? 20 : 0);
+      if (room < 0) break;
+      const own = [
+        ...(count ? [{ type: 'divider' as const }] : []),
+        ...richText(runs),
+        ...buttonsFor(card, buttons),
+      ];
+      if (blocks.length + own.length >= BLOCK_LIMIT) break;
+      blocks.push(...own);
+      count++;
+    }
+    const heading = plural(count, 'new message');
+    const titles = [...new Set(cards.slice(0, count).map(({ title }) => title))].join(', ');
+    const header = { type: 'header', text: literal(heading) };
+    return {
+      body: { ...plainPost(`${heading}: ${short(titles, 200)}`), blocks: [header, ...blocks] },
+      count,
+    };
+  },
+};
+
+function literal(text: string) {
+  return { type: 'plain_text' as const, text, emoji: false };
+}
+
+function buttonsFor({ id, alert }: Card, wanted: boolean): KnownBlock[] {
+  if (!wanted || !fitsButton(id)) return [];
+  return [alert ? retryButton() : messageButtons(id)];
+}
