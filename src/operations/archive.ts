@@ -1,0 +1,114 @@
+// The JSON Lines format of `export` and `import`.
+import { z } from 'zod';
+import {
+  contentOf,
+  FORMAT,
+  isDocumentId,
+  type Message,
+  STATES,
+  stateOf,
+  type Tracking,
+} from '../queue/message.js';
+import { isSame } from '../queue/queue.js';
+import type { Store } from '../queue/store.js';
+import { inBatches } from '../support/batches.js';
+import { isRecord, parseJson } from '../support/json.js';
+import { iso } from './view.js';
+
+export function toLine(message: Message): string {
+  const { id, read, createdAt, dueAt, hookpost } = message;
+  const times = { createdAt: iso(createdAt), dueAt: iso(dueAt) };
+  return JSON.stringify({
+    v: FORMAT,
+    id,
+    state: stateOf(message),
+    ...contentOf(message),
+    read,
+    ...times,
+    hookpost,
+  });
+}
+
+const time = z.iso.datetime({ offset: true }).transform(Date.parse);
+const ms = z.number().min(-62e12).max(253e12);
+
+const tracking = z.looseObject({
+  v: z.literal(FORMAT),
+  state: z.enum(STATES),
+  plan: z.string().optional(),
+  to: z.record(
+    z.string().regex(/^[A-Za-z0-9][\w-]*$/),
+    z.looseObject({
+      state: z.enum(STATES).exclude(['spam']),
+      attempts: z.number(),
+      dueAt: ms.optional(),
+      finishedAt: ms.optional(),
+    }),
+  ),
+  history: z.array(z.looseObject({ at: ms, destination: z.string(), result: z.string() })),
+  retried: z.looseObject({ by: z.string(), at: ms }).optional(),
+  mark: z.looseObject({ as: z.enum(['handled', 'spam']), by: z.string(), at: ms }).optional(),
+});
+
+const line = z.object({
+  v: z.literal(FORMAT),
+  id: z.string().refine(isDocumentId, 'not a usable id'),
+  type: z.string(),
+  payload: z.unknown().optional(),
+  extra: z.array(z.object({ name: z.string(), value: z.string() })).optional(),
+  uid: z.string().optional(),
+  signedIn: z.boolean().optional(),
+  via: z.enum(['relay', 'server']).optional(),
+  read: z.boolean(),
+  createdAt: time,
+  dueAt: time.optional(),
+  hookpost: z.union([tracking, z.looseObject({ v: z.number().gt(FORMAT) })]).optional(),
+});
+
+/** The message, or what is wrong with the line. */
+function fromLine(text: string): Message | string {
+  const json = parseJson(text);
+  if (!isRecord(json)) return 'not a JSON object. `import` reads what `export --format jsonl` writes';
+  if (Number(json.v) > FORMAT) return 'written by a newer release of Hookpost; upgrade this one';
+  const { data, error } = line.safeParse(json);
+  if (error) return error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('; ');
+  const { v: _, payload, ...rest } = data;
+  // The record as it was written: zod's copy has its keys in another order.
+  return { ...rest, payload, hookpost: json.hookpost as Tracking | undefined };
+}
+
+export interface ImportReport {
+  imported: number;
+  present: number;
+  bad: number;
+}
+
+/** Restores every good line. A message that is in the queue already is left as it is. */
+export async function importLines(
+  store: Store,
+  lines: AsyncIterable<string>,
+  on: { bad(lineNumber: number, problem: string): void; progress(count: number): void },
+): Promise<ImportReport> {
+  const report = { imported: 0, present: 0, bad: 0 };
+  let lineNumber = 0;
+  for await (const batch of inBatches(lines, 100)) {
+    for (const result of await Promise.all(
+      batch.map((text) => (text.trim() ? restore(store, text) : undefined)),
+    )) {
+      lineNumber++;
+      if (typeof result === 'object') on.bad(lineNumber, result.problem);
+      if (result) report[typeof result === 'object' ? 'bad' : result]++;
+    }
+    on.progress(lineNumber);
+  }
+  return report;
+}
+
+async function restore(store: Store, text: string): Promise<'imported' | 'present' | { problem: string }> {
+  const message = fromLine(text);
+  if (typeof message === 'string') return { problem: message };
+  if (await store.insert(message)) return 'imported';
+  const existing = await store.get(message.id);
+  if (existing && isSame(existing, message)) return 'present';
+  return { problem: `the id ${message.id} belongs to a different message in the queue` };
+}

@@ -1,0 +1,42 @@
+import type { Config } from '../config/config.js';
+import { toExtra } from '../messages/submission.js';
+import { type Message, stateOf } from '../queue/message.js';
+import { isRecord } from '../support/json.js';
+import { printable } from '../support/text.js';
+import { iso } from './view.js';
+
+const FIXED = ['id', 'type', 'state', 'createdAt', 'uid', 'signedIn'];
+
+/** One column for each declared field, and `other` for whatever else a message holds. */
+export async function* toCsv(config: Config, messages: AsyncIterable<Message>): AsyncIterable<string> {
+  const fields = [
+    ...new Set([...config.types.values()].flatMap((type) => type.fields.map(({ name }) => name))),
+  ];
+  const headings = fields.map((name) => ([...FIXED, 'other'].includes(name) ? `payload.${name}` : name));
+  // Excel reads a file as UTF-8 only when it starts with a byte-order mark.
+  yield `\ufeff${row([...FIXED, ...headings, 'other'])}`;
+  for await (const message of messages) {
+    const { id, type, createdAt, uid, signedIn, payload, extra = [] } = message;
+    const values = new Map(Object.entries(isRecord(payload) ? payload : { payload }));
+    const other = [...toExtra([...values].filter(([name]) => !fields.includes(name))), ...extra];
+    yield row([
+      ...[id, type, stateOf(message), iso(createdAt), uid, signedIn ?? false],
+      ...fields.map((name) => values.get(name)),
+      other.map(({ name, value }) => `${name}: ${value}`).join('\n'),
+    ]);
+  }
+}
+
+function row(values: unknown[]): string {
+  return `${values.map(cell).join(',')}\r\n`;
+}
+
+function cell(value: unknown): string {
+  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  const given = typeof value === 'string' ? value : (toExtra([['', value]])[0]?.value ?? '');
+  // A spreadsheet runs a cell that starts like a formula, unless an apostrophe says that it is text.
+  const text = printable(
+    (/^(\s*[=+\-@＝＋－＠]|[\t\r])/.test(given) ? `'${given}` : given).replace(/\r\n?/g, '\n'),
+  );
+  return /[",;\t\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}

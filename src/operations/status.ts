@@ -1,0 +1,111 @@
+import type { Config, Destination } from '../config/config.js';
+import { type Pace, paceKey, readDestination, troubleOf } from '../queue/destination-state.js';
+import type { Counts, SharedStore, Store } from '../queue/store.js';
+import { formatDuration } from '../support/duration.js';
+import { plural } from '../support/text.js';
+import { ALERTS_KEY, type AlertsRecord } from './alerts-record.js';
+import { lastRun } from './heartbeat.js';
+import { iso } from './view.js';
+
+export interface DestinationStatus {
+  name: string;
+  kind: string;
+  state: 'ok' | 'paused' | 'held' | 'failing' | 'rate-limited' | 'not-connected' | 'not-set';
+  reason?: string;
+  since?: string;
+  nextTryAt?: string;
+}
+
+export interface Status extends Counts {
+  queue: string;
+  oldestPendingSeconds: number | null;
+  lastRunAt: string | null;
+  destinations: DestinationStatus[];
+  alerts?: { to: string; waiting: number; problem?: string };
+}
+
+export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
+  const { alertTo } = config.postman;
+  const [counts, oldest, ran, alerts, destinations] = await Promise.all([
+    store.count(),
+    store.oldestPending(),
+    lastRun(store.shared),
+    alertTo === undefined ? undefined : store.shared.get<AlertsRecord>(ALERTS_KEY),
+    Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
+  ]);
+  return {
+    ...counts,
+    queue: store.name,
+    oldestPendingSeconds: oldest === undefined ? null : Math.max(Math.round((now - oldest) / 1000), 0),
+    lastRunAt: iso(ran) ?? null,
+    destinations,
+    alerts:
+      alertTo === undefined
+        ? undefined
+        : { to: alertTo, waiting: alerts?.value.outbox.length ?? 0, problem: alerts?.value.problem },
+  };
+}
+
+export async function destinationStatus(
+  shared: SharedStore,
+  destination: Destination,
+  now: number,
+): Promise<DestinationStatus> {
+  const { name, kind, unset } = destination;
+  const state = await readDestination(shared, name);
+  const { paused, install } = state;
+  if (paused) {
+    const reason = `paused${paused.by ? ` by ${paused.by}` : ''}; \`hookpost resume ${name}\` ends it`;
+    return { name, kind, state: 'paused', reason, since: iso(paused.at) };
+  }
+  if (destination.install && !install) {
+    return {
+      name,
+      kind,
+      state: 'not-connected',
+      reason: `messages are held until \`hookpost connect ${name}\` has run`,
+    };
+  }
+  // Where the URL is not set, what the postmen found is all there is to go by.
+  const trouble = unset.length ? state.trouble : troubleOf(destination, state);
+  if (trouble) {
+    const { held, reason, since, probeAt } = trouble;
+    return {
+      name,
+      kind,
+      state: held ? 'held' : 'failing',
+      reason,
+      since: iso(since),
+      nextTryAt: iso(probeAt),
+    };
+  }
+  if (unset.length) return { name, kind, state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
+  const retryAt = (await shared.get<Pace>(paceKey(destination, state)))?.value.retryAt ?? 0;
+  if (retryAt > now)
+    return { name, kind, state: 'rate-limited', reason: 'HTTP 429', nextTryAt: iso(retryAt) };
+  const reason =
+    destination.install && install ? `connected to ${install.channel} in ${install.team}` : undefined;
+  return { name, kind, state: 'ok', reason };
+}
+
+/** The status in words, for a terminal and for Slack alike. Destinations are left to the caller. */
+export function statusRows(status: Status, now = Date.now()): [label: string, value: string][] {
+  const { oldestPendingSeconds: oldest, lastRunAt, alerts } = status;
+  const rows: [string, string][] = [
+    ['Pending', `${status.pending}${oldest === null ? '' : ` (oldest ${formatDuration(oldest * 1000)})`}`],
+    ['Delivered', String(status.delivered)],
+    ['Failed', String(status.failed)],
+    ['Spam', String(status.spam)],
+    ['Last postman run', lastRunAt ? `${formatDuration(now - Date.parse(lastRunAt))} ago` : 'never'],
+  ];
+  if (alerts?.waiting || alerts?.problem) {
+    const problem = alerts.problem ? ` (${alerts.problem})` : '';
+    rows.push(['Alerts', `${plural(alerts.waiting, 'notice')} waiting for ${alerts.to}${problem}`]);
+  }
+  return rows;
+}
+
+export function explainDestination({ reason, nextTryAt }: DestinationStatus, now = Date.now()): string {
+  const wait = nextTryAt ? Date.parse(nextTryAt) - now : 0;
+  return [reason, wait > 0 && `next try in ${formatDuration(wait + 999)}`].filter(Boolean).join('; ');
+}

@@ -1,0 +1,59 @@
+import { contentOf, isNewer, type Message, stateOf } from '../queue/message.js';
+
+export function iso(ms: number): string;
+export function iso(ms: number | undefined): string | undefined;
+export function iso(ms: number | undefined): string | undefined {
+  return ms === undefined ? undefined : new Date(ms).toISOString();
+}
+
+/** A message as `show --json` and `list --json` print it. */
+export function viewOf(message: Message) {
+  const tracking = isNewer(message) ? undefined : message.hookpost;
+  const state = stateOf(message);
+  const destinations = Object.entries(tracking?.to ?? {}).map(([name, delivery]) => ({
+    name,
+    state: delivery.state,
+    attempts: delivery.attempts,
+    reason: delivery.reason,
+    partsSent: delivery.sent?.parts,
+    nextTryAt: state === 'pending' ? iso(delivery.dueAt) : undefined,
+    finishedAt: iso(delivery.finishedAt),
+  }));
+  const reasons = destinations.flatMap(({ name, reason }) => (reason ? `${name}: ${reason}` : []));
+  return {
+    id: message.id,
+    state,
+    createdAt: iso(message.createdAt),
+    ...contentOf(message),
+    payload: message.payload ?? null,
+    reason: tracking?.reason ?? (reasons.join('; ') || undefined),
+    mark: tracking?.mark && { ...tracking.mark, at: iso(tracking.mark.at) },
+    retried: tracking?.retried && { ...tracking.retried, at: iso(tracking.retried.at) },
+    destinations,
+    attempts: (tracking?.history ?? []).map((attempt) => ({ ...attempt, at: iso(attempt.at) })),
+  };
+}
+
+export type MessageView = ReturnType<typeof viewOf>;
+
+/** What has become of a message, in words, for a terminal and for Slack alike. */
+export function fateRows({
+  state,
+  reason,
+  mark,
+  retried,
+  destinations,
+}: MessageView): [label: string, value: string][] {
+  const who = ({ by, name, at }: NonNullable<MessageView['retried']>) =>
+    `by ${name ? `${name} (${by})` : by} at ${at}`;
+  const rows: [string, string][] = [
+    ['State', reason && !destinations.length ? `${state}: ${reason}` : state],
+  ];
+  if (mark) rows.push(['Marked', `${mark.as} ${who(mark)}`]);
+  if (retried) rows.push(['Retried', who(retried)]);
+  for (const { name, state: own, finishedAt, nextTryAt, reason: why } of destinations) {
+    const when = finishedAt ? ` at ${finishedAt}` : nextTryAt ? `, due ${nextTryAt}` : '';
+    rows.push([`To ${name}`, `${own}${when}${why ? ` (${why})` : ''}`]);
+  }
+  return rows;
+}
