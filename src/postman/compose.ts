@@ -1,0 +1,136 @@
+// Decides which due messages travel in which post.
+import type { Config, Destination } from '../config/config.js';
+import { type Card, runsOf, toCard } from '../layout/card.js';
+import { textOf } from '../layout/runs.js';
+import { iso } from '../operations/view.js';
+import type { Delivery, Stored } from '../queue/message.js';
+import { fingerprint } from '../support/hash.js';
+import type { Carrier, OutgoingMessage } from './destinations/carrier.js';
+
+/** This many due messages are a backlog. */
+const BACKLOG = 5;
+
+export interface Post {
+  messages: Stored[];
+  body: object;
+  /** A refusal of this post is final: there is no simpler way to send it. */
+  simplest: boolean;
+  /** Set when further parts follow: the progress to record once this one is accepted. */
+  sent?: Delivery['sent'];
+}
+
+export class Composer {
+  readonly #config: Config;
+  readonly #destination: Destination;
+  readonly #carrier: Carrier;
+
+  constructor(config: Config, destination: Destination, carrier: Carrier) {
+    this.#config = config;
+    this.#destination = destination;
+    this.#carrier = carrier;
+  }
+
+  get digests(): boolean {
+    return this.#destination.digest && this.#carrier.layout !== undefined;
+  }
+
+  /** Whether the messages are to travel as digests, given that the last digest left some behind or not. */
+  isBacklog(due: readonly Stored[], continuing: boolean): boolean {
+    const sociable = due.filter((message) => this.#cap(message) > 1);
+    const halved = sociable.some((message) => this.#cap(message) < Infinity);
+    return sociable.length >= (continuing || halved ? 2 : BACKLOG);
+  }
+
+  /** Up to `most` posts, the oldest message first. One part of a long message is always the last of them. */
+  posts(due: readonly Stored[], most: number, backlog: boolean): Post[] {
+    const posts: Post[] = [];
+    let rest = due.toSorted((a, b) => a.createdAt - b.createdAt);
+    while (rest[0] && posts.length < most && !posts.at(-1)?.sent) {
+      const post = (backlog && this.#digest(rest)) || this.#single(rest[0]);
+      posts.push(post);
+      rest = rest.filter((message) => !post.messages.includes(message));
+    }
+    return posts;
+  }
+
+  #digest(due: readonly Stored[]): Post | undefined {
+    const company: Stored[] = [];
+    let cap = Infinity;
+    for (const message of due) {
+      if (this.#cap(message) <= company.length || this.#cap(message) === 1) {
+        if (!company.length) return undefined;
+        continue;
+      }
+      cap = Math.min(cap, this.#cap(message));
+      if (company.push(message) === cap) break;
+    }
+    const digest = this.#carrier.layout?.digest(
+      company.map((message) => this.#card(message)),
+      this.#destination.buttons,
+    );
+    if (!digest || digest.count < 2) return undefined;
+    return { messages: company.slice(0, digest.count), body: digest.body, simplest: false };
+  }
+
+  #single(message: Stored): Post {
+    const { layout, takesRaw } = this.#carrier;
+    const { plain = false, sent } = this.#delivery(message) ?? {};
+    const messages = [message];
+    if (!layout) return { messages, body: outgoing(message), simplest: true };
+    if (takesRaw && !plain && this.#isRaw(message))
+      return { messages, body: message.payload as object, simplest: false };
+
+    const card = this.#card(message);
+    const text = () => fingerprint(`${card.title}\n${textOf(runsOf(card))}`).slice(0, 12);
+    // Changed labels shift the text, and then only starting over loses none of it.
+    const { parts, offset } = sent && sent.layout === text() ? sent : { parts: 0, offset: 0 };
+    const { body, next } = layout.part(card, {
+      offset,
+      number: parts + 1,
+      plain,
+      buttons: this.#destination.buttons,
+    });
+    return {
+      messages,
+      body,
+      simplest: plain,
+      sent: next ? { parts: parts + 1, offset: next, layout: text() } : undefined,
+    };
+  }
+
+  /** The largest digest that the message may travel in. */
+  #cap(message: Stored): number {
+    const { plain, sent, digestCap = Infinity } = this.#delivery(message) ?? {};
+    return !this.digests || plain || sent || this.#isRaw(message) ? 1 : digestCap;
+  }
+
+  #isRaw({ type }: Stored): boolean {
+    return this.#config.types.get(type)?.raw ?? false;
+  }
+
+  #card(message: Stored): Card {
+    return toCard(message, this.#config.types.get(message.type));
+  }
+
+  #delivery(message: Stored): Delivery | undefined {
+    return message.hookpost?.to[this.#destination.name];
+  }
+}
+
+function outgoing({ id, type, createdAt, payload, extra }: Stored): OutgoingMessage {
+  return { id, type, createdAt: iso(createdAt), payload, ...(extra?.length && { extra }) };
+}
+
+/** Something that Hookpost itself has to say, as one post. `message` is its form for kinds without a layout. */
+export function noticeBody(
+  carrier: Carrier,
+  card: Card,
+  message: Pick<OutgoingMessage, 'type' | 'payload'>,
+  buttons = false,
+): object {
+  const { id, createdAt } = card;
+  return (
+    carrier.layout?.part(card, { offset: 0, number: 1, plain: false, buttons }).body ??
+    ({ id, createdAt: iso(createdAt), ...message } satisfies OutgoingMessage)
+  );
+}

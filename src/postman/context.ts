@@ -1,0 +1,20 @@
+import type { Dispatcher } from 'undici';
+import type { Config } from '../config/config.js';
+import type { PostmanEvent } from '../operations/monitor.js';
+import type { Store } from '../queue/store.js';
+import type { Clock } from '../support/clock.js';
+import type { Log } from '../support/log.js';
+
+/** What every part of one run or one worker is handed. */
+export interface Context {
+  config: Config;
+  store: Store;
+  clock: Clock;
+  log: Log;
+  dispatcher?: Dispatcher;
+  /** Aborts when the postman is told to stop. */
+  stopping: AbortSignal;
+  /** The end of each `Retry-After` by pace key, known here before the queue has it. */
+  retryAt: Map<string, number>;
+  emit(event: PostmanEvent): void;
+}

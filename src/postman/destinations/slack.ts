@@ -1,0 +1,40 @@
+import { slackLayout } from '../../layout/slack.js';
+import type { Reply } from '../../support/post.js';
+import type { Outcome } from '../outcome.js';
+import { type Carrier, postJson } from './carrier.js';
+
+const TOKENS: [Outcome['result'], RegExp][] = [
+  [
+    'refused',
+    /^(invalid_(payload|blocks|blocks_format|attachments)|no_text|too_many_attachments|msg_blocks_too_long)$/,
+  ],
+  ['held', /^(invalid_token|no_(service|service_id|team|active_hooks)|team_disabled|action_prohibited)$/],
+  ['held', /^((user|channel)_not_found|channel_is_archived|posting_to_general_channel_denied)$/],
+  ['unavailable', /^rollup_error$/],
+];
+
+/** The token comes before the status, because a revoked webhook may answer 400. */
+function classify({ status, body, whole }: Reply): Outcome | undefined {
+  const token = body.trim();
+  const [result] = TOKENS.find(([, pattern]) => pattern.test(token)) ?? [];
+  if (result) return { result, reason: token };
+  if (status === 200 && token === 'ok') return { result: 'accepted' };
+  if (!whole && (status < 300 || status === 400))
+    return { result: 'unavailable', reason: 'the reply broke off' };
+  if (status < 300)
+    return {
+      result: 'held',
+      reason: `HTTP ${status} without Slack's "ok", so the URL is not a Slack webhook's`,
+    };
+  return undefined;
+}
+
+export const slack: Carrier = {
+  layout: slackLayout,
+  takesRaw: true,
+  send: (body, target) => postJson(target, { body: JSON.stringify(body) }, classify),
+};
+
+export function isWorkflowUrl(url: string): boolean {
+  return /^\/(triggers|workflows)\//.test(new URL(url).pathname);
+}

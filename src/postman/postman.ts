@@ -1,0 +1,87 @@
+import { setMaxListeners } from 'node:events';
+import type { Dispatcher } from 'undici';
+import type { Config } from '../config/config.js';
+import type { Monitored, PostmanEvent } from '../operations/monitor.js';
+import type { Queue } from '../queue/queue.js';
+import { type Clock, systemClock } from '../support/clock.js';
+import { createLog, type Log } from '../support/log.js';
+import type { Context } from './context.js';
+import { carrierFor, type Extensions } from './destinations/index.js';
+import { Ledger } from './ledger.js';
+import { type RunReport, runOnce } from './run-once.js';
+import { Worker } from './worker.js';
+
+export interface PostmanOptions extends Extensions {
+  config: Config;
+  queue: Queue;
+  /** Default: JSON lines on standard error. A pino logger fits. */
+  log?: Log;
+  clock?: Clock;
+  /** An undici dispatcher, for a proxy or your own certificates. */
+  dispatcher?: Dispatcher;
+  /** @internal False keeps a worker from noting its runs. */
+  heartbeat?: boolean;
+}
+
+export interface Postman extends Monitored {
+  /** Delivers what is due. Rejects with `QUEUE_UNAVAILABLE` when the queue cannot be used. */
+  runOnce(): Promise<RunReport>;
+  /** Starts the worker, which stays up through any trouble with the queue. */
+  start(): Promise<void>;
+  /** Finishes the posts in flight and releases the rest. The queue stays open. */
+  stop(): Promise<void>;
+}
+
+/** Throws `INVALID_SETTINGS` when a destination lacks its URL, its handler or its kind. */
+export function createPostman(options: PostmanOptions): Postman {
+  const {
+    config,
+    dispatcher,
+    clock = systemClock,
+    log = createLog(config.env.logLevel),
+    heartbeat = true,
+  } = options;
+  const { store } = options.queue;
+  const routes = [...config.destinations.values()].map((destination) => ({
+    destination,
+    carrier: carrierFor(destination, options),
+    ledger: new Ledger(store),
+  }));
+  const listeners: ((event: PostmanEvent) => void)[] = [];
+  const retryAt = new Map<string, number>();
+  const running = new Set<Promise<unknown>>();
+  let stopper = new AbortController();
+  let worker: Worker | undefined;
+  let stopped = false;
+
+  function context(): Context {
+    setMaxListeners(0, stopper.signal);
+    const emit = (event: PostmanEvent) => {
+      for (const listener of listeners) listener(event);
+    };
+    return { config, store, clock, log, dispatcher, retryAt, emit, stopping: stopper.signal };
+  }
+
+  function untilDone<Result>(work: Promise<Result>): Promise<Result> {
+    running.add(work);
+    return work.finally(() => running.delete(work));
+  }
+
+  return {
+    runOnce: () => untilDone(runOnce(context(), routes)),
+    async start() {
+      worker ??= new Worker(context(), routes, { heartbeat });
+      stopped = false;
+    },
+    async stop() {
+      stopper.abort();
+      stopper = new AbortController();
+      const finishing = worker && untilDone(worker.finish());
+      stopped ||= worker !== undefined;
+      worker = undefined;
+      await Promise.allSettled([finishing, ...running]);
+    },
+    problem: () => (stopped ? 'The postman has been stopped.' : worker?.problem()),
+    observe: (listener) => void listeners.push(listener),
+  };
+}

@@ -1,0 +1,193 @@
+import { createTask, type ScheduledTask } from 'node-cron';
+import { noteRun } from '../operations/heartbeat.js';
+import { dueTimes, needsRouting, type Stored } from '../queue/message.js';
+import { backoff, MINUTE, SECOND } from '../support/duration.js';
+import { safeReason } from '../support/errors.js';
+import { loadHttpClient } from '../support/post.js';
+import type { Context } from './context.js';
+import { Crew, type Route } from './crew.js';
+import { Job, type Supervisor } from './job.js';
+import type { Patience } from './lane.js';
+import { flushSoon } from './run-once.js';
+
+/** How long after a scheduled time a pass may still be unfinished before the worker counts as stalled. */
+const GRACE = MINUTE;
+
+/** Passes on the schedule, which guarantee delivery, and a watch on the queue, which only makes it prompt. */
+export class Worker implements Supervisor {
+  readonly #context: Context;
+  readonly #routes: readonly Route[];
+  readonly #crew: Crew;
+  readonly #schedule: ScheduledTask;
+  readonly #lanes = new Map<string, { job: Job; offered?: Stored }>();
+  readonly #sorting: Job;
+  readonly #housekeeping: Job;
+  readonly #watching: Job;
+  /** What the sorting job has been asked for since it last began. */
+  #wanted = { pass: true, look: false, arrivals: new Map<string, Stored>() };
+  readonly #failing = new Map<Job, string>();
+  #unwatch: (() => void) | undefined;
+  #watchFailures = 0;
+  #heardSincePass = false;
+  #heartbeatAt = 0;
+  #passDueAt: number;
+
+  constructor(context: Context, routes: readonly Route[], options: { heartbeat: boolean }) {
+    const { config, clock } = context;
+    this.#context = context;
+    this.#routes = routes;
+    this.#crew = new Crew(context, routes);
+    this.#passDueAt = clock.now();
+    if (!options.heartbeat) this.#heartbeatAt = Infinity;
+
+    const patience: Patience = { horizon: () => clock.now(), waitsFor: ({ kind }) => kind === 'slot' };
+    for (const lane of this.#crew.lanes) {
+      const entry: { job: Job; offered?: Stored } = {
+        job: new Job(context, this, async () => {
+          const { offered } = entry;
+          if (offered) await lane.offer(offered);
+          entry.offered = undefined;
+          return lane.drain(patience);
+        }),
+      };
+      this.#lanes.set(lane.name, entry);
+    }
+    this.#crew.alerts.onNotice = () =>
+      this.#lanes.get(config.postman.alertTo ?? '')?.job.wake(this.#crew.alerts.dueAt);
+    this.#sorting = new Job(context, this, () => this.#sort());
+    this.#housekeeping = new Job(context, this, () => this.#crew.keepHouse());
+    this.#watching = new Job(context, this, async () => this.#watch());
+
+    const { schedule, timezone } = config.postman;
+    this.#schedule = createTask(schedule, () => this.#want('pass'), {
+      timezone,
+      suppressMissedWarning: true,
+    });
+    this.#schedule.start();
+    this.#sorting.wake();
+    // The first message should not wait for this.
+    void loadHttpClient();
+  }
+
+  /** Resolves once the posts in flight are finished and recorded. Abort `stopping` first. */
+  async finish(): Promise<void> {
+    await this.#schedule.destroy();
+    const jobs = [
+      this.#sorting,
+      this.#housekeeping,
+      this.#watching,
+      ...[...this.#lanes.values()].map(({ job }) => job),
+    ];
+    await Promise.all(jobs.map(({ finished }) => finished));
+    this.#unwatch?.();
+    const written = await Promise.all(this.#routes.map(({ ledger }) => flushSoon(this.#context, ledger)));
+    if (written.includes(false))
+      this.#context.log.error({}, 'Some results could not be recorded, so their posts may repeat');
+    else
+      await this.#crew.alerts
+        .flush()
+        .catch(() => this.#context.log.error({}, 'An alert could not be recorded'));
+  }
+
+  problem(): string | undefined {
+    if (this.#failing.size) return 'The postman cannot use the queue.';
+    return this.#context.clock.now() > this.#passDueAt + GRACE
+      ? 'The postman has stopped making passes.'
+      : undefined;
+  }
+
+  failed(job: Job, error: unknown): void {
+    const reason = safeReason(error);
+    if (![...this.#failing.values()].includes(reason))
+      this.#context.log.error({}, `${reason} The postman keeps trying.`);
+    this.#failing.set(job, reason);
+  }
+
+  succeeded(job: Job): void {
+    if (this.#failing.delete(job) && !this.#failing.size) this.#context.log.info({}, 'The queue works again');
+  }
+
+  #want(what: 'pass' | 'look'): void {
+    this.#wanted[what] = true;
+    this.#sorting.wake();
+  }
+
+  /** A pass routes by the current plan. A look takes only new messages, so two plans cannot take turns for ever. */
+  async #sort(): Promise<number> {
+    const { pass, look, arrivals } = this.#wanted;
+    this.#wanted = { pass: false, look: false, arrivals: new Map() };
+    try {
+      if (pass) await this.#pass();
+      if (look) this.#housekeeping.wake();
+      if (look && (await this.#context.store.survey(undefined, (page) => this.#take(page))))
+        this.#wakeLanes();
+      else if (arrivals.size) await this.#take([...arrivals.values()]);
+    } catch (error) {
+      this.#wanted.pass = true;
+      throw error;
+    }
+    return Infinity;
+  }
+
+  async #pass(): Promise<void> {
+    const { store, clock } = this.#context;
+    let missed = false;
+    const pending = await store.survey(this.#crew.plan, async (page) => {
+      missed ||= page.some((message) => needsRouting(message));
+      await this.#crew.sort(page);
+    });
+    if (pending) this.#wakeLanes();
+    // A watch that said nothing of new messages has gone silent.
+    if (!this.#unwatch || (missed && !this.#heardSincePass)) this.#watching.wake();
+    this.#heardSincePass = false;
+    if (clock.now() >= this.#heartbeatAt) {
+      this.#heartbeatAt = await noteRun(store.shared, clock.now(), this.#crew.heartbeat);
+      this.#housekeeping.wake();
+    }
+    this.#passDueAt = this.#schedule.getNextRun()?.getTime() ?? Infinity;
+  }
+
+  async #take(arrivals: Stored[]): Promise<void> {
+    const [only] =
+      arrivals.length === 1 && !arrivals[0]?.hookpost ? arrivals.map((each) => this.#crew.route(each)) : [];
+    const [first, second] = only ? dueTimes(only) : [];
+    const lane = first && !second ? this.#lanes.get(first[0]) : undefined;
+    if (lane && !lane.job.busy && !lane.offered) {
+      lane.offered = only;
+      lane.job.wake();
+    } else {
+      for (const message of await this.#crew.sort(arrivals)) this.#expect(message);
+    }
+  }
+
+  #expect(message: Stored): void {
+    for (const [destination, dueAt] of dueTimes(message)) this.#lanes.get(destination)?.job.wake(dueAt);
+  }
+
+  #wakeLanes(): void {
+    for (const { job } of this.#lanes.values()) job.wake();
+  }
+
+  #watch(): number {
+    const { store, clock, log } = this.#context;
+    this.#unwatch?.();
+    this.#unwatch = store.watch({
+      changed: (messages) => {
+        this.#heardSincePass = true;
+        if (!messages) return this.#want('look');
+        this.#watchFailures = 0;
+        for (const message of messages) {
+          if (!needsRouting(message)) this.#expect(message);
+          else this.#wanted.arrivals.set(message.id, message);
+        }
+        if (this.#wanted.arrivals.size) this.#sorting.wake();
+      },
+      failed: (error) => {
+        if (!this.#watchFailures++)
+          log.warn({ reason: safeReason(error) }, 'The listener failed and will be reopened');
+        this.#watching.wake(clock.now() + backoff(this.#watchFailures, SECOND, MINUTE));
+      },
+    });
+    return Infinity;
+  }
+}
