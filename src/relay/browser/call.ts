@@ -1,0 +1,28 @@
+import { SendError } from './error.js';
+
+/** One POST with a JSON answer. Throws when no answer came, or the server had a passing fault. */
+export async function call<Body>(
+  url: string,
+  body: BodyInit,
+  given: Record<string, string | null | undefined>,
+): Promise<[Body, Response]> {
+  const headers = Object.entries(given).filter((header): header is [string, string] => Boolean(header[1]));
+  const response = await fetch(url, {
+    method: 'POST',
+    headers,
+    body,
+    signal: AbortSignal.timeout(15_000),
+  }).catch(() => {
+    throw new SendError('OFFLINE');
+  });
+  const json = response.status < 500 && (await response.json().catch(() => false));
+  if (!json) throw new SendError('UNAVAILABLE');
+  return [json, response];
+}
+
+export const JSON_TYPE = { 'content-type': 'application/json' };
+
+/** An emulator's address as the start of a URL. */
+export function originOf(address: string): string {
+  return /^https?:/.test(address) ? address : `http://${address}`;
+}

@@ -1,0 +1,63 @@
+import type { Entry } from '../../messages/form.js';
+import { SendError } from './error.js';
+import type { ClientOptions } from './options.js';
+import { toFirestore } from './to-firestore.js';
+import { toRelay } from './to-relay.js';
+
+export interface Client {
+  /**
+   * Resolves once the message is stored, and otherwise rejects with a `SendError`. Until then the same type
+   * and fields are the same message, however often they are sent.
+   */
+  send(type: string, fields: Record<string, unknown> | FormData): Promise<{ id: string }>;
+}
+
+/** Waits before sending again when the reply was lost or the server had a fault. */
+const RETRIES = [300, 1200];
+
+export function createClient(options: ClientOptions): Client {
+  const deliver = options.projectId && !options.endpoint ? toFirestore(options) : toRelay(options);
+  const unconfirmed = new Map<string, { key: string; sending?: Promise<{ id: string }> }>();
+
+  async function persist(type: string, entries: Entry[], key: string, retries = RETRIES): Promise<string> {
+    try {
+      return await deliver(type, entries, key);
+    } catch (error) {
+      const passing = /OFFLINE|UNAVAILABLE/.test((error as SendError).code);
+      if (!passing || !retries.length) throw error;
+      await new Promise((resolve) => setTimeout(resolve, retries[0]));
+      return persist(type, entries, key, retries.slice(1));
+    }
+  }
+
+  return {
+    async send(type, fields) {
+      const entries = withoutFiles(fields instanceof FormData ? [...fields] : Object.entries(fields));
+      const content = JSON.stringify([type, entries]);
+      const message = unconfirmed.get(content) ?? { key: newId() };
+      unconfirmed.set(content, message);
+      message.sending ??= persist(type, entries, message.key)
+        .then((id) => {
+          unconfirmed.delete(content);
+          return { id };
+        })
+        .finally(() => {
+          message.sending = undefined;
+        });
+      return message.sending;
+    },
+  };
+}
+
+/** Drops empty file inputs, and refuses the others by name. */
+function withoutFiles(entries: Entry[]): Entry[] {
+  const errors = entries
+    .filter(([, value]) => value instanceof Blob && value.size)
+    .map(([field]) => ({ field, code: 'NO_FILE_UPLOADS', message: 'cannot take a file' }));
+  if (errors.length) throw new SendError('INVALID', { errors });
+  return entries.filter(([, value]) => !(value instanceof Blob));
+}
+
+function newId(): string {
+  return [...crypto.getRandomValues(new Uint8Array(20))].map((byte) => (byte % 36).toString(36)).join('');
+}

@@ -1,0 +1,21 @@
+import type { FieldError } from '../../messages/fields.js';
+
+/**
+ * - `INVALID`: see `errors`.
+ * - `THROTTLED`: try again after `retryAfter` seconds.
+ * - `OFFLINE`, `UNAVAILABLE`: sending the same fields again is safe, and gives one message.
+ * - `REFUSED`: the site's setup does not allow this message.
+ */
+export type SendErrorCode = 'INVALID' | 'THROTTLED' | 'OFFLINE' | 'UNAVAILABLE' | 'REFUSED';
+
+export class SendError extends Error {
+  override name = 'SendError';
+  declare code: SendErrorCode;
+  declare errors: FieldError[];
+  declare retryAfter?: number;
+
+  constructor(code: SendErrorCode, details?: Partial<Pick<SendError, 'message' | 'errors' | 'retryAfter'>>) {
+    super(code);
+    Object.assign(this, { code, errors: [] }, details);
+  }
+}

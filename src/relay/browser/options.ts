@@ -1,0 +1,24 @@
+import type { FieldRule } from '../../messages/fields.js';
+
+type TokenSource = () => string | null | undefined | Promise<string | null | undefined>;
+
+export interface ClientOptions {
+  /** The URL of a Hookpost relay. Give this, or `projectId` and `apiKey`. */
+  endpoint?: string;
+  projectId?: string;
+  /** The Firebase web API key, which is public. Never `HOOKPOST_API_KEY`. */
+  apiKey?: string;
+  /** Each as `HOST:PORT` or a URL. */
+  emulators?: { firestore?: string; auth?: string };
+  /** The ID token of the site's signed-in user. Without one, Firestore is written to anonymously. */
+  getToken?: TokenSource;
+  getAppCheckToken?: TokenSource;
+  /** The rest repeat the settings, for Firestore. The script that `hookpost generate` writes has them built in. */
+  databaseId?: string;
+  collection?: string;
+  sendersCollection?: string;
+  /** `relay.throttle`, in milliseconds. */
+  throttle?: number;
+  /** Each type's fields. With them, form values are converted, and checked before they are sent. */
+  types?: Record<string, FieldRule[]>;
+}

@@ -1,0 +1,97 @@
+// Splits form bodies into names and values, and only then decodes them: the charset may be one of the values.
+import { Busboy } from '@fastify/busboy';
+import { decodeAs, decodeUtf8 } from '../../support/text.js';
+import { refuse } from './refusal.js';
+
+export const MAX_FIELDS = 200;
+
+/** Names and values with one character for each byte. */
+export interface RawForm {
+  pairs: [name: string, value: string][];
+  /** The inputs that held a file. */
+  files: string[];
+}
+
+export function tooManyFields() {
+  return refuse(413, 'TOO_MANY_FIELDS', `The form has more than ${MAX_FIELDS} fields.`);
+}
+
+export function splitUrlencoded(body: Buffer): RawForm {
+  const parts = body.toString('latin1').split('&', MAX_FIELDS + 1);
+  if (parts.length > MAX_FIELDS) throw tooManyFields();
+  const unescaped = (text: string) =>
+    text
+      .replaceAll('+', ' ')
+      .replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+  const pairs = parts.filter(Boolean).map((part): [string, string] => {
+    const at = part.includes('=') ? part.indexOf('=') : part.length;
+    return [unescaped(part.slice(0, at)), unescaped(part.slice(at + 1))];
+  });
+  return { pairs, files: [] };
+}
+
+export function splitMultipart(body: Buffer, contentType: string): Promise<RawForm> {
+  const form: RawForm = { pairs: [], files: [] };
+  return new Promise<RawForm>((resolve, reject) => {
+    // Taking every part for a file is what makes the parser hand over bytes.
+    const parser = new Busboy({
+      headers: { 'content-type': contentType },
+      isPartAFile: () => true,
+      limits: { parts: MAX_FIELDS },
+    });
+    parser.on('file', (given = '', stream, fileName: string | undefined) => {
+      const name = Buffer.from(given).toString('latin1');
+      const chunks: Buffer[] = [];
+      stream.on('data', (chunk) => chunks.push(chunk));
+      stream.on('error', reject);
+      stream.on('end', () => {
+        const value = Buffer.concat(chunks).toString('latin1');
+        if (fileName === undefined) form.pairs.push([name, value]);
+        else if (fileName || value) form.files.push(name);
+      });
+    });
+    parser.on('partsLimit', () => resolve(Promise.reject(tooManyFields())));
+    parser.on('error', reject);
+    parser.on('finish', () => resolve(form));
+    parser.end(body);
+  }).catch((error) => {
+    throw 'status' in error
+      ? error
+      : refuse(400, 'BAD_BODY', 'The multipart body is incomplete, or lacks its boundary.');
+  });
+}
+
+const NOT_ASCII = /[\x80-\xff]/;
+
+/** Decodes by the charset that the form names; without one, as UTF-8 if it can be, and else as Windows-1252. */
+export function decodeForm({ pairs, files }: RawForm, declared: string | undefined): RawForm {
+  const bytes = (text: string) => Buffer.from(text, 'latin1');
+  const named = pairs.find(([name]) => name === '_charset_')?.[1] || declared;
+  const isUtf8 = pairs.every(
+    ([name, value]) => !NOT_ASCII.test(name + value) || decodeUtf8(bytes(`${name}=${value}`)) !== undefined,
+  );
+  const legacy = named && encodingOf(named) !== 'utf-8' ? encodingOf(named) : undefined;
+  // Clients that name Latin-1 by default and send UTF-8 are common; Latin-1 text that is valid UTF-8 is not.
+  const mislabelled = legacy === 'windows-1252' && isUtf8 && pairs.some(([, value]) => NOT_ASCII.test(value));
+  const charset = isUtf8 && (!legacy || mislabelled) ? 'utf-8' : (legacy ?? 'windows-1252');
+  const decode = (text: string) => {
+    if (charset === 'utf-8') return NOT_ASCII.test(text) ? bytes(text).toString() : text;
+    // A page in an old charset sends whatever that cannot hold as a numeric reference.
+    return decodeAs(charset, bytes(text)).replace(/&#(\d{3,7});/g, (reference, digits) =>
+      digits > 127 && digits <= 0x10ffff ? String.fromCodePoint(digits) : reference,
+    );
+  };
+  const decodeName = (name: string) => decodeUtf8(bytes(name)) ?? decode(name);
+  return {
+    pairs: pairs.map(([name, value]) => [decodeName(name), decode(value)]),
+    files: files.map(decodeName),
+  };
+}
+
+export function encodingOf(charset: string): string {
+  try {
+    return new TextDecoder(charset).encoding;
+  } catch {
+    throw refuse(415, 'UNSUPPORTED_CHARSET', 'The charset of the request is not known. Send UTF-8.');
+  }
+}

@@ -1,0 +1,92 @@
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Config } from '../../config/config.js';
+import { lastRun } from '../../operations/heartbeat.js';
+import type { Monitored } from '../../operations/monitor.js';
+import type { Store } from '../../queue/store.js';
+import { withDeadline } from '../../support/clock.js';
+import { SECOND } from '../../support/duration.js';
+import { errorJson, json } from './replies.js';
+import { hasApiKey, unauthorized } from './senders.js';
+
+const UNREACHABLE = 'The queue cannot be reached.';
+
+/** Gives `read`'s result, or undefined if it failed. A result is reused for `keepMs`, a failure briefly. */
+function cached<Value>(
+  keepMs: number,
+  read: () => Promise<Value>,
+): () => Promise<{ value: Value } | undefined> {
+  let result: Promise<{ value: Value } | undefined>;
+  let staleAt = 0;
+  return () => {
+    if (Date.now() < staleAt) return result;
+    staleAt = Infinity;
+    result = withDeadline(read(), 3 * SECOND, () => new Error('late'))
+      .then((value) => ({ value }))
+      .catch(() => undefined)
+      .then((found) => {
+        staleAt = Date.now() + (found ? keepMs : Math.min(keepMs, 2 * SECOND));
+        return found;
+      });
+    return result;
+  };
+}
+
+/** Firestore bills each read, so its answers are kept for a while. */
+const keepFor = (config: Config, seconds: number) => (config.env.firebaseProjectId ? seconds * SECOND : 0);
+
+export function healthRoute(
+  config: Config,
+  store: Store,
+  postman: Monitored | undefined,
+): () => Promise<Response> {
+  const reach = cached(keepFor(config, 15), () => lastRun(store.shared));
+  return async () => {
+    const error = (await reach()) ? postman?.problem() : UNREACHABLE;
+    return json(error ? 503 : 200, { ok: !error, error }, { 'cache-control': 'no-store' });
+  };
+}
+
+export function metricsRoute(
+  config: Config,
+  store: Store,
+  postman: Monitored | undefined,
+): (request: Request) => Promise<Response> {
+  const registry = new Registry();
+  const metric = <Label extends string>(name: string, help: string, ...labelNames: Label[]) => ({
+    name: `hookpost_${name}`,
+    help,
+    labelNames,
+    registers: [registry],
+  });
+  const up = new Gauge(metric('queue_up', 'Whether the queue answered'));
+  const depth = new Gauge(metric('queue_depth', 'Stored messages that are not delivered', 'state'));
+  const oldest = new Gauge(metric('oldest_pending_age_seconds', 'Age of the oldest pending message'));
+  const posts = new Counter(metric('posts_total', 'Posts by this process', 'destination', 'outcome'));
+  const delay = new Histogram({
+    ...metric('delivery_seconds', 'Time from writing a message to its acceptance', 'destination'),
+    buckets: [0.05, 0.25, 1, 5, 15, 60, 300, 3600, 86_400],
+  });
+  for (const destination of postman ? config.destinations.keys() : []) {
+    posts.inc({ destination, outcome: 'accepted' }, 0);
+    delay.zero({ destination });
+  }
+  postman?.observe((event) => {
+    if (event.type === 'post') posts.inc({ destination: event.destination, outcome: event.result });
+    if (event.type === 'delivered') delay.observe({ destination: event.destination }, event.afterMs / SECOND);
+  });
+  const look = cached(keepFor(config, 60), () =>
+    Promise.all([store.count({ skipDelivered: true }), store.oldestPending()]),
+  );
+
+  return async (request) => {
+    if (!hasApiKey(request, config.env))
+      return errorJson(unauthorized('/metrics needs HOOKPOST_API_KEY as a bearer token.'), {});
+    const [counts, since] = (await look())?.value ?? [];
+    up.set(counts ? 1 : 0);
+    if (counts) {
+      for (const state of ['pending', 'failed', 'spam'] as const) depth.set({ state }, counts[state]);
+      oldest.set(since === undefined ? 0 : Math.max(Date.now() - since, 0) / SECOND);
+    }
+    return new Response(await registry.metrics(), { headers: { 'content-type': registry.contentType } });
+  };
+}

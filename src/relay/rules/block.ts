@@ -1,0 +1,107 @@
+import { type Config, sharedCollection } from '../../config/config.js';
+import { ID_PATTERN } from '../../messages/id.js';
+import type { MessageType } from '../../messages/type.js';
+import { HookpostError } from '../../support/errors.js';
+import { conditionOf, costOf, HELPERS, list, quote } from './conditions.js';
+
+export const BEGIN = '// BEGIN hookpost';
+export const END = '// END hookpost';
+
+const REQUIRED_KEYS = ['type', 'payload', 'read', 'uid', 'createdAt', 'dueAt'];
+
+/** Hookpost's rules, as a block that stands on its own inside `service cloud.firestore`. */
+export function rulesBlock(config: Config): string {
+  const open = [...config.types.values()].filter(({ senders }) => senders !== 'server');
+  open.forEach(checkBudget);
+  const body = [HELPERS, ...open.map(typeFunction), payloadFunction(open), matches(config)].join('\n\n');
+  return indent(`${BEGIN}: \`hookpost generate\` rewrites this block from the settings.
+match /databases/{database}/documents {
+${indent(body)}
+}
+${END}`);
+}
+
+/** What is left of Firestore's 1,000 expressions for the fields, and what each earlier type takes of that. */
+const BUDGET = 820;
+const COST_OF_A_TYPE = 9;
+
+/** Rules that run out of budget would refuse every message of the type, and say nothing of why. */
+function checkBudget({ name, fields }: MessageType, index: number): void {
+  const cost = fields.reduce((sum, field) => sum + costOf(field), index * COST_OF_A_TYPE);
+  if (cost <= BUDGET) return;
+  throw new HookpostError(
+    'INVALID_SETTINGS',
+    `The type "${name}" has more fields than Firestore's rules can check in one write (about 30). Split it, or send it through \`hookpost serve\`.`,
+  );
+}
+
+function typeFunction({ name, fields }: MessageType, index: number): string {
+  const conditions = [
+    `p.keys().hasOnly(${list(fields.map((field) => field.name))})`,
+    ...fields.map(conditionOf),
+  ];
+  return `// ${name}
+function hookpostType${index}(p) {
+  return ${conditions.join('\n    && ')};
+}`;
+}
+
+function payloadFunction(open: readonly MessageType[]): string {
+  const branches = open.map(({ name, senders }, index) => {
+    const signedIn = senders === 'signed-in' ? ' && hookpostSignedIn()' : '';
+    return `(type == ${quote(name)}${signedIn} && hookpostType${index}(p))`;
+  });
+  return `function hookpostSignedIn() {
+  return request.auth.token.firebase.sign_in_provider != 'anonymous';
+}
+function hookpostPayload(type, p) {
+  return ${branches.join('\n    || ') || 'false'};
+}`;
+}
+
+function matches(config: Config): string {
+  const { collection, sendersCollection } = config.queue;
+  const { throttle } = config.relay;
+  const after = (path: string) => `getAfter(/databases/$(database)/documents/${path}).data`;
+  const throttled = throttle
+    ? `\n    && (resource == null || request.time >= resource.data.lastSentAt + duration.value(${throttle}, 'ms'))`
+    : '';
+  return `function hookpostMessage(m) {
+  return m.keys().hasOnly(${list([...REQUIRED_KEYS, 'signedIn'])})
+    && m.read == false
+    && m.uid == request.auth.uid
+    && m.createdAt == request.time
+    && m.dueAt == request.time
+    && (!('signedIn' in m) || (m.signedIn == true && hookpostSignedIn()))
+    && m.payload is map
+    && hookpostPayload(m.type, m.payload);
+}
+function hookpostStampNames(stamp, id) {
+  return stamp.lastMessageId == id && stamp.lastSentAt == request.time;
+}
+function hookpostJustSent(m) {
+  return m.uid == request.auth.uid && m.createdAt == request.time;
+}
+
+// A message and its sender's stamp are written together, and each names the other.
+match /${collection}/{id} {
+  allow create: if request.auth != null
+    && id.matches(${quote(ID_PATTERN)})
+    && hookpostMessage(request.resource.data)
+    && hookpostStampNames(${after(`${sendersCollection}/$(request.auth.uid)`)}, id);
+}
+match /${sendersCollection}/{uid} {
+  allow get: if request.auth != null && request.auth.uid == uid;
+  allow create, update: if request.auth != null && request.auth.uid == uid
+    && request.resource.data.keys().hasOnly(['lastMessageId', 'lastSentAt'])
+    && request.resource.data.lastSentAt == request.time${throttled}
+    && hookpostJustSent(${after(`${collection}/$(request.resource.data.lastMessageId)`)});
+}
+match /${sharedCollection(config)}/{key} {
+  allow read, write: if false;
+}`;
+}
+
+function indent(text: string): string {
+  return text.replace(/^(?=.)/gm, '  ');
+}

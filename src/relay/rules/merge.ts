@@ -1,0 +1,49 @@
+import type { Config } from '../../config/config.js';
+import { HookpostError } from '../../support/errors.js';
+import { auditRules, type Finding } from './audit.js';
+import { BEGIN, END, rulesBlock } from './block.js';
+import { parseRules } from './parse.js';
+
+const EMPTY_FILE = "rules_version = '2';\n\nservice cloud.firestore {\n}\n";
+
+/** The owner's rules file with Hookpost's block put in or brought up to date. Nothing else in it changes. */
+export function mergeRules(
+  config: Config,
+  existing = '',
+  file = 'firestore.rules',
+): { text: string; findings: Finding[] } {
+  const given = existing.trim() ? existing : EMPTY_FILE;
+  const newline = given.includes('\r\n') ? '\r\n' : '\n';
+  const block = rulesBlock(config).replaceAll('\n', newline);
+  const [before, after] = around(given, newline, file);
+  // Blank lines in the block's place keep the line numbers of the file as it will be.
+  const findings = auditRules(parseRules(before + block.replace(/[^\n]/g, '') + after), config);
+  return { text: before + block + after, findings };
+}
+
+/** The text before and after the place of the block. */
+function around(text: string, newline: string, file: string): [string, string] {
+  const [begins = [], ends = []] = [BEGIN, END].map((mark) => [
+    ...text.matchAll(new RegExp(`^[ \\t]*${mark}\\b.*`, 'gm')),
+  ]);
+  const [[begin], [end]] = [begins, ends];
+  if (begin && end && begin.index < end.index && begins.length + ends.length === 2) {
+    return [text.slice(0, begin.index), text.slice(end.index + end[0].length)];
+  }
+  if (begin || end) {
+    throw new HookpostError(
+      'INVALID_ARGUMENT',
+      `${file} must have one "${BEGIN}" line and one "${END}" line after it, or neither.`,
+    );
+  }
+  const { serviceStart } = parseRules(text);
+  if (serviceStart === undefined) {
+    throw new HookpostError(
+      'INVALID_ARGUMENT',
+      `${file} has no "service cloud.firestore {", so it is left as it is.`,
+    );
+  }
+  const restOfLine = /^[ \t]*(\/\/.*)?\r?\n/.exec(text.slice(serviceStart))?.[0];
+  const at = serviceStart + (restOfLine?.length ?? 0);
+  return [text.slice(0, at) + (restOfLine ? '' : newline), newline + text.slice(at)];
+}
