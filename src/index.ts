@@ -1,0 +1,22 @@
+export type { Config } from './config/config.js';
+export { type LoadOptions, loadConfig } from './config/load.js';
+export { escapeSlack } from './layout/slack.js';
+export type { OutgoingMessage } from './postman/destinations/carrier.js';
+export type { Deliver } from './postman/destinations/custom.js';
+export type { Outcome } from './postman/outcome.js';
+export { createPostman, type Postman, type PostmanOptions } from './postman/postman.js';
+export type { RunReport } from './postman/run-once.js';
+export { type NewMessage, openQueue, type Queue } from './queue/queue.js';
+export { createRelay, type Relay, type RelayOptions } from './relay/http/relay.js';
+export { createSlackApp, type SlackApp, type SlackAppOptions } from './slack-app/app.js';
+export {
+  type ActionContext,
+  type CommandContext,
+  defineCommand,
+  type SlackCommand,
+  type SlackReply,
+  UsageError,
+} from './slack-app/command.js';
+export type { CommandText } from './slack-app/command-text.js';
+export { isValidSlackRequest, type SlackRequest, verifySlackRequest } from './slack-app/verify.js';
+export { HookpostError } from './support/errors.js';

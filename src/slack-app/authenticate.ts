@@ -1,0 +1,44 @@
+import type { Config } from '../config/config.js';
+import type { SharedStore } from '../queue/store.js';
+import { DAY, SECOND } from '../support/duration.js';
+import { fingerprint, safeEqual } from '../support/hash.js';
+import { isValidSlackRequest, WINDOW_SECONDS } from './verify.js';
+
+/** A request that is Slack's. The same `key` until `expiresAt` is a replay. */
+export interface Proof {
+  key: string;
+  expiresAt: number;
+}
+
+export function isOpen({ env, slackApp }: Config): boolean {
+  return Boolean(env.slackSigningSecret || slackApp.verificationToken);
+}
+
+/** `token` is the body's deprecated field. It counts only when the owner opted in, and never beside a bad signature. */
+export function authenticate(
+  config: Config,
+  headers: Headers,
+  body: Buffer,
+  token: unknown,
+): Proof | undefined {
+  const { slackSigningSecret: signingSecret } = config.env;
+  const { verificationToken } = config.slackApp;
+  // Both kinds go by the body, or dropping the signature would make a replay look new.
+  const key = `seen:${fingerprint(`${verificationToken ? '' : headers.get('x-slack-request-timestamp')}:${body.toString('latin1')}`)}`;
+  // A token has no time in it, so a replay can be known only for as long as it is remembered.
+  const proof = {
+    key,
+    expiresAt: Date.now() + (verificationToken ? DAY : (2 * WINDOW_SECONDS + 60) * SECOND),
+  };
+  if (signingSecret && headers.has('x-slack-signature')) {
+    return isValidSlackRequest({ signingSecret, body, headers }) ? proof : undefined;
+  }
+  return verificationToken && typeof token === 'string' && safeEqual(token, verificationToken)
+    ? proof
+    : undefined;
+}
+
+/** True for exactly one of all the requests with this proof, on however many machines. */
+export async function isFirst(shared: SharedStore, { key, expiresAt }: Proof): Promise<boolean> {
+  return (await shared.put({ key, value: true, dueAt: expiresAt })) !== undefined;
+}

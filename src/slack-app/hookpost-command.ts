@@ -1,0 +1,144 @@
+import { type Config, typeNamed } from '../config/config.js';
+import { gistOf, runsOf, toCard } from '../layout/card.js';
+import { fit, type Run, sliceRuns, textOf } from '../layout/runs.js';
+import { escapeSlack, richText } from '../layout/slack.js';
+import type { Entry } from '../messages/form.js';
+import { findMessage, searchMessages } from '../operations/find.js';
+import { pauseDestination, resumeDestination } from '../operations/pause.js';
+import { retryFailed, retryMessages } from '../operations/retry.js';
+import { sendMessage } from '../operations/send.js';
+import { explainDestination, readStatus, statusRows } from '../operations/status.js';
+import { fateRows, viewOf } from '../operations/view.js';
+import type { Click } from '../queue/message.js';
+import type { Store } from '../queue/store.js';
+import { excerpt, plural } from '../support/text.js';
+import { buttonActions } from './buttons.js';
+import { defineCommand, type SlackReply, UsageError } from './command.js';
+import type { CommandText } from './command-text.js';
+import { asOperator } from './operator.js';
+
+/** How many words follow each verb. `send` takes any more. */
+const VERBS = { status: 0, failed: 0, show: 1, retry: 1, pause: 1, resume: 1, send: 2 };
+
+/** What one reply shows of a long message. */
+const MOST_TEXT = 7000;
+
+export function hookpostCommand(config: Config, store: Store) {
+  const operations: Record<
+    keyof typeof VERBS,
+    (word: string, click: Click, input: CommandText) => Promise<SlackReply>
+  > = {
+    status: () => status(config, store),
+    failed: () => failed(config, store),
+    show: (id) => show(config, store, id),
+    retry: async (id, click) =>
+      id.toLowerCase() === 'all'
+        ? `Revived ${plural(await retryFailed(config, store, { click }), 'failed message')}.`
+        : (await retryMessages(config, store, [id], click)).join('\n'),
+    pause: (name, { by }) => pauseDestination(config, store, name, by),
+    resume: (name) => resumeDestination(config, store, name),
+    send: async (type, _, input) =>
+      `Queued as ${await sendMessage(config, store, type, entriesOf(config, type, input))}.`,
+  };
+
+  return defineCommand({
+    name: '/hookpost',
+    description: 'See and steer the message queue.',
+    usage: [
+      '/hookpost status – counts, and the state of each destination',
+      '/hookpost failed – the latest failed messages',
+      '/hookpost show ID – one message and what became of it',
+      '/hookpost retry ID|all – send failed messages again',
+      '/hookpost pause DEST – stop posting to a destination',
+      '/hookpost resume DEST – post to it again',
+      '/hookpost send TYPE text – queue a message; field=value may come before the text',
+      '/hookpost help',
+    ],
+    parse(input) {
+      const [first = '', ...words] = input.tokens.map(({ text }) => text.replace(/^`|`$/g, ''));
+      const verb = first.toLowerCase() as keyof typeof VERBS;
+      if (!Object.hasOwn(VERBS, verb)) return undefined;
+      const fits = verb === 'send' ? words.length >= VERBS.send : words.length === VERBS[verb];
+      return fits ? { verb, word: words[0] ?? '', input } : undefined;
+    },
+    run: ({ verb, word, input }, context) =>
+      verb === 'status'
+        ? status(config, store)
+        : asOperator(context, (click) => operations[verb](word, click, input)),
+    actions: buttonActions(config, store),
+  });
+}
+
+async function status(config: Config, store: Store): Promise<SlackReply> {
+  const found = await readStatus(config, store);
+  const destinations = found.destinations.map((each) => [
+    each.name,
+    [each.state, explainDestination(each)].filter(Boolean).join(': '),
+  ]);
+  return [...statusRows(found), ...destinations].map(([label, value]) => `${label}: ${value}`).join('\n');
+}
+
+async function failed(config: Config, store: Store): Promise<SlackReply> {
+  const { messages, more } = await searchMessages(store, { state: 'failed', limit: 10 });
+  if (!messages.length) return 'No message has failed.';
+  const runs = messages.flatMap((message): Run[] => {
+    const gist = excerpt(gistOf(toCard(message, config.types.get(message.type))), 100);
+    return [
+      { text: message.id, bold: true },
+      { text: ` ${excerpt(viewOf(message).reason ?? '', 200)}\n${gist}\n` },
+    ];
+  });
+  const title = `${more ? 'The latest ' : ''}${plural(messages.length, 'failed message')}`;
+  return literally(title, [...runs, { text: '/hookpost retry all sends them again.' }]);
+}
+
+async function show(config: Config, store: Store, id: string): Promise<SlackReply> {
+  const message = await findMessage(store, id);
+  const view = viewOf(message);
+  const card = toCard(message, config.types.get(message.type));
+  const attempts = view.attempts
+    .slice(-5)
+    .map(({ at, destination, result, reason }) =>
+      [at, destination, result, reason].filter(Boolean).join(' '),
+    );
+  const facts = [
+    ...fateRows(view),
+    ['Written', `${view.createdAt}, ${card.sender}`],
+    ...attempts.map((line) => ['Attempt', line]),
+  ];
+  const rows = [...facts.map(([label = '', value = '']) => ({ label, value })), ...card.rows];
+  return literally(`${card.title}, ${message.id}`, runsOf({ ...card, rows }));
+}
+
+/** Visitors' text, where it can neither format nor mention. */
+function literally(title: string, body: Run[]): SlackReply {
+  const runs = [{ text: `${title}\n`, bold: true }, ...body];
+  const length = fit(textOf(runs), MOST_TEXT, (text) => escapeSlack(text).length);
+  const rest =
+    length < textOf(runs).length ? [{ text: '…\nThe hookpost show command prints all of it.' }] : [];
+  return {
+    text: escapeSlack(excerpt(title, 80)),
+    blocks: richText([...sliceRuns(runs, 0, length), ...rest]),
+  };
+}
+
+function entriesOf(config: Config, typeName: string, input: CommandText): Entry[] {
+  const { raw, fields } = typeNamed(config, typeName);
+  if (raw) return [['text', escapeSlack(input.from(2))]];
+  const entries: Entry[] = [];
+  let index = 2;
+  for (; ; index++) {
+    const name = fields.find((field) => input.tokens[index]?.text.startsWith(`${field.name}=`))?.name;
+    if (!name) break;
+    // Slack turns an address or a link after the "=" into a token of its own.
+    entries.push([name, input.tokens[index]?.text.slice(name.length + 1) || input.tokens[++index]?.text]);
+  }
+  const texts = fields.filter(({ kind }) => kind === 'text');
+  const main =
+    texts.find(({ name }) => name === 'message') ??
+    texts.findLast(({ required }) => required) ??
+    texts.at(-1);
+  if (!main && input.from(index))
+    throw new UsageError(`The type ${typeName} has no text field. Give each field as name=value.`);
+  return main ? [...entries, [main.name, input.from(index)]] : entries;
+}

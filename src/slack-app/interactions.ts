@@ -1,0 +1,140 @@
+// Slash commands and button clicks, from a verified body to an answer within Slack's three seconds.
+import type { AnyBlock } from '@slack/types';
+import { z } from 'zod';
+import type { Config } from '../config/config.js';
+import type { SharedStore } from '../queue/store.js';
+import { withDeadline } from '../support/clock.js';
+import { codeOf, safeReason } from '../support/errors.js';
+import type { Log } from '../support/log.js';
+import { excerpt } from '../support/text.js';
+import { isFirst, type Proof } from './authenticate.js';
+import {
+  type Answer,
+  type CommandContext,
+  type SlackCommand,
+  type SlackReply,
+  toSlackBody,
+  UsageError,
+  usageOf,
+} from './command.js';
+import { parseCommandText } from './command-text.js';
+import type { Replier } from './replier.js';
+
+const ANSWER_WITHIN = 2000;
+
+export interface Interaction {
+  config: Config;
+  shared: SharedStore;
+  log: Log;
+  replier: Replier;
+  commands: readonly SlackCommand[];
+  proof: Proof;
+  receivedAt: number;
+}
+
+const acknowledge = (reply?: SlackReply) => (reply ? Response.json(toSlackBody(reply)) : new Response(null));
+
+export async function onCommand(interaction: Interaction, form: URLSearchParams): Promise<Response> {
+  const field = (name: string) => form.get(name) ?? '';
+  const command = interaction.commands.find(({ name }) => name === field('command').toLowerCase());
+  if (!command) return acknowledge(`This app has no command ${excerpt(field('command'), 40)}.`);
+  const input = parseCommandText(field('text'));
+  if (input.text.toLowerCase() === 'help') return acknowledge(usageOf(command, command.description));
+
+  const user = { id: field('user_id'), name: field('user_name') };
+  const context = contextOf(interaction, field('response_url'), {
+    user,
+    channelId: field('channel_id'),
+    teamId: field('team_id'),
+  });
+  const answering = guarded(interaction, command, async () => {
+    const args = command.parse(input);
+    if (args === undefined)
+      return usageOf(command, input.text ? 'That did not look right.' : command.description);
+    return (await isFirst(interaction.shared, interaction.proof)) ? command.run(args, context) : undefined;
+  });
+  try {
+    return acknowledge(
+      await withDeadline(
+        answering,
+        interaction.receivedAt + ANSWER_WITHIN - Date.now(),
+        () => new Error('late'),
+      ),
+    );
+  } catch {
+    interaction.replier.inBackground(answering.then((reply) => (reply ? context.reply(reply) : undefined)));
+    return acknowledge('Working on it…');
+  }
+}
+
+const withId = z.object({ id: z.string() }).nullish();
+
+const click = z.object({
+  type: z.literal('block_actions'),
+  user: z.object({ id: z.string(), username: z.string().optional(), name: z.string().optional() }),
+  team: withId,
+  channel: withId,
+  response_url: z.string().default(''),
+  message: z
+    .object({ text: z.string().default(''), blocks: z.array(z.custom<AnyBlock>(Boolean)).default([]) })
+    .optional(),
+  actions: z.tuple([z.object({ action_id: z.string(), value: z.string().default('') })], z.unknown()),
+});
+
+/** Slack ignores the body of this answer, so every result goes through `response_url`. */
+export async function onClick(interaction: Interaction, payload: unknown): Promise<Response> {
+  const { data } = click.safeParse(payload);
+  if (!data) return acknowledge();
+  const [{ action_id: actionId, value }] = data.actions;
+  const command = interaction.commands.find(({ actions = {} }) => Object.hasOwn(actions, actionId));
+  if (!command) return acknowledge();
+
+  const user = { id: data.user.id, name: data.user.username ?? data.user.name ?? '' };
+  const context = contextOf(interaction, data.response_url, {
+    user,
+    channelId: data.channel?.id ?? '',
+    teamId: data.team?.id ?? '',
+  });
+  const answering = guarded(interaction, command, async () =>
+    (await isFirst(interaction.shared, interaction.proof))
+      ? command.actions?.[actionId]?.({ ...context, value, message: data.message })
+      : undefined,
+  );
+  const replying = answering.then((reply) => (reply ? context.reply(reply) : undefined));
+  interaction.replier.inBackground(replying);
+  // A serverless host may freeze the process once it has answered, so quick work is finished first.
+  await withDeadline(
+    replying,
+    interaction.receivedAt + ANSWER_WITHIN - Date.now(),
+    () => new Error('late'),
+  ).catch(() => {});
+  return acknowledge();
+}
+
+function contextOf(
+  { config, replier, receivedAt }: Interaction,
+  responseUrl: string,
+  origin: Pick<CommandContext, 'user' | 'channelId' | 'teamId'>,
+): CommandContext {
+  return {
+    ...origin,
+    isOperator: config.slackApp.operators.includes(origin.user.id),
+    reply: (reply) => replier.send(responseUrl, toSlackBody(reply), receivedAt),
+  };
+}
+
+async function guarded(
+  { log }: Interaction,
+  command: SlackCommand,
+  handle: () => Promise<Awaited<Answer>>,
+): Promise<SlackReply | undefined> {
+  try {
+    return (await handle()) ?? undefined;
+  } catch (error) {
+    if (error instanceof UsageError) return usageOf(command, error.message);
+    log.error({ command: command.name, reason: safeReason(error) }, 'A Slack command failed');
+    const what =
+      codeOf(error) === 'QUEUE_UNAVAILABLE' ? 'the queue cannot be reached' : 'something went wrong';
+    return `Sorry, ${what}. Please try again in a moment.`;
+  }
+}
