@@ -1,0 +1,49 @@
+import { createPostman } from '../../postman/postman.js';
+import { createRelay } from '../../relay/http/relay.js';
+import { mergeRules } from '../../relay/rules/merge.js';
+import { codeOf } from '../../support/errors.js';
+import { createLog } from '../../support/log.js';
+import { wholeNumber } from '../arguments.js';
+import { loadRules, startEmulators } from '../dev/emulators.js';
+import { DEMO_PROJECT, onEmulators, onOwnFile, withStandIns } from '../dev/settings.js';
+import { createSite } from '../dev/site.js';
+import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
+import { listen } from '../listen.js';
+import { note, print } from '../terminal.js';
+
+const LOOPBACK = '127.0.0.1';
+
+export async function run(invocation: Invocation<{ firebase?: boolean; port?: string }>) {
+  const { options } = invocation;
+  const stopping = stopSignal();
+  const given = await configOf(invocation);
+  const port = options.port === undefined ? given.env.port : wholeNumber('--port', options.port, 0, 65_535);
+  if (options.firebase) note('Starting the Firestore and Auth emulators…');
+  const emulators = options.firebase ? await startEmulators(given.env) : undefined;
+  try {
+    if (emulators) await loadRules(emulators.firestore, DEMO_PROJECT, mergeRules(given).text);
+    await withQueue(emulators ? onEmulators(given, emulators) : onOwnFile(given), async (queue, config) => {
+      const log = createLog(config.env.logLevel);
+      const site = createSite(config, createRelay({ config, queue, log }));
+      const server = await listen(site.fetch, port, LOOPBACK).catch((error) => {
+        // Many dev servers want port 3000. Only one that was asked for is insisted on.
+        if (codeOf(error.cause) !== 'EADDRINUSE' || options.port || process.env.PORT) throw error;
+        return listen(site.fetch, 0, LOOPBACK);
+      });
+      const postman = createPostman({
+        config: withStandIns(config, server.url),
+        queue,
+        log,
+        heartbeat: false,
+      });
+      postman.observe(site.observe);
+      await postman.start();
+      print(`Hookpost is running at ${server.url}\nIts queue is the ${queue.store.name}. Ctrl-C stops it.`);
+      await stopping;
+      await postman.stop();
+      await server.close(0);
+    });
+  } finally {
+    await emulators?.stop();
+  }
+}

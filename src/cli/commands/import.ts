@@ -1,0 +1,17 @@
+import { importLines } from '../../operations/archive.js';
+import { plural } from '../../support/text.js';
+import { linesOf } from '../input.js';
+import { configOf, type Invocation, withQueue } from '../invocation.js';
+import { note, print, withProgress } from '../terminal.js';
+
+export async function run(invocation: Invocation) {
+  const [file = '-'] = invocation.args;
+  const bad = (line: number, problem: string) => note(`Skipped line ${line}: ${problem}.`);
+  const report = await withQueue(configOf(invocation), ({ store }) =>
+    withProgress('Importing', (progress) => importLines(store, linesOf(file), { bad, progress })),
+  );
+  print(
+    `Imported ${plural(report.imported, 'message')}; ${report.present} already there; ${plural(report.bad, 'bad line')}.`,
+  );
+  return report.bad ? 1 : 0;
+}

@@ -1,0 +1,46 @@
+import { authorOf, gistOf, toCard } from '../../layout/card.js';
+import { searchMessages } from '../../operations/find.js';
+import { iso, viewOf } from '../../operations/view.js';
+import { STATES, stateOf } from '../../queue/message.js';
+import { excerpt } from '../../support/text.js';
+import { oneOf, pointInTime, wholeNumber } from '../arguments.js';
+import { configOf, type Invocation, withQueue } from '../invocation.js';
+import { note, printJson, printTable, shortTime } from '../terminal.js';
+
+type Options = Partial<
+  Record<'state' | 'type' | 'since' | 'until' | 'search' | 'limit' | 'after', string>
+> & { json?: boolean };
+
+export function run(invocation: Invocation<Options>) {
+  const { state, type, since, until, search: text, limit = '50', after, json } = invocation.options;
+  const search = {
+    state: state === undefined ? state : oneOf('--state', state, STATES),
+    since: since === undefined ? since : pointInTime('--since', since),
+    until: until === undefined ? until : pointInTime('--until', until),
+    limit: wholeNumber('--limit', limit, 1, 100_000),
+    type,
+    text,
+    after,
+  };
+  return withQueue(configOf(invocation), async ({ store }, config) => {
+    const { messages, more } = await searchMessages(store, search);
+    if (json) printJson(messages.map(viewOf));
+    else if (!messages.length) note('No messages match.');
+    else {
+      const rows = messages.map((message) => {
+        const card = toCard(message, config.types.get(message.type));
+        const time = shortTime(iso(message.createdAt));
+        return [
+          message.id,
+          time,
+          excerpt(message.type, 20),
+          stateOf(message),
+          excerpt(authorOf(card) ?? '', 24),
+          excerpt(gistOf(card), 50),
+        ];
+      });
+      printTable([['ID', 'WRITTEN (UTC)', 'TYPE', 'STATE', 'FROM', 'MESSAGE'], ...rows]);
+    }
+    if (more) note(`There are more. For the next page, add: --after ${messages.at(-1)?.id}`);
+  });
+}

@@ -1,0 +1,8 @@
+import { pauseDestination } from '../../operations/pause.js';
+import { configOf, type Invocation, withQueue } from '../invocation.js';
+import { print } from '../terminal.js';
+
+export async function run(invocation: Invocation) {
+  const [name = ''] = invocation.args;
+  print(await withQueue(configOf(invocation), ({ store }, config) => pauseDestination(config, store, name)));
+}

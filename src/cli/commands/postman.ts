@@ -1,0 +1,28 @@
+import { createPostman } from '../../postman/postman.js';
+import { createLog } from '../../support/log.js';
+import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
+
+export function run(invocation: Invocation<{ once?: boolean }>) {
+  const stopping = stopSignal();
+  return withQueue(configOf(invocation), async (queue, config) => {
+    const log = createLog(config.env.logLevel);
+    const postman = createPostman({ config, queue, log });
+    let interrupted = false;
+    const stopped = stopping.then(() => {
+      interrupted = true;
+      return postman.stop();
+    });
+
+    if (invocation.options.once) {
+      const report = await postman.runOnce();
+      const troubled = report.failed > 0 || report.faults > 0;
+      log[troubled || report.delivered ? 'info' : 'debug'](report, 'The run is over');
+      return troubled && !interrupted ? 1 : 0;
+    }
+    if (interrupted) return 0;
+    await postman.start();
+    log.info({ queue: queue.store.name, schedule: config.postman.schedule }, 'The postman is running');
+    await stopped;
+    return 0;
+  });
+}

@@ -1,0 +1,33 @@
+import { purgeMessages } from '../../operations/purge.js';
+import { plural } from '../../support/text.js';
+import { mistake, pointInTime } from '../arguments.js';
+import { configOf, type Invocation, withQueue } from '../invocation.js';
+import { ask, canAsk, print, withProgress } from '../terminal.js';
+
+export function run(
+  invocation: Invocation<{ olderThan?: string; sender?: string; dryRun?: boolean; yes?: boolean }>,
+) {
+  const { olderThan, sender, dryRun, yes } = invocation.options;
+  if (olderThan === undefined ? !sender : sender === '')
+    throw mistake('Say what to delete: --older-than AGE, or --sender WHO.');
+  if (!dryRun && !yes && !canAsk())
+    throw mistake('There is no terminal to ask on. Add --yes to delete, or --dry-run to count.');
+  const selection = {
+    before: olderThan === undefined ? undefined : pointInTime('--older-than', olderThan),
+    sender,
+  };
+
+  return withQueue(configOf(invocation), async ({ store }, config) => {
+    const purge = async (doing: string, counting: boolean) =>
+      withProgress(doing, (progress) =>
+        purgeMessages(config, store, selection, { dryRun: counting, progress }),
+      );
+    if (dryRun || !yes) {
+      const count = await purge('Counting', true);
+      if (dryRun || !count) return print(`Would delete ${plural(count, 'message')}.`);
+      const answer = await ask(`Delete ${plural(count, 'message')} from the ${store.name} for good? (y/N)`);
+      if (!/^y(es)?$/i.test(answer)) return print('Deleted nothing.');
+    }
+    print(`Deleted ${plural(await purge('Deleting', false), 'message')}.`);
+  });
+}

@@ -1,0 +1,32 @@
+import { buffer } from 'node:stream/consumers';
+import type { Entry } from '../../messages/form.js';
+import { sendMessage } from '../../operations/send.js';
+import { isRecord, parseJson } from '../../support/json.js';
+import { decodeText, excerpt } from '../../support/text.js';
+import { mistake } from '../arguments.js';
+import { bytesOf } from '../input.js';
+import { configOf, type Invocation, withQueue } from '../invocation.js';
+import { print } from '../terminal.js';
+
+export async function run(invocation: Invocation<{ field?: string[]; file?: string; id?: string }>) {
+  const { field = [], file, id } = invocation.options;
+  const fields = field.map(toEntry);
+  const fromFile = file === undefined ? [] : await readEntries(file);
+  const entries = [...fromFile.filter(([name]) => !fields.some(([other]) => other === name)), ...fields];
+  await withQueue(configOf(invocation), async ({ store }, config) => {
+    print(await sendMessage(config, store, invocation.args[0] ?? '', entries, id));
+  });
+}
+
+function toEntry(field: string): Entry {
+  const at = field.indexOf('=');
+  if (at < 1) throw mistake(`--field must be name=value, and not "${excerpt(field, 40)}".`);
+  return [field.slice(0, at), field.slice(at + 1)];
+}
+
+async function readEntries(file: string): Promise<Entry[]> {
+  const json = parseJson(decodeText(await buffer(bytesOf(file))));
+  if (isRecord(json)) return Object.entries(json);
+  const problem = json === undefined ? 'is not valid JSON' : 'must hold one JSON object of fields';
+  throw mistake(`${file === '-' ? 'Standard input' : file} ${problem}.`);
+}

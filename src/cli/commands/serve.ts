@@ -1,0 +1,38 @@
+import { createPostman } from '../../postman/postman.js';
+import { createRelay } from '../../relay/http/relay.js';
+import { createSlackApp } from '../../slack-app/app.js';
+import { isOpen } from '../../slack-app/authenticate.js';
+import { createLog } from '../../support/log.js';
+import { wholeNumber } from '../arguments.js';
+import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
+import { listen } from '../listen.js';
+
+export function run(invocation: Invocation<{ postman: boolean; port?: string }>) {
+  const { options } = invocation;
+  const stopping = stopSignal();
+  return withQueue(configOf(invocation), async (queue, config) => {
+    const port =
+      options.port === undefined ? config.env.port : wholeNumber('--port', options.port, 0, 65_535);
+    const log = createLog(config.env.logLevel);
+    const postman = options.postman ? createPostman({ config, queue, log }) : undefined;
+    const relay = createRelay({ config, queue, postman, log });
+    const slackApp = isOpen(config) ? createSlackApp({ config, queue, log }) : undefined;
+
+    const server = await listen(
+      (request, ip) =>
+        slackApp && new URL(request.url).pathname.startsWith('/slack/')
+          ? slackApp.fetch(request)
+          : relay.fetch(request, { ip }),
+      port,
+      config.env.host,
+    );
+    await postman?.start();
+    log.info(
+      { queue: queue.store.name, postman: Boolean(postman), slackApp: Boolean(slackApp) },
+      `Listening on ${server.url}`,
+    );
+
+    await stopping;
+    await Promise.all([server.close(5000).then(() => slackApp?.close()), postman?.stop()]);
+  });
+}

@@ -1,0 +1,36 @@
+import { toCard } from '../../layout/card.js';
+import { findMessage } from '../../operations/find.js';
+import { fateRows, viewOf } from '../../operations/view.js';
+import { configOf, type Invocation, withQueue } from '../invocation.js';
+import { print, printJson, printTable, shortTime } from '../terminal.js';
+
+export function run(invocation: Invocation<{ json?: boolean }>) {
+  return withQueue(configOf(invocation), async ({ store }, config) => {
+    const message = await findMessage(store, invocation.args[0] ?? '');
+    const view = viewOf(message);
+    if (invocation.options.json) return printJson(view);
+
+    const card = toCard(message, config.types.get(message.type));
+    printTable([
+      ['ID', view.id],
+      ['Type', view.type],
+      ['Written', view.createdAt],
+      ['Sender', card.sender],
+      ...fateRows(view),
+    ]);
+    print();
+    printTable(card.rows.map(({ label, value }) => [label, value]));
+    if (!view.attempts.length) return;
+    print();
+    printTable([
+      ['ATTEMPT (UTC)', 'DESTINATION', 'RESULT', 'STATUS', 'REASON'],
+      ...view.attempts.map(({ at, destination, result, status = '', reason = '' }) => [
+        shortTime(at),
+        destination,
+        result,
+        String(status),
+        reason,
+      ]),
+    ]);
+  });
+}

@@ -1,0 +1,174 @@
+// What `--help` says. Each command's code is loaded only when it runs, which keeps every start quick.
+import type { Invocation } from './invocation.js';
+
+interface Definition {
+  /** The name, and the arguments in commander's notation. */
+  usage: string;
+  summary: string;
+  options?: Record<string, string>;
+  examples: string[];
+  /** `run` resolves to the exit status; nothing means 0. */
+  load(): Promise<{ run(invocation: Invocation<never>): Promise<unknown> }>;
+}
+
+const JSON_OPTION = { '--json': 'print JSON' };
+const URL_OPTION = { '--url <url>': 'the public address of `hookpost serve` (required)' };
+const PORT_OPTION = { '--port <number>': 'instead of PORT, which defaults to 3000' };
+
+export const DEFINITIONS: Definition[] = [
+  {
+    usage: 'init',
+    summary: 'start a project in this folder; never overwrites a file',
+    options: {
+      '--queue <kind>': 'sqlite (one machine, the default) or firestore (no back end)',
+      '--origin <url>': "for sqlite: the address of the form's site",
+      '--url <url>': 'for sqlite: the public address of `hookpost serve`',
+      '--project-id <id>': 'for firestore: the Firebase project',
+      '--api-key <key>': "for firestore: the project's public web API key",
+      '-y, --yes': 'ask nothing, and take the defaults',
+    },
+    examples: [
+      'init',
+      'init --queue sqlite --origin https://example.com',
+      'init --queue firestore --project-id my-site',
+    ],
+    load: () => import('./commands/init.js'),
+  },
+  {
+    usage: 'dev',
+    summary: 'try it on this machine: example forms, the postman and a preview of each post',
+    options: { '--firebase': 'use the Firestore and Auth emulators instead of SQLite', ...PORT_OPTION },
+    examples: ['dev', 'dev --firebase'],
+    load: () => import('./commands/dev.js'),
+  },
+  {
+    usage: 'serve',
+    summary: 'run the HTTP relay, the Slack app and the postman',
+    options: { '--no-postman': 'only take messages in', ...PORT_OPTION },
+    examples: ['serve', 'serve --no-postman --port 8080'],
+    load: () => import('./commands/serve.js'),
+  },
+  {
+    usage: 'postman',
+    summary: 'deliver messages, as a worker or once',
+    options: { '--once': 'deliver what is due, and exit' },
+    examples: ['postman', 'postman --once'],
+    load: () => import('./commands/postman.js'),
+  },
+  {
+    usage: 'generate',
+    summary: 'write the Firestore rules, indexes and browser script from the settings',
+    options: { '--script <file>': 'where the browser script goes (default: public/hookpost.js)' },
+    examples: ['generate', 'generate --script static/hookpost.js'],
+    load: () => import('./commands/generate.js'),
+  },
+  {
+    usage: 'doctor',
+    summary: 'check the settings, the queue, the rules and the destinations',
+    options: { '--send-test': 'also post a test message to each destination', ...JSON_OPTION },
+    examples: ['doctor', 'doctor --send-test'],
+    load: () => import('./commands/doctor.js'),
+  },
+  {
+    usage: 'send <type>',
+    summary: 'queue a message, and print its id',
+    options: {
+      '--field <name=value>': 'one field; may be repeated',
+      '--file <file>': 'a JSON object of fields; - for standard input',
+      '--id <id>': 'the same id twice is one message',
+    },
+    examples: [
+      'send contact --field name=Ada --field message="Hello"',
+      'send slack --file report.json --id report-42',
+    ],
+    load: () => import('./commands/send.js'),
+  },
+  {
+    usage: 'status',
+    summary: 'show counts, the last postman run and the state of each destination',
+    options: JSON_OPTION,
+    examples: ['status', 'status --json'],
+    load: () => import('./commands/status.js'),
+  },
+  {
+    usage: 'list',
+    summary: 'list messages, the newest first',
+    options: {
+      '--state <state>': 'pending, delivered, failed or spam',
+      '--type <type>': 'only this type',
+      '--since <time>': 'a date, or an age such as 7d',
+      '--until <time>': 'a date, or an age such as 1h',
+      '--search <words>': 'only messages with all these words',
+      '--limit <number>': 'messages on a page (default: 50)',
+      '--after <id>': 'the page after the one that ended with this id',
+      ...JSON_OPTION,
+    },
+    examples: ['list --state failed', 'list --search ada@example.com --since 14d'],
+    load: () => import('./commands/list.js'),
+  },
+  {
+    usage: 'show <id>',
+    summary: 'show a message and its attempts',
+    options: JSON_OPTION,
+    examples: ['show 7k2m9q4x1c8v5b3n6z0w'],
+    load: () => import('./commands/show.js'),
+  },
+  {
+    usage: 'retry [id...]',
+    summary: 'revive failed messages, release spam, or make a pending message due now',
+    options: { '--all': 'every failed message' },
+    examples: ['retry 7k2m9q4x1c8v5b3n6z0w', 'retry --all'],
+    load: () => import('./commands/retry.js'),
+  },
+  {
+    usage: 'pause <destination>',
+    summary: 'stop posting to a destination; messages still come in',
+    examples: ['pause support'],
+    load: () => import('./commands/pause.js'),
+  },
+  {
+    usage: 'resume <destination>',
+    summary: 'post to a paused or held destination again, at once',
+    examples: ['resume support'],
+    load: () => import('./commands/resume.js'),
+  },
+  {
+    usage: 'export',
+    summary: 'write every message to standard output',
+    options: { '--format <format>': 'jsonl (the default), which `import` reads, or csv' },
+    examples: ['export > backup.jsonl', 'export --format csv > messages.csv'],
+    load: () => import('./commands/export.js'),
+  },
+  {
+    usage: 'import <file>',
+    summary: 'restore what `export` wrote; - reads standard input',
+    examples: ['import backup.jsonl'],
+    load: () => import('./commands/import.js'),
+  },
+  {
+    usage: 'purge',
+    summary: "delete old finished messages, or all of one sender's",
+    options: {
+      '--older-than <age>': 'delivered, failed and spam messages older than this, such as 90d',
+      '--sender <who>': 'an email address or a Firebase user id',
+      '--dry-run': 'only count them',
+      '-y, --yes': 'do not ask first',
+    },
+    examples: ['purge --older-than 90d --dry-run', 'purge --sender ada@example.com --yes'],
+    load: () => import('./commands/purge.js'),
+  },
+  {
+    usage: 'manifest',
+    summary: "print the Slack app's manifest",
+    options: URL_OPTION,
+    examples: ['manifest --url https://forms.example.com'],
+    load: () => import('./commands/manifest.js'),
+  },
+  {
+    usage: 'connect <destination>',
+    summary: 'print a short-lived link that connects a destination to a Slack channel',
+    options: URL_OPTION,
+    examples: ['connect support --url https://forms.example.com'],
+    load: () => import('./commands/connect.js'),
+  },
+];

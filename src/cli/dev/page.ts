@@ -1,0 +1,77 @@
+import { html, raw } from 'hono/html';
+import type { Config } from '../../config/config.js';
+import type { Html } from '../../support/page.js';
+import { FORM_STYLE, formOf } from '../project/form.js';
+import { previewOf, type Shown } from './preview.js';
+import { needsStandIn } from './settings.js';
+
+const STYLE = `
+* { box-sizing: border-box }
+body { margin: 0; font: 1rem/1.5 system-ui, sans-serif; color: #1d1c2b; background: #f4f4f9 }
+header, main { max-width: 70rem; margin: auto; padding: 0 1.25rem }
+header { padding-block: 2rem 1.25rem }
+h1 { margin: 0; font-size: 1.9rem; letter-spacing: -.02em; color: #4338ca }
+header p { margin: .15rem 0 0; color: #54566b }
+main { display: grid; grid-template-columns: minmax(0, 5fr) minmax(0, 6fr); gap: 1.25rem; align-items: start; padding-bottom: 2rem }
+@media (max-width: 48rem) { main { grid-template-columns: minmax(0, 1fr) } }
+section { background: #fff; border-radius: 14px; box-shadow: 0 1px 3px #1d1c2b22; overflow: hidden }
+.forms { display: flex; flex-wrap: wrap; gap: .35rem; padding: 1.25rem; position: relative }
+.forms > input { position: absolute; opacity: 0 }
+.forms > label { padding: .35rem .75rem; border-radius: 2rem; color: #54566b; cursor: pointer; text-transform: capitalize }
+.forms > input:checked + label { background: #e8e7fb; color: #4338ca }
+.forms > input:focus-visible + label { outline: 2px solid #4338ca }
+.forms > form { display: none; order: 1; width: 100%; margin-top: .9rem }
+.forms > input:checked + label + form { display: grid }
+h2 { margin: 0; padding: .8rem 1.25rem; font-size: 1rem; background: #3f0e40; color: #fff }
+h2 small { font-weight: 400; opacity: .85; margin-left: .4rem }
+#posts { min-height: 16rem; padding: .5rem 0; font-size: .94rem }
+.empty { padding: 5rem 1.25rem; text-align: center; color: #616061 }
+.post { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: .6rem; padding: .7rem 1.25rem }
+.avatar { width: 2.25rem; height: 2.25rem; display: grid; place-items: center; border-radius: 8px; background: #4338ca; color: #fff; font-weight: 700 }
+.byline { margin: 0; font-size: .8rem; color: #616061 }
+.byline b { font-size: .94rem; color: #1d1c1d }
+.badge { padding: 0 .2rem; border-radius: 3px; background: #e8e8e8; font-size: .65rem; font-weight: 700 }
+.problem { color: #b42318; font-weight: 600 }
+.post h3 { margin: .3rem 0; font-size: 1.12rem }
+.post hr { border: 0; border-top: 1px solid #ddd }
+.post blockquote { margin: .4rem 0; padding-left: .75rem; border-left: 4px solid #ddd }
+.text, .post pre { white-space: pre-wrap; overflow-wrap: anywhere }
+.context, .actions { display: flex; flex-wrap: wrap; gap: 0 .75rem; margin-top: .4rem; font-size: .8rem; color: #616061 }
+.button { padding: .2rem .7rem; border: 1px solid #bbb; border-radius: 4px; font-weight: 700; color: #1d1c1d }
+`;
+
+export function devPage({ types, destinations, env }: Config, posts: readonly Shown[]): Html {
+  const onFirestore = env.firebaseProjectId !== undefined;
+  const forms = [...types.values()]
+    .filter(({ senders }) => senders !== 'server')
+    .map(
+      (type, index) => html`<input type="radio" name="form" id="tab-${type.name}"${index ? '' : ' checked'}>
+<label for="tab-${type.name}">${type.name}</label>
+${formOf(type, onFirestore ? undefined : '')}`,
+    );
+  const firebase = html` data-project-id="${env.firebaseProjectId}" data-api-key="demo"
+  data-emulators="${JSON.stringify({ firestore: env.firestoreEmulator, auth: env.authEmulator })}"`;
+  const real = [...destinations.values()]
+    .filter((destination) => !needsStandIn(destination))
+    .map(({ name }) => name);
+  return html`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Hookpost</title>
+<style>${raw(FORM_STYLE + STYLE)}</style>
+<header>
+<h1>Hookpost</h1>
+<p>Each message is stored in ${onFirestore ? 'the Firestore emulator, under the generated rules' : 'a SQLite queue'}, and then the postman delivers it.</p>
+</header>
+<main>
+<section class="forms" aria-label="Example forms">${forms}</section>
+<section aria-labelledby="preview-title">
+<h2 id="preview-title">Slack preview <small>${real.length ? `also posted to ${real.join(', ')}` : 'nothing leaves this machine'}</small></h2>
+<div id="posts">${previewOf(posts)}</div>
+</section>
+</main>
+<script src="/hookpost.js"${onFirestore ? firebase : ''}></script>
+<script>new EventSource('/preview').onmessage = ({ data }) => { document.getElementById('posts').innerHTML = data; };</script>
+</html>`;
+}

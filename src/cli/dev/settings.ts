@@ -1,0 +1,54 @@
+// How `dev` bends the owner's settings so that trying things out touches nothing real.
+import { dirname, join } from 'node:path';
+import type { Config, Destination } from '../../config/config.js';
+import { lastRun } from '../../operations/heartbeat.js';
+import { isBuiltIn } from '../../postman/destinations/index.js';
+import { withQueue } from '../invocation.js';
+import { note } from '../terminal.js';
+
+export const DEMO_PROJECT = 'demo-hookpost';
+
+export function needsStandIn(destination: Destination): boolean {
+  return !isBuiltIn(destination) || destination.install || destination.unset.length > 0;
+}
+
+export function withStandIns(config: Config, siteUrl: string): Config {
+  const destinations = [...config.destinations.values()].map((destination): Destination => {
+    if (!needsStandIn(destination)) return destination;
+    const kind = isBuiltIn(destination) ? destination.kind : 'webhook';
+    return {
+      ...destination,
+      kind,
+      url: `${siteUrl}/stand-in/${destination.name}`,
+      install: false,
+      unset: [],
+    };
+  });
+  return {
+    ...config,
+    destinations: new Map(destinations.map((destination) => [destination.name, destination])),
+  };
+}
+
+export function onEmulators(
+  config: Config,
+  { firestore, auth }: { firestore: string; auth: string },
+): Config {
+  return {
+    ...config,
+    env: { ...config.env, firebaseProjectId: DEMO_PROJECT, firestoreEmulator: firestore, authEmulator: auth },
+  };
+}
+
+/** On SQLite. A stand-in must never take delivery of real messages, so a queue in real use is left alone. */
+export async function onOwnFile(given: Config): Promise<Config> {
+  const config = { ...given, env: { ...given.env, firebaseProjectId: undefined } };
+  if (![...config.destinations.values()].some(needsStandIn)) return config;
+  const inUse = await withQueue(
+    config,
+    async ({ store }) => (await lastRun(store.shared)) ?? store.oldestPending(),
+  );
+  if (inUse === undefined) return config;
+  note(`${config.env.database} has pending messages or a postman of its own, so dev leaves it alone.`);
+  return { ...config, env: { ...config.env, database: join(dirname(config.env.database), 'dev.db') } };
+}

@@ -1,0 +1,41 @@
+import { EventEmitter, on } from 'node:events';
+import { Hono } from 'hono';
+import { streamSSE } from 'hono/streaming';
+import type { Config } from '../../config/config.js';
+import type { PostmanEvent } from '../../operations/monitor.js';
+import type { Relay } from '../../relay/http/relay.js';
+import { devPage } from './page.js';
+import { previewOf, type Shown } from './preview.js';
+
+const SHOWN_AT_MOST = 50;
+
+/** The example page, the live preview and the stand-in for unset URLs, in front of the relay. */
+export function createSite(config: Config, relay: Relay) {
+  const posts: Shown[] = [];
+  const feed = new EventEmitter().setMaxListeners(0);
+
+  const app = new Hono<{ Bindings: { ip?: string } }>()
+    .get('/', (c) => c.html(devPage(config, posts), 200, { 'cache-control': 'no-store' }))
+    .get('/favicon.ico', (c) => c.body(null, 204))
+    .post('/stand-in/:destination', (c) => c.text('ok'))
+    .get('/preview', (c) =>
+      streamSSE(c, async (stream) => {
+        const changes = on(feed, 'change');
+        stream.onAbort(() => void changes.return?.());
+        const send = async () => stream.writeSSE({ data: String(await previewOf(posts)) });
+        await send();
+        for await (const _ of changes) await send();
+      }),
+    )
+    .all('*', (c) => relay.fetch(c.req.raw, c.env));
+
+  return {
+    fetch: (request: Request, ip: string | undefined) => app.fetch(request, { ip }),
+    observe(event: PostmanEvent): void {
+      if (event.type !== 'post') return;
+      posts.unshift({ ...event, at: Date.now() });
+      posts.splice(SHOWN_AT_MOST);
+      feed.emit('change');
+    },
+  };
+}

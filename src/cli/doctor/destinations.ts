@@ -1,0 +1,131 @@
+import type { Config, Destination } from '../../config/config.js';
+import { destinationStatus, explainDestination } from '../../operations/status.js';
+import { noticeBody } from '../../postman/compose.js';
+import { carrierFor, isBuiltIn } from '../../postman/destinations/index.js';
+import { readDestination, urlOf } from '../../queue/destination-state.js';
+import type { Store } from '../../queue/store.js';
+import { isOpen } from '../../slack-app/authenticate.js';
+import { messageOf } from '../../support/errors.js';
+import { type Check, fail, pass, warn } from './check.js';
+
+/** What each service's own webhook URLs look like. Another host may be a proxy, and is only warned of. */
+const SHAPES: Record<string, { host: RegExp; path: RegExp; example: string }> = {
+  slack: {
+    host: /(^|\.)slack(-gov)?\.com$/,
+    path: /^\/services\/\w+\/\w+\/\w+\/?$/,
+    example: 'https://hooks.slack.com/services/T…/B…/…',
+  },
+  discord: {
+    host: /(^|\.)discord(app)?\.com$/,
+    path: /^\/api\/(v\d+\/)?webhooks\/\d+\/[\w-]+\/?$/,
+    example: 'https://discord.com/api/webhooks/…/…',
+  },
+};
+
+export async function checkDestinations(
+  config: Config,
+  store: Store | undefined,
+  sendTest: boolean,
+): Promise<Check[]> {
+  const checks: Check[] = [];
+  for (const destination of config.destinations.values())
+    checks.push(await check(config, store, destination, sendTest));
+  const needed = [...config.destinations.values()].some(({ buttons, install }) => buttons || install);
+  if (needed && !isOpen(config)) {
+    checks.push(
+      warn(
+        'Slack app',
+        'Buttons and installs need it, and it is closed here.',
+        'Set SLACK_SIGNING_SECRET where `hookpost serve` runs.',
+      ),
+    );
+  } else if (isOpen(config) && !config.slackApp.operators.length) {
+    checks.push(
+      warn(
+        'Slack app',
+        'Nobody may use /hookpost or the buttons.',
+        'List Slack member ids in slackApp.operators.',
+      ),
+    );
+  }
+  return checks;
+}
+
+async function check(
+  config: Config,
+  store: Store | undefined,
+  destination: Destination,
+  sendTest: boolean,
+): Promise<Check> {
+  const name = `destination ${destination.name}`;
+  if (!isBuiltIn(destination)) return pass(name, `${destination.kind}, which a program of yours delivers to`);
+  try {
+    carrierFor(destination);
+  } catch (error) {
+    return fail(name, messageOf(error));
+  }
+  const url = urlOf(destination, store ? await readDestination(store.shared, destination.name) : {});
+  if (!url)
+    return fail(
+      name,
+      'It is not connected to a channel.',
+      `Run \`hookpost connect ${destination.name} --url URL\`.`,
+    );
+  const shape = checkShape(name, destination.kind, new URL(url));
+  if (shape?.result === 'FAIL') return shape;
+
+  const cure = `Make a new webhook, and ${destination.install ? 'run `hookpost connect` again' : 'put its URL in .env or the settings'}.`;
+  if (sendTest) {
+    const { result, reason } = await postTest(config, destination, url);
+    if (result === 'accepted') return pass(name, 'accepted a test message');
+    const passing = result === 'unavailable' || result === 'rate-limited';
+    return fail(
+      name,
+      `The test message was not accepted: ${reason}.`,
+      passing ? 'Check the URL and the network, and try again.' : cure,
+    );
+  }
+  const status = store && (await destinationStatus(store.shared, destination, Date.now()));
+  if (status?.state === 'held')
+    return fail(name, `Its messages are held: ${explainDestination(status)}.`, cure);
+  if (status && status.state !== 'ok')
+    return warn(
+      name,
+      `${status.state}: ${explainDestination(status)}`,
+      'Its messages are kept; see `hookpost status`.',
+    );
+  return shape ?? pass(name, 'has a URL; --send-test posts to it');
+}
+
+function checkShape(name: string, kind: string, { hostname, pathname, protocol }: URL): Check | undefined {
+  const owner = Object.entries(SHAPES).find(([, { host }]) => host.test(hostname))?.[0];
+  const shape = SHAPES[kind];
+  if (owner && owner !== kind)
+    return fail(name, `Its URL is ${owner}'s, and its kind is ${kind}.`, `Set kind: ${owner}.`);
+  if (shape && !(owner && shape.path.test(pathname))) {
+    return (owner ? fail : warn)(
+      name,
+      `Its URL does not look like a ${kind} webhook's.`,
+      `Copy the whole URL, as in ${shape.example}`,
+    );
+  }
+  const local = /^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname);
+  return protocol === 'http:' && !local
+    ? warn(name, 'Its URL is not encrypted.', 'Use https://.')
+    : undefined;
+}
+
+function postTest(config: Config, destination: Destination, url: string) {
+  const carrier = carrierFor(destination);
+  const text = 'Hookpost can post here. Nothing needs doing.';
+  const createdAt = Date.now();
+  const card = {
+    id: `test-${createdAt}`,
+    title: 'A test from hookpost doctor',
+    createdAt,
+    sender: 'From Hookpost',
+    rows: [{ label: 'Result', value: text }],
+  };
+  const body = noticeBody(carrier, card, { type: 'hookpost.test', payload: { text } });
+  return carrier.send(body, { destination, url, timeout: config.postman.timeout });
+}

@@ -1,0 +1,38 @@
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { getRequestListener } from '@hono/node-server';
+import { codeOf, HookpostError } from '../support/errors.js';
+
+export interface Listening {
+  url: string;
+  /** Lets the requests in flight finish, for `graceMs` at most. */
+  close(graceMs: number): Promise<void>;
+}
+
+type Handler = (request: Request, ip: string | undefined) => Response | Promise<Response>;
+
+export async function listen(handle: Handler, port: number, host: string | undefined): Promise<Listening> {
+  const server = createServer(
+    // Node's own limits would let a slow caller keep a socket for five minutes.
+    { headersTimeout: 10_000, requestTimeout: 25_000, connectionsCheckingInterval: 1000 },
+    getRequestListener((request, { incoming }) => handle(request, incoming.socket.remoteAddress)),
+  );
+  await new Promise<void>((resolve, reject) =>
+    server.once('error', reject).listen(port, host, resolve),
+  ).catch((error) => {
+    const cause = codeOf(error) === 'EADDRINUSE' ? 'another program uses that port' : codeOf(error);
+    const message = `Cannot listen on ${host ?? ''}:${port}: ${cause}. Set PORT or HOST to something else.`;
+    throw new HookpostError('INVALID_SETTINGS', message, { cause: error });
+  });
+  const name = host?.includes(':') ? `[${host}]` : (host ?? 'localhost');
+  return {
+    url: `http://${name}:${(server.address() as AddressInfo).port}`,
+    async close(graceMs) {
+      const idle = setInterval(() => server.closeIdleConnections(), 50);
+      const grace = setTimeout(() => server.closeAllConnections(), graceMs);
+      await new Promise((closed) => server.close(closed));
+      clearInterval(idle);
+      clearTimeout(grace);
+    },
+  };
+}

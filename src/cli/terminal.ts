@@ -1,0 +1,70 @@
+// Everything that commands print passes through here, so no visitor's control character reaches a terminal.
+import { createInterface } from 'node:readline/promises';
+import { printable } from '../support/text.js';
+
+export function print(text = ''): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+/** For what is not data. */
+export function note(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+/** `printable` spells characters as JSON does, so the result still parses to the same value. */
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, null, 2));
+}
+
+/** Aligned columns. Only the last may have line breaks, and its further lines are indented. */
+export function printTable(rows: readonly (readonly string[])[]): void {
+  const cells = rows.map((row) =>
+    row.map((cell, index) => printable(index < row.length - 1 ? cell.replace(/\s/g, ' ') : cell)),
+  );
+  const widthOf = (index: number) =>
+    cells.reduce((width, row) => Math.max(width, Math.min(row[index]?.length ?? 0, 40)), 0);
+  const widths = (cells[0] ?? []).map((_, index) => widthOf(index) + 2);
+  for (const row of cells) {
+    const lead = row
+      .slice(0, -1)
+      .map((cell, index) => `${cell}  `.padEnd(widths[index] ?? 0))
+      .join('');
+    print(`${lead}${row.at(-1)?.replaceAll('\n', `\n${' '.repeat(lead.length)}`)}`.trimEnd());
+  }
+}
+
+export function shortTime(iso: string): string {
+  return iso.slice(0, 19).replace('T', ' ');
+}
+
+/** Runs long work, with a count that rewrites itself when standard error is a terminal. */
+export async function withProgress<Result>(
+  doing: string,
+  work: (progress: (count: number) => void) => Promise<Result>,
+): Promise<Result> {
+  const rewrite = (line: string) => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${line}`);
+  let shownAt = 0;
+  try {
+    return await work((count) => {
+      if (Date.now() - shownAt < 100) return;
+      shownAt = Date.now();
+      rewrite(`${doing}: ${count.toLocaleString('en')} `);
+    });
+  } finally {
+    rewrite('');
+  }
+}
+
+export function canAsk(): boolean {
+  return Boolean(process.stdin.isTTY && process.stderr.isTTY);
+}
+
+export async function ask(question: string, fallback = ''): Promise<string> {
+  const lines = createInterface({ input: process.stdin, output: process.stderr });
+  lines.on('SIGINT', () => process.exit(130));
+  try {
+    return (await lines.question(`${question}${fallback && ` [${fallback}]`} `)).trim() || fallback;
+  } finally {
+    lines.close();
+  }
+}
