@@ -64,7 +64,7 @@ function rowsOf({ payload, extra = [] }: Source, type: MessageType | undefined):
 
 function senderOf({ uid, signedIn, via }: Source): string {
   if (signedIn) return uid ? `Signed in as ${uid}` : 'Signed in';
-  return uid !== undefined || via === 'relay' ? 'Anonymous visitor, not signed in' : 'Sent by a server';
+  return uid !== undefined || via === 'relay' ? 'Anonymous visitor' : 'Sent by a server';
 }
 
 /** The words of a finished Slack body, for readers that cannot show its blocks. */

@@ -144,7 +144,7 @@ function sentBy(user: User | undefined): Partial<Content> {
 function idFor(request: Request, { type, via, uid }: Content): string | undefined {
   const key = request.headers.get('idempotency-key');
   if (!key) return undefined;
-  const id = fingerprint(JSON.stringify([type, via, uid, key]));
+  const id = fingerprint(JSON.stringify([type, via, uid, key])).slice(0, 24);
   // A browser that guesses a server's key could write its id to Firestore first, but never one with a "~".
   return via === 'server' ? `s~${id}` : id;
 }

@@ -1,0 +1,168 @@
+import { randomUUID } from 'node:crypto';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Firestore } from 'firebase-admin/firestore';
+import { describe, expect, inject, onTestFinished, vi } from 'vitest';
+import { createPostman, loadConfig, openQueue } from '../../src/index.ts';
+import { stateOf } from '../../src/queue/message.ts';
+import { BIN, launch } from './process.js';
+import { startSlack } from './slack.js';
+
+export const emulators = inject('emulators');
+
+export const onFirestore = describe.skipIf(!emulators);
+
+export function onBothQueues(title, suite) {
+  describe(`${title}, on SQLite`, () => suite('sqlite'));
+  onFirestore(`${title}, on Firestore`, () => suite('firestore'));
+}
+
+/** Waits until an assertion holds. */
+export const eventually = (check, timeout = 20_000) => vi.waitFor(check, { timeout, interval: 20 });
+
+export function tempFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'hookpost-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/**
+ * A project folder, an empty queue and a stand-in for Slack, all gone when the test ends. `settings` may be a
+ * function of the stand-in. By default there is one unpaced destination, `support`, and back-off is short.
+ */
+export async function setUp(kind, settings = {}, moreEnv = {}) {
+  const folder = tempFolder();
+  const slack = await startSlack();
+  const env = {
+    HOST: '127.0.0.1',
+    PORT: '0',
+    HOOKPOST_DB: join(folder, 'queue.db'),
+    SLACK_BASE_URL: slack.origin,
+    ...(kind === 'firestore' && {
+      FIREBASE_PROJECT_ID: `demo-${randomUUID().slice(0, 8)}`,
+      FIRESTORE_EMULATOR_HOST: emulators.firestore,
+      FIREBASE_AUTH_EMULATOR_HOST: emulators.auth,
+    }),
+    ...moreEnv,
+  };
+  const cleanUps = [];
+  const logs = [];
+  const log = Object.fromEntries(
+    ['debug', 'info', 'warn', 'error'].map((level) => [
+      level,
+      (fields, message) => logs.push({ level, message, ...fields }),
+    ]),
+  );
+
+  const world = {
+    folder,
+    slack,
+    env,
+    log,
+    logs,
+    /** Runs before the queue closes. */
+    defer: (cleanUp) => cleanUps.push(cleanUp),
+    async configure(given) {
+      const own = typeof given === 'function' ? given(slack) : given;
+      const file = join(folder, 'hookpost.yaml');
+      const postman = { ...own.postman, retry: { first: '50ms', ...own.postman?.retry } };
+      writeFileSync(
+        file,
+        JSON.stringify({
+          destinations: { support: { url: slack.url('support'), rate: 0 } },
+          ...own,
+          postman,
+        }),
+      );
+      world.config = await loadConfig({ file, env });
+    },
+    postman(options) {
+      const postman = createPostman({ config: world.config, queue: world.queue, log, ...options });
+      world.defer(() => postman.stop());
+      return postman;
+    },
+    runOnce: (options) => world.postman(options).runOnce(),
+    async work(options) {
+      const postman = world.postman(options);
+      await postman.start();
+      return postman;
+    },
+    send: async (message, more) =>
+      (await world.queue.enqueue({ type: 'contact', payload: { message }, ...more })).id,
+    /** Messages `m000`, `m001`, … in that order. */
+    async sendMany(count, more, length = 0) {
+      const ids = Array.from(
+        { length: count },
+        (_, index) => `${more?.prefix ?? 'm'}${String(index).padStart(3, '0')}-id`,
+      );
+      for (const id of ids) await world.send('Text '.padEnd(length, 'x'), { ...more, id });
+      return ids;
+    },
+    get: (id) => world.store.get(id),
+    state: async (id) => stateOf(await world.get(id)),
+    counted: (counts) => eventually(async () => expect(await world.store.count()).toMatchObject(counts)),
+    start(args, options) {
+      const running = launch([process.execPath, BIN, ...args], {
+        cwd: folder,
+        ...options,
+        env: { ...env, ...options?.env },
+      });
+      world.defer(() => running.stop().then(() => {}));
+      return running;
+    },
+    cli: (...args) => world.start(args).done,
+    json: async (...args) => JSON.parse((await world.cli(...args, '--json')).stdout),
+    async serve(...args) {
+      const running = world.start(['serve', ...args]);
+      return Object.assign(running, { url: await running.says(/http:\/\/127[\d.:]+/) });
+    },
+    /** The Admin SDK's view of the queue's project. */
+    firestore() {
+      const db = new Firestore({ projectId: env.FIREBASE_PROJECT_ID, host: emulators.firestore, ssl: false });
+      world.defer(() => db.terminate());
+      return db;
+    },
+  };
+  await world.configure(settings);
+  world.queue = await openQueue(world.config);
+  world.store = world.queue.store;
+  onTestFinished(async () => {
+    await slack.close();
+    for (const cleanUp of cleanUps.toReversed()) await cleanUp();
+    await world.queue.close();
+    expect(slack.overLimits, 'posts over the documented limits').toEqual([]);
+  });
+  return world;
+}
+
+/** A clock that a test moves. A sleep moves it too, so nothing waits for real. */
+export function fakeClock() {
+  let ahead = 0;
+  return {
+    now: () => Date.now() + ahead,
+    advance(ms) {
+      ahead += ms;
+    },
+    async sleep(ms) {
+      ahead += ms;
+    },
+  };
+}
+
+/** An ID token from the Auth emulator, which puts all its users in this project. */
+export const AUTH_PROJECT = 'demo-hookpost';
+
+export async function signUp({ anonymous = false } = {}) {
+  const account = anonymous ? {} : { email: `${randomUUID()}@example.com`, password: randomUUID() };
+  const reply = await fetch(
+    `http://${emulators.auth}/identitytoolkit.googleapis.com/v1/accounts:signUp?key=demo`,
+    {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ ...account, returnSecureToken: true }),
+    },
+  );
+  const { idToken: token, localId: uid } = await reply.json();
+  return { token, uid };
+}
