@@ -10,6 +10,7 @@ export function run(invocation: Invocation<{ once?: boolean }>) {
     let interrupted = false;
     const stopped = stopping.then(() => {
       interrupted = true;
+      log.info({}, 'Stopping once the posts in flight are recorded');
       return postman.stop();
     });
 

@@ -1,0 +1,110 @@
+// Real worker processes, a stand-in that misbehaves, and SIGKILL. FAULT_SECONDS and FAULT_SEED make it longer.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { CONTACT } from '../support/types.js';
+import { eventually, onBothQueues, setUp } from '../support/world.js';
+
+const SECONDS = Number(process.env.FAULT_SECONDS ?? 12);
+const SEED = Number(process.env.FAULT_SEED ?? 1);
+const HOOKS = ['paced', 'unpaced'];
+
+/** The Park-Miller generator. Timing still varies between runs; what is chosen, and in what order, does not. */
+function randomFrom(seed) {
+  let state = (seed * 7919) % 2_147_483_647;
+  return () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state / 2_147_483_647;
+  };
+}
+
+function misbehave(slack, random) {
+  const revokedUntil = {};
+  slack.reply = ({ hook }) => {
+    const roll = random() * 100;
+    if (roll < 2) revokedUntil[hook] = Date.now() + 700;
+    if (Date.now() < revokedUntil[hook]) return { status: 400, body: 'invalid_token' };
+    if (roll < 6) return { status: 429, headers: { 'retry-after': '1' } };
+    if (roll < 14) return { status: 500 };
+    if (roll < 18) return 'reset';
+    if (roll < 20) return 'hang';
+    return roll < 24 ? 'lost' : sleep(roll / 4);
+  };
+}
+
+onBothQueues('under faults and kills', (kind) => {
+  test('every message arrives, and repeats only after a kill or a lost reply', {
+    timeout: (SECONDS * 3 + 120) * 1000,
+  }, async () => {
+    const world = await setUp(kind, (slack) => ({
+      destinations: {
+        paced: { url: slack.url('paced'), rate: 5 },
+        unpaced: { url: slack.url('unpaced'), rate: 0, digest: false },
+      },
+      types: { contact: { ...CONTACT, to: HOOKS } },
+      postman: { timeout: '2s', lease: '6s' },
+    }));
+    const { slack } = world;
+    const [ids, kills, readEarly] = [[], [], []];
+    const endsAt = Date.now() + SECONDS * 1000;
+    const workers = [0, 1, 2].map(() => world.start(['postman']));
+    misbehave(slack, randomFrom(SEED));
+
+    async function write(random) {
+      for (; Date.now() < endsAt; await sleep(random() * 250))
+        ids.push(await world.send(`Message ${ids.length}`));
+    }
+    async function kill(random) {
+      while (Date.now() < endsAt) {
+        const index = Math.floor(random() * workers.length);
+        await workers[index].says(/is running/);
+        await sleep(500 + random() * 1500);
+        await workers[index].stop('SIGKILL');
+        kills.push({ at: Date.now(), log: workers[index].stderr });
+        workers[index] = world.start(['postman']);
+      }
+    }
+    async function audit(random) {
+      for (; Date.now() < endsAt; await sleep(100)) {
+        const id = ids.at(-1 - Math.floor(random() * 20));
+        if (id && (await world.get(id)).read && HOOKS.some((hook) => !slack.count(id, hook)))
+          readEarly.push(id);
+      }
+    }
+    await Promise.all([write, kill, audit].map((task, index) => task(randomFrom(SEED + 1000 * (index + 1)))));
+    slack.reply = undefined;
+    await eventually(
+      async () =>
+        expect(await world.store.count()).toEqual({ delivered: ids.length, pending: 0, failed: 0, spam: 0 }),
+      (SECONDS + 60) * 1000,
+    );
+
+    const copies = ids.flatMap((id) =>
+      HOOKS.map((hook) => ({ id, hook, posts: slack.to(hook).filter(({ raw }) => raw.includes(id)) })),
+    );
+    expect(copies.filter(({ posts }) => !posts.length)).toEqual([]);
+    expect(readEarly).toEqual([]);
+    // A copy that Slack accepted and answered may be followed by another only if its worker died just then.
+    const logged = (log, id, hook) =>
+      log
+        .split('\n')
+        .some((line) => line.includes(id) && line.includes(`"${hook}"`) && line.includes('"Posted"'));
+    const inFlight = (post, id) =>
+      kills.some(
+        ({ at, log }) => at >= post.at - 500 && at <= post.at + (logged(log, id, post.hook) ? 3000 : 1000),
+      );
+    const unexplained = copies.filter(({ id, posts }) =>
+      posts.slice(0, -1).some((post) => !post.lost && !inFlight(post, id)),
+    );
+    expect(unexplained.map(({ id, hook }) => [id, hook])).toEqual([]);
+    const survived = workers.map(({ stderr }) => stderr).join('');
+    const repeatedPosts = new Set(
+      copies.flatMap(({ posts }) => posts.slice(0, -1).filter(({ lost }) => !lost)),
+    );
+    expect(repeatedPosts.size).toBeLessThanOrEqual(kills.length * 9);
+    expect([
+      kills.length > 1,
+      slack.requests.some(({ status }) => status !== 200),
+      survived.includes('"level":"error"'),
+    ]).toEqual([true, true, false]);
+  });
+});

@@ -1,0 +1,114 @@
+import { Webhook } from 'standardwebhooks';
+import { expect, test } from 'vitest';
+import { fakeClock, setUp } from '../support/world.js';
+
+const SECRET = `whsec_${btoa('a key that only this test knows')}`;
+const one = (describe) => (slack) => ({ destinations: { out: { rate: 0, ...describe(slack) } } });
+const discord = one((slack) => ({ kind: 'discord', url: `${slack.discordUrl('out')}?thread_id=7` }));
+const webhook = one((slack) => ({ kind: 'webhook', url: slack.plainUrl('out'), secret: SECRET }));
+const stateOfOut = async (world) => (await world.json('status')).destinations[0].state;
+
+test('discord gets embeds, waits for them to be saved, and obeys a fractional retry_after', async () => {
+  const { slack, sendMany, runOnce } = await setUp('sqlite', discord);
+  const [clock, times] = [fakeClock(), []];
+  slack.reply = () => times.push(clock.now()) === 1 && { status: 429, body: { retry_after: 2.5 } };
+  await sendMany(12);
+  expect(await runOnce({ clock })).toEqual({ delivered: 12, failed: 0, faults: 0 });
+  expect(times[1] - times[0]).toBeGreaterThanOrEqual(2500);
+  expect(slack.posts.map(({ url, body }) => [url.search, body.embeds.length, body.allowed_mentions])).toEqual(
+    [
+      ['?thread_id=7&wait=true', 10, { parse: [] }],
+      ['?thread_id=7&wait=true', 2, { parse: [] }],
+    ],
+  );
+});
+
+test.each([10015, 50027])("discord's code %i holds the messages", async (code) => {
+  const world = await setUp('sqlite', discord);
+  world.slack.reply = () => ({ status: 400, body: { code } });
+  await world.send('Hello');
+  await world.runOnce();
+  expect(await stateOfOut(world)).toBe('held');
+});
+
+test('webhook posts each message as signed JSON, under one id across retries', async () => {
+  const { slack, sendMany, work, counted } = await setUp('sqlite', webhook);
+  slack.reply = () => slack.requests.length === 1 && { status: 500 };
+  const ids = await sendMany(6);
+  await work();
+  await counted({ delivered: 6 });
+  const verified = slack.requests.map(({ raw, headers }) => new Webhook(SECRET).verify(raw, headers));
+  expect(verified[0]).toEqual({
+    id: ids[0],
+    type: 'contact',
+    createdAt: expect.stringMatching(/^20.*Z$/),
+    payload: { message: 'Text ' },
+  });
+  expect(slack.requests.map(({ headers }) => headers['webhook-id']).sort()).toEqual([ids[0], ...ids]);
+});
+
+test.each([
+  [{ status: 410 }, 'held', 'pending'],
+  [{ status: 301 }, 'held', 'pending'],
+  [{ status: 422 }, 'ok', 'failed'],
+  [
+    { status: 429, headers: { 'retry-after': new Date(Date.now() + 3_600_000).toUTCString() } },
+    'rate-limited',
+    'pending',
+  ],
+])('a webhook that answers %j is %s, and the message %s', async (reply, destination, message) => {
+  const world = await setUp('sqlite', webhook);
+  world.slack.reply = () => reply;
+  const id = await world.send('Hello');
+  await world.runOnce();
+  expect([await stateOfOut(world), await world.state(id)]).toEqual([destination, message]);
+});
+
+test.each([
+  [(slack) => ({ url: `${slack.origin}/triggers/T0/1/s3cret` }), /Workflow Builder/],
+  [() => ({ url: '${NOT_SET}' }), /NOT_SET, which is not set/],
+  [() => ({ kind: 'handler' }), /handlers: \{ out \}/],
+  [() => ({ kind: 'custom:sms' }), /kinds: \{ sms \}/],
+])('destination %# is refused at start, and only by commands that deliver', async (describe, message) => {
+  const { cli, slack } = await setUp('sqlite', one(describe));
+  expect((await cli('send', 'contact', '--field', 'message=Hi')).status).toBe(0);
+  const { status, stderr } = await cli('postman', '--once');
+  expect([status, stderr, slack.requests]).toEqual([2, expect.stringMatching(message), []]);
+  expect(stderr).not.toContain('s3cret');
+});
+
+test("a program's own kind and handler get retries, timeouts and outcomes like any other", async () => {
+  const { send, work, counted, get, logs } = await setUp('sqlite', {
+    destinations: {
+      sms: { kind: 'custom:sms', url: 'https://sms.example/1', rate: 0 },
+      crm: { kind: 'handler', rate: 0 },
+    },
+    types: { contact: { to: ['sms', 'crm'], fields: { message: { kind: 'text' } } } },
+    postman: { timeout: '100ms' },
+  });
+  const calls = [];
+  const moods = [
+    ({ payload }) => Promise.reject(new Error(`Cannot save ${payload.message}`)),
+    () => new Promise(() => {}),
+    () => {},
+  ];
+  await work({
+    kinds: {
+      sms: (_, { destination }) => calls.push(destination.url) && { result: 'refused', reason: 'too long' },
+    },
+    handlers: { crm: (message) => moods.shift()(message) },
+  });
+  const id = await send('private words');
+  await counted({ failed: 1 });
+  const { to, history } = (await get(id)).hookpost;
+  expect([calls, to]).toMatchObject([
+    ['https://sms.example/1'],
+    { sms: { state: 'failed', reason: 'too long' }, crm: { state: 'delivered' } },
+  ]);
+  expect(history.filter(({ destination }) => destination === 'crm').map(({ reason }) => reason)).toEqual([
+    expect.stringContaining('Cannot save'),
+    'timeout',
+    undefined,
+  ]);
+  expect(JSON.stringify(logs)).not.toContain('private');
+});

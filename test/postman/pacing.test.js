@@ -1,0 +1,189 @@
+import { expect, test } from 'vitest';
+import { CONTACT } from '../support/types.js';
+import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
+
+const paced = (more) => (slack) => ({ destinations: { support: { url: slack.url('support'), ...more } } });
+const idsIn = ({ text }) => text.match(/m\d{3}-id/g);
+const tooMany = (seconds) => ({ status: 429, headers: { 'retry-after': String(seconds) } });
+
+onBothQueues('pacing', (kind) => {
+  test('holds across separate runs, and across two destinations with one URL', async () => {
+    const world = await setUp(kind, (slack) => ({
+      destinations: { a: { url: slack.url('shared'), rate: 2 }, b: { url: slack.url('shared'), rate: 10 } },
+      types: { contact: { ...CONTACT, to: ['a', 'b'] } },
+    }));
+    // A little slack for this process, which both posts and keeps the stand-in's time.
+    world.slack.rate = 2.5;
+    for (const text of ['One', 'Two']) {
+      await world.send(text);
+      await world.runOnce();
+    }
+    expect(world.slack.requests.map(({ status }) => status)).toEqual([200, 200, 200, 200]);
+  });
+
+  test('holds across workers, which repeat nothing', async () => {
+    const { slack, sendMany, work, counted } = await setUp(kind, paced({ rate: 2, digest: false }));
+    slack.rate = 2.5;
+    await Promise.all([work(), work(), work()]);
+    const ids = await sendMany(6);
+    await counted({ delivered: 6 });
+    expect(slack.requests.flatMap(idsIn).sort()).toEqual(ids);
+  });
+
+  test('sends nothing for the 7 s of a Retry-After, and then each message once', async () => {
+    const { slack, sendMany, runOnce, get } = await setUp(kind);
+    const [ids, clock, times] = [await sendMany(3), fakeClock(), []];
+    slack.reply = () => times.push(clock.now()) === 1 && tooMany(7);
+    expect(await runOnce({ clock })).toEqual({ delivered: 3, failed: 0, faults: 0 });
+    expect(times[1] - times[0]).toBeGreaterThanOrEqual(7000);
+    expect(slack.posts.flatMap(idsIn)).toEqual(ids);
+    expect((await get(ids[0])).hookpost.to.support.attempts).toBe(0);
+  });
+
+  test('leaves a long Retry-After to a later run, which also keeps to it', async () => {
+    const { slack, send, cli, json, runOnce } = await setUp(kind);
+    await send('Hello');
+    slack.reply = () => slack.requests.length === 1 && tooMany(600);
+    expect([(await cli('postman', '--once')).status, (await cli('postman', '--once')).status]).toEqual([
+      0, 0,
+    ]);
+    expect([slack.requests.length, (await json('status')).destinations[0].state]).toEqual([
+      1,
+      'rate-limited',
+    ]);
+    const clock = fakeClock();
+    clock.advance(601_000);
+    expect(await runOnce({ clock })).toMatchObject({ delivered: 1 });
+  });
+
+  test('ends a run that gets nothing but 429', async () => {
+    const { slack, send, runOnce } = await setUp(kind);
+    await send('Hello');
+    slack.reply = () => tooMany(1);
+    expect(await runOnce({ clock: fakeClock() })).toEqual({ delivered: 0, failed: 0, faults: 0 });
+  });
+});
+
+onBothQueues('digests', (kind) => {
+  test('carry 100 messages of 200 characters in at most 7 posts, the oldest first', async () => {
+    const { slack, sendMany, runOnce } = await setUp(kind, paced());
+    const ids = await sendMany(100, {}, 200);
+    expect(await runOnce({ clock: fakeClock() })).toMatchObject({ delivered: 100 });
+    expect(slack.requests.length).toBeLessThanOrEqual(7);
+    expect(slack.posts.flatMap(idsIn)).toEqual(ids);
+    expect(slack.posts.flatMap(({ text }) => text.match(/Text x{195}\n/g))).toHaveLength(100);
+  });
+
+  test.each([
+    ['four messages', 4, {}],
+    ['digest: false', 6, { digest: false }],
+  ])('are not made for %s', async (_, count, options) => {
+    const { slack, sendMany, runOnce } = await setUp(kind, paced({ rate: 0, ...options }));
+    await sendMany(count);
+    await runOnce();
+    expect(slack.posts).toHaveLength(count);
+  });
+
+  test('leave raw bodies as they are, and long messages to themselves', async () => {
+    const { slack, send, sendMany, runOnce } = await setUp(kind);
+    const raw = {
+      text: '<!here> Deployed',
+      attachments: [{ color: 'good', fields: [{ title: 'a', value: 'b' }] }],
+    };
+    await send('', { type: 'slack', payload: raw });
+    await send('y'.repeat(10_000));
+    await sendMany(5);
+    await runOnce();
+    expect(slack.posts[0].body).toEqual(raw);
+    expect(slack.posts.map((post) => idsIn(post)?.length)).toEqual([undefined, undefined, undefined, 5]);
+  });
+
+  test('that are refused go singly, so one bad message fails alone', async () => {
+    const { slack, sendMany, runOnce, state } = await setUp(kind);
+    const ids = await sendMany(8);
+    slack.reply = ({ raw }) => raw.includes(ids[3]) && { status: 400, body: 'invalid_payload' };
+    expect(await runOnce()).toMatchObject({ delivered: 7, failed: 1 });
+    expect([slack.posts.length, await state(ids[3])]).toEqual([7, 'failed']);
+  });
+
+  test('that get a 500 go in halves', async () => {
+    const { slack, sendMany, work, counted } = await setUp(kind);
+    const ids = await sendMany(8);
+    slack.reply = ({ raw }) => raw.includes(ids[0]) && { status: 500 };
+    await work();
+    await counted({ delivered: 7, pending: 1 });
+    expect(
+      slack.requests
+        .filter(({ status }) => status === 500)
+        .slice(0, 4)
+        .map((post) => idsIn(post).length),
+    ).toEqual([8, 4, 2, 1]);
+  });
+});
+
+onBothQueues('several destinations', (kind) => {
+  const two = (slack) => ({
+    destinations: { a: { url: slack.url('a'), rate: 0 }, b: { url: slack.url('b'), rate: 0 } },
+    types: {
+      contact: { ...CONTACT, to: ['a', 'b'] },
+      bug: { ...CONTACT, to: ['a'] },
+      feature: { ...CONTACT, to: ['b'] },
+    },
+    postman: { schedule: '0 0 1 1 *', timeout: '50s' },
+  });
+
+  test('are recorded apart, and only the one that failed is tried again', async () => {
+    const { slack, send, runOnce, get } = await setUp(kind, two);
+    const [id, clock] = [await send('Hello'), fakeClock()];
+    slack.reply = ({ hook }) => hook === 'b' && { status: 500 };
+    await runOnce({ clock });
+    expect((await get(id)).read).toBe(false);
+    slack.reply = undefined;
+    clock.advance(1000);
+    await runOnce({ clock });
+    expect([slack.count(id, 'a'), slack.count(id, 'b'), (await get(id)).read]).toEqual([1, 1, true]);
+  });
+
+  test('do not wait for one that hangs on a backlog', async () => {
+    const { slack, send, work } = await setUp(kind, two);
+    slack.reply = ({ hook }) => hook === 'a' && 'hang';
+    await Promise.all(Array.from({ length: 230 }, () => send('Backlog', { type: 'bug' })));
+    await work();
+    await eventually(() => expect(slack.requests).toHaveLength(1));
+    for (const type of ['feature', 'contact']) {
+      const id = await send('Not held up', { type });
+      await eventually(() => expect(slack.count(id, 'b')).toBe(1));
+    }
+  });
+
+  test('resume a long message at the part that failed', async () => {
+    const { slack, send, work, counted } = await setUp(kind);
+    const text = Array.from({ length: 1600 }, (_, index) => `&${index}&`)
+      .join('')
+      .slice(0, 10_000);
+    slack.reply = () => slack.requests.length === 2 && { status: 500 };
+    await send(text);
+    await work();
+    await counted({ delivered: 1 });
+    const parts = slack.posts.map(({ body }) =>
+      body.blocks.filter(({ type }) => type === 'rich_text').flatMap((block) => block.elements[0].elements),
+    );
+    expect([parts.length > 2, slack.requests.length]).toEqual([true, parts.length + 1]);
+    expect(
+      parts
+        .flat()
+        .map((element) => element.text)
+        .join(''),
+    ).toBe(`Message:\n${text}`);
+  });
+
+  test('follow the settings when a destination is renamed under pending messages', async () => {
+    const world = await setUp(kind);
+    world.slack.reply = ({ hook }) => hook === 'support' && { status: 404, body: 'no_service' };
+    const id = await world.send('Hello');
+    await world.runOnce();
+    await world.configure((slack) => ({ destinations: { renamed: { url: slack.url('renamed') } } }));
+    await world.runOnce();
+    expect([world.slack.count(id, 'renamed'), await world.state(id)]).toEqual([1, 'delivered']);
+  });
+});
