@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Firestore } from 'firebase-admin/firestore';
 import { describe, expect, inject, onTestFinished, vi } from 'vitest';
-import { createPostman, loadConfig, openQueue } from '../../src/index.ts';
+import { createPostman, createRelay, loadConfig, openQueue } from '../../src/index.ts';
 import { stateOf } from '../../src/queue/message.ts';
 import { BIN, launch } from './process.js';
 import { startSlack } from './slack.js';
@@ -82,6 +82,7 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
       world.defer(() => postman.stop());
       return postman;
     },
+    relay: (options) => createRelay({ config: world.config, queue: world.queue, log, ...options }),
     runOnce: (options) => world.postman(options).runOnce(),
     async work(options) {
       const postman = world.postman(options);

@@ -32,7 +32,7 @@ function inputOf(field: Field): Html {
     }
     default: {
       // No `maxlength`: it would silently cut what a visitor pastes, where Hookpost says that it is too long.
-      if (field.kind === 'text' && field.max > 500)
+      if (field.kind === 'text' && (field.max > 500 || name === 'message'))
         return html`<label>${label} <textarea rows="5" ${common}></textarea></label>`;
       const autocomplete = name === 'name' || name === 'email' ? html` autocomplete="${name}"` : '';
       return html`<label>${label} <input type="${field.kind}" ${common}${autocomplete}></label>`;

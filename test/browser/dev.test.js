@@ -1,0 +1,89 @@
+import { describe, expect, test } from 'vitest';
+import { chromiumPath, newPage } from '../support/browser.js';
+import { AUTH_PROJECT, emulators, eventually, onFirestore, setUp } from '../support/world.js';
+
+const UNSET = { destinations: { slack: { url: '${SLACK_WEBHOOK_URL}' } } };
+const TYPED = '<img src=x> <!channel> *not bold* 👋';
+
+async function openDev(world, args, pageOptions) {
+  const dev = world.start(['dev', ...args]);
+  const url = await dev.says(/(?<=running at )\S+/);
+  const page = await newPage(pageOptions);
+  await page.goto(url);
+  return { dev, url, page };
+}
+
+async function send(page, type) {
+  await page.getByText(type, { exact: true }).click();
+  const form = page.locator(`[data-hookpost=${type}]`);
+  await form.getByLabel('Name').fill('Ada');
+  await form.getByLabel('Message').fill(TYPED);
+  await form.getByRole('button').click();
+}
+
+describe.skipIf(!chromiumPath)('hookpost dev', () => {
+  test('carries a message from the form to the preview, as text, at phone width', async () => {
+    const world = await setUp('sqlite', UNSET);
+    const { dev, page } = await openDev(world, [], { viewport: { width: 360, height: 740 } });
+    await send(page, 'bug');
+    await page.locator('.post', { hasText: TYPED }).getByText('New bug report').waitFor();
+    expect(await page.locator('.post img').count()).toBe(0);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    await world.counted({ delivered: 1 });
+    expect((await dev.stop('SIGINT')).status).toBe(0);
+  });
+
+  test('does so without JavaScript too', async () => {
+    const world = await setUp('sqlite', UNSET);
+    const { url, page } = await openDev(world, [], { javaScriptEnabled: false });
+    await send(page, 'contact');
+    await page.getByRole('heading', { name: 'Thank you' }).waitFor();
+    await world.counted({ delivered: 1 });
+    await page.goto(url);
+    expect(await page.locator('.post').textContent()).toContain(TYPED);
+  });
+
+  test('leaves alone a queue that holds real messages', async () => {
+    const world = await setUp('sqlite', UNSET);
+    const id = await world.send('A customer');
+    const { page } = await openDev(world, []);
+    await send(page, 'contact');
+    await page.locator('.post').waitFor();
+    expect(await world.state(id)).toBe('pending');
+  });
+
+  onFirestore('--firebase', () => {
+    test('signs a visitor in, writes through the rules, and marks read only once Slack has recovered', async () => {
+      const world = await setUp(
+        'firestore',
+        { queue: { collection: 'dev' } },
+        { FIREBASE_PROJECT_ID: AUTH_PROJECT },
+      );
+      world.slack.reply = () => ({ status: 500, body: 'rollup_error' });
+      const { page } = await openDev(world, ['--firebase']);
+      await send(page, 'contact');
+      await page.getByRole('status').getByText('Thank you').waitFor();
+      const stored = async () =>
+        (await world.firestore().collection('dev').get()).docs.map((doc) => doc.data());
+
+      await eventually(() => expect(world.slack.requests.length).toBeGreaterThan(1));
+      expect(await stored()).toMatchObject([
+        { read: false, uid: expect.any(String), payload: { message: TYPED } },
+      ]);
+      world.slack.reply = undefined;
+      await world.counted({ delivered: 1 });
+      expect(await stored()).toMatchObject([{ read: true }]);
+      expect(world.slack.posts.map(({ text }) => text)).toEqual([expect.stringContaining(TYPED)]);
+    });
+
+    test('starts an emulator that is missing, and Ctrl-C stops it', async () => {
+      const world = await setUp('sqlite', UNSET, { FIRESTORE_EMULATOR_HOST: emulators.firestore });
+      const { dev, page } = await openDev(world, ['--firebase']);
+      const { auth } = JSON.parse(await page.locator('[data-emulators]').getAttribute('data-emulators'));
+      await send(page, 'feature');
+      await page.locator('.post', { hasText: TYPED }).waitFor();
+      expect((await dev.stop('SIGINT')).status).toBe(0);
+      await expect(fetch(`http://${auth}`)).rejects.toThrow();
+    });
+  });
+});
