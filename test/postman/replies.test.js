@@ -185,14 +185,12 @@ onFirestore('documents written with the Admin SDK', () => {
       { type: 'slack', payload: { text: 'x' }, uid: 'visitor' },
     ];
     for (const changes of bad) await messages.add({ ...bare, ...changes });
-    await messages
-      .doc('odd id é')
-      .set({
-        ...bare,
-        payload: { ...bare.payload, name: null, when: new Date(0) },
-        createdAt: 'today',
-        hookpost: 'x',
-      });
+    await messages.doc('odd id é').set({
+      ...bare,
+      payload: { ...bare.payload, name: null, when: new Date(0) },
+      createdAt: 'today',
+      hookpost: 'x',
+    });
     expect((await world.json('list', '--state', 'pending')).length).toBe(8);
 
     expect(await world.runOnce()).toEqual({ delivered: 1, failed: 5, faults: 0 });

@@ -4,7 +4,12 @@ import { auditRules, type Finding } from './audit.js';
 import { BEGIN, END, rulesBlock } from './block.js';
 import { parseRules } from './parse.js';
 
-const EMPTY_FILE = "rules_version = '2';\n\nservice cloud.firestore {\n}\n";
+const EMPTY_FILE = `rules_version = '2';
+
+service cloud.firestore {
+  // Rules of your own go here, in a match /databases/{database}/documents block of their own.
+}
+`;
 
 /** The owner's rules file with Hookpost's block put in or brought up to date. Nothing else in it changes. */
 export function mergeRules(
