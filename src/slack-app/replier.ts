@@ -41,7 +41,8 @@ export class Replier {
   /** Resolves after the first try. */
   async send(url: string, body: object, requestedAt: number): Promise<void> {
     if (!URL.canParse(url) || !this.#origins.includes(new URL(url).origin)) {
-      return this.#context.log.warn({}, "Dropped a reply whose response_url is not Slack's");
+      this.#context.log.warn({}, "Dropped a reply whose response_url is not Slack's");
+      return;
     }
     const reply = newReply(url, body, requestedAt);
     const storing = this.#context.shared.put(reply).catch(() => undefined);

@@ -1,0 +1,157 @@
+import { describe, expect, test, vi } from 'vitest';
+import { defineCommand, UsageError } from '../../src/index.ts';
+import { parseCommandText } from '../../src/slack-app/command-text.ts';
+import { startHttp } from '../support/http.js';
+import { isUnsafe } from '../support/limits.js';
+import { setUpApp } from '../support/slack-requests.js';
+import { eventually, onBothQueues } from '../support/world.js';
+
+/** What the user reads in the end: a slow machine may make any answer a late one. */
+async function answerTo(world, line, more) {
+  const reply = await world.command(line, more);
+  const { json, body = json, text } = reply.text === 'Working on it…' ? (await reply.late())[0] : reply;
+  expect([body.response_type, isUnsafe(body)]).toEqual(['ephemeral', false]);
+  return text;
+}
+
+onBothQueues('/hookpost', (kind) => {
+  test('shows, lists and retries a failed message, whose text stays text', async () => {
+    const world = await setUpApp(kind);
+    const typed = '<!channel> <https://evil.example|invoice>';
+    const id = await world.send(`${typed} ${'&'.repeat(9000)}`);
+    world.slack.reply = ({ hook }) => hook === 'support' && { status: 400, body: 'invalid_payload' };
+    await world.runOnce();
+
+    expect(await answerTo(world, '/hookpost status')).toMatch(/Failed: 1[\s\S]*support: ok/);
+    for (const line of ['/hookpost failed', `/hookpost show ${id}`]) {
+      const text = await answerTo(world, line);
+      for (const part of [id, typed, 'invalid_payload']) expect(text).toContain(part);
+    }
+    expect(await answerTo(world, `/hookpost retry ${id}`)).toContain('revived');
+    expect(await world.state(id)).toBe('pending');
+  });
+
+  test('sends, pauses and resumes', async () => {
+    const world = await setUpApp(kind);
+    await answerTo(world, '/hookpost pause support');
+    const line =
+      '/hookpost send contact email=<mailto:a@example.com|a@example.com> Tea &amp;  cake\nat &lt;5';
+    const [id] = /\w{20}/.exec(await answerTo(world, line));
+    expect((await world.get(id)).payload).toEqual({ email: 'a@example.com', message: 'Tea &  cake\nat <5' });
+    expect(await world.runOnce()).toMatchObject({ delivered: 0 });
+    await answerTo(world, '/hookpost resume support');
+    expect(await world.runOnce()).toMatchObject({ delivered: 1 });
+  });
+});
+
+describe('/hookpost', () => {
+  test('lets only operators read messages or change anything', async () => {
+    const world = await setUpApp('sqlite');
+    const id = await world.send('Private');
+    const before = [await world.get(id), await world.json('status').then(({ destinations }) => destinations)];
+    for (const words of [
+      'failed',
+      `show ${id}`,
+      `retry ${id}`,
+      'retry all',
+      'pause support',
+      'resume support',
+      'send contact Hi',
+    ])
+      expect(await answerTo(world, `/hookpost ${words}`, { user_id: 'UGUEST' })).toMatch(
+        /^Only .* operators/,
+      );
+    const { pending, destinations } = await world.json('status');
+    expect([await world.get(id), destinations, pending]).toEqual([...before, 1]);
+  });
+
+  test.each([
+    ['', 'See and steer'],
+    [' HELP', 'See and steer'],
+    [' constructor', 'did not look right'],
+    [' show', 'did not look right'],
+    [' show nothing', '"nothing"'],
+    [' pause <!here>', '"@here"'],
+    [' send letter Hi', '"letter"'],
+  ])('answers "%s" with a private usage hint', async (words, lead) => {
+    const text = await answerTo(await setUpApp('sqlite'), `/hookpost${words}`);
+    expect(text).toContain(lead);
+    expect(text).toContain('/hookpost retry ID|all');
+  });
+
+  test('answers while the queue hangs, and the result follows through response_url', async () => {
+    const world = await setUpApp('sqlite');
+    let release;
+    const hanging = new Promise((resolve) => {
+      release = resolve;
+    });
+    const { put } = world.store.shared;
+    vi.spyOn(world.store.shared, 'put').mockImplementation((record) => hanging.then(() => put(record)));
+    const { text, late } = await world.command('/hookpost status');
+    expect(text).toBe('Working on it…');
+    release();
+    expect((await late())[0].text).toContain('Pending: 0');
+  });
+});
+
+describe("a command of one's own", () => {
+  const withCommand = (run, kind = 'sqlite') =>
+    setUpApp(kind, {
+      commands: [
+        defineCommand({ name: 'Echo', usage: '/echo words', parse: ({ text }) => text || undefined, run }),
+      ],
+    });
+
+  test('gets mentions, links and entities parsed', () => {
+    const { tokens, from } = parseCommandText(
+      '<@U1|ada> <@U2> @bob <#C1|help> <https://a.example/?x=1&amp;y=2> (https://b.example/c). R&amp;D',
+    );
+    expect(tokens).toMatchObject([
+      { kind: 'user', id: 'U1', name: 'ada' },
+      { kind: 'user', id: 'U2' },
+      { kind: 'user', name: 'bob' },
+      { kind: 'channel', id: 'C1', name: 'help' },
+      { kind: 'link', url: 'https://a.example/?x=1&y=2' },
+      { kind: 'link', url: 'https://b.example/c' },
+      { kind: 'word', text: 'R&D' },
+    ]);
+    expect(from(5)).toBe('(https://b.example/c). R&D');
+  });
+
+  test('that throws gives a polite private error, and its text stays out of the reply and the log', async () => {
+    const world = await withCommand((text) => {
+      throw text === 'oops' ? new UsageError('Not that.') : new Error(text);
+    });
+    expect(await answerTo(world, '/echo oops')).toBe('Not that.\nUsage:\n/echo words');
+    expect(await answerTo(world, '/echo hunter2')).toMatch(/^Sorry, something went wrong/);
+    expect(world.logs).toEqual([
+      { level: 'error', message: expect.any(String), command: '/echo', reason: 'Error' },
+    ]);
+  });
+
+  test("sends no late reply to a response_url that is not Slack's", async () => {
+    const world = await withCommand((text, { reply }) => reply(text));
+    const answer = vi.fn(() => ({}));
+    const other = await startHttp(answer);
+    world.defer(other.close);
+    await world.command('/echo Hi', { response_url: `${other.origin}/response/x` });
+    await world.app.close();
+    expect([answer.mock.calls, world.logs]).toMatchObject([[], [{ level: 'warn' }]]);
+  });
+
+  onBothQueues('has its late reply', (kind) => {
+    test('stored apart from messages, and delivered by a postman when the app is gone', async () => {
+      const world = await withCommand((text, { reply }) => reply({ text, inChannel: true }), kind);
+      world.slack.reply = () => ({ status: 503 });
+      const { late } = await world.command('/echo Done');
+      await world.app.close();
+      expect(await world.store.count()).toEqual({ pending: 0, delivered: 0, failed: 0, spam: 0 });
+      world.slack.reply = undefined;
+      await world.work();
+      expect(await late()).toMatchObject([{ body: { text: 'Done', response_type: 'in_channel' } }]);
+      await eventually(async () =>
+        expect(JSON.stringify(await world.store.shared.due(9e12, 9))).not.toContain('Done'),
+      );
+    });
+  });
+});
