@@ -1,0 +1,50 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { request } from 'undici';
+import { percentile } from '../support/figures.js';
+import { until, withProject } from '../support/project.js';
+
+export const title = 'From write to Slack, idle worker, p95 in ms';
+
+const [WARM_UP, SAMPLES] = [10, 40];
+
+/** Each starts its worker, and gives the function that writes a message. */
+const CONTENDERS = [
+  ['floor', 'firestore', (project) => project.baseline('floor') && project.send],
+  ['Firestore', 'firestore', (project) => project.hookpost('postman') && project.send],
+  ['SQLite, another process', 'sqlite', (project) => project.hookpost('postman') && project.send],
+  [
+    'SQLite, serve',
+    'sqlite',
+    async (project) => {
+      const url = await project.hookpost('serve').says(/http:\/\/127[\d.:]+/);
+      const body = JSON.stringify({ message: 'Hello' });
+      return () => request(`${url}/f/contact`, { method: 'POST', body }).then((reply) => reply.body.dump());
+    },
+  ],
+];
+
+/** All run at once and take turns, so each has more than a second of rest between two messages. */
+export async function round(ready = []) {
+  const [name, kind, start] = CONTENDERS[ready.length] ?? [];
+  if (name) {
+    return withProject(kind, { relay: { perIpPerMinute: 0 } }, async (project) =>
+      round([...ready, { name, slack: project.slack, write: await start(project), times: [] }]),
+    );
+  }
+  for (let index = 0; index < WARM_UP + SAMPLES; index++) {
+    for (const { slack, write, times } of ready) {
+      slack.reply = () => void times.push(performance.now() - writtenAt);
+      const writtenAt = performance.now();
+      await write();
+      await until(() => times.length > index, 'a post');
+      await sleep(300);
+    }
+  }
+  return Object.fromEntries(ready.map(({ name, times }) => [name, percentile(times.slice(WARM_UP), 0.95)]));
+}
+
+export const targets = [
+  { of: 'Firestore', over: 'floor', most: 4 },
+  { of: 'SQLite, serve', most: 50 },
+  { of: 'SQLite, another process', most: 50 },
+];

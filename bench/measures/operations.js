@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { loadRules } from '../../dist/cli/dev/emulators.js';
+import { createClient } from '../../dist/relay/browser/index.js';
+import { mergeRules } from '../../dist/relay/rules/merge.js';
+import { BIN } from '../../test/support/process.js';
+import { startMeter } from '../support/meter.js';
+import { emulators, until, withProject } from '../support/project.js';
+
+export const title = "Firestore operations for one short message, the browser's and the rules' included";
+
+const MESSAGES = 5;
+
+/** What the client's requests to Firestore hold. */
+async function billOfClient(send) {
+  const bill = { reads: 0, writes: 0 };
+  const { fetch } = globalThis;
+  globalThis.fetch = (url, options) => {
+    const { writes = [], documents = [] } = url.includes('/documents:') ? JSON.parse(options.body) : {};
+    bill.writes += writes.length;
+    bill.reads += documents.length;
+    return fetch(url, options);
+  };
+  await send().finally(() => Object.assign(globalThis, { fetch }));
+  return bill;
+}
+
+/** The look-ups that gave a document, in the emulator's report of how the rules were evaluated. */
+async function lookUps(address, project, rules) {
+  const { report } = await (
+    await fetch(`http://${address}/emulator/v1/projects/${project}:ruleCoverage`)
+  ).json();
+  const count = ({ sourcePosition: { currentOffset, endOffset }, values = [], children = [] }) => {
+    const inner = children.reduce((sum, child) => sum + count(child), 0);
+    if (inner || !/^(get|exists)(After)?\(/.test(rules.slice(currentOffset, endOffset))) return inner;
+    return values.reduce((sum, each) => sum + (each.value.undefined ? 0 : each.count), 0);
+  };
+  return report.reduce((sum, node) => sum + count(node), 0);
+}
+
+// A pass on the schedule belongs to the idle figures, so none is due here.
+export const round = () =>
+  withProject('firestore', { postman: { schedule: '0 0 1 1 *' } }, async ({ env, config, node, queue }) => {
+    const [addresses, projectId, rules] = [
+      await emulators(),
+      env.FIREBASE_PROJECT_ID,
+      mergeRules(config).text,
+    ];
+    const meter = await startMeter(addresses.firestore);
+    try {
+      await loadRules(addresses.firestore, projectId, rules);
+      const worker = node([BIN, 'postman'], { FIRESTORE_EMULATOR_HOST: meter.address });
+      await until(() => queue.store.shared.get('postman'), 'the first pass');
+      await sleep(2000);
+      meter.take();
+      const browser = await billOfClient(async () => {
+        for (let sent = 1; sent <= MESSAGES; sent++) {
+          await createClient({ projectId, apiKey: 'demo', emulators: addresses }).send('contact', {
+            message: 'Hi',
+          });
+          await until(async () => (await queue.store.count()).delivered === sent, 'a delivery');
+          await sleep(1500);
+        }
+      });
+      const postman = meter.take();
+      await worker.stop();
+      const ruleReads = await lookUps(addresses.firestore, projectId, rules);
+      return {
+        writes: (browser.writes + postman.writes) / MESSAGES,
+        "the postman's writes": postman.writes / MESSAGES,
+        reads: (browser.reads + ruleReads + postman.reads) / MESSAGES,
+        "the postman's reads": postman.reads / MESSAGES,
+      };
+    } finally {
+      meter.close();
+    }
+  });
+
+export const targets = [
+  { of: 'writes', most: 6 },
+  { of: 'reads', most: 12 },
+];
