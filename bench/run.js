@@ -35,15 +35,15 @@ async function measure({ title, round, targets }) {
   for (const name of Object.keys(rounds[0])) {
     const all = figures(name);
     console.log(
-      `  ${name.padEnd(26)}${format(median(all)).padStart(9)}  (${format(Math.min(...all))} to ${format(Math.max(...all))})`,
+      `  ${name.padEnd(34)}${format(median(all)).padStart(9)}  (${format(Math.min(...all))} to ${format(Math.max(...all))})`,
     );
   }
-  for (const { of, over, most = Infinity, least = 0 } of targets) {
+  for (const { of, over, most, least } of targets) {
     const value = median(figures(of)) / (over ? median(figures(over)) : 1);
-    const verdict = value <= most && value >= least ? 'met   ' : 'MISSED';
-    console.log(
-      `  ${verdict} ${of}${over ? ` ÷ ${over}` : ''} = ${format(value)}; target at ${least ? `least ${least}` : `most ${most}`}`,
-    );
+    const verdict = value > most || value < least ? 'MISSED' : 'met';
+    const target =
+      most || least ? ` (target: at ${most ? 'most' : 'least'} ${most ?? least}, ${verdict})` : '';
+    console.log(`  > ${of}${over ? ` ÷ ${over}` : ''} = ${format(value)}${target}`);
   }
 }
 

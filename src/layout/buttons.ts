@@ -14,7 +14,7 @@ export function fitsButton(id: string): boolean {
   return id.length <= 200;
 }
 
-export function button(text: string, actionId: string, value: string, style?: Button['style']): Button {
+function button(text: string, actionId: string, value: string, style?: Button['style']): Button {
   return { type: 'button', text: { type: 'plain_text', text }, action_id: actionId, value, style };
 }
 

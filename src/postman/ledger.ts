@@ -3,6 +3,9 @@ import type { Stored } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
 import type { Edit } from './claim.js';
 
+/** How long a result that nobody flushes waits for others to share its write. */
+const LINGER_MS = 2;
+
 interface Entry {
   message: Stored;
   edit: Edit;
@@ -17,6 +20,7 @@ export class Ledger {
   readonly #store: Store;
   readonly #entries = new Map<string, Entry>();
   #writing: Promise<void> | undefined;
+  #soon: NodeJS.Timeout | undefined;
 
   constructor(store: Store) {
     this.#store = store;
@@ -28,8 +32,11 @@ export class Ledger {
 
   add(messages: readonly Stored[], edit: Edit, recorded?: Entry['recorded']): void {
     for (const message of messages) this.#entries.set(message.id, { message, edit, recorded });
-    // Whoever flushes next meets the error again.
-    this.flush().catch(() => {});
+    this.#soon ??= setTimeout(() => {
+      this.#soon = undefined;
+      // Whoever flushes next meets the error again.
+      this.flush().catch(() => {});
+    }, LINGER_MS);
   }
 
   /** Resolves once at most `remaining` results are unwritten. */

@@ -1,4 +1,5 @@
 import { noteRun } from '../operations/heartbeat.js';
+import { allFinished } from '../support/batches.js';
 import { withDeadline } from '../support/clock.js';
 import { SECOND } from '../support/duration.js';
 import type { Context } from './context.js';
@@ -72,8 +73,7 @@ export async function runOnce(base: Context, routes: readonly Route[]): Promise<
   }
 
   // No lane is abandoned in the middle of a post because another could not reach the queue.
-  const results = await Promise.allSettled([crew.keepHouse(), ...(pending ? crew.lanes.map(drain) : [])]);
-  for (const result of results) if (result.status === 'rejected') throw result.reason;
+  await allFinished<unknown>([crew.keepHouse(), ...(pending ? crew.lanes.map(drain) : [])]);
   const alertLane = crew.lanes.find(({ name }) => name === config.postman.alertTo);
   if (alertLane && crew.alerts.dueAt <= clock.now()) await drain(alertLane);
   return report;

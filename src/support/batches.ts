@@ -7,3 +7,9 @@ export async function* inBatches<Item>(items: AsyncIterable<Item>, size: number)
   }
   if (batch.length) yield batch;
 }
+
+/** As `Promise.all`, but rejects only once nothing is still running. */
+export async function allFinished<Result>(work: Promise<Result>[]): Promise<Result[]> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { CONTACT } from '../support/types.js';
 import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
@@ -54,6 +55,25 @@ onBothQueues('pacing', (kind) => {
     const clock = fakeClock();
     clock.advance(601_000);
     expect(await runOnce({ clock })).toMatchObject({ delivered: 1 });
+  });
+
+  test('with no limit lets a flood go several at a time, and a fault in its midst repeats nothing', async () => {
+    const { slack, sendMany, work, counted } = await setUp(kind, paced({ rate: 0, digest: false }));
+    const ids = await sendMany(470);
+    const open = { now: 0, most: 0 };
+    slack.reply = async () => {
+      const number = slack.requests.length;
+      open.most = Math.max(open.most, ++open.now);
+      await sleep(number > 250 ? 5 : 0);
+      open.now--;
+      return number === 300 && { status: 500 };
+    };
+    await work();
+    await counted({ delivered: 470 });
+    const arrived = slack.posts.flatMap(idsIn);
+    expect([arrived.toSorted(), arrived.slice(0, 200)]).toEqual([ids, ids.slice(0, 200)]);
+    expect(open.most).toBeGreaterThan(1);
+    expect(open.most).toBeLessThanOrEqual(8);
   });
 
   test('ends a run that gets nothing but 429', async () => {

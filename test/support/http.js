@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { buffer } from 'node:stream/consumers';
 
 /**
  * A loopback server. `answer` returns `{ status, body, headers }`, or 'reset' to drop the connection,
@@ -9,7 +8,7 @@ import { buffer } from 'node:stream/consumers';
 export async function startHttp(answer) {
   const server = createServer(async (incoming, outgoing) => {
     const at = Date.now();
-    const bytes = await buffer(incoming).catch(() => undefined);
+    const bytes = await incoming.toArray().then(Buffer.concat, () => undefined);
     if (!bytes) return;
     const url = new URL(incoming.url, origin);
     const { method, headers } = incoming;
