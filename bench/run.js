@@ -27,8 +27,9 @@ if (positionals.some((name) => !MEASURES.includes(name)) || !/^[1-9]\d*$/.test(v
   process.exit(2);
 }
 
-async function measure({ title, round, targets }) {
+async function measure({ title, warmUp, round, targets }) {
   console.log(`\n${title}`);
+  await warmUp?.();
   const rounds = [];
   while (rounds.length < values.rounds) rounds.push(await round());
   const figures = (name) => rounds.map((each) => each[name]);

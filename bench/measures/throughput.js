@@ -27,6 +27,11 @@ const CONTENDERS = {
 };
 const SPANS = ['start to exit', 'first post to last', `${NETWORK_MS} ms replies`];
 
+/** Until Java has compiled the emulator, that takes more of the processor than either contender. */
+export async function warmUp() {
+  for (const start of Array(3).fill(Object.values(CONTENDERS)).flat()) await rateOf(start, 0);
+}
+
 export async function round() {
   const figures = [];
   for (const [name, start] of Object.entries(CONTENDERS)) {

@@ -13,8 +13,10 @@ import type { Outcome } from './outcome.js';
 const DIGEST_PAGE = 25;
 /** Without a rate limit, up to this many messages are claimed with one write. */
 const UNPACED_PAGE = 200;
-/** Posts go one by one, to keep their order. Those of a full page, after a page of acceptances, go this many. */
-const ABREAST = 8;
+/** Posts go one by one, to keep their order, until this many are due after as many acceptances in a row. */
+const FLOOD = 128;
+/** A flood's posts go this many at a time, and their results wait this long to share a write. */
+const [ABREAST, LINGER_MS] = [8, 25];
 /** Posts whose results may be unwritten when the next start. A crash repeats these, and those in flight. */
 const UNRECORDED = 8;
 /** How long a run of unpaced posts goes on without looking for a pause or another worker's 429. */
@@ -78,7 +80,7 @@ export class Courier {
   /** Stops at the first post that is not accepted. */
   async #postAll({ claim, posts, unposted }: Bag, access: Access): Promise<void> {
     const { clock, config, stopping } = this.#context;
-    const abreast = posts.length === UNPACED_PAGE ? ABREAST : 1;
+    const [abreast, linger] = posts.length >= FLOOD ? [ABREAST, LINGER_MS] : [1, 0];
     for (let index = 0; index < posts.length; index += abreast) {
       if (index > 0 && !(await this.#stillOpen(access))) return;
       // A lease that does not cover a post is renewed by releasing and claiming again.
@@ -86,7 +88,9 @@ export class Courier {
       if (stopping.aborted || timeout < config.postman.timeout / (index ? 1 : 2)) return;
       const wave = posts.slice(index, index + abreast);
       for (const message of wave.flatMap(({ messages }) => messages)) unposted.delete(message);
-      const accepted = await allFinished(wave.map((post) => this.#post(post, claim, access, timeout)));
+      const accepted = await allFinished(
+        wave.map((post) => this.#post(post, claim, access, timeout, linger)),
+      );
       this.#window = accepted.includes(false) ? 1 : Math.min(this.#window + 1, UNPACED_PAGE);
       if (accepted.includes(false)) return;
     }
@@ -99,7 +103,7 @@ export class Courier {
     return !this.#channel.obstacle(access);
   }
 
-  async #post(post: Post, claim: Claim, access: Access, timeout: number): Promise<boolean> {
+  async #post(post: Post, claim: Claim, access: Access, timeout: number, linger: number): Promise<boolean> {
     const { clock, config } = this.#context;
     const { outcome, share } = await this.#channel.send(
       access,
@@ -108,7 +112,8 @@ export class Courier {
       timeout,
     );
     const edit = claim.settle(post, outcome, clock.now(), config.postman.retry, access.state.reopenedAt);
-    const record = () => this.#ledger.add(post.messages, edit, (message) => this.#recorded(message, outcome));
+    const record = () =>
+      this.#ledger.add(post.messages, edit, (message) => this.#recorded(message, outcome), linger);
     if (outcome.result === 'accepted') {
       record();
       await share();

@@ -3,9 +3,6 @@ import type { Stored } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
 import type { Edit } from './claim.js';
 
-/** How long a result that nobody flushes waits for others to share its write. */
-const LINGER_MS = 2;
-
 interface Entry {
   message: Stored;
   edit: Edit;
@@ -20,7 +17,7 @@ export class Ledger {
   readonly #store: Store;
   readonly #entries = new Map<string, Entry>();
   #writing: Promise<void> | undefined;
-  #soon: NodeJS.Timeout | undefined;
+  #lingering: NodeJS.Timeout | undefined;
 
   constructor(store: Store) {
     this.#store = store;
@@ -30,13 +27,16 @@ export class Ledger {
     return this.#entries.size;
   }
 
-  add(messages: readonly Stored[], edit: Edit, recorded?: Entry['recorded']): void {
+  /** Writes at once, or within `lingerMs` for results that may wait for others to share their write. */
+  add(messages: readonly Stored[], edit: Edit, recorded?: Entry['recorded'], lingerMs = 0): void {
     for (const message of messages) this.#entries.set(message.id, { message, edit, recorded });
-    this.#soon ??= setTimeout(() => {
-      this.#soon = undefined;
+    const write = () => {
+      this.#lingering = undefined;
       // Whoever flushes next meets the error again.
       this.flush().catch(() => {});
-    }, LINGER_MS);
+    };
+    if (lingerMs) this.#lingering ??= setTimeout(write, lingerMs);
+    else write();
   }
 
   /** Resolves once at most `remaining` results are unwritten. */
@@ -50,6 +50,8 @@ export class Ledger {
   }
 
   async #write(): Promise<void> {
+    clearTimeout(this.#lingering);
+    this.#lingering = undefined;
     const entries = new Map(this.#entries);
     const messages = [...entries.values()].map(({ message }) => message);
     const written = await changeMessages(this.#store, messages, (message) =>

@@ -71,7 +71,7 @@ onBothQueues('pacing', (kind) => {
     await work();
     await counted({ delivered: 470 });
     const arrived = slack.posts.flatMap(idsIn);
-    expect([arrived.toSorted(), arrived.slice(0, 200)]).toEqual([ids, ids.slice(0, 200)]);
+    expect([arrived.toSorted(), arrived.slice(0, 100)]).toEqual([ids, ids.slice(0, 100)]);
     expect(open.most).toBeGreaterThan(1);
     expect(open.most).toBeLessThanOrEqual(8);
   });
