@@ -1,7 +1,15 @@
+import { isUtf8 } from 'node:buffer';
+
 /** Decodes a file as editors save them: UTF-8 or UTF-16, with or without a mark, else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
-  const wide = encodingOfStart(bytes);
-  return wide ? decodeAs(wide, bytes) : (decodeUtf8(bytes) ?? decodeAs('windows-1252', bytes));
+  return decodeAs(encodingOfStart(bytes) ?? (looksLikeUtf8(bytes) ? 'utf-8' : 'windows-1252'), bytes);
+}
+
+/** Valid, or mostly so: one stray byte must not garble every accent around it. */
+export function looksLikeUtf8(bytes: Uint8Array): boolean {
+  if (isUtf8(bytes)) return true;
+  const foreign = decodeAs('utf-8', bytes).replace(/\p{ASCII}+/gu, '');
+  return foreign.replaceAll('\ufffd', '').length > foreign.length / 2;
 }
 
 /** Tells UTF-16 by its mark, or by the zero in an ASCII first character. */

@@ -100,6 +100,12 @@ describe('a form as people really make it', () => {
       expect((await world.stored('contact', sent)).payload).toEqual({ message: 'Zoë €5 “hi” 👋' });
   });
 
+  test('keeps the accents of UTF-8 text in which one character was cut in half', async () => {
+    const world = await setUpRelay('sqlite', settings);
+    const { payload } = await world.stored('contact', 'message=Zo%C3%AB+%E2%82%AC5+caf%C3');
+    expect(payload).toEqual({ message: 'Zoë €5 caf\ufffd' });
+  });
+
   test('ignores an empty file input, and refuses a file by name', async () => {
     const world = await setUpRelay('sqlite', settings);
     const empty = await world.stored('order', multipart([...CLEAN, ['cv', new Blob([]), '']]));

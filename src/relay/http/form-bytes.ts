@@ -1,6 +1,6 @@
 // Splits form bodies into names and values, and only then decodes them: the charset may be one of the values.
 import { Busboy } from '@fastify/busboy';
-import { decodeAs, decodeUtf8 } from '../../support/text.js';
+import { decodeAs, decodeUtf8, looksLikeUtf8 } from '../../support/text.js';
 import { refuse } from './refusal.js';
 
 export const MAX_FIELDS = 200;
@@ -67,9 +67,7 @@ const NOT_ASCII = /[\x80-\xff]/;
 export function decodeForm({ pairs, files }: RawForm, declared: string | undefined): RawForm {
   const bytes = (text: string) => Buffer.from(text, 'latin1');
   const named = pairs.find(([name]) => name === '_charset_')?.[1] || declared;
-  const isUtf8 = pairs.every(
-    ([name, value]) => !NOT_ASCII.test(name + value) || decodeUtf8(bytes(`${name}=${value}`)) !== undefined,
-  );
+  const isUtf8 = looksLikeUtf8(bytes(pairs.flat().join('&')));
   const legacy = named && encodingOf(named) !== 'utf-8' ? encodingOf(named) : undefined;
   // Clients that name Latin-1 by default and send UTF-8 are common; Latin-1 text that is valid UTF-8 is not.
   const mislabelled = legacy === 'windows-1252' && isUtf8 && pairs.some(([, value]) => NOT_ASCII.test(value));
