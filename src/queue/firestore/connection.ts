@@ -14,6 +14,7 @@ export class Connection {
   readonly #env: Environment;
   readonly #signIn: () => Promise<void>;
   #signedIn: Promise<void> | undefined;
+  readonly #calls = new Set<Promise<unknown>>();
 
   constructor(config: Config) {
     ({ db: this.db, signIn: this.#signIn } = createFirestore(config));
@@ -26,8 +27,10 @@ export class Connection {
       this.#signedIn = undefined;
       throw error;
     });
+    const call: Promise<Result> = this.#signedIn.then(work).finally(() => this.#calls.delete(call));
+    this.#calls.add(call);
     try {
-      return await withDeadline(this.#signedIn.then(work), DEADLINE, () => TIMED_OUT);
+      return await withDeadline(call, DEADLINE, () => TIMED_OUT);
     } catch (error) {
       throw explain(error, this.#env);
     }
@@ -57,7 +60,8 @@ export class Connection {
   }
 
   async close(): Promise<void> {
-    // terminate() waits for calls that are past their deadline and still retrying.
-    await withDeadline(this.db.terminate(), 1000, () => TIMED_OUT).catch(() => {});
+    // A call past its deadline may still be retrying, and on a terminated client that throws outside any `try`.
+    const closing = Promise.allSettled(this.#calls).then(() => this.db.terminate());
+    await withDeadline(closing, 1000, () => TIMED_OUT).catch(() => {});
   }
 }
