@@ -35,7 +35,7 @@ export function pointInTime(flag: string, given: string): number {
 /** Without a slash at its end. */
 export function publicUrl(given: string | undefined, flag = '--url'): string {
   if (!given || !isHttpUrl(given) || /[?#]/.test(given)) {
-    throw mistake(`${flag} must be a public address, such as https://forms.example.com.`);
+    throw mistake(`${flag} must be an address with its https:// or http://, such as https://example.com.`);
   }
   return new URL(given).href.replace(/\/+$/, '');
 }

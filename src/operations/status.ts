@@ -10,7 +10,7 @@ import { iso } from './view.js';
 export interface DestinationStatus {
   name: string;
   kind: string;
-  state: 'ok' | 'paused' | 'held' | 'failing' | 'rate-limited' | 'not-connected' | 'not-set';
+  state: 'ok' | 'paused' | 'held' | 'untried' | 'failing' | 'rate-limited' | 'not-connected' | 'not-set';
   reason?: string;
   since?: string;
   nextTryAt?: string;
@@ -55,7 +55,7 @@ export async function destinationStatus(
   const state = await readDestination(shared, name);
   const { paused, install } = state;
   if (paused) {
-    const reason = `paused${paused.by ? ` by ${paused.by}` : ''}; \`hookpost resume ${name}\` ends it`;
+    const reason = `${paused.by ? `by ${paused.by}, ` : ''}until \`hookpost resume ${name}\``;
     return { name, kind, state: 'paused', reason, since: iso(paused.at) };
   }
   if (destination.install && !install) {
@@ -80,6 +80,10 @@ export async function destinationStatus(
     };
   }
   if (unset.length) return { name, kind, state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
+  if (state.trouble?.held && !destination.install) {
+    const reason = `it was held at another URL (${state.trouble.reason}); restart the postman, so that it uses this one`;
+    return { name, kind, state: 'untried', reason };
+  }
   const retryAt = (await shared.get<Pace>(paceKey(destination, state)))?.value.retryAt ?? 0;
   if (retryAt > now)
     return { name, kind, state: 'rate-limited', reason: 'HTTP 429', nextTryAt: iso(retryAt) };

@@ -27,7 +27,7 @@ export function route(config: Config, plan: string, message: Stored, now: number
 
 function problemWith(config: Config, message: Stored): string | undefined {
   const type = config.types.get(message.type);
-  if (!type) return `unknown type "${excerpt(message.type, 64)}"`;
+  if (!type) return `unknown type "${excerpt(message.type, 64)}"; a postman reads its settings only at start`;
   // It was checked when it was first routed; a field added since must not fail it.
   if (message.hookpost?.plan) return undefined;
   if (type.senders === 'server' && message.uid !== undefined && !message.via) {

@@ -107,6 +107,7 @@ onBothQueues('looking', (kind) => {
     expect(stdout).not.toContain(world.slack.origin);
 
     await world.configure((slack) => ({ destinations: { support: { url: slack.url('new') } } }));
+    expect((await world.cli('status')).stdout).toMatch(/untried .*restart the postman/);
     expect((await world.cli('postman', '--once')).status).toBe(0);
     expect(await world.json('status')).toMatchObject({
       pending: 0,

@@ -52,3 +52,22 @@ test('a mistake in the settings is reported with its file and line', async () =>
     stderr: expect.stringMatching(/^hookpost.yaml:2: .*"throttle"/),
   });
 });
+
+test('with Firestore out of reach, every command exits 2 and names the cause', async () => {
+  const world = await setUp('sqlite');
+  await world.slack.close();
+  Object.assign(world.env, {
+    FIREBASE_PROJECT_ID: 'demo-gone',
+    FIRESTORE_EMULATOR_HOST: new URL(world.slack.origin).host,
+  });
+  const lines = ['status', 'show a', 'retry a b', 'pause support', 'export'];
+  for (const result of await Promise.all(lines.map((line) => world.cli(...line.split(' ')))))
+    expect(result).toEqual({ status: 2, stdout: '', stderr: expect.stringMatching(/^Cannot reach .*\n$/) });
+});
+
+test('send says so when it begins a new queue', async () => {
+  const world = await setUp('sqlite');
+  world.env.HOOKPOST_DB = 'elsewhere.db';
+  const send = async () => (await world.cli('send', 'contact', '--field', 'message=Hi')).stderr;
+  expect([await send(), await send()]).toEqual([expect.stringContaining('elsewhere.db'), '']);
+});

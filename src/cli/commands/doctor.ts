@@ -1,3 +1,4 @@
+import { plural } from '../../support/text.js';
 import { examine } from '../doctor/examine.js';
 import type { Invocation } from '../invocation.js';
 import { print, printJson, printTable } from '../terminal.js';
@@ -14,7 +15,9 @@ export async function run({ options }: Invocation<{ sendTest?: boolean; json?: b
         fix ? `${finding}\nFix: ${fix}` : finding,
       ]),
     );
-    print(failed ? `\n${failed} of ${checks.length} checks did not pass.` : '\nAll checks passed.');
+    const warned = checks.filter(({ result }) => result === 'warn').length;
+    const passed = `All checks passed${warned ? `, with ${plural(warned, 'warning')}` : ''}.`;
+    print(failed ? `\n${failed} of ${checks.length} checks did not pass.` : `\n${passed}`);
   }
   return failed ? 1 : 0;
 }

@@ -17,7 +17,7 @@ export async function run(invocation: Invocation<{ script?: string }>) {
   note(
     problems.length
       ? 'Rules are OR-ed, so do not deploy these until that is corrected.'
-      : 'Deploy with: firebase deploy --only firestore',
+      : 'Deploy with: npx firebase-tools deploy --only firestore',
   );
   return problems.length ? 1 : 0;
 }

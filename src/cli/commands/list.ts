@@ -25,8 +25,11 @@ export function run(invocation: Invocation<Options>) {
   return withQueue(configOf(invocation), async ({ store }, config) => {
     const { messages, more } = await searchMessages(store, search);
     if (json) printJson(messages.map(viewOf));
-    else if (!messages.length) note('No messages match.');
-    else {
+    else if (!messages.length) {
+      const unknown =
+        type === undefined || config.types.has(type) ? '' : ` The settings have no type "${type}".`;
+      note(`No messages match in the ${store.name}.${unknown}`);
+    } else {
       const rows = messages.map((message) => {
         const card = toCard(message, config.types.get(message.type));
         const time = shortTime(iso(message.createdAt));

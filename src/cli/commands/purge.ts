@@ -1,8 +1,9 @@
 import { purgeMessages } from '../../operations/purge.js';
+import { iso } from '../../operations/view.js';
 import { plural } from '../../support/text.js';
 import { mistake, pointInTime } from '../arguments.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
-import { ask, canAsk, print, withProgress } from '../terminal.js';
+import { ask, canAsk, print, shortTime, withProgress } from '../terminal.js';
 
 export function run(
   invocation: Invocation<{ olderThan?: string; sender?: string; dryRun?: boolean; yes?: boolean }>,
@@ -24,8 +25,10 @@ export function run(
       );
     if (dryRun || !yes) {
       const count = await purge('Counting', true);
-      if (dryRun || !count) return print(`Would delete ${plural(count, 'message')}.`);
-      const answer = await ask(`Delete ${plural(count, 'message')} from the ${store.name} for good? (y/N)`);
+      const { before } = selection;
+      const doomed = `${plural(count, 'message')}${before === undefined ? '' : ` written before ${shortTime(iso(before))} UTC`}`;
+      if (dryRun || !count) return print(`Would delete ${doomed}.`);
+      const answer = await ask(`Delete ${doomed} from the ${store.name} for good? (y/N)`);
       if (!/^y(es)?$/i.test(answer)) return print('Deleted nothing.');
     }
     print(`Deleted ${plural(await purge('Deleting', false), 'message')}.`);

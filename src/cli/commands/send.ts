@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import type { Entry } from '../../messages/form.js';
 import { sendMessage } from '../../operations/send.js';
@@ -6,16 +7,21 @@ import { decodeText, excerpt } from '../../support/text.js';
 import { mistake } from '../arguments.js';
 import { bytesOf } from '../input.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
-import { print } from '../terminal.js';
+import { note, print } from '../terminal.js';
 
 export async function run(invocation: Invocation<{ field?: string[]; file?: string; id?: string }>) {
   const { field = [], file, id } = invocation.options;
   const fields = field.map(toEntry);
   const fromFile = file === undefined ? [] : await readEntries(file);
   const entries = [...fromFile.filter(([name]) => !fields.some(([other]) => other === name)), ...fields];
-  await withQueue(configOf(invocation), async ({ store }, config) => {
-    print(await sendMessage(config, store, invocation.args[0] ?? '', entries, id));
-  });
+  const config = await configOf(invocation);
+  const { firebaseProjectId, database } = config.env;
+  // From the wrong folder, or without its variables, a script would fill a queue that no postman reads.
+  const isNew = !firebaseProjectId && !existsSync(database);
+  print(
+    await withQueue(config, ({ store }) => sendMessage(config, store, invocation.args[0] ?? '', entries, id)),
+  );
+  if (isNew) note(`This began a new queue, ${database}. HOOKPOST_DB or FIREBASE_PROJECT_ID chooses another.`);
 }
 
 function toEntry(field: string): Entry {

@@ -77,23 +77,20 @@ async function check(
   const cure = `Make a new webhook, and ${destination.install ? 'run `hookpost connect` again' : 'put its URL in .env or the settings'}.`;
   if (sendTest) {
     const { result, reason } = await postTest(config, destination, url);
-    if (result === 'accepted') return pass(name, 'accepted a test message');
     const passing = result === 'unavailable' || result === 'rate-limited';
-    return fail(
-      name,
-      `The test message was not accepted: ${reason}.`,
-      passing ? 'Check the URL and the network, and try again.' : cure,
-    );
+    const fix = passing ? 'Check the URL and the network, and try again.' : cure;
+    if (result !== 'accepted') return fail(name, `The test message was not accepted: ${reason}.`, fix);
   }
   const status = store && (await destinationStatus(store.shared, destination, Date.now()));
-  if (status?.state === 'held')
+  if (status?.state === 'held' && !sendTest)
     return fail(name, `Its messages are held: ${explainDestination(status)}.`, cure);
   if (status && status.state !== 'ok')
     return warn(
       name,
-      `${status.state}: ${explainDestination(status)}`,
+      `${sendTest ? 'accepted a test message, but is ' : ''}${status.state}: ${explainDestination(status)}`,
       'Its messages are kept; see `hookpost status`.',
     );
+  if (sendTest) return pass(name, 'accepted a test message');
   return shape ?? pass(name, 'has a URL; --send-test posts to it');
 }
 

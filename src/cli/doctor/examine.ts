@@ -54,7 +54,7 @@ function checkKey({ env }: Config): Check[] {
 
 /** Reads the files. What is deployed cannot be seen from here. */
 async function checkGenerated(config: Config): Promise<Check[]> {
-  const again = 'Run `hookpost generate`, then `firebase deploy --only firestore`.';
+  const again = 'Run `hookpost generate`, then `npx firebase-tools deploy --only firestore`.';
   try {
     const { files, problems, warnings } = await generateFiles(config);
     const checks = files.flatMap(({ role, path, text, existing }) => {

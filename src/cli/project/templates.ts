@@ -25,6 +25,7 @@ destinations:
 types:
   contact:
     title: New contact message
+    to: [slack]
     fields: # kinds: text, email, url, number, boolean, choice, choices
       name: { kind: text, max: 200 }
       email: { kind: email }
@@ -100,9 +101,11 @@ function firestoreSteps(
 ): string[] {
   const unknown = projectId.startsWith('YOUR-') || apiKey.startsWith('YOUR-');
   return [
-    ...(unmerged ? ['npx hookpost generate, which adds Hookpost to your own rules and indexes'] : []),
-    'In the Firebase console, create a Firestore database, and turn on Authentication > Anonymous.\n     Any rule of yours that asks only for request.auth != null is public from then on.',
+    unmerged
+      ? 'npx hookpost generate, which adds Hookpost to your own rules and indexes'
+      : 'In the Firebase console, create a Firestore database.\n     If yours has rules already, put them in firestore.rules, and run: npx hookpost generate',
     `npx firebase-tools deploy --only firestore --project ${projectId}`,
+    'Anonymous sign-in makes public any rule of yours that asks only for request.auth != null.\n     Once none is left, turn on Authentication > Sign-in method > Anonymous.',
     'cp .env.example .env, and set SLACK_WEBHOOK_URL and FIREBASE_SERVICE_ACCOUNT in it',
     'npx hookpost doctor --send-test',
     `${unknown ? 'Replace YOUR-… in public/contact.html. ' : ''}Publish public/contact.html and public/hookpost.js with your site`,

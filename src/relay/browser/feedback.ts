@@ -7,7 +7,7 @@ const WORDS = {
   success: 'Thank you. Your message has been sent.',
   invalid: 'Please check the form.',
   wait: 'Please wait {seconds} s, and send it again.',
-  offline: 'You seem to be offline. Please send it again later.',
+  offline: 'You are offline, or the server cannot be reached. Please send it again later.',
   error: 'Your message could not be sent. Please send it again later.',
 };
 

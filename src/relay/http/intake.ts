@@ -26,6 +26,7 @@ export class Intake {
   readonly #byUser: RateLimit;
   /** A fault that hits every request is logged once a minute. */
   readonly #complaints = new RateLimit(1, MINUTE);
+  readonly #strangers = new RateLimit(10, MINUTE);
 
   constructor(config: Config, store: Store, log: Log, thanksPath: string) {
     this.#config = config;
@@ -104,8 +105,9 @@ export class Intake {
 
   #allows(origin: string, request: Request): boolean {
     if (mayPost(origin, request, this.#config.relay)) return true;
-    if (!this.#complaints.hit('origin'))
-      this.#log.warn({ origin: origin.slice(0, 100) }, 'Refused a site that is not in relay.origins');
+    const site = origin.slice(0, 100);
+    if (!this.#complaints.hit(`origin ${site}`) && !this.#strangers.hit('all'))
+      this.#log.warn({ origin: site }, 'Refused a site that is not in relay.origins');
     return false;
   }
 
