@@ -55,5 +55,6 @@ function describe(error: unknown, { firebaseProjectId: project, firestoreEmulato
   if (code === UNAUTHENTICATED) return `Firestore refused the credentials. ${KEY_CURE}`;
   if (code === QUOTA)
     return `Firestore's quota for project ${project} is used up. It renews daily; billing lifts it.`;
-  return `Firestore failed: ${text.split('\n')[0]?.slice(0, 200)}`;
+  const summary = text.split('\n')[0]?.slice(0, 200) ?? '';
+  return `Firestore failed: ${summary.replace(/[\s:.]+$/, '')}.`;
 }
