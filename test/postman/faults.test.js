@@ -7,6 +7,8 @@ import { eventually, onBothQueues, setUp } from '../support/world.js';
 const SECONDS = Number(process.env.FAULT_SECONDS ?? 12);
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 const HOOKS = ['paced', 'unpaced'];
+/** While its listeners are being killed, the emulator now and then fails another client's call. */
+const EMULATOR_FAULT = /^Firestore failed: (1 CANCELLED|2 UNKNOWN)/;
 
 /** The Park-Miller generator. Timing still varies between runs; what is chosen, and in what order, does not. */
 function randomFrom(seed) {
@@ -31,6 +33,20 @@ function misbehave(slack, random) {
   };
 }
 
+/** A sender that hears of a failure sends again under the same id. */
+function sendSurely(world, id, tries = 3) {
+  return world.send(`Text of ${id}`, { id }).catch((error) => {
+    if (tries > 1 && EMULATOR_FAULT.test(error.message)) return sendSurely(world, id, tries - 1);
+    throw error;
+  });
+}
+
+/** A worker's log entries, each with the time at which that worker was killed. */
+function entriesOf({ stderr, killedAt = Infinity }) {
+  const wholeLines = stderr.split('\n').slice(0, -1);
+  return wholeLines.map((line) => ({ ...JSON.parse(line), killedAt }));
+}
+
 onBothQueues('under faults and kills', (kind) => {
   test('every message arrives, and repeats only after a kill or a lost reply', {
     timeout: (SECONDS * 3 + 120) * 1000,
@@ -51,7 +67,7 @@ onBothQueues('under faults and kills', (kind) => {
 
     async function write(random) {
       for (; Date.now() < endsAt; await sleep(random() * 250))
-        ids.push(await world.send(`Message ${ids.length}`));
+        ids.push(await sendSurely(world, `message-${ids.length}-id`));
     }
     async function kill(random) {
       while (Date.now() < endsAt) {
@@ -59,7 +75,7 @@ onBothQueues('under faults and kills', (kind) => {
         await workers[index].says(/is running/);
         await sleep(500 + random() * 1500);
         await workers[index].stop('SIGKILL');
-        kills.push({ at: Date.now(), log: workers[index].stderr });
+        kills.push({ killedAt: Date.now(), stderr: workers[index].stderr });
         workers[index] = world.start(['postman']);
       }
     }
@@ -84,27 +100,29 @@ onBothQueues('under faults and kills', (kind) => {
     expect(copies.filter(({ posts }) => !posts.length)).toEqual([]);
     expect(readEarly).toEqual([]);
     // A copy that Slack accepted and answered may be followed by another only if its worker died just then.
-    const logged = (log, id, hook) =>
-      log
-        .split('\n')
-        .some((line) => line.includes(id) && line.includes(`"${hook}"`) && line.includes('"Posted"'));
-    const inFlight = (post, id) =>
-      kills.some(
-        ({ at, log }) => at >= post.at - 500 && at <= post.at + (logged(log, id, post.hook) ? 3000 : 1000),
+    const log = [...kills, ...workers].flatMap(entriesOf);
+    function inFlight(post, next, id) {
+      const heard = log.find(
+        ({ msg, time, destination, ids: posted }) =>
+          msg === 'Posted' &&
+          destination === post.hook &&
+          posted.includes(id) &&
+          Date.parse(time) >= post.at &&
+          Date.parse(time) < next.at,
       );
+      if (heard) return heard.killedAt <= post.at + 3000;
+      return kills.some(({ killedAt }) => killedAt >= post.at - 500 && killedAt <= post.at + 1000);
+    }
     const unexplained = copies.filter(({ id, posts }) =>
-      posts.slice(0, -1).some((post) => !post.lost && !inFlight(post, id)),
+      posts.slice(0, -1).some((post, index) => !post.lost && !inFlight(post, posts[index + 1], id)),
     );
     expect(unexplained.map(({ id, hook }) => [id, hook])).toEqual([]);
-    const survived = workers.map(({ stderr }) => stderr).join('');
     const repeatedPosts = new Set(
       copies.flatMap(({ posts }) => posts.slice(0, -1).filter(({ lost }) => !lost)),
     );
     expect(repeatedPosts.size).toBeLessThanOrEqual(kills.length * 9);
-    expect([
-      kills.length > 1,
-      slack.requests.some(({ status }) => status !== 200),
-      survived.includes('"level":"error"'),
-    ]).toEqual([true, true, false]);
+    expect(log.filter(({ level, msg }) => level === 'error' && !EMULATOR_FAULT.test(msg))).toEqual([]);
+    expect(kills.length).toBeGreaterThan(1);
+    expect(slack.requests.some(({ status }) => status !== 200)).toBe(true);
   });
 });
