@@ -1,7 +1,5 @@
 import { expect, test } from 'vitest';
-import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { createClient } from '../../src/relay/browser/index.ts';
-import { mergeRules } from '../../src/relay/rules/merge.ts';
 import { setUpRelay } from '../support/relay.js';
 import { ORDER } from '../support/types.js';
 import { emulators, onBothQueues } from '../support/world.js';
@@ -10,7 +8,7 @@ onBothQueues('createClient', (kind) => {
   async function connect() {
     const world = await setUpRelay(kind, { types: { order: ORDER } });
     const projectId = world.env.FIREBASE_PROJECT_ID;
-    if (projectId) await loadRules(emulators.firestore, projectId, mergeRules(world.config).text);
+    if (projectId) await world.loadRules();
     return [world, createClient(projectId ? { projectId, apiKey: 'k', emulators } : { endpoint: world.url })];
   }
 

@@ -1,9 +1,7 @@
 // The one-tag script, on a page of another origin, against the relay and against Firestore.
 import { describe, expect, test } from 'vitest';
-import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { formOf } from '../../src/cli/project/form.ts';
 import { browserScript } from '../../src/relay/browser-script.ts';
-import { mergeRules } from '../../src/relay/rules/merge.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
 import { startHttp } from '../support/http.js';
 import { setUpRelay } from '../support/relay.js';
@@ -19,7 +17,7 @@ async function visit(kind, { relay, senders, more = '' } = {}) {
   };
   const world = await setUpRelay(kind, settings);
   const project = world.env.FIREBASE_PROJECT_ID;
-  if (project) await loadRules(emulators.firestore, project, mergeRules(world.config).text);
+  if (project) await world.loadRules();
   const tag = project
     ? `<script src="/hookpost.js" data-project-id="${project}" data-api-key="k" data-emulators='${JSON.stringify(emulators)}'></script>`
     : `<script src="${world.url}/hookpost.js" defer></script>`;

@@ -2,15 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { admit } from '../../src/queue/queue.ts';
-import { onBothQueues, onFirestore, setUp } from '../support/world.js';
+import { jsonLines, onBothQueues, onFirestore, setUp } from '../support/world.js';
 
 const DAY = 86_400_000;
-const linesOf = ({ stdout }) =>
-  stdout
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line))
-    .sort((a, b) => a.id.localeCompare(b.id));
+const linesOf = ({ stdout }) => jsonLines(stdout).sort((a, b) => a.id.localeCompare(b.id));
 const restore = (world, input) => world.start(['import', '-'], { input }).done;
 
 /** One message in each state, named for it. */

@@ -3,9 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { admit } from '../../src/queue/queue.ts';
 import { ORDER } from '../support/types.js';
-import { onBothQueues, setUp } from '../support/world.js';
+import { onBothQueues, setUp, YEARLY } from '../support/world.js';
 
-const YEARLY = { postman: { schedule: '0 0 1 1 *' } };
 const refusing = (text) => (request) =>
   request.raw.includes(text) && { status: 400, body: 'invalid_payload' };
 
@@ -119,7 +118,7 @@ onBothQueues('looking', (kind) => {
 
 onBothQueues('steering a running worker', (kind) => {
   test('retry revives failed messages and releases spam, and never repeats a delivered one', async () => {
-    const world = await setUp(kind, YEARLY);
+    const world = await setUp(kind, { postman: { schedule: YEARLY } });
     world.slack.reply = refusing('Text');
     const [first] = await world.sendMany(3);
     await admit(world.store, { type: 'contact', payload: { message: 'Real' } }, { id: 'real', spam: true });
@@ -149,7 +148,7 @@ onBothQueues('steering a running worker', (kind) => {
 
   test('pause holds one destination across a restart while intake goes on, until resume', async () => {
     const world = await setUp(kind, (slack) => ({
-      ...YEARLY,
+      postman: { schedule: YEARLY },
       destinations: { support: { url: slack.url('support') }, other: { url: slack.url('other'), rate: 0 } },
       types: { contact: { to: ['support', 'other'], fields: { message: { kind: 'text' } } } },
     }));

@@ -55,11 +55,7 @@ test('a mistake in the settings is reported with its file and line', async () =>
 
 test('with Firestore out of reach, every command exits 2 and names the cause', async () => {
   const world = await setUp('sqlite');
-  await world.slack.close();
-  Object.assign(world.env, {
-    FIREBASE_PROJECT_ID: 'demo-gone',
-    FIRESTORE_EMULATOR_HOST: new URL(world.slack.origin).host,
-  });
+  await world.cutOffFirestore();
   const lines = ['status', 'show a', 'retry a b', 'pause support', 'export'];
   for (const result of await Promise.all(lines.map((line) => world.cli(...line.split(' ')))))
     expect(result).toEqual({ status: 2, stdout: '', stderr: expect.stringMatching(/^Cannot reach .*\n$/) });

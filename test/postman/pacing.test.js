@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { CONTACT } from '../support/types.js';
-import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
+import { eventually, fakeClock, onBothQueues, setUp, YEARLY } from '../support/world.js';
 
 const paced = (more) => (slack) => ({ destinations: { support: { url: slack.url('support'), ...more } } });
 const idsIn = ({ text }) => text.match(/m\d{3}-id/g);
@@ -149,7 +149,7 @@ onBothQueues('several destinations', (kind) => {
       bug: { ...CONTACT, to: ['a'] },
       feature: { ...CONTACT, to: ['b'] },
     },
-    postman: { schedule: '0 0 1 1 *', timeout: '50s' },
+    postman: { schedule: YEARLY, timeout: '50s' },
   });
 
   test('are recorded apart, and only the one that failed is tried again', async () => {

@@ -1,5 +1,13 @@
 import { expect, test } from 'vitest';
-import { eventually, fakeClock, onBothQueues, onFirestore, setUp } from '../support/world.js';
+import {
+  eventually,
+  fakeClock,
+  jsonLines,
+  onBothQueues,
+  onFirestore,
+  setUp,
+  YEARLY,
+} from '../support/world.js';
 
 const HOUR = 3_600_000;
 const SLOW = { postman: { retry: { first: '1m' } } };
@@ -157,12 +165,7 @@ onBothQueues('a reply', (kind) => {
     for (const _ of replies) await world.send('private words');
     world.slack.reply = () => replies.shift();
     const { stderr } = await world.cli('postman', '--once');
-    expect(
-      stderr
-        .trim()
-        .split('\n')
-        .map((line) => JSON.parse(line).level),
-    ).toContain('warn');
+    expect(jsonLines(stderr).map(({ level }) => level)).toContain('warn');
     expect(stderr + (await world.cli('status')).stdout).not.toMatch(/s3cret|private/);
   });
 });
@@ -214,7 +217,7 @@ onFirestore('documents written with the Admin SDK', () => {
   });
 
   test('wake a worker at once, and go again when read is set back by hand', async () => {
-    const world = await setUp('firestore', { postman: { schedule: '0 0 1 1 *' } });
+    const world = await setUp('firestore', { postman: { schedule: YEARLY } });
     await world.work();
     const document = await world.firestore().collection('messages').add(bare);
     await world.counted({ delivered: 1 });

@@ -1,16 +1,22 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, test, vi } from 'vitest';
-import { freePort } from '../../src/cli/dev/child.ts';
 import { explain } from '../../src/queue/firestore/errors.ts';
 import { HookpostError } from '../../src/support/errors.ts';
-import { emulators, eventually, fakeClock, onBothQueues, onFirestore, setUp } from '../support/world.js';
+import {
+  emulators,
+  eventually,
+  fakeClock,
+  onBothQueues,
+  onFirestore,
+  setUp,
+  YEARLY,
+} from '../support/world.js';
 
 const singly = (postman) => (slack) => ({
   destinations: { support: { url: slack.url('support'), rate: 0, digest: false } },
   postman,
 });
-const YEARLY = { schedule: '0 0 1 1 *' };
 const OUTAGE = new HookpostError('QUEUE_UNAVAILABLE', 'The queue is down.');
 
 /** Keeps the stand-in from answering the first post until it is let go. */
@@ -33,7 +39,7 @@ onBothQueues('workers', (kind) => {
   });
 
   test("take over a killed worker's message when its lease ends, and not before", async () => {
-    const world = await setUp(kind, singly({ ...YEARLY, timeout: '2s', lease: '3s' }));
+    const world = await setUp(kind, singly({ schedule: YEARLY, timeout: '2s', lease: '3s' }));
     const post = holdFirstPost(world.slack);
     const id = await world.send('Hello');
     const doomed = world.start(['postman']);
@@ -122,10 +128,9 @@ onBothQueues('workers', (kind) => {
 
 onFirestore('trouble with Firestore', () => {
   test('that cannot be reached ends --once with its cause and cure', async () => {
-    const { start } = await setUp('firestore');
-    const { status, stderr } = await start(['postman', '--once'], {
-      env: { FIRESTORE_EMULATOR_HOST: `127.0.0.1:${await freePort()}` },
-    }).done;
+    const { cli, cutOffFirestore } = await setUp('firestore');
+    await cutOffFirestore();
+    const { status, stderr } = await cli('postman', '--once');
     expect([status, stderr]).toEqual([
       2,
       expect.stringMatching(/^Cannot reach the Firestore emulator.*Start it[^\n]*\n$/),
@@ -133,9 +138,9 @@ onFirestore('trouble with Firestore', () => {
   });
 
   test('that comes back finds the worker still up, having complained once', async () => {
-    const world = await setUp('firestore', { postman: YEARLY });
-    const port = await freePort();
-    const worker = world.start(['postman'], { env: { FIRESTORE_EMULATOR_HOST: `127.0.0.1:${port}` } });
+    const world = await setUp('firestore', { postman: { schedule: YEARLY } });
+    const port = await world.cutOffFirestore();
+    const worker = world.start(['postman']);
     await world.send('Hello');
     await worker.says(/Cannot reach/);
     const [host, emulatorPort] = emulators.firestore.split(':');

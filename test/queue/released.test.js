@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'libsql';
 import { describe, expect, test } from 'vitest';
-import { emulators, onFirestore, setUp } from '../support/world.js';
+import { emulators, jsonLines, onFirestore, setUp } from '../support/world.js';
 
 const RELEASED = join(import.meta.dirname, 'released');
 
@@ -13,10 +13,7 @@ describe.each(readdirSync(RELEASED))('format %s', (version) => {
   const settings = (slack) => ({ destinations: { support: { url: slack.url('support') } } });
 
   async function expectWhole(world, { shared = true } = {}) {
-    const written = read('export.jsonl')
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line));
+    const written = jsonLines(read('export.jsonl'));
     for (const { id, state, type, payload, extra, createdAt, hookpost } of written) {
       const shown = await world.json('show', id);
       expect(shown).toMatchObject({ state, type, payload, createdAt, ...(extra && { extra }) });
@@ -49,13 +46,9 @@ describe.each(readdirSync(RELEASED))('format %s', (version) => {
     test('opens as documents', async () => {
       const world = await setUp('firestore', settings);
       const root = `projects/${world.env.FIREBASE_PROJECT_ID}/databases/(default)/documents`;
-      const writes = read('firestore.jsonl')
-        .trim()
-        .split('\n')
-        .map((line) => {
-          const { path, fields } = JSON.parse(line);
-          return { update: { name: `${root}/${path}`, fields } };
-        });
+      const writes = jsonLines(read('firestore.jsonl')).map(({ path, fields }) => ({
+        update: { name: `${root}/${path}`, fields },
+      }));
       const request = {
         method: 'POST',
         headers: { authorization: 'Bearer owner' },

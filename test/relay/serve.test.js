@@ -1,13 +1,12 @@
 import { expect, test } from 'vitest';
 import { post } from '../support/relay.js';
-import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
+import { eventually, fakeClock, onBothQueues, setUp, YEARLY } from '../support/world.js';
 
-const YEARLY = { postman: { schedule: '0 0 1 1 *' } };
 const get = (relay, path) => relay.fetch(new Request(`http://127.0.0.1${path}`));
 
 onBothQueues('hookpost serve', (kind) => {
   test('delivers without waiting for the schedule, reports on it, and logs nothing private', async () => {
-    const world = await setUp(kind, YEARLY, { HOOKPOST_API_KEY: 'metrics-key' });
+    const world = await setUp(kind, { postman: { schedule: YEARLY } }, { HOOKPOST_API_KEY: 'metrics-key' });
     const server = await world.serve();
     await post(`${server.url}/f/contact`, { message: 'Private words' });
     await post(`${server.url}/f/contact`, { message: 'Pills', _gotcha: 'x' });
@@ -69,11 +68,7 @@ test('serve --no-postman takes messages in without a webhook URL; serve says tha
 
 test('with Firestore out of reach, serve stays up, and answers 503 to forms and /healthz', async () => {
   const world = await setUp('sqlite');
-  Object.assign(world.env, {
-    FIREBASE_PROJECT_ID: 'demo-gone',
-    FIRESTORE_EMULATOR_HOST: world.slack.origin.slice(7),
-  });
-  await world.slack.close();
+  await world.cutOffFirestore();
   const { url } = await world.serve('--no-postman');
   const replies = await Promise.all([fetch(`${url}/healthz`), post(`${url}/f/contact`, { message: 'Hi' })]);
   expect(replies.map(({ status }) => status)).toEqual([503, 503]);

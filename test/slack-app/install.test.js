@@ -2,11 +2,11 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { readDestination } from '../../src/queue/destination-state.ts';
 import { post } from '../support/relay.js';
 import { asSlack, OPERATOR, SLACK_ENV, setUpApp } from '../support/slack-requests.js';
-import { onBothQueues, setUp } from '../support/world.js';
+import { onBothQueues, setUp, YEARLY } from '../support/world.js';
 
 const SETTINGS = {
   destinations: { support: { install: true, buttons: true, rate: 0 } },
-  postman: { schedule: '0 0 1 1 *' },
+  postman: { schedule: YEARLY },
   slackApp: { operators: [OPERATOR] },
 };
 

@@ -4,8 +4,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Firestore } from 'firebase-admin/firestore';
 import { describe, expect, inject, onTestFinished, vi } from 'vitest';
+import { freePort } from '../../src/cli/dev/child.ts';
+import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { createPostman, createRelay, loadConfig, openQueue } from '../../src/index.ts';
 import { stateOf } from '../../src/queue/message.ts';
+import { mergeRules } from '../../src/relay/rules/merge.ts';
 import { BIN, launch } from './process.js';
 import { startSlack } from './slack.js';
 
@@ -20,6 +23,15 @@ export function onBothQueues(title, suite) {
 
 /** Waits until an assertion holds. */
 export const eventually = (check, timeout = 20_000) => vi.waitFor(check, { timeout, interval: 20 });
+
+/** A schedule under which only the first pass and the listener deliver. */
+export const YEARLY = '0 0 1 1 *';
+
+export const jsonLines = (text) =>
+  text
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 
 export function tempFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'hookpost-test-'));
@@ -117,6 +129,15 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
     async serve(...args) {
       const running = world.start(['serve', ...args]);
       return Object.assign(running, { url: await running.says(/http:\/\/127[\d.:]+/) });
+    },
+    /** Puts the queue's project under the rules that the settings generate. */
+    loadRules: () => loadRules(emulators.firestore, env.FIREBASE_PROJECT_ID, mergeRules(world.config).text),
+    /** Points commands at a Firestore where nothing listens, and gives its port. */
+    async cutOffFirestore() {
+      const port = await freePort();
+      env.FIREBASE_PROJECT_ID ??= 'demo-gone';
+      env.FIRESTORE_EMULATOR_HOST = `127.0.0.1:${port}`;
+      return port;
     },
     /** The Admin SDK's view of the queue's project. */
     firestore() {
