@@ -175,7 +175,11 @@ test('missing credentials end --once with their cure', async () => {
 
 // The emulator gives none of these, so they are built as Google documents them.
 test.each([
-  [9, 'The query requires an index. You can create it here: …', /firebase deploy --only firestore:indexes/],
+  [
+    9,
+    'The query requires an index. You can create it here: …',
+    /firebase-tools deploy --only firestore:indexes/,
+  ],
   [7, 'Missing or insufficient permissions.', /Cloud Datastore User/],
   [8, 'Quota exceeded.', /quota/],
   [5, 'The database (default) does not exist', /Create it in the Firebase console/],

@@ -44,7 +44,7 @@ function describe(error: unknown, { firebaseProjectId: project, firestoreEmulato
       : `Cannot reach Firestore (project ${project}). Check the network and Firebase's status page.`;
   }
   if (code === PRECONDITION && /index/i.test(text)) {
-    return 'Firestore lacks an index, or is still building it. Run `hookpost generate`, then `firebase deploy --only firestore:indexes`.';
+    return 'Firestore lacks an index, or is still building it. Run `hookpost generate`, then `npx firebase-tools deploy --only firestore:indexes`.';
   }
   if (code === NOT_FOUND || /has not been used|disabled/.test(text)) {
     return `Project ${project} has no such Firestore database. Create it in the Firebase console, or correct FIREBASE_PROJECT_ID and queue.databaseId.`;
