@@ -33,6 +33,8 @@ export class Claim {
     return (message) => {
       const due = dueAt(message, this.#destination);
       const delivery = message.hookpost?.to[this.#destination];
+      // A write that was reported as a conflict may have been applied, its answer lost.
+      if (delivery?.claim === this.#token) return message;
       if (!delivery || due > until) return undefined;
       this.#wasDue.set(message.id, due);
       return this.#with(message, { ...delivery, claim: this.#token, dueAt: this.endsAt });
