@@ -4,12 +4,12 @@ import {
   contentOf,
   FORMAT,
   isDocumentId,
+  isSame,
   type Message,
   STATES,
   stateOf,
   type Tracking,
 } from '../queue/message.js';
-import { isSame } from '../queue/queue.js';
 import type { Store } from '../queue/store.js';
 import { inBatches } from '../support/batches.js';
 import { isRecord, parseJson } from '../support/json.js';

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Extra } from '../messages/type.js';
 
 /** The version of everything Hookpost stores: `hookpost.v`, shared records and exported lines. */
@@ -131,6 +132,14 @@ export function track<M extends Message>(message: M, changes: Partial<Omit<Track
 
 export function contentOf({ type, payload, extra, uid, signedIn, via }: Content): Content {
   return { type, payload, extra, uid, signedIn, via };
+}
+
+export function isSame(a: Content, b: Content): boolean {
+  const essence = ({ type, payload, extra = [], uid, via }: Content) => {
+    // A document with neither `via` nor `uid` was written by the Admin SDK, which is a server too.
+    return [type, payload, extra, via ?? (uid === undefined ? 'server' : 'browser')];
+  };
+  return isDeepStrictEqual(essence(a), essence(b));
 }
 
 /** Whether both stores can hold an id. Wider than what browsers may use: the Admin SDK picks any it likes. */

@@ -1,11 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { isDeepStrictEqual } from 'node:util';
 import { type Config, typeNamed } from '../config/config.js';
 import { ID } from '../messages/id.js';
 import { checkPayload, describeErrors } from '../messages/schema.js';
 import { HookpostError } from '../support/errors.js';
 import { excerpt } from '../support/text.js';
-import { type Content, contentOf, type Message, track } from './message.js';
+import { type Content, contentOf, isSame, type Message, track } from './message.js';
 import type { Store } from './store.js';
 
 export interface NewMessage {
@@ -78,14 +77,6 @@ function asStored(content: Content): Content {
   // JSON.stringify spells out exactly the halves of emoji, which Firestore cannot hold.
   if (!/\\ud[89a-f]/.test(json)) return JSON.parse(json);
   return JSON.parse(json, (_, value) => (typeof value === 'string' ? value.toWellFormed() : value));
-}
-
-export function isSame(a: Content, b: Content): boolean {
-  const essence = ({ type, payload, extra = [], uid, via }: Content) => {
-    // A document with neither `via` nor `uid` was written by the Admin SDK, which is a server too.
-    return [type, payload, extra, via ?? (uid === undefined ? 'server' : 'browser')];
-  };
-  return isDeepStrictEqual(essence(a), essence(b));
 }
 
 /** 20 random letters and digits. Rising ids would make a hot spot in Firestore. */

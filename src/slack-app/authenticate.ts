@@ -1,7 +1,7 @@
 import type { Config } from '../config/config.js';
 import type { SharedStore } from '../queue/store.js';
 import { DAY, SECOND } from '../support/duration.js';
-import { fingerprint, safeEqual } from '../support/hash.js';
+import { fingerprint, randomToken, safeEqual } from '../support/hash.js';
 import { isValidSlackRequest, WINDOW_SECONDS } from './verify.js';
 
 /** A request that is Slack's. The same `key` until `expiresAt` is a replay. */
@@ -40,5 +40,6 @@ export function authenticate(
 
 /** True for exactly one of all the requests with this proof, on however many machines. */
 export async function isFirst(shared: SharedStore, { key, expiresAt }: Proof): Promise<boolean> {
-  return (await shared.put({ key, value: true, dueAt: expiresAt })) !== undefined;
+  // A store that reads a write back must be able to tell it from an equal request's.
+  return (await shared.put({ key, value: randomToken(), dueAt: expiresAt })) !== undefined;
 }

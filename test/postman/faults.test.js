@@ -7,8 +7,6 @@ import { eventually, onBothQueues, setUp } from '../support/world.js';
 const SECONDS = Number(process.env.FAULT_SECONDS ?? 12);
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 const HOOKS = ['paced', 'unpaced'];
-/** While its listeners are being killed, the emulator now and then fails another client's call. */
-const EMULATOR_FAULT = /^Firestore failed: (1 CANCELLED|2 UNKNOWN)/;
 
 /** The Park-Miller generator. Timing still varies between runs; what is chosen, and in what order, does not. */
 function randomFrom(seed) {
@@ -31,14 +29,6 @@ function misbehave(slack, random) {
     if (roll < 20) return 'hang';
     return roll < 24 ? 'lost' : sleep(roll / 4);
   };
-}
-
-/** A sender that hears of a failure sends again under the same id. */
-function sendSurely(world, id, tries = 3) {
-  return world.send(`Text of ${id}`, { id }).catch((error) => {
-    if (tries > 1 && EMULATOR_FAULT.test(error.message)) return sendSurely(world, id, tries - 1);
-    throw error;
-  });
 }
 
 /** A worker's log entries, each with the time at which that worker was killed. */
@@ -66,8 +56,10 @@ onBothQueues('under faults and kills', (kind) => {
     misbehave(slack, randomFrom(SEED));
 
     async function write(random) {
-      for (; Date.now() < endsAt; await sleep(random() * 250))
-        ids.push(await sendSurely(world, `message-${ids.length}-id`));
+      for (; Date.now() < endsAt; await sleep(random() * 250)) {
+        const id = `message-${ids.length}-id`;
+        ids.push(await world.send(`Text of ${id}`, { id }));
+      }
     }
     async function kill(random) {
       while (Date.now() < endsAt) {
@@ -121,7 +113,7 @@ onBothQueues('under faults and kills', (kind) => {
       copies.flatMap(({ posts }) => posts.slice(0, -1).filter(({ lost }) => !lost)),
     );
     expect(repeatedPosts.size).toBeLessThanOrEqual(kills.length * 9);
-    expect(log.filter(({ level, msg }) => level === 'error' && !EMULATOR_FAULT.test(msg))).toEqual([]);
+    expect(log.filter(({ level }) => level === 'error')).toEqual([]);
     expect(kills.length).toBeGreaterThan(1);
     expect(slack.requests.some(({ status }) => status !== 200)).toBe(true);
   });

@@ -1,14 +1,28 @@
 import type { Firestore, Query, QueryDocumentSnapshot } from 'firebase-admin/firestore';
 import type { Config } from '../../config/config.js';
 import type { Environment } from '../../config/environment.js';
-import { withDeadline } from '../../support/clock.js';
+import { systemClock, withDeadline } from '../../support/clock.js';
 import { createFirestore } from './app.js';
-import { explain, isConflict, TIMED_OUT } from './errors.js';
+import { explain, isConflict, isPassing, TIMED_OUT } from './errors.js';
 
 /** The SDK would retry a query for 44 s, and a commit for ten minutes. */
 const DEADLINE = 8000;
+/** Before the second try, and before the third and last. */
+const PAUSES = [50, 250];
 
-/** Every call to Firestore goes through here, for a deadline and for errors that name their cure. */
+async function withRetries<Result>(work: () => Promise<Result>): Promise<Result> {
+  for (const pause of PAUSES) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isPassing(error)) throw error;
+    }
+    await systemClock.sleep(pause);
+  }
+  return work();
+}
+
+/** Every call to Firestore goes through here, for retries, a deadline and errors that name their cure. */
 export class Connection {
   readonly db: Firestore;
   readonly #env: Environment;
@@ -21,13 +35,15 @@ export class Connection {
     this.#env = config.env;
   }
 
-  /** A write that times out may still have been applied. */
+  /** `work` must be safe to repeat. A write that times out may still have been applied. */
   async call<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#signedIn ??= this.#signIn().catch((error) => {
       this.#signedIn = undefined;
       throw error;
     });
-    const call: Promise<Result> = this.#signedIn.then(work).finally(() => this.#calls.delete(call));
+    const call: Promise<Result> = this.#signedIn
+      .then(() => withRetries(work))
+      .finally(() => this.#calls.delete(call));
     this.#calls.add(call);
     try {
       return await withDeadline(call, DEADLINE, () => TIMED_OUT);
@@ -36,9 +52,24 @@ export class Connection {
     }
   }
 
-  /** A conditional write: undefined when the condition did not hold. */
-  attempt<Result>(write: () => Promise<Result>): Promise<Result | undefined> {
-    return this.call(() => write().catch((error) => (isConflict(error) ? undefined : Promise.reject(error))));
+  /**
+   * A conditional write: undefined when the condition did not hold. A retry can conflict with its own earlier
+   * try, so then `readBack` decides: it gives the result if what is stored is what `write` writes.
+   */
+  attempt<Result>(
+    write: () => Promise<Result>,
+    readBack: () => Promise<Result | undefined>,
+  ): Promise<Result | undefined> {
+    let tries = 0;
+    return this.call(async () => {
+      tries++;
+      try {
+        return await write();
+      } catch (error) {
+        if (!isConflict(error)) throw error;
+        return tries > 1 ? readBack() : undefined;
+      }
+    });
   }
 
   async docs(query: Query): Promise<QueryDocumentSnapshot[]> {

@@ -1,4 +1,5 @@
 // Messages to and from Firestore documents. A document may have been typed by hand, so reading trusts nothing.
+import { isDeepStrictEqual } from 'node:util';
 import { type DocumentData, type DocumentSnapshot, FieldValue, Timestamp } from 'firebase-admin/firestore';
 import { deeperThan, isRecord, parseJson } from '../../support/json.js';
 import {
@@ -61,6 +62,12 @@ export function toUpdate(message: Stored): DocumentData {
     dueAt: message.dueAt === undefined ? FieldValue.delete() : Timestamp.fromMillis(message.dueAt),
     hookpost: trackingField(message),
   };
+}
+
+/** Whether a document holds what `toUpdate(message)` writes. */
+export function holdsUpdate(snapshot: DocumentSnapshot, message: Message): boolean {
+  const record = ({ read, hookpost }: Message) => JSON.parse(JSON.stringify({ read, hookpost }));
+  return snapshot.exists && isDeepStrictEqual(record(fromDocument(snapshot)), record(message));
 }
 
 /** `due` repeats each destination's due time where a single-field index finds it. A null `plan` can be counted. */

@@ -5,6 +5,7 @@ import { codeOf, HookpostError, messageOf } from '../../support/errors.js';
 const [DEADLINE, NOT_FOUND, EXISTS, DENIED, QUOTA, PRECONDITION, UNAVAILABLE, UNAUTHENTICATED] = [
   4, 5, 6, 7, 8, 9, 14, 16,
 ];
+const [CANCELLED, UNKNOWN, INTERNAL] = [1, 2, 13];
 
 const KEY_CURE =
   'Set FIREBASE_SERVICE_ACCOUNT to a key from the Firebase console (Project settings, Service accounts, Generate new private key).';
@@ -17,6 +18,12 @@ export function isConflict(error: unknown): boolean {
   if (code === NOT_FOUND || code === PRECONDITION)
     return !/database .*not exist|Datastore Mode/i.test(messageOf(error));
   return code === EXISTS;
+}
+
+/** A passing fault that the SDK does not retry for a commit, since the commit may have been applied. */
+export function isPassing(error: unknown): boolean {
+  const code = codeOf(error);
+  return code === CANCELLED || code === UNKNOWN || code === INTERNAL;
 }
 
 export function missingCredentials(error: unknown, given: boolean): HookpostError {

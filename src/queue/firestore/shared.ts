@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type CollectionReference, type DocumentSnapshot, Timestamp } from 'firebase-admin/firestore';
 import { decodeShared, encodeShared } from '../shared-format.js';
 import { kindOf, type SharedRecord, type SharedStore } from '../store.js';
@@ -27,18 +28,26 @@ export function firestoreShared(connection: Connection, collection: CollectionRe
         json: encodeShared(value),
         dueAt: dueAt === undefined ? null : Timestamp.fromMillis(dueAt),
       };
-      const result = await connection.attempt(() =>
-        version === undefined
-          ? collection.doc(key).create(data)
-          : collection.doc(key).update(data, unchanged(record)),
+      const reference = collection.doc(key);
+      const write = () =>
+        version === undefined ? reference.create(data) : reference.update(data, unchanged(record));
+      const time = await connection.attempt(
+        async () => (await write()).writeTime,
+        async () => {
+          const snapshot = await reference.get();
+          return isDeepStrictEqual(snapshot.data(), data) ? snapshot.updateTime : undefined;
+        },
       );
-      return result && { ...record, version: result.writeTime };
+      return time && { ...record, version: time };
     },
 
     async remove(record) {
-      return (
-        (await connection.attempt(() => collection.doc(record.key).delete(unchanged(record)))) !== undefined
+      const reference = collection.doc(record.key);
+      const removed = await connection.attempt(
+        () => reference.delete(unchanged(record)).then(() => true),
+        async () => !(await reference.get()).exists,
       );
+      return removed ?? false;
     },
 
     async due(now, limit) {

@@ -1,9 +1,9 @@
-import { FieldPath, type WriteBatch, type WriteResult } from 'firebase-admin/firestore';
+import { type DocumentSnapshot, FieldPath, type Timestamp, type WriteBatch } from 'firebase-admin/firestore';
 import { type Config, sharedCollection } from '../../config/config.js';
-import { dueTimes, isDocumentId, type Stored } from '../message.js';
+import { dueTimes, isDocumentId, isSame, type Stored } from '../message.js';
 import type { Store } from '../store.js';
 import { Connection } from './connection.js';
-import { fromDocument, toDocument, toUpdate, type Version } from './documents.js';
+import { fromDocument, holdsUpdate, toDocument, toUpdate, type Version } from './documents.js';
 import { count, list, oldestPending } from './lookups.js';
 import { firestoreShared } from './shared.js';
 import { survey } from './survey.js';
@@ -17,15 +17,28 @@ export function openFirestore(config: Config): Store {
   const shared = db.collection(sharedCollection(config));
   const unchanged = ({ version }: Stored) => ({ lastUpdateTime: (version as Version).updateTime });
 
-  /** One commit for all. One changed document fails a commit, and then each goes on its own. */
+  /**
+   * One commit for all. One changed document fails a commit, and then each goes on its own. Gives the time of
+   * each write that was applied; `isWritten` tells that from a document.
+   */
   async function commit(
     group: readonly Stored[],
     write: (batch: WriteBatch, message: Stored) => WriteBatch,
-  ): Promise<(WriteResult | undefined)[]> {
+    isWritten: (snapshot: DocumentSnapshot, message: Stored) => boolean,
+  ): Promise<(Timestamp | undefined)[]> {
     if (!group.length) return [];
-    const results = await connection.attempt(() => group.reduce(write, db.batch()).commit());
-    if (results || group.length === 1) return results ?? [undefined];
-    return (await Promise.all(group.map((message) => commit([message], write)))).flat();
+    async function readBack(message: Stored): Promise<Timestamp | undefined> {
+      const snapshot = await messages.doc(message.id).get();
+      return isWritten(snapshot, message) ? (snapshot.updateTime ?? snapshot.readTime) : undefined;
+    }
+    const times = await connection.attempt(
+      async () => (await group.reduce(write, db.batch()).commit()).map(({ writeTime }) => writeTime),
+      () => Promise.all(group.map(readBack)),
+    );
+    if (group.length === 1) return times ?? [undefined];
+    return Promise.all(
+      group.map(async (message, index) => times?.[index] ?? (await commit([message], write, isWritten))[0]),
+    );
   }
 
   return {
@@ -33,8 +46,15 @@ export function openFirestore(config: Config): Store {
     shared: firestoreShared(connection, shared),
 
     async insert(message, options) {
-      const document = toDocument(message, options?.fresh ?? false);
-      return (await connection.attempt(() => messages.doc(message.id).create(document))) !== undefined;
+      const reference = messages.doc(message.id);
+      const created = await connection.attempt(
+        () => reference.create(toDocument(message, options?.fresh ?? false)).then(() => true),
+        async () => {
+          const snapshot = await reference.get();
+          return snapshot.exists && isSame(fromDocument(snapshot), message);
+        },
+      );
+      return created ?? false;
     },
 
     async get(id) {
@@ -44,20 +64,24 @@ export function openFirestore(config: Config): Store {
     },
 
     async save(changed) {
-      const results = await commit(changed, (batch, message) =>
-        batch.update(messages.doc(message.id), toUpdate(message), unchanged(message)),
+      const times = await commit(
+        changed,
+        (batch, message) => batch.update(messages.doc(message.id), toUpdate(message), unchanged(message)),
+        holdsUpdate,
       );
       return changed.map((message, index) => {
-        const updateTime = results[index]?.writeTime;
+        const updateTime = times[index];
         return updateTime && { ...message, version: { updateTime, dated: true } satisfies Version };
       });
     },
 
     async remove(doomed) {
-      const results = await commit(doomed, (batch, message) =>
-        batch.delete(messages.doc(message.id), unchanged(message)),
+      const times = await commit(
+        doomed,
+        (batch, message) => batch.delete(messages.doc(message.id), unchanged(message)),
+        ({ exists }) => !exists,
       );
-      return results.filter(Boolean).length;
+      return times.filter(Boolean).length;
     },
 
     async waiting(destination, limit, until) {
