@@ -69,6 +69,8 @@ onBothQueues('pacing', (kind) => {
       return number === 300 && { status: 500 };
     };
     await work();
+    // Counting the queue all the while would take the emulator's time from the postman.
+    await eventually(() => expect(slack.posts.length).toBeGreaterThanOrEqual(470));
     await counted({ delivered: 470 });
     const arrived = slack.posts.flatMap(idsIn);
     expect([arrived.toSorted(), arrived.slice(0, 100)]).toEqual([ids, ids.slice(0, 100)]);
