@@ -3,7 +3,7 @@ import type { Config } from '../../config/config.js';
 import type { Environment } from '../../config/environment.js';
 import { systemClock, withDeadline } from '../../support/clock.js';
 import { createFirestore } from './app.js';
-import { explain, isConflict, isPassing, TIMED_OUT } from './errors.js';
+import { explain, isPassing, TIMED_OUT } from './errors.js';
 
 /** The SDK would retry a query for 44 s, and a commit for ten minutes. */
 const DEADLINE = 8000;
@@ -50,26 +50,6 @@ export class Connection {
     } catch (error) {
       throw explain(error, this.#env);
     }
-  }
-
-  /**
-   * A conditional write: undefined when the condition did not hold. A retry can conflict with its own earlier
-   * try, so then `readBack` decides: it gives the result if what is stored is what `write` writes.
-   */
-  attempt<Result>(
-    write: () => Promise<Result>,
-    readBack: () => Promise<Result | undefined>,
-  ): Promise<Result | undefined> {
-    let tries = 0;
-    return this.call(async () => {
-      tries++;
-      try {
-        return await write();
-      } catch (error) {
-        if (!isConflict(error)) throw error;
-        return tries > 1 ? readBack() : undefined;
-      }
-    });
   }
 
   async docs(query: Query): Promise<QueryDocumentSnapshot[]> {

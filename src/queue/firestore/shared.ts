@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type CollectionReference, type DocumentSnapshot, Timestamp } from 'firebase-admin/firestore';
 import { decodeShared, encodeShared } from '../shared-format.js';
 import { kindOf, type SharedRecord, type SharedStore } from '../store.js';
+import { commit, deletion } from './commit.js';
 import type { Connection } from './connection.js';
 
 function fromDocument<Value>(snapshot: DocumentSnapshot): SharedRecord<Value> {
@@ -14,7 +15,6 @@ function fromDocument<Value>(snapshot: DocumentSnapshot): SharedRecord<Value> {
 }
 
 export function firestoreShared(connection: Connection, collection: CollectionReference): SharedStore {
-  const unchanged = ({ version }: SharedRecord) => ({ lastUpdateTime: version as Timestamp });
   return {
     async get<Value>(key: string) {
       const snapshot = await connection.call(() => collection.doc(key).get());
@@ -28,26 +28,22 @@ export function firestoreShared(connection: Connection, collection: CollectionRe
         json: encodeShared(value),
         dueAt: dueAt === undefined ? null : Timestamp.fromMillis(dueAt),
       };
-      const reference = collection.doc(key);
-      const write = () =>
-        version === undefined ? reference.create(data) : reference.update(data, unchanged(record));
-      const time = await connection.attempt(
-        async () => (await write()).writeTime,
-        async () => {
-          const snapshot = await reference.get();
-          return isDeepStrictEqual(snapshot.data(), data) ? snapshot.updateTime : undefined;
+      const [time] = await commit(connection, [
+        {
+          reference: collection.doc(key),
+          addTo: (batch, reference) =>
+            version === undefined
+              ? batch.create(reference, data)
+              : batch.update(reference, data, { lastUpdateTime: version as Timestamp }),
+          isApplied: (snapshot) => isDeepStrictEqual(snapshot.data(), data),
         },
-      );
+      ]);
       return time && { ...record, version: time };
     },
 
-    async remove(record) {
-      const reference = collection.doc(record.key);
-      const removed = await connection.attempt(
-        () => reference.delete(unchanged(record)).then(() => true),
-        async () => !(await reference.get()).exists,
-      );
-      return removed ?? false;
+    async remove({ key, version }) {
+      const [time] = await commit(connection, [deletion(collection.doc(key), version as Timestamp)]);
+      return time !== undefined;
     },
 
     async due(now, limit) {

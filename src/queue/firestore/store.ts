@@ -1,7 +1,8 @@
-import { type DocumentSnapshot, FieldPath, type Timestamp, type WriteBatch } from 'firebase-admin/firestore';
+import { FieldPath } from 'firebase-admin/firestore';
 import { type Config, sharedCollection } from '../../config/config.js';
 import { dueTimes, isDocumentId, isSame, type Stored } from '../message.js';
 import type { Store } from '../store.js';
+import { commit, deletion } from './commit.js';
 import { Connection } from './connection.js';
 import { fromDocument, holdsUpdate, toDocument, toUpdate, type Version } from './documents.js';
 import { count, list, oldestPending } from './lookups.js';
@@ -15,46 +16,21 @@ export function openFirestore(config: Config): Store {
   const { db } = connection;
   const messages = db.collection(config.queue.collection);
   const shared = db.collection(sharedCollection(config));
-  const unchanged = ({ version }: Stored) => ({ lastUpdateTime: (version as Version).updateTime });
-
-  /**
-   * One commit for all. One changed document fails a commit, and then each goes on its own. Gives the time of
-   * each write that was applied; `isWritten` tells that from a document.
-   */
-  async function commit(
-    group: readonly Stored[],
-    write: (batch: WriteBatch, message: Stored) => WriteBatch,
-    isWritten: (snapshot: DocumentSnapshot, message: Stored) => boolean,
-  ): Promise<(Timestamp | undefined)[]> {
-    if (!group.length) return [];
-    async function readBack(message: Stored): Promise<Timestamp | undefined> {
-      const snapshot = await messages.doc(message.id).get();
-      return isWritten(snapshot, message) ? (snapshot.updateTime ?? snapshot.readTime) : undefined;
-    }
-    const times = await connection.attempt(
-      async () => (await group.reduce(write, db.batch()).commit()).map(({ writeTime }) => writeTime),
-      () => Promise.all(group.map(readBack)),
-    );
-    if (group.length === 1) return times ?? [undefined];
-    return Promise.all(
-      group.map(async (message, index) => times?.[index] ?? (await commit([message], write, isWritten))[0]),
-    );
-  }
+  const timeOf = ({ version }: Stored) => (version as Version).updateTime;
 
   return {
     name: `Firestore project ${config.env.firebaseProjectId}${config.env.firestoreEmulator ? ' (emulator)' : ''}`,
     shared: firestoreShared(connection, shared),
 
     async insert(message, options) {
-      const reference = messages.doc(message.id);
-      const created = await connection.attempt(
-        () => reference.create(toDocument(message, options?.fresh ?? false)).then(() => true),
-        async () => {
-          const snapshot = await reference.get();
-          return snapshot.exists && isSame(fromDocument(snapshot), message);
+      const [time] = await commit(connection, [
+        {
+          reference: messages.doc(message.id),
+          addTo: (batch, reference) => batch.create(reference, toDocument(message, options?.fresh ?? false)),
+          isApplied: (snapshot) => snapshot.exists && isSame(fromDocument(snapshot), message),
         },
-      );
-      return created ?? false;
+      ]);
+      return time !== undefined;
     },
 
     async get(id) {
@@ -65,9 +41,13 @@ export function openFirestore(config: Config): Store {
 
     async save(changed) {
       const times = await commit(
-        changed,
-        (batch, message) => batch.update(messages.doc(message.id), toUpdate(message), unchanged(message)),
-        holdsUpdate,
+        connection,
+        changed.map((message) => ({
+          reference: messages.doc(message.id),
+          addTo: (batch, reference) =>
+            batch.update(reference, toUpdate(message), { lastUpdateTime: timeOf(message) }),
+          isApplied: (snapshot) => holdsUpdate(snapshot, message),
+        })),
       );
       return changed.map((message, index) => {
         const updateTime = times[index];
@@ -76,12 +56,8 @@ export function openFirestore(config: Config): Store {
     },
 
     async remove(doomed) {
-      const times = await commit(
-        doomed,
-        (batch, message) => batch.delete(messages.doc(message.id), unchanged(message)),
-        ({ exists }) => !exists,
-      );
-      return times.filter(Boolean).length;
+      const deletions = doomed.map((message) => deletion(messages.doc(message.id), timeOf(message)));
+      return (await commit(connection, deletions)).filter(Boolean).length;
     },
 
     async waiting(destination, limit, until) {
