@@ -56,10 +56,8 @@ onBothQueues('under faults and kills', (kind) => {
     misbehave(slack, randomFrom(SEED));
 
     async function write(random) {
-      for (; Date.now() < endsAt; await sleep(random() * 250)) {
-        const id = `message-${ids.length}-id`;
-        ids.push(await world.send(`Text of ${id}`, { id }));
-      }
+      for (; Date.now() < endsAt; await sleep(random() * 250))
+        ids.push(await world.send(`Message ${ids.length}`));
     }
     async function kill(random) {
       while (Date.now() < endsAt) {
