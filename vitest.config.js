@@ -5,7 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.js'],
     globalSetup: 'test/support/global-setup.js',
     env: { METADATA_SERVER_DETECTION: 'none', HOOKPOST_LOG: 'silent' },
-    testTimeout: 120_000,
+    testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,
   },

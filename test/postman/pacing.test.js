@@ -70,7 +70,7 @@ onBothQueues('pacing', (kind) => {
     };
     await work();
     // Counting the queue all the while would take the emulator's time from the postman.
-    await eventually(() => expect(slack.posts.length).toBeGreaterThanOrEqual(470));
+    await eventually(() => expect(slack.posts.length).toBeGreaterThanOrEqual(470), 45_000);
     await counted({ delivered: 470 });
     const arrived = slack.posts.flatMap(idsIn);
     expect([arrived.toSorted(), arrived.slice(0, 100)]).toEqual([ids, ids.slice(0, 100)]);

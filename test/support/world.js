@@ -21,8 +21,8 @@ export function onBothQueues(title, suite) {
   onFirestore(`${title}, on Firestore`, () => suite('firestore'));
 }
 
-/** Waits until an assertion holds: long enough for a busy machine, too short for a lease to run out. */
-export const eventually = (check, timeout = 45_000) => vi.waitFor(check, { timeout, interval: 20 });
+/** Waits until an assertion holds. */
+export const eventually = (check, timeout = 20_000) => vi.waitFor(check, { timeout, interval: 20 });
 
 /** A schedule under which only the first pass and the listener deliver. */
 export const YEARLY = '0 0 1 1 *';
