@@ -6,10 +6,10 @@ import type { Queue } from '../queue/queue.js';
 import { type Clock, systemClock } from '../support/clock.js';
 import { createLog, type Log } from '../support/log.js';
 import type { Context } from './context.js';
+import { Ledger } from './delivery/record.js';
 import { carrierFor, type Extensions } from './destinations/index.js';
-import { Ledger } from './ledger.js';
-import { type RunReport, runOnce } from './run-once.js';
-import { Worker } from './worker.js';
+import { type RunReport, runOnce } from './scheduling/run-once.js';
+import { Worker } from './scheduling/worker.js';
 
 export interface PostmanOptions extends Extensions {
   config: Config;

@@ -1,6 +1,6 @@
 import type { Config, Destination } from '../../config/config.js';
 import { destinationStatus, explainDestination } from '../../operations/status.js';
-import { noticeBody } from '../../postman/compose.js';
+import { noticeBody } from '../../postman/delivery/compose.js';
 import { carrierFor, isBuiltIn } from '../../postman/destinations/index.js';
 import { readDestination, urlOf } from '../../queue/destination-state.js';
 import type { Store } from '../../queue/store.js';

@@ -3,7 +3,7 @@ import type { Destination } from '../../config/config.js';
 import type { Layout } from '../../layout/layout.js';
 import type { Extra } from '../../messages/type.js';
 import { parseRetryAfter, post, type Reply } from '../../support/post.js';
-import type { Outcome } from '../outcome.js';
+import type { Outcome } from './outcome.js';
 
 /** What the `webhook` kind posts, and what a handler or a kind of your own is given. */
 export interface OutgoingMessage {

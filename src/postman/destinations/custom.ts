@@ -1,8 +1,8 @@
 import { withDeadline } from '../../support/clock.js';
 import { messageOf, safeReason } from '../../support/errors.js';
 import { excerpt } from '../../support/text.js';
-import type { Outcome } from '../outcome.js';
 import type { Carrier, OutgoingMessage } from './carrier.js';
+import type { Outcome } from './outcome.js';
 
 export interface DeliveryContext {
   destination: { name: string; url?: string; secret?: string };

@@ -1,8 +1,8 @@
 import { discordLayout } from '../../layout/discord.js';
 import { isRecord, parseJson } from '../../support/json.js';
 import type { Reply } from '../../support/post.js';
-import type { Outcome } from '../outcome.js';
 import { type Carrier, postJson } from './carrier.js';
+import type { Outcome } from './outcome.js';
 
 const DEAD_HOOK = new Map<unknown, string>([
   [10003, 'unknown channel'],

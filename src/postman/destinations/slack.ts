@@ -1,7 +1,7 @@
 import { slackLayout } from '../../layout/slack.js';
 import type { Reply } from '../../support/post.js';
-import type { Outcome } from '../outcome.js';
 import { type Carrier, postJson } from './carrier.js';
+import type { Outcome } from './outcome.js';
 
 const TOKENS: [Outcome['result'], RegExp][] = [
   [

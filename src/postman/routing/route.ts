@@ -1,8 +1,8 @@
-import type { Config } from '../config/config.js';
-import { checkPayload, describeErrors } from '../messages/schema.js';
-import { type Delivery, type Stored, track } from '../queue/message.js';
-import { fingerprint } from '../support/hash.js';
-import { excerpt } from '../support/text.js';
+import type { Config } from '../../config/config.js';
+import { checkPayload, describeErrors } from '../../messages/schema.js';
+import { type Delivery, type Stored, track } from '../../queue/message.js';
+import { fingerprint } from '../../support/hash.js';
+import { excerpt } from '../../support/text.js';
 
 /** Names which type goes where. When it changes, pending messages are routed again. */
 export function planOf(config: Config): string {

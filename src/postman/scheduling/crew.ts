@@ -1,16 +1,16 @@
-import type { Destination } from '../config/config.js';
-import { ALERTS_KEY } from '../operations/alerts-record.js';
-import { type LateReply, retryReply } from '../operations/late-replies.js';
-import { type Stored, stateOf } from '../queue/message.js';
-import { kindOf, type SharedRecord } from '../queue/store.js';
-import { MINUTE } from '../support/duration.js';
-import { Alerts } from './alerts.js';
-import { Channel } from './channel.js';
-import type { Context } from './context.js';
-import type { Carrier } from './destinations/carrier.js';
-import { Lane } from './lane.js';
-import type { Ledger } from './ledger.js';
-import { planOf, route } from './routing.js';
+import type { Destination } from '../../config/config.js';
+import { ALERTS_KEY } from '../../operations/alerts-record.js';
+import { type LateReply, retryReply } from '../../operations/late-replies.js';
+import { type Stored, stateOf } from '../../queue/message.js';
+import { kindOf, type SharedRecord } from '../../queue/store.js';
+import { MINUTE } from '../../support/duration.js';
+import { Alerts } from '../alerts/alerts.js';
+import type { Context } from '../context.js';
+import { Lane } from '../delivery/loop.js';
+import { Channel } from '../delivery/post.js';
+import type { Ledger } from '../delivery/record.js';
+import type { Carrier } from '../destinations/carrier.js';
+import { planOf, route } from '../routing/route.js';
 
 /** What outlives a run: how each destination is reached, and the results that are still to be written. */
 export interface Route {

@@ -1,11 +1,11 @@
-import { noteRun } from '../operations/heartbeat.js';
-import { allFinished } from '../support/batches.js';
-import { withDeadline } from '../support/clock.js';
-import { SECOND } from '../support/duration.js';
-import type { Context } from './context.js';
+import { noteRun } from '../../operations/heartbeat.js';
+import { allFinished } from '../../support/batches.js';
+import { withDeadline } from '../../support/clock.js';
+import { SECOND } from '../../support/duration.js';
+import type { Context } from '../context.js';
+import type { Lane, Patience } from '../delivery/loop.js';
+import type { Ledger } from '../delivery/record.js';
 import { Crew, type Route } from './crew.js';
-import type { Lane, Patience } from './lane.js';
-import type { Ledger } from './ledger.js';
 
 export interface RunReport {
   /** Messages that a destination accepted, counted once for each destination. */

@@ -1,11 +1,11 @@
 // Every change that a worker makes to a delivery. Each is a pure edit, applied by a conditional write.
-import type { Config } from '../config/config.js';
-import { type Attempt, type Delivery, dueTimes, type Stored, track } from '../queue/message.js';
-import { backoff } from '../support/duration.js';
-import { randomToken } from '../support/hash.js';
-import { excerpt } from '../support/text.js';
+import type { Config } from '../../config/config.js';
+import { type Attempt, type Delivery, dueTimes, type Stored, track } from '../../queue/message.js';
+import { backoff } from '../../support/duration.js';
+import { randomToken } from '../../support/hash.js';
+import { excerpt } from '../../support/text.js';
+import type { Outcome } from '../destinations/outcome.js';
 import type { Post } from './compose.js';
-import type { Outcome } from './outcome.js';
 
 const HISTORY_LENGTH = 20;
 

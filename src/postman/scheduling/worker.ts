@@ -1,13 +1,13 @@
 import { createTask, type ScheduledTask } from 'node-cron';
-import { noteRun } from '../operations/heartbeat.js';
-import { dueTimes, needsRouting, type Stored } from '../queue/message.js';
-import { backoff, MINUTE, SECOND } from '../support/duration.js';
-import { safeReason } from '../support/errors.js';
-import { loadHttpClient } from '../support/post.js';
-import type { Context } from './context.js';
+import { noteRun } from '../../operations/heartbeat.js';
+import { dueTimes, needsRouting, type Stored } from '../../queue/message.js';
+import { backoff, MINUTE, SECOND } from '../../support/duration.js';
+import { safeReason } from '../../support/errors.js';
+import { loadHttpClient } from '../../support/post.js';
+import type { Context } from '../context.js';
+import type { Patience } from '../delivery/loop.js';
 import { Crew, type Route } from './crew.js';
 import { Job, type Supervisor } from './job.js';
-import type { Patience } from './lane.js';
 import { flushSoon } from './run-once.js';
 
 /** How long after a scheduled time a pass may still be unfinished before the worker counts as stalled. */

@@ -1,4 +1,4 @@
-import type { Destination } from '../config/config.js';
+import type { Destination } from '../../config/config.js';
 import {
   changeDestination,
   type DestinationState,
@@ -8,14 +8,14 @@ import {
   troubleOf,
   urlKey,
   urlOf,
-} from '../queue/destination-state.js';
-import type { SharedRecord } from '../queue/store.js';
-import { loadHttpClient } from '../support/post.js';
-import type { Alerts } from './alerts.js';
-import type { Context } from './context.js';
-import type { Carrier } from './destinations/carrier.js';
-import type { Outcome } from './outcome.js';
-import { Pacer } from './pacer.js';
+} from '../../queue/destination-state.js';
+import type { SharedRecord } from '../../queue/store.js';
+import { loadHttpClient } from '../../support/post.js';
+import type { Alerts } from '../alerts/alerts.js';
+import type { Context } from '../context.js';
+import type { Carrier } from '../destinations/carrier.js';
+import type { Outcome } from '../destinations/outcome.js';
+import { Pacer } from './pace.js';
 import { worsen } from './trouble.js';
 
 /** What the shared state said about a destination at `readAt`. */

@@ -1,11 +1,11 @@
-import type { Stored } from '../queue/message.js';
-import type { Alerts } from './alerts.js';
-import type { Access, Channel, Obstacle } from './channel.js';
+import type { Stored } from '../../queue/message.js';
+import type { Alerts } from '../alerts/alerts.js';
+import type { Context } from '../context.js';
 import { dueAt } from './claim.js';
-import type { Context } from './context.js';
-import { Courier } from './courier.js';
-import type { Ledger } from './ledger.js';
+import { Courier } from './deliver.js';
 import { postNotice } from './notice.js';
+import type { Access, Channel, Obstacle } from './post.js';
+import type { Ledger } from './record.js';
 
 export interface Patience {
   /** Messages due later than this are left. */

@@ -1,12 +1,12 @@
 // Posts the first notice of the outbox to `postman.alertTo`.
-import type { Card } from '../layout/card.js';
-import type { Notice } from '../operations/alerts-record.js';
-import { backoff } from '../support/duration.js';
-import { plural } from '../support/text.js';
-import type { Alerts } from './alerts.js';
-import type { Access, Channel } from './channel.js';
+import type { Card } from '../../layout/card.js';
+import type { Notice } from '../../operations/alerts-record.js';
+import { backoff } from '../../support/duration.js';
+import { plural } from '../../support/text.js';
+import type { Alerts } from '../alerts/alerts.js';
+import type { Context } from '../context.js';
 import { noticeBody } from './compose.js';
-import type { Context } from './context.js';
+import type { Access, Channel } from './post.js';
 
 export async function postNotice(
   context: Context,

@@ -1,10 +1,10 @@
-import type { Destination } from '../config/config.js';
-import { changeShared } from '../queue/change.js';
-import type { Pace } from '../queue/destination-state.js';
-import type { SharedRecord } from '../queue/store.js';
-import { DAY, SECOND } from '../support/duration.js';
-import { randomToken } from '../support/hash.js';
-import type { Context } from './context.js';
+import type { Destination } from '../../config/config.js';
+import { changeShared } from '../../queue/change.js';
+import type { Pace } from '../../queue/destination-state.js';
+import type { SharedRecord } from '../../queue/store.js';
+import { DAY, SECOND } from '../../support/duration.js';
+import { randomToken } from '../../support/hash.js';
+import type { Context } from '../context.js';
 
 const DEFAULT_RETRY_AFTER = 5 * SECOND;
 

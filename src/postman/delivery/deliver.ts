@@ -1,13 +1,13 @@
-import { changeMessages } from '../queue/change.js';
-import type { Stored } from '../queue/message.js';
-import { allFinished } from '../support/batches.js';
-import type { Alerts } from './alerts.js';
-import type { Access, Channel } from './channel.js';
+import { changeMessages } from '../../queue/change.js';
+import type { Stored } from '../../queue/message.js';
+import { allFinished } from '../../support/batches.js';
+import type { Alerts } from '../alerts/alerts.js';
+import type { Context } from '../context.js';
+import type { Outcome } from '../destinations/outcome.js';
 import { Claim } from './claim.js';
 import { Composer, type Post } from './compose.js';
-import type { Context } from './context.js';
-import type { Ledger } from './ledger.js';
-import type { Outcome } from './outcome.js';
+import type { Access, Channel } from './post.js';
+import type { Ledger } from './record.js';
 
 /** What one digest can hold. */
 const DIGEST_PAGE = 25;

@@ -1,11 +1,11 @@
 // Decides what the owner is told: one notice when trouble starts, one when it ends, and for failures that
 // keep coming at most one more an hour.
-import { ALERTS_KEY, type AlertsRecord, type Incident, type Notice } from '../operations/alerts-record.js';
-import { changeShared } from '../queue/change.js';
-import { changeDestination } from '../queue/destination-state.js';
-import { HOUR } from '../support/duration.js';
-import { randomToken } from '../support/hash.js';
-import type { Context } from './context.js';
+import { ALERTS_KEY, type AlertsRecord, type Incident, type Notice } from '../../operations/alerts-record.js';
+import { changeShared } from '../../queue/change.js';
+import { changeDestination } from '../../queue/destination-state.js';
+import { HOUR } from '../../support/duration.js';
+import { randomToken } from '../../support/hash.js';
+import type { Context } from '../context.js';
 
 const OUTBOX_LENGTH = 20;
 

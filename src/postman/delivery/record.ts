@@ -1,6 +1,6 @@
-import { changeMessages } from '../queue/change.js';
-import type { Stored } from '../queue/message.js';
-import type { Store } from '../queue/store.js';
+import { changeMessages } from '../../queue/change.js';
+import type { Stored } from '../../queue/message.js';
+import type { Store } from '../../queue/store.js';
 import type { Edit } from './claim.js';
 
 interface Entry {

@@ -1,7 +1,7 @@
-import type { Config } from '../config/config.js';
-import type { Trouble } from '../queue/destination-state.js';
-import { backoff, MINUTE } from '../support/duration.js';
-import type { Outcome } from './outcome.js';
+import type { Config } from '../../config/config.js';
+import type { Trouble } from '../../queue/destination-state.js';
+import { backoff, MINUTE } from '../../support/duration.js';
+import type { Outcome } from '../destinations/outcome.js';
 
 /** Passing faults in a row, each on other messages, after which the destination itself backs off. */
 const STREAK = 3;
