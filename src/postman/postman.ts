@@ -6,7 +6,7 @@ import type { Queue } from '../queue/queue.js';
 import { type Clock, systemClock } from '../support/clock.js';
 import { createLog, type Log } from '../support/log.js';
 import type { Context } from './context.js';
-import { Ledger } from './delivery/record.js';
+import { Recorder } from './delivery/record.js';
 import { carrierFor, type Extensions } from './destinations/index.js';
 import { type RunReport, runOnce } from './scheduling/run-once.js';
 import { Worker } from './scheduling/worker.js';
@@ -42,10 +42,10 @@ export function createPostman(options: PostmanOptions): Postman {
     heartbeat = true,
   } = options;
   const { store } = options.queue;
-  const routes = [...config.destinations.values()].map((destination) => ({
+  const outlets = [...config.destinations.values()].map((destination) => ({
     destination,
     carrier: carrierFor(destination, options),
-    ledger: new Ledger(store),
+    recorder: new Recorder(store),
   }));
   const listeners: ((event: PostmanEvent) => void)[] = [];
   const retryAt = new Map<string, number>();
@@ -68,9 +68,9 @@ export function createPostman(options: PostmanOptions): Postman {
   }
 
   return {
-    runOnce: () => untilDone(runOnce(context(), routes)),
+    runOnce: () => untilDone(runOnce(context(), outlets)),
     async start() {
-      worker ??= new Worker(context(), routes, { heartbeat });
+      worker ??= new Worker(context(), outlets, { heartbeat });
       stopped = false;
     },
     async stop() {

@@ -3,18 +3,13 @@ import type { Card } from '../../layout/card.js';
 import type { Notice } from '../../operations/alerts-record.js';
 import { backoff } from '../../support/duration.js';
 import { plural } from '../../support/text.js';
-import type { Alerts } from '../alerts/alerts.js';
-import type { Context } from '../context.js';
+import type { Access } from './access.js';
 import { noticeBody } from './compose.js';
-import type { Access, Channel } from './post.js';
+import type { DestinationContext } from './context.js';
+import { send, share } from './post.js';
 
-export async function postNotice(
-  context: Context,
-  alerts: Alerts,
-  channel: Channel,
-  access: Access,
-): Promise<void> {
-  const { clock, config, log } = context;
+export async function postNotice(context: DestinationContext, access: Access): Promise<void> {
+  const { clock, config, log, alerts, destination, carrier, pacer } = context;
   const { lease, timeout, retry } = config.postman;
   let notice: Notice | undefined;
   await alerts.change((record) => {
@@ -24,14 +19,14 @@ export async function postNotice(
   });
   if (!notice) return;
   const { id, at: _, ...payload } = notice;
-  const { buttons, name } = channel.destination;
+  const { buttons, name } = destination;
   const body = noticeBody(
-    channel.carrier,
+    carrier,
     cardOf(notice),
     { type: 'hookpost.alert', payload },
     buttons && payload.event === 'failed',
   );
-  const sent = (await channel.takeSlot(access)) ? await channel.send(access, body, [], timeout) : undefined;
+  const sent = (await pacer.take(access)) ? await send(context, access, body, [], timeout) : undefined;
   const { result = 'rate-limited', reason } = sent?.outcome ?? {};
   const lost = result !== 'accepted' && result !== 'rate-limited';
   if (lost) log.error({ destination: name, reason }, 'An alert did not reach postman.alertTo');
@@ -44,7 +39,7 @@ export async function postNotice(
     record.notBefore = record.tries ? clock.now() + backoff(record.tries, retry.first) : undefined;
     return true;
   });
-  await sent?.share();
+  if (sent) await share(context, access, sent);
 }
 
 function cardOf({ id, at, event, destination, reason, count = 1, messageId }: Notice): Card {

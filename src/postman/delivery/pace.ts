@@ -44,15 +44,15 @@ export class Pacer {
     return Math.max(value.retryAt ?? 0, this.#context.retryAt.get(key) ?? 0);
   }
 
-  /** Undefined when the record changed since it was read: another worker was quicker. */
-  async take(record: SharedRecord<Pace>): Promise<SharedRecord<Pace> | undefined> {
-    if (!this.interval) return record;
+  /** False when the record changed since it was read: another worker was quicker. */
+  async take(access: { pace: SharedRecord<Pace> }): Promise<boolean> {
+    if (!this.interval) return true;
     const { store, clock } = this.#context;
     this.#ownNextAt = undefined;
-    return store.shared.put({
-      ...record,
-      value: { nextAt: clock.now() + this.interval + this.#margin, by: this.#token },
-    });
+    const value = { nextAt: clock.now() + this.interval + this.#margin, by: this.#token };
+    const slot = await store.shared.put({ ...access.pace, value });
+    if (slot) access.pace = slot;
+    return slot !== undefined;
   }
 
   /** Notes that a post which began at `startedAt` has been answered. `wait` is set for a `Retry-After`. */

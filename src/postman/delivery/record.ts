@@ -13,7 +13,7 @@ interface Entry {
  * Results that the queue does not have yet. They stay here until it does, so that a write that failed is
  * retried without posting again. Results that pile up during one write share the next.
  */
-export class Ledger {
+export class Recorder {
   readonly #store: Store;
   readonly #entries = new Map<string, Entry>();
   #writing: Promise<void> | undefined;

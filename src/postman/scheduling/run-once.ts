@@ -2,10 +2,13 @@ import { noteRun } from '../../operations/heartbeat.js';
 import { allFinished } from '../../support/batches.js';
 import { withDeadline } from '../../support/clock.js';
 import { SECOND } from '../../support/duration.js';
-import type { Context } from '../context.js';
-import type { Lane, Patience } from '../delivery/loop.js';
-import type { Ledger } from '../delivery/record.js';
-import { Crew, type Route } from './crew.js';
+import { Alerts } from '../alerts/alerts.js';
+import { type Context, heartbeatOf } from '../context.js';
+import type { Outlet } from '../delivery/context.js';
+import { DeliveryLoop, type Patience } from '../delivery/loop.js';
+import type { Recorder } from '../delivery/record.js';
+import { Router } from '../routing/router.js';
+import { keepHouse } from './housekeeping.js';
 
 export interface RunReport {
   /** Messages that a destination accepted, counted once for each destination. */
@@ -22,7 +25,7 @@ const FRUITLESS_WAITING = 60 * SECOND;
 const FRUITLESS_WAITS = 10;
 
 /** One pass: routes what is new, and delivers what was due by then. */
-export async function runOnce(base: Context, routes: readonly Route[]): Promise<RunReport> {
+export async function runOnce(base: Context, outlets: readonly Outlet[]): Promise<RunReport> {
   const report = { delivered: 0, failed: 0, faults: 0 };
   const waits = new Map<string, number[]>();
   const context: Context = {
@@ -35,13 +38,15 @@ export async function runOnce(base: Context, routes: readonly Route[]): Promise<
     },
   };
   const { store, clock, log, config } = context;
-  const crew = new Crew(context, routes);
+  const alerts = new Alerts(context);
+  const router = new Router(context, alerts);
+  const loops = outlets.map((outlet) => new DeliveryLoop(context, outlet, alerts));
 
-  const pending = await store.survey(crew.plan, async (page) => void (await crew.sort(page)));
-  await noteRun(store.shared, clock.now(), crew.heartbeat);
+  const pending = await store.survey(router.plan, async (page) => void (await router.route(page)));
+  await noteRun(store.shared, clock.now(), heartbeatOf(config));
   const horizon = clock.now();
 
-  const patienceOf = ({ name }: Lane): Patience => ({
+  const patienceOf = ({ name }: DeliveryLoop): Patience => ({
     horizon: () => horizon,
     waitsFor({ kind, until }) {
       if (kind === 'slot') return true;
@@ -59,35 +64,35 @@ export async function runOnce(base: Context, routes: readonly Route[]): Promise<
     },
   });
 
-  async function drain(lane: Lane): Promise<void> {
-    const { ledger } = routes[crew.lanes.indexOf(lane)] as Route;
+  async function drain(loop: DeliveryLoop): Promise<void> {
+    const { recorder } = loop;
     for (let stumbles = 0; ; stumbles++) {
       try {
-        await lane.drain(patienceOf(lane));
-        return await ledger.flush();
+        await loop.drain(patienceOf(loop));
+        return await recorder.flush();
       } catch (error) {
-        const unrecorded = ledger.size > 0;
-        if (!(await flushSoon(context, ledger)) || !unrecorded || stumbles === 3) throw error;
+        const unrecorded = recorder.size > 0;
+        if (!(await flushSoon(context, recorder)) || !unrecorded || stumbles === 3) throw error;
       }
     }
   }
 
-  // No lane is abandoned in the middle of a post because another could not reach the queue.
-  await allFinished<unknown>([crew.keepHouse(), ...(pending ? crew.lanes.map(drain) : [])]);
-  const alertLane = crew.lanes.find(({ name }) => name === config.postman.alertTo);
-  if (alertLane && crew.alerts.dueAt <= clock.now()) await drain(alertLane);
+  // No loop is abandoned in the middle of a post because another could not reach the queue.
+  await allFinished<unknown>([keepHouse(context, alerts), ...(pending ? loops.map(drain) : [])]);
+  const alertLoop = loops.find(({ name }) => name === config.postman.alertTo);
+  if (alertLoop && alerts.dueAt <= clock.now()) await drain(alertLoop);
   return report;
 }
 
 const LAST_WRITES = 4 * SECOND;
 
-/** Keeps trying to write a ledger for a few seconds before the process ends. False if that did not do. */
-export async function flushSoon({ clock }: Context, ledger: Ledger): Promise<boolean> {
+/** Keeps trying to write a recorder for a few seconds before the process ends. False if that did not do. */
+export async function flushSoon({ clock }: Context, recorder: Recorder): Promise<boolean> {
   const until = clock.now() + LAST_WRITES;
-  while (ledger.size && clock.now() < until) {
-    await withDeadline(ledger.flush(), until - clock.now(), () => new Error('late')).catch(() =>
+  while (recorder.size && clock.now() < until) {
+    await withDeadline(recorder.flush(), until - clock.now(), () => new Error('late')).catch(() =>
       clock.sleep(200),
     );
   }
-  return ledger.size === 0;
+  return recorder.size === 0;
 }

@@ -4,9 +4,12 @@ import { dueTimes, needsRouting, type Stored } from '../../queue/message.js';
 import { backoff, MINUTE, SECOND } from '../../support/duration.js';
 import { safeReason } from '../../support/errors.js';
 import { loadHttpClient } from '../../support/post.js';
-import type { Context } from '../context.js';
-import type { Patience } from '../delivery/loop.js';
-import { Crew, type Route } from './crew.js';
+import { Alerts } from '../alerts/alerts.js';
+import { type Context, heartbeatOf } from '../context.js';
+import type { Outlet } from '../delivery/context.js';
+import { DeliveryLoop, type Patience } from '../delivery/loop.js';
+import { Router } from '../routing/router.js';
+import { keepHouse } from './housekeeping.js';
 import { Job, type Supervisor } from './job.js';
 import { flushSoon } from './run-once.js';
 
@@ -16,10 +19,11 @@ const GRACE = MINUTE;
 /** Passes on the schedule, which guarantee delivery, and a watch on the queue, which only makes it prompt. */
 export class Worker implements Supervisor {
   readonly #context: Context;
-  readonly #routes: readonly Route[];
-  readonly #crew: Crew;
+  readonly #outlets: readonly Outlet[];
+  readonly #alerts: Alerts;
+  readonly #router: Router;
   readonly #schedule: ScheduledTask;
-  readonly #lanes = new Map<string, { job: Job; offered?: Stored }>();
+  readonly #loops = new Map<string, { job: Job; offered?: Stored }>();
   readonly #sorting: Job;
   readonly #housekeeping: Job;
   readonly #watching: Job;
@@ -32,30 +36,31 @@ export class Worker implements Supervisor {
   #heartbeatAt = 0;
   #passDueAt: number;
 
-  constructor(context: Context, routes: readonly Route[], options: { heartbeat: boolean }) {
+  constructor(context: Context, outlets: readonly Outlet[], options: { heartbeat: boolean }) {
     const { config, clock } = context;
     this.#context = context;
-    this.#routes = routes;
-    this.#crew = new Crew(context, routes);
+    this.#outlets = outlets;
+    this.#alerts = new Alerts(context);
+    this.#router = new Router(context, this.#alerts);
     this.#passDueAt = clock.now();
     if (!options.heartbeat) this.#heartbeatAt = Infinity;
 
     const patience: Patience = { horizon: () => clock.now(), waitsFor: ({ kind }) => kind === 'slot' };
-    for (const lane of this.#crew.lanes) {
+    for (const outlet of outlets) {
+      const loop = new DeliveryLoop(context, outlet, this.#alerts);
       const entry: { job: Job; offered?: Stored } = {
         job: new Job(context, this, async () => {
           const { offered } = entry;
-          if (offered) await lane.offer(offered);
+          if (offered) await loop.offer(offered);
           entry.offered = undefined;
-          return lane.drain(patience);
+          return loop.drain(patience);
         }),
       };
-      this.#lanes.set(lane.name, entry);
+      this.#loops.set(loop.name, entry);
     }
-    this.#crew.alerts.onNotice = () =>
-      this.#lanes.get(config.postman.alertTo ?? '')?.job.wake(this.#crew.alerts.dueAt);
+    this.#alerts.onNotice = () => this.#loops.get(config.postman.alertTo ?? '')?.job.wake(this.#alerts.dueAt);
     this.#sorting = new Job(context, this, () => this.#sort());
-    this.#housekeeping = new Job(context, this, () => this.#crew.keepHouse());
+    this.#housekeeping = new Job(context, this, () => keepHouse(context, this.#alerts));
     this.#watching = new Job(context, this, async () => this.#watch());
 
     const { schedule, timezone } = config.postman;
@@ -76,17 +81,17 @@ export class Worker implements Supervisor {
       this.#sorting,
       this.#housekeeping,
       this.#watching,
-      ...[...this.#lanes.values()].map(({ job }) => job),
+      ...[...this.#loops.values()].map(({ job }) => job),
     ];
     await Promise.all(jobs.map(({ finished }) => finished));
     this.#unwatch?.();
-    const written = await Promise.all(this.#routes.map(({ ledger }) => flushSoon(this.#context, ledger)));
+    const written = await Promise.all(
+      this.#outlets.map(({ recorder }) => flushSoon(this.#context, recorder)),
+    );
     if (written.includes(false))
       this.#context.log.error({}, 'Some results could not be recorded, so their posts may repeat');
     else
-      await this.#crew.alerts
-        .flush()
-        .catch(() => this.#context.log.error({}, 'An alert could not be recorded'));
+      await this.#alerts.flush().catch(() => this.#context.log.error({}, 'An alert could not be recorded'));
   }
 
   problem(): string | undefined {
@@ -120,7 +125,7 @@ export class Worker implements Supervisor {
       if (pass) await this.#pass();
       if (look) this.#housekeeping.wake();
       if (look && (await this.#context.store.survey(undefined, (page) => this.#take(page))))
-        this.#wakeLanes();
+        this.#wakeLoops();
       else if (arrivals.size) await this.#take([...arrivals.values()]);
     } catch (error) {
       this.#wanted.pass = true;
@@ -132,40 +137,43 @@ export class Worker implements Supervisor {
   async #pass(): Promise<void> {
     const { store, clock } = this.#context;
     let missed = false;
-    const pending = await store.survey(this.#crew.plan, async (page) => {
+    const pending = await store.survey(this.#router.plan, async (page) => {
       missed ||= page.some((message) => needsRouting(message));
-      await this.#crew.sort(page);
+      await this.#router.route(page);
     });
-    if (pending) this.#wakeLanes();
+    if (pending) this.#wakeLoops();
     // A watch that said nothing of new messages has gone silent.
     if (!this.#unwatch || (missed && !this.#heardSincePass)) this.#watching.wake();
     this.#heardSincePass = false;
     if (clock.now() >= this.#heartbeatAt) {
-      this.#heartbeatAt = await noteRun(store.shared, clock.now(), this.#crew.heartbeat);
+      this.#heartbeatAt = await noteRun(store.shared, clock.now(), heartbeatOf(this.#context.config));
       this.#housekeeping.wake();
     }
     this.#passDueAt = this.#schedule.getNextRun()?.getTime() ?? Infinity;
   }
 
   async #take(arrivals: Stored[]): Promise<void> {
-    const [only] =
-      arrivals.length === 1 && !arrivals[0]?.hookpost ? arrivals.map((each) => this.#crew.route(each)) : [];
-    const [first, second] = only ? dueTimes(only) : [];
-    const lane = first && !second ? this.#lanes.get(first[0]) : undefined;
-    if (lane && !lane.job.busy && !lane.offered) {
-      lane.offered = only;
-      lane.job.wake();
-    } else {
-      for (const message of await this.#crew.sort(arrivals)) this.#expect(message);
-    }
+    const saved = await this.#router.route(arrivals, (routed) => this.#offer(routed));
+    for (const message of saved) this.#expect(message);
+  }
+
+  /** Hands a message with one destination to that destination's loop, if it is idle. */
+  #offer(routed: Stored): boolean {
+    const [only, ...others] = dueTimes(routed);
+    if (!only || others.length) return false;
+    const entry = this.#loops.get(only[0]);
+    if (!entry || entry.job.busy || entry.offered) return false;
+    entry.offered = routed;
+    entry.job.wake();
+    return true;
   }
 
   #expect(message: Stored): void {
-    for (const [destination, dueAt] of dueTimes(message)) this.#lanes.get(destination)?.job.wake(dueAt);
+    for (const [destination, dueAt] of dueTimes(message)) this.#loops.get(destination)?.job.wake(dueAt);
   }
 
-  #wakeLanes(): void {
-    for (const { job } of this.#lanes.values()) job.wake();
+  #wakeLoops(): void {
+    for (const { job } of this.#loops.values()) job.wake();
   }
 
   #watch(): number {

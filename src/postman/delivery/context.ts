@@ -1,0 +1,28 @@
+import type { Destination } from '../../config/config.js';
+import type { Alerts } from '../alerts/alerts.js';
+import type { Context } from '../context.js';
+import type { Carrier } from '../destinations/carrier.js';
+import type { Composer } from './compose.js';
+import type { Pacer } from './pace.js';
+import type { Recorder } from './record.js';
+
+/** What outlives a run: how a destination is reached, and its results that are still to be written. */
+export interface Outlet {
+  destination: Destination;
+  carrier: Carrier;
+  recorder: Recorder;
+}
+
+/** What every step of delivering to one destination is handed. */
+export interface DestinationContext extends Context, Outlet {
+  alerts: Alerts;
+  composer: Composer;
+  pacer: Pacer;
+  /** What one claim tells the next. */
+  flow: {
+    /** Unpaced posts under one claim. It grows while they succeed, since a fault releases the rest. */
+    window: number;
+    /** The last digest left messages behind, and they follow as a digest however few they are. */
+    continuing: boolean;
+  };
+}
