@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createPostman, loadConfig, openQueue } from '../../dist/index.js';
 import { track } from '../../dist/queue/message.js';
 import { systemClock } from '../../dist/support/clock.js';
-import { startMeter } from '../support/meter.js';
+import { startProxy } from '../../test/support/firestore-proxy.js';
 import { withProject } from '../support/project.js';
 
 export const title = "An idle worker's day on Firestore, with 2,000 delivered and 999 failed or spam";
@@ -28,7 +28,7 @@ function finished(index, at) {
 export const round = () =>
   withProject('firestore', { postman: { schedule: '* * * * * *' } }, async ({ file, env, queue: direct }) => {
     for (let index = 0; index < 2999; index++) await direct.store.insert(finished(index, Date.now()));
-    const meter = await startMeter(env.FIRESTORE_EMULATOR_HOST);
+    const meter = await startProxy(env.FIRESTORE_EMULATOR_HOST);
     const config = await loadConfig({ file, env: { ...env, FIRESTORE_EMULATOR_HOST: meter.address } });
     const queue = await openQueue(config);
     const start = Date.now();

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { loadRules } from '../../dist/cli/dev/emulators.js';
 import { createClient } from '../../dist/relay/browser/index.js';
 import { mergeRules } from '../../dist/relay/rules/merge.js';
+import { startProxy } from '../../test/support/firestore-proxy.js';
 import { BIN } from '../../test/support/process.js';
-import { startMeter } from '../support/meter.js';
 import { emulators, until, withProject } from '../support/project.js';
 
 export const title = "Firestore operations for one short message, the browser's and the rules' included";
@@ -45,7 +45,7 @@ export const round = () =>
       env.FIREBASE_PROJECT_ID,
       mergeRules(config).text,
     ];
-    const meter = await startMeter(addresses.firestore);
+    const meter = await startProxy(addresses.firestore);
     try {
       await loadRules(addresses.firestore, projectId, rules);
       const worker = node([BIN, 'postman'], { FIRESTORE_EMULATOR_HOST: meter.address });

@@ -9,6 +9,7 @@ import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { createPostman, createRelay, loadConfig, openQueue } from '../../src/index.ts';
 import { stateOf } from '../../src/queue/message.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
+import { startProxy } from './firestore-proxy.js';
 import { BIN, launch } from './process.js';
 import { startSlack } from './slack.js';
 
@@ -138,6 +139,15 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
       env.FIREBASE_PROJECT_ID ??= 'demo-gone';
       env.FIRESTORE_EMULATOR_HOST = `127.0.0.1:${port}`;
       return port;
+    },
+    /** Puts a proxy between the emulator and commands, and gives it with a `queue` that goes through it too. */
+    async proxy() {
+      const proxy = await startProxy(emulators.firestore);
+      world.defer(() => proxy.close());
+      env.FIRESTORE_EMULATOR_HOST = proxy.address;
+      proxy.queue = await openQueue(await loadConfig({ file: world.config.file, env }));
+      world.defer(() => proxy.queue.close());
+      return proxy;
     },
     /** The Admin SDK's view of the queue's project. */
     firestore() {
