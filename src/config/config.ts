@@ -1,5 +1,6 @@
 import type { MessageType } from '../messages/type.js';
 import { HookpostError } from '../support/errors.js';
+import { fingerprint } from '../support/hash.js';
 import { excerpt } from '../support/text.js';
 import type { Environment } from './environment.js';
 
@@ -34,6 +35,8 @@ export interface Config {
     lease: number;
     retry: { first: number; giveUpAfter: number };
     alertTo?: string;
+    alertAfter: number;
+    grace: number;
   };
   slackApp: { operators: string[]; verificationToken?: string };
   env: Environment;
@@ -42,6 +45,21 @@ export interface Config {
 /** The Firestore collection of the state that workers share. */
 export function sharedCollection(config: Pick<Config, 'queue'>): string {
   return `${config.queue.collection}_hookpost`;
+}
+
+/** Names which type goes where. */
+export function planOf({ types }: Pick<Config, 'types'>): string {
+  const table = [...types.values()].map(({ name, to }) => `${name}>${to.toSorted()}`);
+  return fingerprint(table.sort().join(' ')).slice(0, 12);
+}
+
+export function sendsTo({ types }: Pick<Config, 'types'>, type: string, destination: string): boolean {
+  return types.get(type)?.to.includes(destination) ?? false;
+}
+
+/** Firestore bills each read and write, so some things are done more seldom there. */
+export function isBilled({ env }: Pick<Config, 'env'>): boolean {
+  return env.firebaseProjectId !== undefined;
 }
 
 export function typeNamed(config: Config, name: string): MessageType {

@@ -87,6 +87,12 @@ const postman = z.strictObject({
     .string()
     .optional()
     .describe('The destination that hears of failed messages and held destinations.'),
+  alertAfter: positiveDuration
+    .prefault('15m')
+    .describe('How long a message may wait, for any reason but a pause, before an alert is raised.'),
+  grace: positiveDuration
+    .prefault('1h')
+    .describe('How long a type or destination that no running postman knows is waited for.'),
 });
 
 export const settingsSchema = z.strictObject({

@@ -1,4 +1,5 @@
 import { isEmpty } from '../messages/form.js';
+import { checkPayload } from '../messages/schema.js';
 import { toExtra } from '../messages/submission.js';
 import type { Extra, MessageType } from '../messages/type.js';
 import { isRecord } from '../support/json.js';
@@ -35,8 +36,20 @@ interface Source {
 /** Shows any payload, valid or not: the declared fields in their order, and then whatever else came. */
 export function toCard(message: Source, type: MessageType | undefined): Card {
   const { id, payload, createdAt } = message;
-  const rows = type?.raw ? [{ label: 'Text', value: textOfSlackBody(payload) }] : rowsOf(message, type);
+  const rows = isSlackBody(message, type)
+    ? [{ label: 'Text', value: textOfSlackBody(payload) }]
+    : rowsOf(message, type);
   return { id, title: type?.title ?? message.type, createdAt, sender: senderOf(message), rows };
+}
+
+/** A type may have become raw since the message was accepted, and a visitor's words must never ping or link. */
+export function isSlackBody(message: Source, type: MessageType | undefined): boolean {
+  if (!type?.raw || isByVisitor(message) || message.extra?.length) return false;
+  return checkPayload(type, message.payload).length === 0;
+}
+
+function isByVisitor({ uid, via }: Source): boolean {
+  return via === 'relay' || (via === undefined && uid !== undefined);
 }
 
 function rowsOf({ payload, extra = [] }: Source, type: MessageType | undefined): Row[] {

@@ -6,13 +6,14 @@ import {
   isDocumentId,
   isSame,
   type Message,
-  STATES,
   stateOf,
   type Tracking,
 } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
+import { trackingSchema } from '../queue/tracking-schema.js';
 import { inBatches } from '../support/batches.js';
 import { isRecord, parseJson } from '../support/json.js';
+import { askForSweep } from './heartbeat.js';
 import { iso } from './view.js';
 
 export function toLine(message: Message): string {
@@ -30,25 +31,6 @@ export function toLine(message: Message): string {
 }
 
 const time = z.iso.datetime({ offset: true }).transform(Date.parse);
-const ms = z.number().min(-62e12).max(253e12);
-
-const tracking = z.looseObject({
-  v: z.literal(FORMAT),
-  state: z.enum(STATES),
-  plan: z.string().optional(),
-  to: z.record(
-    z.string().regex(/^[A-Za-z0-9][\w-]*$/),
-    z.looseObject({
-      state: z.enum(STATES).exclude(['spam']),
-      attempts: z.number(),
-      dueAt: ms.optional(),
-      finishedAt: ms.optional(),
-    }),
-  ),
-  history: z.array(z.looseObject({ at: ms, destination: z.string(), result: z.string() })),
-  retried: z.looseObject({ by: z.string(), at: ms }).optional(),
-  mark: z.looseObject({ as: z.enum(['handled', 'spam']), by: z.string(), at: ms }).optional(),
-});
 
 const line = z.object({
   v: z.literal(FORMAT),
@@ -59,10 +41,11 @@ const line = z.object({
   uid: z.string().optional(),
   signedIn: z.boolean().optional(),
   via: z.enum(['relay', 'server']).optional(),
+  own: z.record(z.string(), z.unknown()).optional(),
   read: z.boolean(),
   createdAt: time,
   dueAt: time.optional(),
-  hookpost: z.union([tracking, z.looseObject({ v: z.number().gt(FORMAT) })]).optional(),
+  hookpost: z.union([trackingSchema, z.looseObject({ v: z.number().gt(FORMAT) })]).optional(),
 });
 
 /** The message, or what is wrong with the line. */
@@ -101,6 +84,7 @@ export async function importLines(
     }
     on.progress(lineNumber);
   }
+  if (report.imported) await askForSweep(store.shared);
   return report;
 }
 

@@ -7,6 +7,10 @@ import { iso } from './view.js';
 
 const FIXED = ['id', 'type', 'state', 'createdAt', 'uid', 'signedIn'];
 
+const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r])/;
+/** Read as a number or a date, a phone number or a postcode loses its zeros, and a long one its last digits. */
+const NUMERIC = /^[\d\s().,/:%$€£-]+(e[+-]?\d+ *)?$/i;
+
 /** One column for each declared field, and `other` for whatever else a message holds. */
 export async function* toCsv(config: Config, messages: AsyncIterable<Message>): AsyncIterable<string> {
   const fields = [
@@ -16,9 +20,13 @@ export async function* toCsv(config: Config, messages: AsyncIterable<Message>): 
   // Excel reads a file as UTF-8 only when it starts with a byte-order mark.
   yield `\ufeff${row([...FIXED, ...headings, 'other'])}`;
   for await (const message of messages) {
-    const { id, type, createdAt, uid, signedIn, payload, extra = [] } = message;
+    const { id, type, createdAt, uid, signedIn, payload, extra = [], own = {} } = message;
     const values = new Map(Object.entries(isRecord(payload) ? payload : { payload }));
-    const other = [...toExtra([...values].filter(([name]) => !fields.includes(name))), ...extra];
+    const other = [
+      ...toExtra([...values].filter(([name]) => !fields.includes(name))),
+      ...extra,
+      ...toExtra(Object.entries(own)),
+    ];
     yield row([
       ...[id, type, stateOf(message), iso(createdAt), uid, signedIn ?? false],
       ...fields.map((name) => values.get(name)),
@@ -34,9 +42,8 @@ function row(values: unknown[]): string {
 function cell(value: unknown): string {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   const given = typeof value === 'string' ? value : (toExtra([['', value]])[0]?.value ?? '');
-  // A spreadsheet runs a cell that starts like a formula, unless an apostrophe says that it is text.
-  const text = printable(
-    (/^(\s*[=+\-@＝＋－＠]|[\t\r])/.test(given) ? `'${given}` : given).replace(/\r\n?/g, '\n'),
-  );
+  // An apostrophe tells a spreadsheet that a cell is text.
+  const marked = FORMULA.test(given) || (NUMERIC.test(given) && /\d/.test(given)) ? `'${given}` : given;
+  const text = printable(marked.replace(/\r\n?/g, '\n'));
   return /[",;\t\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -1,8 +1,12 @@
 import type { Config } from '../config/config.js';
+import { removeMessages } from '../queue/change.js';
 import { isNewer, type Stored, stateOf } from '../queue/message.js';
-import type { Store } from '../queue/store.js';
+import { kindOf, type Store } from '../queue/store.js';
 import { inBatches } from '../support/batches.js';
+import { HOUR } from '../support/duration.js';
+import { HookpostError, messageOf } from '../support/errors.js';
 import { isRecord } from '../support/json.js';
+import { plural } from '../support/text.js';
 
 export interface Selection {
   /** Finished messages written before this time. */
@@ -18,30 +22,51 @@ export async function purgeMessages(
   selection: Selection,
   { dryRun, progress }: { dryRun: boolean; progress?: (count: number) => void },
 ): Promise<number> {
-  const uids = new Set<string>();
+  const isDoomed = (message: Stored) => isSelected(config, message, selection);
+  const { before, sender } = selection;
+  const uid = addressIn(sender) ? undefined : sender;
+  const candidates = sender === undefined ? store.list({ until: before }) : store.all(uid);
+  const uids = new Set(uid === undefined ? [] : [uid]);
+  const quoting = dryRun ? [] : await lateReplies(store);
   let count = 0;
-  for await (const batch of inBatches(select(config, store, selection), 200)) {
-    // A message that `retry` revived since it was read has a new version, and is left.
-    count += dryRun ? batch.length : await store.remove(batch);
-    for (const { uid } of batch) if (uid && selection.before === undefined) uids.add(uid);
+  for await (const batch of inBatches(only(candidates, isDoomed), 200)) {
+    // A postman may have changed a message since it was read, and `retry` may have revived it.
+    count += dryRun ? batch.length : await removeMessages(store, batch, isDoomed);
+    for (const message of batch) if (message.uid) uids.add(message.uid);
+    for (const { record, text } of quoting)
+      if (batch.some(({ id }) => text.includes(id))) await store.shared.remove(record);
     progress?.(count);
   }
-  if (!dryRun) for (const uid of uids) await store.forgetSender(uid);
+  if (dryRun) return count;
+  await store.forgetSenders(uids, sender === undefined ? before : undefined);
+  await store.compact().catch((error) => {
+    const problem = `${plural(count, 'message')} deleted, but their text is still in the queue's files. ${messageOf(error)}`;
+    throw new HookpostError('QUEUE_UNAVAILABLE', `${problem} Then purge again.`, { cause: error });
+  });
   return count;
 }
 
-async function* select(config: Config, store: Store, { before, sender }: Selection): AsyncIterable<Stored> {
-  const address = sender?.includes('@') ? sender.trim().toLowerCase() : undefined;
-  const candidates =
-    sender === undefined ? store.list({ until: before }) : store.all(address ? undefined : sender);
-  for await (const message of candidates) {
-    if (
-      before !== undefined &&
-      (message.createdAt >= before || stateOf(message) === 'pending' || isNewer(message))
-    )
-      continue;
-    if (!address || addressesOf(config, message).includes(address)) yield message;
-  }
+function isSelected(config: Config, message: Stored, { before, sender }: Selection): boolean {
+  const isFinished = stateOf(message) !== 'pending' && !isNewer(message);
+  if (before !== undefined && !(isFinished && message.createdAt < before)) return false;
+  const address = addressIn(sender);
+  if (address) return addressesOf(config, message).includes(address);
+  return sender === undefined || message.uid === sender;
+}
+
+function addressIn(sender: string | undefined): string | undefined {
+  return sender?.includes('@') ? sender.trim().toLowerCase() : undefined;
+}
+
+async function* only<Item>(items: AsyncIterable<Item>, keeps: (item: Item) => boolean): AsyncIterable<Item> {
+  for await (const item of items) if (keeps(item)) yield item;
+}
+
+/** Answers to Slack that have yet to be posted. One may quote a message, beside its id. */
+async function lateReplies({ shared }: Store) {
+  const records = await shared.due(Date.now() + HOUR, 500);
+  const replies = records.filter(({ key }) => kindOf(key) === 'reply');
+  return replies.map((record) => ({ record, text: JSON.stringify(record.value) }));
 }
 
 /** The addresses that a sender gave as their own. One that is only mentioned in a text is not among them. */

@@ -1,11 +1,13 @@
-import type { Config } from '../config/config.js';
+import { type Config, planOf, sendsTo } from '../config/config.js';
 import { changeMessages } from '../queue/change.js';
+import { deliveriesOf, dropDeliveries, withDestinations } from '../queue/deliveries.js';
 import { changeDestination, reopened } from '../queue/destination-state.js';
 import { type Click, type Delivery, isNewer, type Stored, stateOf, track } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
 import { inBatches } from '../support/batches.js';
 import { HookpostError } from '../support/errors.js';
 import { findMessage } from './find.js';
+import { askForSweep } from './heartbeat.js';
 
 const EFFECTS = {
   pending: 'is due now',
@@ -29,14 +31,16 @@ export async function retryMessages(
       `Message ${newer.id} belongs to a newer release of Hookpost.`,
     );
   }
-  const revived = await changeMessages(store, messages, (message) => revive(message, click));
+  const revived = await changeMessages(store, messages, (message) =>
+    stateOf(message) === 'delivered' ? undefined : revive(config, message, ['pending', 'failed'], click),
+  );
   await reopen(config, store, new Set(revived.map(({ type }) => type)));
   return messages.map(
     (message) => `${message.id} ${EFFECTS[message.read ? 'delivered' : stateOf(message)]}.`,
   );
 }
 
-/** Revives every failed message, and counts them. */
+/** Revives every message that has failed, also one that still waits for another destination, and counts them. */
 export async function retryFailed(
   config: Config,
   store: Store,
@@ -44,39 +48,68 @@ export async function retryFailed(
 ): Promise<number> {
   const types = new Set<string>();
   let count = 0;
-  for await (const batch of inBatches(store.list({ state: 'failed' }), 100)) {
-    const edit = (message: Stored) => (stateOf(message) === 'failed' ? revive(message, click) : undefined);
-    const revived = await changeMessages(store, batch, edit);
-    for (const { type } of revived) types.add(type);
-    count += revived.length;
-    progress?.(count);
+  const edit = (message: Stored) =>
+    hasFailed(message) ? revive(config, message, ['failed'], click) : undefined;
+  for (const batches of [store.pending(), inBatches(store.list({ state: 'failed' }), 100)]) {
+    for await (const batch of batches) {
+      // One that cannot be written stays as it is, and must not keep the rest from being revived.
+      const revived = await changeMessages(store, batch, edit, () => store.checkWritable());
+      for (const { type } of revived) types.add(type);
+      count += revived.length;
+      progress?.(count);
+    }
   }
   await reopen(config, store, types);
   return count;
 }
 
-function revive(message: Stored, click: Click | undefined): Stored | undefined {
+function hasFailed(message: Stored): boolean {
   const state = stateOf(message);
-  const { to = {}, mark, plan } = message.hookpost ?? {};
-  if (state === 'delivered') return undefined;
+  return (
+    state === 'failed' ||
+    (state === 'pending' && deliveriesOf(message).some(([, each]) => each.state === 'failed'))
+  );
+}
+
+/** Makes the deliveries in the given states due now, and routes the message by these settings. */
+function revive(
+  config: Config,
+  message: Stored,
+  states: Delivery['state'][],
+  click: Click | undefined,
+): Stored {
   const now = Date.now();
-  const again = (delivery: Delivery): Delivery => {
-    const inFlight = delivery.claim !== undefined && (delivery.dueAt ?? 0) > now;
-    if (delivery.state === 'delivered' || inFlight) return delivery;
-    return { state: 'pending', dueAt: Math.min(message.createdAt, now), attempts: 0, sent: delivery.sent };
-  };
-  return track(message, {
-    to: Object.fromEntries(Object.entries(to).map(([name, delivery]) => [name, again(delivery)])),
-    // Without a plan it is checked and routed anew, by the settings as they are now.
-    plan: state === 'pending' || message.read ? plan : undefined,
+  const { mark, plan } = message.hookpost ?? {};
+  const isInFlight = ({ claim, dueAt = 0 }: Delivery) => claim !== undefined && dueAt > now;
+  const deliveries = deliveriesOf(message);
+  const again = deliveries.filter(([, each]) => states.includes(each.state) && !isInFlight(each));
+  const anew = again.map(([name, { sent, target, added }]): [string, Delivery] => {
+    const dueAt = Math.min(message.createdAt, now);
+    return [name, { state: 'pending', dueAt, setAt: now, since: now, attempts: 0, sent, target, added }];
+  });
+  const revived = track(message, {
+    to: Object.fromEntries([...deliveries, ...anew]),
+    // Without a plan, a postman routes it, and checks it if it never had a destination.
+    plan: message.read ? plan : undefined,
     reason: undefined,
+    ...(states.includes('pending') && { notBefore: undefined }),
     ...(click && { retried: click }),
     mark: mark?.as === 'spam' ? undefined : mark,
   });
+  if (message.read || !deliveries.length || !config.types.has(message.type)) return revived;
+
+  // Routed here, because the postman that finds it first may have yesterday's settings.
+  const widened = track(revived, {
+    to: withDestinations(revived, config, now) ?? revived.hookpost?.to ?? {},
+  });
+  const unwanted = again.map(([name]) => name).filter((name) => !sendsTo(config, message.type, name));
+  const reason = `retried under settings that do not send ${message.type} there`;
+  return track(dropDeliveries(widened, unwanted, reason, now), { plan: planOf(config) });
 }
 
 /** Ends the back-off of the types' destinations. The write also wakes every worker. */
 async function reopen(config: Config, store: Store, types: ReadonlySet<string>): Promise<void> {
+  if (types.size) await askForSweep(store.shared);
   for (const name of new Set([...types].flatMap((type) => config.types.get(type)?.to ?? []))) {
     await changeDestination(store.shared, name, reopened);
   }

@@ -1,11 +1,13 @@
 import type { Config, Destination } from '../config/config.js';
 import { type Pace, paceKey, readDestination, troubleOf } from '../queue/destination-state.js';
 import type { Counts, SharedStore, Store } from '../queue/store.js';
+import { isAhead, isProbeTooLate } from '../queue/stored-times.js';
 import { formatDuration } from '../support/duration.js';
 import { plural } from '../support/text.js';
 import { ALERTS_KEY, type AlertsRecord } from './alerts-record.js';
 import { lastRun } from './heartbeat.js';
 import { iso } from './view.js';
+import { readWaits, type Wait } from './waits.js';
 
 export interface DestinationStatus {
   name: string;
@@ -16,21 +18,29 @@ export interface DestinationStatus {
   nextTryAt?: string;
 }
 
+export interface WaitStatus extends Omit<Wait, 'since'> {
+  since: string;
+  /** It has lasted for `postman.alertAfter`. */
+  overdue: boolean;
+}
+
 export interface Status extends Counts {
   queue: string;
   oldestPendingSeconds: number | null;
   lastRunAt: string | null;
   destinations: DestinationStatus[];
+  waits: WaitStatus[];
   alerts?: { to: string; waiting: number; problem?: string };
 }
 
 export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
-  const { alertTo } = config.postman;
-  const [counts, oldest, ran, alerts, destinations] = await Promise.all([
+  const { alertTo, alertAfter } = config.postman;
+  const [counts, oldest, ran, waits, alerts, destinations] = await Promise.all([
     store.count(),
     store.oldestPending(),
     lastRun(store.shared),
-    alertTo === undefined ? undefined : store.shared.get<AlertsRecord>(ALERTS_KEY),
+    readWaits(config, store, now),
+    alertTo === undefined ? undefined : store.shared.get<Partial<AlertsRecord>>(ALERTS_KEY),
     Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
   ]);
   return {
@@ -39,10 +49,15 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
     oldestPendingSeconds: oldest === undefined ? null : Math.max(Math.round((now - oldest) / 1000), 0),
     lastRunAt: iso(ran) ?? null,
     destinations,
+    waits: waits.map((wait) => ({
+      ...wait,
+      since: iso(wait.since),
+      overdue: now - wait.since >= alertAfter,
+    })),
     alerts:
       alertTo === undefined
         ? undefined
-        : { to: alertTo, waiting: alerts?.value.outbox.length ?? 0, problem: alerts?.value.problem },
+        : { to: alertTo, waiting: alerts?.value.outbox?.length ?? 0, problem: alerts?.value.problem },
   };
 }
 
@@ -76,7 +91,7 @@ export async function destinationStatus(
       state: held ? 'held' : 'failing',
       reason,
       since: iso(since),
-      nextTryAt: iso(probeAt),
+      nextTryAt: isProbeTooLate(trouble, now) ? undefined : iso(probeAt),
     };
   }
   if (unset.length) return { name, kind, state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
@@ -84,9 +99,14 @@ export async function destinationStatus(
     const reason = `it was held at another URL (${state.trouble.reason}); restart the postman, so that it uses this one`;
     return { name, kind, state: 'untried', reason };
   }
-  const retryAt = (await shared.get<Pace>(paceKey(destination, state)))?.value.retryAt ?? 0;
-  if (retryAt > now)
-    return { name, kind, state: 'rate-limited', reason: 'HTTP 429', nextTryAt: iso(retryAt) };
+  const {
+    retryAt = 0,
+    backOffAt = 0,
+    askedAt = now,
+  } = (await shared.get<Pace>(paceKey(destination, state)))?.value ?? {};
+  const nextTryAt = isAhead(askedAt, now) ? now + retryAt - askedAt : Math.max(retryAt, backOffAt);
+  if (nextTryAt > now)
+    return { name, kind, state: 'rate-limited', reason: 'HTTP 429', nextTryAt: iso(nextTryAt) };
   const reason =
     destination.install && install ? `connected to ${install.channel} in ${install.team}` : undefined;
   return { name, kind, state: 'ok', reason };
@@ -106,7 +126,19 @@ export function statusRows(status: Status, now = Date.now()): [label: string, va
     const problem = alerts.problem ? ` (${alerts.problem})` : '';
     rows.push(['Alerts', `${plural(alerts.waiting, 'notice')} waiting for ${alerts.to}${problem}`]);
   }
+  for (const wait of status.waits)
+    rows.push([wait.cause === 'set-aside' ? 'Set aside' : 'Waiting', explainWait(wait, now)]);
   return rows;
+}
+
+export function explainWait(
+  { destination, cause, reason, since, messageId }: WaitStatus,
+  now = Date.now(),
+): string {
+  const age = formatDuration(now - Date.parse(since));
+  if (cause === 'set-aside') return `${messageId}, for ${age}: ${reason}`;
+  const state = ['held', 'failing', 'rate-limited'].includes(cause) ? `${cause}, ` : '';
+  return `${age}${destination ? ` for ${destination}` : ''}: ${state}${reason} (see ${messageId})`;
 }
 
 export function explainDestination({ reason, nextTryAt }: DestinationStatus, now = Date.now()): string {

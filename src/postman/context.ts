@@ -1,15 +1,10 @@
 import type { Dispatcher } from 'undici';
 import type { Config } from '../config/config.js';
 import type { PostmanEvent } from '../operations/monitor.js';
+import type { Pace } from '../queue/destination-state.js';
 import type { Store } from '../queue/store.js';
 import type { Clock } from '../support/clock.js';
-import { MINUTE } from '../support/duration.js';
 import type { Log } from '../support/log.js';
-
-/** Firestore bills each write, so the last run is noted this seldom there. */
-export function heartbeatOf(config: Config): number {
-  return config.env.firebaseProjectId ? 5 * MINUTE : 0;
-}
 
 /** What every part of one run or one worker is handed. */
 export interface Context {
@@ -20,7 +15,9 @@ export interface Context {
   dispatcher?: Dispatcher;
   /** Aborts when the postman is told to stop. */
   stopping: AbortSignal;
-  /** The end of each `Retry-After` by pace key, known here before the queue has it. */
-  retryAt: Map<string, number>;
+  /** Each `Retry-After` by pace key, known here before the queue has it. */
+  retryAfter: Map<string, Pick<Pace, 'retryAt' | 'askedAt'>>;
+  /** Whether its runs count as those of a real postman. */
+  notesRuns: boolean;
   emit(event: PostmanEvent): void;
 }

@@ -4,11 +4,12 @@ import type { Config } from '../config/config.js';
 import type { Monitored, PostmanEvent } from '../operations/monitor.js';
 import type { Queue } from '../queue/queue.js';
 import { type Clock, systemClock } from '../support/clock.js';
-import { createLog, type Log } from '../support/log.js';
+import { createLog, harmless, type Log } from '../support/log.js';
 import type { Context } from './context.js';
 import { Recorder } from './delivery/record.js';
 import { carrierFor, type Extensions } from './destinations/index.js';
 import { type RunReport, runOnce } from './scheduling/run-once.js';
+import { cronSchedule, type Schedule } from './scheduling/schedule.js';
 import { Worker } from './scheduling/worker.js';
 
 export interface PostmanOptions extends Extensions {
@@ -21,6 +22,8 @@ export interface PostmanOptions extends Extensions {
   dispatcher?: Dispatcher;
   /** @internal False keeps a worker from noting its runs. */
   heartbeat?: boolean;
+  /** @internal In place of `postman.schedule`, which goes by the system's clock. */
+  schedule?: Schedule;
 }
 
 export interface Postman extends Monitored {
@@ -34,21 +37,16 @@ export interface Postman extends Monitored {
 
 /** Throws `INVALID_SETTINGS` when a destination lacks its URL, its handler or its kind. */
 export function createPostman(options: PostmanOptions): Postman {
-  const {
-    config,
-    dispatcher,
-    clock = systemClock,
-    log = createLog(config.env.logLevel),
-    heartbeat = true,
-  } = options;
+  const { config, dispatcher, clock = systemClock, heartbeat: notesRuns = true } = options;
+  const log = options.log ? harmless(options.log) : createLog(config.env.logLevel);
   const { store } = options.queue;
   const outlets = [...config.destinations.values()].map((destination) => ({
     destination,
     carrier: carrierFor(destination, options),
-    recorder: new Recorder(store),
+    recorder: new Recorder(store, clock),
   }));
   const listeners: ((event: PostmanEvent) => void)[] = [];
-  const retryAt = new Map<string, number>();
+  const retryAfter: Context['retryAfter'] = new Map();
   const running = new Set<Promise<unknown>>();
   let stopper = new AbortController();
   let worker: Worker | undefined;
@@ -59,7 +57,7 @@ export function createPostman(options: PostmanOptions): Postman {
     const emit = (event: PostmanEvent) => {
       for (const listener of listeners) listener(event);
     };
-    return { config, store, clock, log, dispatcher, retryAt, emit, stopping: stopper.signal };
+    return { config, store, clock, log, dispatcher, retryAfter, notesRuns, emit, stopping: stopper.signal };
   }
 
   function untilDone<Result>(work: Promise<Result>): Promise<Result> {
@@ -70,7 +68,7 @@ export function createPostman(options: PostmanOptions): Postman {
   return {
     runOnce: () => untilDone(runOnce(context(), outlets)),
     async start() {
-      worker ??= new Worker(context(), outlets, { heartbeat });
+      worker ??= new Worker(context(), outlets, options.schedule ?? cronSchedule(config.postman));
       stopped = false;
     },
     async stop() {

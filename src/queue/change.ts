@@ -1,7 +1,7 @@
 // Read, change, write; and again from the top when someone else wrote in between.
 import { HookpostError } from '../support/errors.js';
 import { isNewer, type Stored } from './message.js';
-import type { SharedRecord, SharedStore, Store } from './store.js';
+import type { Refused, SharedRecord, SharedStore, Store } from './store.js';
 
 const ROUNDS = 50;
 
@@ -10,15 +10,39 @@ export async function changeMessages(
   store: Store,
   messages: readonly Stored[],
   edit: (message: Stored) => Stored | undefined,
+  refused?: Refused,
 ): Promise<Stored[]> {
   const written: Stored[] = [];
   let open: readonly (Stored | undefined)[] = messages;
   for (let round = 0; round < ROUNDS; round++) {
     const edited = open.flatMap((message) => (message && !isNewer(message) && edit(message)) || []);
     if (!edited.length) return written;
-    const saved = await store.save(edited);
+    const unwritable = new Set<string>();
+    const noteRefusal: Refused = async (message, reason) => {
+      unwritable.add(message.id);
+      await refused?.(message, reason);
+    };
+    const saved = await store.save(edited, refused && noteRefusal);
     written.push(...saved.filter((message) => message !== undefined));
-    open = await Promise.all(edited.filter((_, index) => !saved[index]).map(({ id }) => store.get(id)));
+    const overtaken = edited.filter(({ id }, index) => !saved[index] && !unwritable.has(id));
+    open = await Promise.all(overtaken.map(({ id }) => store.get(id)));
+  }
+  throw contended();
+}
+
+/** Deletes the messages, and those that changed meanwhile if they are `stillDoomed`. Counts them. */
+export async function removeMessages(
+  store: Store,
+  messages: readonly Stored[],
+  stillDoomed: (message: Stored) => boolean,
+): Promise<number> {
+  let [open, count] = [messages, 0];
+  for (let round = 0; round < ROUNDS; round++) {
+    const removed = await store.remove(open);
+    count += removed;
+    if (removed === open.length) return count;
+    const current = await Promise.all(open.map(({ id }) => store.get(id)));
+    open = current.filter((message) => message !== undefined).filter(stillDoomed);
   }
   throw contended();
 }

@@ -13,6 +13,10 @@ export interface DestinationState {
   reopenedAt?: number;
   /** A message failed here, and none has been accepted since. */
   failing?: boolean;
+  /** How many holds have ended with an accepted post. */
+  holdsEnded?: number;
+  /** The messages that got their first strike since the last accepted post. */
+  struck?: string[];
 }
 
 export interface Trouble {
@@ -24,10 +28,12 @@ export interface Trouble {
   reason: string;
   /** Posts in a row that went wrong. */
   failures: number;
-  /** The messages in those posts, until there are enough to back off. */
+  /** A message from each of the first few of those posts. */
   ids: string[];
   /** Nothing is posted before this time. */
   probeAt?: number;
+  /** When `probeAt` was chosen. */
+  triedAt?: number;
 }
 
 /** What all workers know about one webhook URL. */
@@ -38,6 +44,11 @@ export interface Pace {
   by?: string;
   /** The end of a `Retry-After`. */
   retryAt?: number;
+  /** When that was asked for. */
+  askedAt?: number;
+  /** 429s in a row, and the end of the longer wait that they have earned. */
+  limited?: number;
+  backOffAt?: number;
 }
 
 export async function readDestination(shared: SharedStore, name: string): Promise<DestinationState> {
@@ -64,6 +75,14 @@ export function urlOf(destination: Destination, state: DestinationState): string
 /** Stands for the URL in shared records. A destination that needs no URL goes by its name. */
 export function urlKey(destination: Destination, state: DestinationState): string {
   return fingerprint(urlOf(destination, state) ?? destination.name);
+}
+
+/** Stands for where a destination's posts arrive. Nobody can tell that of a handler or a custom kind. */
+export function targetOf(destination: Destination, state: DestinationState = {}): string | undefined {
+  const { kind } = destination;
+  const url = urlOf(destination, state);
+  if (url === undefined || kind === 'handler' || kind.startsWith('custom:')) return undefined;
+  return fingerprint(`${kind} ${url}`).slice(0, 16);
 }
 
 export function paceKey(destination: Destination, state: DestinationState): string {

@@ -17,6 +17,8 @@ export interface Content {
   signedIn?: boolean;
   /** Absent on a message that was written straight into Firestore. */
   via?: 'relay' | 'server';
+  /** A Firestore document's other top-level fields, which are its owner's. */
+  own?: Record<string, unknown>;
 }
 
 /** Times are milliseconds since 1970. */
@@ -32,18 +34,22 @@ export interface Message extends Content {
 /** A message as it was read. Saving it succeeds only while `version` is still the stored one. */
 export interface Stored extends Message {
   version: unknown;
+  /** What is stored disagrees with itself, as after an edit by hand. Saving the message puts that right. */
+  damaged?: true;
 }
 
 /** The postman's record of a message. */
 export interface Tracking {
   v: number;
   state: State;
-  /** Names the routing table that `to` was made from. Absent until a postman has routed the message. */
+  /** Names the settings that last changed `to`. Absent until a postman has routed the message. */
   plan?: string;
   to: Record<string, Delivery>;
   history: Attempt[];
   /** Why the message failed before it reached any destination. */
   reason?: string;
+  /** The later `dueAt` that a server asked for. */
+  notBefore?: number;
   mark?: Mark;
   /** The last `retry` that came from Slack. */
   retried?: Click;
@@ -54,10 +60,24 @@ export interface Delivery {
   state: 'pending' | 'delivered' | 'failed';
   /** While pending: when to try next or, under a claim, when the lease ends. */
   dueAt?: number;
+  /** When `dueAt` was chosen, which shows whether the clock was right. */
+  setAt?: number;
+  /** When the wait began, if not with the message. */
+  since?: number;
   claim?: string;
+  /** Stands for the kind and URL that it leads to. Handlers and custom kinds have none. */
+  target?: string;
+  /** It was added to a message that had been routed already. */
+  added?: boolean;
   /** Posts that ended in a passing fault or a refusal. */
   attempts: number;
   failingSince?: number;
+  /** Posts that were turned away as if the destination were at fault. */
+  turnedAway?: number;
+  /** The destination's `holdsEnded` at the first of those that may have been this message's doing. */
+  suspectFrom?: number;
+  /** Times that it was turned away although the destination had accepted others since. */
+  strikes?: number;
   /** How far a long message has got. `layout` names the text that `offset` counts in. */
   sent?: { parts: number; offset: number; layout: string };
   /** The formatted body was refused. */
@@ -98,12 +118,10 @@ export function isNewer(message: Message): boolean {
   return (message.hookpost?.v ?? FORMAT) > FORMAT;
 }
 
-/** Whether a postman has yet to route the message: at all or, given a `plan`, by that plan. */
-export function needsRouting(message: Message, plan?: string): boolean {
+/** Whether a postman has yet to route the message. */
+export function needsRouting(message: Message): boolean {
   if (stateOf(message) !== 'pending' || isNewer(message)) return false;
-  const tracking = message.hookpost;
-  if (tracking?.state !== 'pending' || tracking.plan === undefined) return true;
-  return plan !== undefined && tracking.plan !== plan;
+  return message.hookpost?.state !== 'pending' || message.hookpost.plan === undefined;
 }
 
 /** When each destination that still waits for the message is due. The stores index this. */
@@ -116,22 +134,31 @@ export function dueTimes(message: Message): [destination: string, dueAt: number]
 
 /** The message with a changed record. `state`, `read` and `dueAt` follow from it here and nowhere else. */
 export function track<M extends Message>(message: M, changes: Partial<Omit<Tracking, 'v' | 'state'>>): M {
-  const record = { to: {}, history: [], ...message.hookpost, ...changes, v: FORMAT };
-  const deliveries = Object.values<Delivery>(record.to);
-  const read =
-    record.plan === undefined
-      ? message.read
-      : !record.reason && deliveries.every(({ state }) => state === 'delivered');
-  const waiting = record.plan === undefined ? !read : deliveries.some(({ state }) => state === 'pending');
-  const state = record.mark?.as === 'spam' ? 'spam' : waiting ? 'pending' : read ? 'delivered' : 'failed';
+  const record = { ...(message.hookpost ?? firstRecord(message)), ...changes, v: FORMAT };
+  const routed = record.plan !== undefined;
+  const states = Object.values(record.to).map(({ state }) => state);
+  const accepted =
+    routed && !record.reason && states.length > 0 && states.every((each) => each === 'delivered');
+  // An owner may set `read` by hand, and the postman never takes that back.
+  const read = message.read || accepted;
+
+  let state: State = 'failed';
+  if (record.mark?.as === 'spam') state = 'spam';
+  else if (read) state = 'delivered';
+  else if (!routed || states.includes('pending')) state = 'pending';
+
   const next = { ...message, read, hookpost: { ...record, state } satisfies Tracking };
-  const times = dueTimes(next).map(([, dueAt]) => dueAt);
   if (state !== 'pending') return { ...next, dueAt: undefined };
-  return { ...next, dueAt: times.length ? Math.min(...times) : message.createdAt };
+  const times = dueTimes(next).map(([, dueAt]) => dueAt);
+  return { ...next, dueAt: times.length ? Math.min(...times) : (record.notBefore ?? message.createdAt) };
 }
 
-export function contentOf({ type, payload, extra, uid, signedIn, via }: Content): Content {
-  return { type, payload, extra, uid, signedIn, via };
+function firstRecord({ createdAt, dueAt = createdAt }: Message): Omit<Tracking, 'v' | 'state'> {
+  return { to: {}, history: [], ...(dueAt > createdAt && { notBefore: dueAt }) };
+}
+
+export function contentOf({ type, payload, extra, uid, signedIn, via, own }: Content): Content {
+  return { type, payload, extra, uid, signedIn, via, own };
 }
 
 export function isSame(a: Content, b: Content): boolean {

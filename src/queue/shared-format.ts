@@ -1,4 +1,5 @@
 import { HookpostError } from '../support/errors.js';
+import { isRecord, parseJson } from '../support/json.js';
 import { FORMAT } from './message.js';
 
 /** Both stores keep a shared record's value as this text. */
@@ -6,9 +7,11 @@ export function encodeShared(value: unknown): string {
   return JSON.stringify({ v: FORMAT, value });
 }
 
-export function decodeShared<Value>(key: string, json: string): Value {
-  const { v, value } = JSON.parse(json);
-  if (v <= FORMAT) return value;
+/** A record that an edit by hand has made unreadable counts as empty, and its next write mends it. */
+export function decodeShared<Value>(key: string, json: unknown): Value {
+  const stored = parseJson(String(json));
+  if (!isRecord(stored)) return {} as Value;
+  if (!(Number(stored.v) > FORMAT)) return (stored.value ?? {}) as Value;
   const message = `The queue's record "${key}" was written by a newer release of Hookpost. Upgrade this one.`;
   throw new HookpostError('QUEUE_INCOMPATIBLE', message);
 }

@@ -1,6 +1,6 @@
 // What a queue's storage must do. Every decision is made above this line; a store only reads, and writes
 // on the condition that nothing changed in between.
-import type { Message, State, Stored } from './message.js';
+import { dueTimes, type Message, type State, type Stored } from './message.js';
 
 export type Counts = Record<State, number>;
 
@@ -12,6 +12,21 @@ export interface Filter {
   until?: number;
 }
 
+/** Where a message stands in a destination's index of due times. */
+export interface Place {
+  dueAt: number;
+  id: string;
+}
+
+export interface Waiting extends Stored {
+  place: Place;
+}
+
+export type Refused = (message: Stored, reason: string) => Promise<void>;
+
+/** Resolves to the page's messages as they now stand, without those that another worker changed first. */
+export type Route = (page: Stored[]) => Promise<Stored[]>;
+
 export interface Store {
   /** Names the queue for a person. */
   readonly name: string;
@@ -20,18 +35,26 @@ export interface Store {
   /** Resolves once the message is durable; false when its id is taken. A `fresh` one takes the store's time. */
   insert(message: Message, options?: { fresh: boolean }): Promise<boolean>;
   get(id: string): Promise<Stored | undefined>;
-  /** Writes `read`, `dueAt` and `hookpost`. Gives each new version, or undefined where the stored one differed. */
-  save(messages: readonly Stored[]): Promise<(Stored | undefined)[]>;
+  /**
+   * Writes `read`, `dueAt` and `hookpost`. Gives each new version, or undefined where the stored one differed.
+   * A message that the store will not write, while it writes others, goes to `refused`; without that, it rejects.
+   */
+  save(messages: readonly Stored[], refused?: Refused): Promise<(Stored | undefined)[]>;
   /** Deletes those that are unchanged, and counts them. */
   remove(messages: readonly Stored[]): Promise<number>;
 
-  /** Routed messages that wait for a destination, the earliest due first, none due after `until`. */
-  waiting(destination: string, limit: number, until?: number): Promise<Stored[]>;
+  /** A destination's index of due times: the earliest first, none due after `until`, starting behind `after`. */
+  waiting(destination: string, limit: number, until?: number, after?: Place): Promise<Waiting[]>;
   /**
-   * Hands `route` every message for which `needsRouting(message, plan)` holds, a page at a time.
-   * Resolves to false when it is certain that no message is pending.
+   * Hands `route` what is new to a postman with this plan, a page at a time: messages that are not routed and,
+   * unless `unroutedOnly` lets the store spare them, those of other plans. One that `route` has left as it was
+   * need not be handed again. Resolves to how many are pending, which under `unroutedOnly` may stop at 1.
    */
-  survey(plan: string | undefined, route: (page: Stored[]) => Promise<void>): Promise<boolean>;
+  survey(plan: string, route: Route, unroutedOnly?: boolean): Promise<number>;
+  /** Every pending message, and any that is stored as if it were, in pages. */
+  pending(): AsyncIterable<Stored[]>;
+  /** The messages that failed before they had a destination, for one of these reasons, in pages. */
+  failedFor(reasons: readonly string[]): AsyncIterable<Stored[]>;
   /** Reports changes, as a hint only: some may be missed. */
   watch(watcher: Watcher): () => void;
 
@@ -43,9 +66,13 @@ export interface Store {
   list(filter: Filter): AsyncIterable<Stored>;
   /** Every message, or every one of a Firebase user, read in pages. */
   all(uid?: string): AsyncIterable<Stored>;
-  /** Deletes what is kept about a Firebase user besides their messages. */
-  forgetSender(uid: string): Promise<void>;
+  /** Deletes the throttle stamps whose message is gone: those of these users, and all from `before` a time. */
+  forgetSenders(uids: Iterable<string>, before?: number): Promise<void>;
+  /** Leaves no trace of deleted messages in the store's files, and gives their space back. */
+  compact(): Promise<void>;
 
+  /** Rejects, with the cause, when a new message could not be stored. */
+  checkWritable(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -72,6 +99,12 @@ export interface SharedStore {
   put<Value>(record: SharedRecord<Value>): Promise<SharedRecord<Value> | undefined>;
   remove(record: SharedRecord): Promise<boolean>;
   due(now: number, limit: number): Promise<SharedRecord[]>;
+}
+
+/** A message that a destination's index has at `dueAt`. It is damaged if its own record says otherwise. */
+export function placed(message: Stored, destination: string, dueAt: number): Waiting {
+  const agrees = dueTimes(message).some(([name, time]) => name === destination && time === dueAt);
+  return { ...message, place: { dueAt, id: message.id }, ...(!agrees && { damaged: true }) };
 }
 
 export function kindOf(key: string): string {

@@ -1,4 +1,7 @@
-export async function* inBatches<Item>(items: AsyncIterable<Item>, size: number): AsyncIterable<Item[]> {
+export async function* inBatches<Item>(
+  items: AsyncIterable<Item> | Iterable<Item>,
+  size: number,
+): AsyncIterable<Item[]> {
   let batch: Item[] = [];
   for await (const item of items) {
     if (batch.push(item) < size) continue;

@@ -22,8 +22,10 @@ export function formatDuration(ms: number): string {
   return '0s';
 }
 
+export const LONGEST_BACKOFF = 15 * MINUTE;
+
 /** The wait after `failures` in a row: `first`, doubled each time, plus up to a quarter, never over `most`. */
-export function backoff(failures: number, first: number, most = 15 * MINUTE): number {
+export function backoff(failures: number, first: number, most = LONGEST_BACKOFF): number {
   const base = Math.min(first * 2 ** Math.min(failures - 1, 40), most / 1.25);
   return Math.round(base * (1 + Math.random() / 4));
 }

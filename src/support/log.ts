@@ -15,6 +15,8 @@ const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 
 /** Logs to standard error: JSON lines, or plain lines on a terminal. */
 export function createLog(level = process.env.HOOKPOST_LOG): Log {
+  // Without a listener, a full disk or a closed pipe would end the process, perhaps between a post and its record.
+  if (!process.stderr.listeners('error').includes(ignore)) process.stderr.on('error', ignore);
   return pino(
     {
       level: level && LEVELS.includes(level) ? level : 'info',
@@ -25,6 +27,22 @@ export function createLog(level = process.env.HOOKPOST_LOG): Log {
     { write: (line) => void process.stderr.write(process.stderr.isTTY ? readable(line) : line) },
   );
 }
+
+/** A program's own logger, kept from failing the work that it reports on. */
+export function harmless(log: Log): Log {
+  const method =
+    (level: keyof Log): LogMethod =>
+    async (fields, message) => {
+      try {
+        await log[level](fields, message);
+      } catch {
+        // There is nowhere left to report this.
+      }
+    };
+  return { debug: method('debug'), info: method('info'), warn: method('warn'), error: method('error') };
+}
+
+function ignore(): void {}
 
 function readable(line: string): string {
   const { level, time, msg, ...fields } = JSON.parse(line);

@@ -1,4 +1,5 @@
 import { explainDestination, readStatus, statusRows } from '../../operations/status.js';
+import { CURES, cureOfHold } from '../../operations/waits.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { print, printJson, printTable } from '../terminal.js';
 
@@ -11,9 +12,10 @@ export async function run(invocation: Invocation<{ json?: boolean }>) {
     ['DESTINATION', 'KIND', 'STATE', 'REASON'],
     ...status.destinations.map((each) => [each.name, each.kind, each.state, explainDestination(each)]),
   ]);
-  if (status.destinations.some(({ state }) => state === 'held')) {
-    print(
-      '\nA held destination keeps its messages. Correct its URL and restart the postman, and they go out.',
-    );
-  }
+  const held = status.destinations.filter(({ state }) => state === 'held');
+  const cures = [
+    ...held.map(({ reason }) => `A held destination keeps its messages. ${cureOfHold(reason)}`),
+    ...status.waits.filter(({ cause }) => cause !== 'held').map(({ cause }) => CURES[cause]),
+  ];
+  for (const cure of new Set(cures)) print(`\n${cure}`);
 }

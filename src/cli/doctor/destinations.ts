@@ -1,5 +1,6 @@
 import type { Config, Destination } from '../../config/config.js';
 import { destinationStatus, explainDestination } from '../../operations/status.js';
+import { cureOfHold, OVER_SLACK_LIMIT } from '../../operations/waits.js';
 import { noticeBody } from '../../postman/delivery/compose.js';
 import { carrierFor, isBuiltIn } from '../../postman/destinations/index.js';
 import { readDestination, urlOf } from '../../queue/destination-state.js';
@@ -82,8 +83,10 @@ async function check(
     if (result !== 'accepted') return fail(name, `The test message was not accepted: ${reason}.`, fix);
   }
   const status = store && (await destinationStatus(store.shared, destination, Date.now()));
-  if (status?.state === 'held' && !sendTest)
-    return fail(name, `Its messages are held: ${explainDestination(status)}.`, cure);
+  if (status?.state === 'held' && !sendTest) {
+    const fix = status.reason === OVER_SLACK_LIMIT ? cureOfHold(status.reason) : cure;
+    return fail(name, `Its messages are held: ${explainDestination(status)}.`, fix);
+  }
   if (status && status.state !== 'ok')
     return warn(
       name,

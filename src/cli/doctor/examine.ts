@@ -1,6 +1,7 @@
 import type { Config } from '../../config/config.js';
 import { loadConfig } from '../../config/load.js';
-import { readStatus, type Status } from '../../operations/status.js';
+import { explainWait, readStatus, type Status, type WaitStatus } from '../../operations/status.js';
+import { CURES, cureOfHold } from '../../operations/waits.js';
 import type { Store } from '../../queue/store.js';
 import { formatDuration, MINUTE } from '../../support/duration.js';
 import { messageOf } from '../../support/errors.js';
@@ -91,7 +92,7 @@ async function checkIndexes(config: Config, store: Store): Promise<Check> {
 /** A scheduler may be ten minutes between runs, and Firestore's note of the last run five behind. */
 const QUIET_AT_MOST = 15 * MINUTE;
 
-function checkBacklog({ oldestPendingSeconds, lastRunAt, failed }: Status): Check[] {
+function checkBacklog({ oldestPendingSeconds, lastRunAt, failed, waits }: Status): Check[] {
   const waited = (oldestPendingSeconds ?? 0) * 1000;
   const quiet = lastRunAt ? Date.now() - Date.parse(lastRunAt) : Infinity;
   const ran = lastRunAt ? `a postman last ran ${formatDuration(quiet)} ago` : 'no postman has run yet';
@@ -101,13 +102,15 @@ function checkBacklog({ oldestPendingSeconds, lastRunAt, failed }: Status): Chec
       : `the oldest pending message is ${formatDuration(waited)} old; ${ran}`;
   const start =
     'Start `hookpost serve` or `hookpost postman`, or check the schedule that runs `hookpost postman --once`.';
-  const stalled = quiet > QUIET_AT_MOST && waited > (lastRunAt ? 10 : 2) * MINUTE;
+  const neglected = waits.some(({ cause }) => cause === 'no-postman');
+  const stalled = neglected || (quiet > QUIET_AT_MOST && waited > (lastRunAt ? 10 : 2) * MINUTE);
   const late =
     waited > QUIET_AT_MOST
       ? warn('postman', finding, '`hookpost list --state pending` and `hookpost show` say why.')
       : undefined;
   return [
     stalled ? fail('postman', finding, start) : (late ?? pass('postman', finding)),
+    ...waits.filter(({ cause }) => cause !== 'no-postman').map(checkWait),
     ...(failed
       ? [
           warn(
@@ -118,4 +121,14 @@ function checkBacklog({ oldestPendingSeconds, lastRunAt, failed }: Status): Chec
         ]
       : []),
   ];
+}
+
+function checkWait(wait: WaitStatus): Check {
+  const { cause, reason, overdue } = wait;
+  const name = cause === 'set-aside' ? 'set aside' : 'waiting';
+  return (overdue ? fail : warn)(
+    name,
+    `${explainWait(wait)}.`,
+    cause === 'held' ? cureOfHold(reason) : CURES[cause],
+  );
 }

@@ -1,20 +1,15 @@
 // Decides what the owner is told: one notice when trouble starts, one when it ends, and for failures that
 // keep coming at most one more an hour.
-import { ALERTS_KEY, type AlertsRecord, type Incident, type Notice } from '../../operations/alerts-record.js';
+import { ALERTS_KEY, type AlertsRecord, type OpenWait, wholeRecord } from '../../operations/alerts-record.js';
+import type { Wait } from '../../operations/waits.js';
 import { changeShared } from '../../queue/change.js';
 import { changeDestination } from '../../queue/destination-state.js';
-import { HOUR } from '../../support/duration.js';
-import { randomToken } from '../../support/hash.js';
+import { needsRouting, type Stored, stateOf } from '../../queue/message.js';
+import { DAY } from '../../support/duration.js';
 import type { Context } from '../context.js';
+import { countFailure, dueOf, type Failure, mendTimes, sumUp, tell } from './outbox.js';
 
-const OUTBOX_LENGTH = 20;
-
-export interface Failure {
-  /** Undefined for a message that failed before it had a destination. */
-  destination: string | undefined;
-  messageId: string;
-  reason: string;
-}
+const DROPS_ARE_REMEMBERED = 30 * DAY;
 
 export class Alerts {
   /** When the record next needs attention, as far as this process knows. */
@@ -23,26 +18,101 @@ export class Alerts {
   onNotice: () => void = () => {};
   readonly #context: Context;
   #failures: Failure[] = [];
+  /** As last read. Without `postman.alertTo` it lives here alone, and keeps the log from repeating itself. */
+  #record = wholeRecord();
 
   constructor(context: Context) {
     this.#context = context;
   }
 
+  get hasOpenWaits(): boolean {
+    return this.#record.waits.length > 0;
+  }
+
+  async refresh(): Promise<void> {
+    await this.change(() => false);
+  }
+
   async held(destination: string, reason: string): Promise<void> {
-    await this.change((record) => {
+    await this.change((record, now) => {
       if (record.held.includes(destination)) return false;
       record.held.push(destination);
-      return this.#tell(record, { event: 'held', destination, reason });
+      return tell(record, { event: 'held', destination, reason }, now);
     });
   }
 
-  async recovered(destination: string | undefined): Promise<void> {
-    await this.change((record) => {
-      const incident = record.incidents.find((each) => each.destination === destination);
-      if (!incident?.open && !record.held.some((name) => name === destination)) return false;
+  /** Tells of messages that have waited too long, once for each destination and cause. */
+  async waiting({ destination, cause, reason, messageId }: Wait): Promise<void> {
+    const isKnown = ({ waits, held }: AlertsRecord) =>
+      waits.some((wait) => wait.destination === destination && wait.cause === cause) ||
+      (cause === 'held' && held.some((name) => name === destination));
+    if (isKnown(this.#record)) return;
+    const told = await this.change((record, now) => {
+      if (isKnown(record)) return false;
+      record.waits.push({ destination, cause, messageId });
+      return tell(record, { event: 'held', kind: 'waiting', destination, cause, reason, messageId }, now);
+    });
+    if (told)
+      this.#context.log.warn({ destination, cause, reason, id: messageId }, 'Messages have waited too long');
+  }
+
+  /**
+   * Ends the waits whose message waits no more, so that the next is told of again. A destination's loop knows when
+   * its line is clear, and ends its own; without a name, this ends those that no loop looks after.
+   */
+  async endWaits(destination?: string): Promise<void> {
+    const { store, config } = this.#context;
+    const hasLoop = (wait: OpenWait) =>
+      wait.cause !== 'other-settings' && config.destinations.has(wait.destination ?? '');
+    const open = this.#record.waits.filter((wait) =>
+      destination === undefined ? !hasLoop(wait) : hasLoop(wait) && wait.destination === destination,
+    );
+    for (const wait of open) {
+      const fate = fateOf(await store.get(wait.messageId ?? ''), wait);
+      if (fate === 'pending') continue;
+      await this.change((record, now) => {
+        const others = record.waits.filter((each) => each.destination !== wait.destination);
+        const rest = record.waits.filter((each) => others.includes(each) || each.cause !== wait.cause);
+        if (rest.length === record.waits.length) return false;
+        record.waits = rest;
+        if (fate === 'delivered' && rest.length === others.length)
+          tell(record, { event: 'recovered', destination: wait.destination, cause: wait.cause }, now);
+        return true;
+      });
+    }
+  }
+
+  /** Tells once of all that is dropped for a destination whose postman was last seen at `lastSeenAt`. */
+  async dropped(destination: string, { id: messageId, hookpost }: Stored, lastSeenAt: number): Promise<void> {
+    const isKnown = ({ dropped }: AlertsRecord) => (dropped[destination] ?? -Infinity) >= lastSeenAt;
+    if (isKnown(this.#record)) return;
+    const reason = hookpost?.history.findLast((line) => line.destination === destination)?.reason;
+    const told = await this.change((record, now) => {
+      if (isKnown(record)) return false;
+      const recent = Object.entries(record.dropped).filter(([, at]) => now - at < DROPS_ARE_REMEMBERED);
+      record.dropped = { ...Object.fromEntries(recent), [destination]: now };
       record.held = record.held.filter((name) => name !== destination);
+      return tell(record, { event: 'held', kind: 'dropped', destination, reason, messageId }, now);
+    });
+    if (told)
+      this.#context.log.error(
+        { destination, reason, id: messageId },
+        'Messages are dropped for a destination',
+      );
+  }
+
+  async recovered(destination: string | undefined): Promise<void> {
+    await this.change((record, now) => {
+      const incident = record.incidents.find((each) => each.destination === destination);
+      const wasHeld = record.held.some((name) => name === destination);
+      if (!incident?.open && !wasHeld) return false;
+      record.held = record.held.filter((name) => name !== destination);
+      if (wasHeld)
+        record.waits = record.waits.filter(
+          (wait) => wait.destination !== destination || wait.cause === 'other-settings',
+        );
       if (incident) incident.open = false;
-      return this.#tell(record, { event: 'recovered', destination });
+      return tell(record, { event: 'recovered', destination }, now);
     });
   }
 
@@ -63,8 +133,8 @@ export class Alerts {
           failing ? undefined : { failing: true },
         );
       }
-      await this.change((record) => {
-        for (const failure of failures) this.#count(record, failure);
+      await this.change((record, now) => {
+        for (const failure of failures) countFailure(record, failure, now);
         return true;
       });
     } catch (error) {
@@ -73,66 +143,30 @@ export class Alerts {
     }
   }
 
-  /** `edit` changes the record in place, and says whether it did. Resolves to the record if it was written. */
-  async change(edit: (record: AlertsRecord) => boolean): Promise<AlertsRecord | undefined> {
-    const { config, store } = this.#context;
-    if (config.postman.alertTo === undefined) return undefined;
-    let dueAt = Infinity;
-    const written = await changeShared<AlertsRecord>(
-      store.shared,
-      ALERTS_KEY,
-      (record = { outbox: [], held: [], incidents: [] }) => {
-        const summed = this.#sumUp(record);
-        const changed = edit(record) || summed;
-        dueAt = dueOf(record);
-        return changed ? { value: record, dueAt: dueAt < Infinity ? dueAt : undefined } : undefined;
-      },
-    );
-    this.dueAt = dueAt;
-    if (written?.value.outbox.length) this.onNotice();
-    return written?.value;
-  }
-
-  #count(record: AlertsRecord, { destination, messageId, reason }: Failure): void {
-    const now = this.#context.clock.now();
-    const waiting = record.outbox.slice(record.notBefore ? 1 : 0);
-    const unsent = waiting.findLast((notice) => notice.destination === destination);
-    const incident = record.incidents.find((each) => each.destination === destination);
-    if (unsent?.event === 'failed') {
-      unsent.count = (unsent.count ?? 0) + 1;
-    } else if (incident && now < incident.toldAt + HOUR) {
-      Object.assign(incident, { untold: incident.untold + 1, reason });
-    } else {
-      const opened: Incident = { destination, open: true, toldAt: now, untold: 0, reason };
-      record.incidents = [...record.incidents.filter((each) => each !== incident), opened];
-      this.#tell(record, { event: 'failed', destination, reason, count: 1, messageId });
-    }
-  }
-
-  #sumUp(record: AlertsRecord): boolean {
-    const now = this.#context.clock.now();
-    const ripe = record.incidents.filter(({ untold, toldAt }) => untold && toldAt + HOUR <= now);
-    for (const incident of ripe) {
-      const { destination, reason, untold: count } = incident;
-      this.#tell(record, { event: 'failed', destination, reason, count });
-      Object.assign(incident, { untold: 0, toldAt: now });
-    }
-    return ripe.length > 0;
-  }
-
-  #tell(record: AlertsRecord, notice: Omit<Notice, 'id' | 'at'>): true {
-    record.outbox.push({
-      id: `alert-${randomToken().slice(0, 12)}`,
-      at: this.#context.clock.now(),
-      ...notice,
+  /** `edit` changes the record in place, and says whether it did. So does this, once that is stored. */
+  async change(edit: (record: AlertsRecord, now: number) => boolean): Promise<boolean> {
+    const { config, store, clock } = this.#context;
+    if (config.postman.alertTo === undefined) return edit(this.#record, clock.now());
+    let [record, edited] = [this.#record, false];
+    await changeShared<Partial<AlertsRecord>>(store.shared, ALERTS_KEY, (stored) => {
+      const now = clock.now();
+      record = wholeRecord(stored);
+      const tidied = [mendTimes(record, now, config.postman.lease), sumUp(record, now)].includes(true);
+      edited = edit(record, now);
+      const dueAt = dueOf(record);
+      return edited || tidied ? { value: record, dueAt: dueAt < Infinity ? dueAt : undefined } : undefined;
     });
-    // The first notice may be on its way, so a full outbox drops the second.
-    if (record.outbox.length > OUTBOX_LENGTH) record.outbox.splice(1, 1);
-    return true;
+    this.#record = record;
+    this.dueAt = dueOf(record);
+    this.onNotice();
+    return edited;
   }
 }
 
-function dueOf({ outbox, notBefore, incidents }: AlertsRecord): number {
-  const summaries = incidents.filter(({ untold }) => untold).map(({ toldAt }) => toldAt + HOUR);
-  return Math.min(outbox[0] ? (notBefore ?? outbox[0].at) : Infinity, ...summaries);
+function fateOf(message: Stored | undefined, { destination }: OpenWait): string | undefined {
+  if (!message) return undefined;
+  const state = stateOf(message);
+  if (destination === undefined || needsRouting(message)) return state;
+  const own = message.hookpost?.to[destination]?.state;
+  return own === 'pending' ? state : own;
 }

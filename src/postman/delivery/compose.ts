@@ -1,6 +1,6 @@
 // Decides which due messages travel in which post.
 import type { Config, Destination } from '../../config/config.js';
-import { type Card, runsOf, toCard } from '../../layout/card.js';
+import { type Card, isSlackBody, runsOf, toCard } from '../../layout/card.js';
 import { textOf } from '../../layout/runs.js';
 import { iso } from '../../operations/view.js';
 import type { Delivery, Stored } from '../../queue/message.js';
@@ -104,8 +104,8 @@ export class Composer {
     return !this.digests || plain || sent || this.#isRaw(message) ? 1 : digestCap;
   }
 
-  #isRaw({ type }: Stored): boolean {
-    return this.#config.types.get(type)?.raw ?? false;
+  #isRaw(message: Stored): boolean {
+    return isSlackBody(message, this.#config.types.get(message.type));
   }
 
   #card(message: Stored): Card {

@@ -1,4 +1,7 @@
 import type { Destination } from '../../config/config.js';
+import type { DestinationState } from '../../queue/destination-state.js';
+import type { Line } from '../../queue/line.js';
+import type { Refused } from '../../queue/store.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Carrier } from '../destinations/carrier.js';
@@ -16,6 +19,9 @@ export interface Outlet {
 /** What every step of delivering to one destination is handed. */
 export interface DestinationContext extends Context, Outlet {
   alerts: Alerts;
+  /** Takes the messages that the store will not write. */
+  refused: Refused;
+  line: Line;
   composer: Composer;
   pacer: Pacer;
   /** What one claim tells the next. */
@@ -24,5 +30,9 @@ export interface DestinationContext extends Context, Outlet {
     window: number;
     /** The last digest left messages behind, and they follow as a digest however few they are. */
     continuing: boolean;
+    /** When a post of this worker's last showed the destination to be in trouble. */
+    probedAt: number;
+    /** As last read, for a notice that must go while the queue is out of reach. */
+    lastState?: DestinationState;
   };
 }

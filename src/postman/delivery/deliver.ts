@@ -1,14 +1,20 @@
 // The way of a post, from top to bottom: claim, compose, pace, post, record.
 import { changeMessages } from '../../queue/change.js';
+import { targetOf } from '../../queue/destination-state.js';
 import type { Stored } from '../../queue/message.js';
+import { needsRepair } from '../../queue/repair.js';
+import { isAhead } from '../../queue/stored-times.js';
 import { allFinished } from '../../support/batches.js';
+import { backoff } from '../../support/duration.js';
 import type { Outcome } from '../destinations/outcome.js';
-import { type Access, obstacleIn, readAccess } from './access.js';
+import { type Access, isProbe, obstacleIn, readAccess } from './access.js';
 import { Claim } from './claim.js';
 import type { Post } from './compose.js';
 import type { DestinationContext } from './context.js';
-import { send, share } from './post.js';
+import { blamedFor, send, share } from './post.js';
 
+/** A probe takes the message that has had the fewest turns, of this many at the front of the line. */
+const PROBE_PAGE = 10;
 /** What one digest can hold. */
 const DIGEST_PAGE = 25;
 /** Without a rate limit, up to this many messages are claimed with one write. */
@@ -29,43 +35,68 @@ export async function deliver(
   until: number,
   given?: Stored[],
 ): Promise<void> {
-  const { store, clock, config, stopping, destination, composer, pacer, recorder, flow } = context;
-  const { chosen, most, backlog } = await choose(context, until, given);
+  const { store, clock, config, stopping, destination, composer, pacer, recorder, refused, flow } = context;
+  const probe = isProbe(context, access);
+  const { chosen, most, backlog } = await choose(context, until, probe, given);
 
-  const claim = new Claim(destination.name, clock.now() + config.postman.lease);
-  const claimed = await changeMessages(store, chosen, claim.take(until));
-  const unposted = new Set(claimed);
+  const claim = new Claim(
+    destination.name,
+    targetOf(destination, access.state),
+    clock.now(),
+    config.postman.lease,
+  );
+  let unposted: Set<Stored> | undefined;
   try {
+    const changed = await changeMessages(store, chosen, claim.take(until), refused);
+    unposted = new Set(changed.filter((message) => claim.holds(message)));
     // Composed anew, since another worker may have taken some or sent a part meanwhile.
-    const posts = composer.posts(claimed, most, backlog);
+    const posts = composer.posts([...unposted], most, backlog);
     if (!posts.length || !(await pacer.take(access))) return;
 
+    const backOfLine = probe ? until : undefined;
     const [abreast, linger] = posts.length >= FLOOD ? [ABREAST, LINGER_MS] : [1, 0];
     for (let index = 0; index < posts.length; index += abreast) {
       if (index > 0 && !(await stillOpen(context, access))) return;
       // A lease that does not cover a post is renewed by releasing and claiming again.
       const timeout = Math.min(config.postman.timeout, claim.endsAt - clock.now());
-      if (stopping.aborted || timeout < config.postman.timeout / (index ? 1 : 2)) return;
+      if (
+        stopping.aborted ||
+        isAhead(claim.startsAt, clock.now()) ||
+        timeout < config.postman.timeout / (index ? 1 : 2)
+      )
+        return;
 
       const wave = posts.slice(index, index + abreast);
       for (const message of wave.flatMap(({ messages }) => messages)) unposted.delete(message);
       const accepted = await allFinished(
-        wave.map((post) => postAndRecord(context, access, claim, post, { timeout, linger })),
+        wave.map((post) => postAndRecord(context, access, claim, post, { timeout, linger, backOfLine })),
       );
       flow.window = accepted.includes(false) ? 1 : Math.min(flow.window + 1, UNPACED_PAGE);
       if (accepted.includes(false)) return;
     }
   } finally {
-    recorder.add([...unposted], claim.release());
+    // A claim that ended in an error may have been written all the same.
+    recorder.add([...(unposted ?? claim.attempted.values())], claim.release());
   }
 }
 
 /** The messages that the next posts can carry. */
-async function choose(context: DestinationContext, until: number, given?: Stored[]) {
-  const { store, stopping, destination, composer, pacer, flow } = context;
+async function choose(context: DestinationContext, until: number, probe: boolean, given?: Stored[]) {
+  const { clock, stopping, destination, line, composer, pacer, flow } = context;
+  const dueOf = async (count: number) =>
+    given ?? (await line.next(count, clock.now(), until)).found.filter((message) => !needsRepair(message));
+  if (probe) {
+    const turns = ({ hookpost }: Stored) => {
+      const { attempts = 0, turnedAway = 0 } = hookpost?.to[destination.name] ?? {};
+      return attempts + turnedAway;
+    };
+    const due = await dueOf(PROBE_PAGE);
+    return { chosen: due.toSorted((a, b) => turns(a) - turns(b)).slice(0, 1), most: 1, backlog: false };
+  }
+
   const most = pacer.interval ? 1 : flow.window;
   const page = Math.min(most * (composer.digests ? DIGEST_PAGE : 1), UNPACED_PAGE);
-  const due = given ?? (await store.waiting(destination.name, page, until));
+  const due = await dueOf(page);
   const backlog = composer.isBacklog(due, flow.continuing);
   const planned = stopping.aborted ? [] : composer.posts(due, most, backlog);
   const chosen = planned.flatMap(({ messages }) => messages);
@@ -85,13 +116,30 @@ async function postAndRecord(
   access: Access,
   claim: Claim,
   post: Post,
-  { timeout, linger }: { timeout: number; linger: number },
+  { timeout, linger, backOfLine }: { timeout: number; linger: number; backOfLine: number | undefined },
 ): Promise<boolean> {
-  const { clock, config, recorder } = context;
+  const { clock, config, destination, recorder } = context;
   const ids = post.messages.map(({ id }) => id);
-  const sent = await send(context, access, post.body, ids, timeout);
+  const sent = await send(context, access.state, post.body, ids, timeout);
+
   const { outcome } = sent;
-  const edit = claim.settle(post, outcome, clock.now(), config.postman.retry, access.state.reopenedAt);
+  const [now, { retry }, { reopenedAt = 0, holdsEnded = 0 }] = [clock.now(), config.postman, access.state];
+  const attempts = Math.max(
+    ...post.messages.map(({ hookpost }) => hookpost?.to[destination.name]?.attempts ?? 0),
+  );
+  const retryAt = now + backoff(attempts + 1, retry.first);
+  const blamed = blamedFor(context, access, post.messages, outcome);
+  const edit = claim.settle({
+    post,
+    outcome,
+    now,
+    retry,
+    retryAt,
+    reopenedAt,
+    holdsEnded,
+    backOfLine,
+    blamed: Boolean(blamed),
+  });
   const record = () => recorder.add(post.messages, edit, (saved) => report(context, saved, outcome), linger);
   if (outcome.result === 'accepted') {
     record();
@@ -99,7 +147,7 @@ async function postAndRecord(
     return true;
   }
   // Other workers must know of a 429 or a hold before they can see these messages again.
-  await share(context, access, sent).finally(record);
+  await share(context, access, sent, blamed).finally(record);
   return false;
 }
 

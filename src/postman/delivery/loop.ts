@@ -1,14 +1,23 @@
-import type { Stored } from '../../queue/message.js';
+import { sendsTo } from '../../config/config.js';
+import type { Notice } from '../../operations/alerts-record.js';
+import { Line } from '../../queue/line.js';
+import { isNewer, type Stored } from '../../queue/message.js';
+import { needsRepair } from '../../queue/repair.js';
+import type { Waiting } from '../../queue/store.js';
+import { isDueTooLate } from '../../queue/stored-times.js';
+import { MINUTE } from '../../support/duration.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
+import type { Router } from '../routing/router.js';
 import { type Access, type Obstacle, obstacleIn, readAccess } from './access.js';
 import { dueAt } from './claim.js';
 import { Composer } from './compose.js';
 import type { DestinationContext, Outlet } from './context.js';
 import { deliver } from './deliver.js';
-import { postNotice } from './notice.js';
+import { bodyOf, postNotice } from './notice.js';
+import { alertIfOverdue } from './overdue.js';
 import { Pacer } from './pace.js';
-import type { Recorder } from './record.js';
+import { send } from './post.js';
 
 export interface Patience {
   /** Messages due later than this are left. */
@@ -17,42 +26,74 @@ export interface Patience {
   waitsFor(obstacle: Obstacle): boolean;
 }
 
+/** Where one message needs mending, this many are looked at. */
+const MENDING_PAGE = 50;
+
 /** Decides when one destination is posted to. Loops share nothing but the queue, so none delays another. */
 export class DeliveryLoop {
   readonly name: string;
-  readonly recorder: Recorder;
   readonly #context: DestinationContext;
+  readonly #router: Router;
+  #offered: Stored | undefined;
 
-  constructor(context: Context, outlet: Outlet, alerts: Alerts) {
+  constructor(context: Context, outlet: Outlet, router: Router, alerts: Alerts) {
     const { destination, carrier, recorder } = outlet;
     this.name = destination.name;
-    this.recorder = recorder;
+    this.#router = router;
+    recorder.refused = router.setAside.refused;
     this.#context = {
       ...context,
       ...outlet,
       alerts,
+      refused: router.setAside.refused,
+      line: new Line(context.store, this.name, router.plan, (message) => this.#skips(message)),
       composer: new Composer(context.config, destination, carrier),
       pacer: new Pacer(context, destination),
-      flow: { window: 4, continuing: false },
+      flow: { window: 4, continuing: false, probedAt: -Infinity },
     };
+  }
+
+  /** Results that the queue does not have yet. */
+  get unrecorded(): number {
+    return this.#context.recorder.size;
+  }
+
+  flush(): Promise<void> {
+    return this.#context.recorder.flush();
+  }
+
+  /** Takes note of a message that routing has seen. Gives the time at which it is due here, if ever. */
+  expect(message: Stored): number {
+    const time = this.#skips(message) ? Infinity : dueAt(message, this.name);
+    this.#context.line.notice(time);
+    return time;
+  }
+
+  /** Takes a lone arrival whose routing is not saved yet, for the next drain. False if one is waiting already. */
+  offer(routed: Stored): boolean {
+    this.#offered ??= routed;
+    return this.#offered === routed;
   }
 
   /** Delivers what is due. Resolves to when there will be more to do. */
   async drain(patience: Patience): Promise<number> {
     const context = this.#context;
-    const { store, clock, config, stopping, alerts } = context;
+    const { clock, config, stopping, alerts, line, flow } = context;
+    const busySince = clock.now();
+    await this.#deliverOffered();
     while (!stopping.aborted) {
-      await this.recorder.flush();
+      await this.flush();
       await alerts.flush();
-      const [head] = await store.waiting(this.name, 1);
-      const messageAt = head ? dueAt(head, this.name) : Infinity;
+      const { first, at: messageAt } = await this.#first();
+      await line.save(clock.now());
       const noticeAt = config.postman.alertTo === this.name ? alerts.dueAt : Infinity;
       const noticeDue = noticeAt <= clock.now();
       if (!noticeDue && messageAt > patience.horizon()) {
-        context.flow.continuing = false;
-        return Math.min(messageAt, noticeAt);
+        flow.continuing = false;
+        await alerts.endWaits(this.name);
+        return Math.min(messageAt, noticeAt, await alertIfOverdue(context, first));
       }
-      const access = await this.#whenOpen(patience);
+      const access = await this.#whenOpen(patience, first, busySince);
       if (typeof access === 'number') return access;
       if (noticeDue) await postNotice(context, access);
       else await deliver(context, access, patience.horizon());
@@ -60,24 +101,71 @@ export class DeliveryLoop {
     return Infinity;
   }
 
-  /** Takes a lone arrival whose routing is not saved yet. If the way is open, one write routes and claims it. */
-  async offer(routed: Stored): Promise<void> {
+  /** Posts a notice without the queue, so unpaced and unrecorded. Resolves to whether it was accepted. */
+  async postAtOnce(notice: Notice): Promise<boolean> {
     const context = this.#context;
+    const { destination, flow, config } = context;
+    const state = flow.lastState ?? {};
+    if (state.paused || (destination.install && !state.install)) return false;
+    const { outcome } = await send(context, state, bodyOf(context, notice), [], config.postman.timeout);
+    return outcome.result === 'accepted';
+  }
+
+  /** A damaged message is not skipped even if it is not ours, since whoever meets it mends it. */
+  #skips(message: Stored): boolean {
+    if (isNewer(message) || this.#router.setAside.skips(message.id)) return true;
+    return !sendsTo(this.#context.config, message.type, this.name) && !needsRepair(message);
+  }
+
+  /** If the way is open, one write routes and claims the offered message. */
+  async #deliverOffered(): Promise<void> {
+    const [context, routed] = [this.#context, this.#offered];
+    if (!routed) return;
     const access = await readAccess(context);
     const now = context.clock.now();
-    if (obstacleIn(context, access) || dueAt(routed, this.name) > now) await context.store.save([routed]);
+    if (obstacleIn(context, access) || this.expect(routed) > now)
+      await context.store.save([routed], context.refused);
     else await deliver(context, access, now, [routed]);
+    this.expect(routed);
+    this.#offered = undefined;
+  }
+
+  /** The first message in line, and when to look at it. Those that are stored wrong go back to routing first. */
+  async #first(): Promise<{ first?: Waiting; at: number }> {
+    const { line, clock, config, stopping } = this.#context;
+    const isWrong = (message: Stored) =>
+      needsRepair(message) || isDueTooLate(message, this.name, clock.now(), config.postman.lease);
+    for (;;) {
+      const { found, unreadFrom } = await line.next(1, clock.now());
+      const [first] = found;
+      if (!first || !isWrong(first)) return { first, at: first?.place.dueAt ?? unreadFrom };
+
+      const wrong = (await line.next(MENDING_PAGE, clock.now())).found.filter(isWrong);
+      const standing = await this.#router.route(wrong);
+      const isStillWrong = standing.some(
+        (message) => message.id === first.id && isWrong(message) && !this.#skips(message),
+      );
+      if (isStillWrong || stopping.aborted) return { at: clock.now() + MINUTE };
+    }
   }
 
   /** Access once the way is open, or the time to come back. */
-  async #whenOpen(patience: Patience): Promise<Access | number> {
-    const { clock, stopping } = this.#context;
+  async #whenOpen(
+    patience: Patience,
+    first: Stored | undefined,
+    busySince: number,
+  ): Promise<Access | number> {
+    const context = this.#context;
+    const { clock, stopping } = context;
     while (!stopping.aborted) {
-      const access = await readAccess(this.#context);
-      const obstacle = obstacleIn(this.#context, access);
+      const access = await readAccess(context);
+      const obstacle = obstacleIn(context, access);
+      const isBlocked = obstacle !== undefined && obstacle.kind !== 'slot';
+      const overdueAt = await alertIfOverdue(context, first, access, isBlocked ? undefined : busySince);
       if (!obstacle) return access;
-      if (!patience.waitsFor(obstacle)) return obstacle.until;
-      await clock.sleep(obstacle.until - clock.now() + 1, stopping);
+      const until = Math.min(obstacle.until, overdueAt);
+      if (!patience.waitsFor(obstacle)) return until;
+      await clock.sleep(until - clock.now() + 1, stopping);
     }
     return Infinity;
   }

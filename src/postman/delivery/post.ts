@@ -1,9 +1,17 @@
 // One post, and what its reply says about the destination.
-import { changeDestination, urlKey, urlOf } from '../../queue/destination-state.js';
+import {
+  changeDestination,
+  type DestinationState,
+  troubleOf,
+  urlKey,
+  urlOf,
+} from '../../queue/destination-state.js';
+import type { Stored } from '../../queue/message.js';
+import { allFinished } from '../../support/batches.js';
 import type { Outcome } from '../destinations/outcome.js';
 import type { Access } from './access.js';
 import type { DestinationContext } from './context.js';
-import { worsen } from './trouble.js';
+import { STREAK, worsen } from './trouble.js';
 
 export interface Sent {
   ids: string[];
@@ -13,15 +21,19 @@ export interface Sent {
 
 export async function send(
   context: DestinationContext,
-  access: Access,
+  state: DestinationState,
   body: object,
   ids: string[],
   timeout: number,
 ): Promise<Sent> {
   const { clock, dispatcher, log, emit, destination, carrier } = context;
   const startedAt = clock.now();
-  const url = urlOf(destination, access.state);
-  const outcome = await carrier.send(body, { destination, url, timeout, dispatcher });
+  const outcome = await carrier.send(body, {
+    destination,
+    url: urlOf(destination, state),
+    timeout,
+    dispatcher,
+  });
   const { result, status, reason, retryAfterMs } = outcome;
   const fields = { destination: destination.name, ids, status, reason, retryAfterMs };
   if (result === 'accepted') log.info(fields, 'Posted');
@@ -30,37 +42,86 @@ export async function send(
   return { ids, startedAt, outcome };
 }
 
-/** Tells the other workers what an outcome means for the destination. */
-export async function share(context: DestinationContext, access: Access, sent: Sent): Promise<void> {
-  const { result, retryAfterMs } = sent.outcome;
-  const wait = result === 'rate-limited' || retryAfterMs !== undefined ? { ms: retryAfterMs } : undefined;
-  await Promise.all([context.pacer.posted(access.pace, sent.startedAt, wait), learn(context, access, sent)]);
+/**
+ * The messages to blame for a post that was turned away, if the destination is not: one of them was turned away
+ * before, and the destination has accepted others since.
+ */
+export function blamedFor(
+  { destination }: DestinationContext,
+  { state }: Access,
+  messages: Stored[],
+  { result, certain }: Outcome,
+): Stored[] | undefined {
+  if (result !== 'held' || certain || troubleOf(destination, state)?.held) return undefined;
+  const isSuspect = ({ hookpost }: Stored) =>
+    (hookpost?.to[destination.name]?.suspectFrom ?? Infinity) < (state.holdsEnded ?? 0);
+  return messages.some(isSuspect) ? messages : undefined;
 }
 
-/** The alert comes first each time, because repeating it changes nothing and losing it would. */
-async function learn(context: DestinationContext, access: Access, { ids, outcome }: Sent): Promise<void> {
-  const { store, clock, config, log, destination, alerts } = context;
-  const { name } = destination;
-  const { trouble, failing } = access.state;
-  if (outcome.result === 'accepted') {
-    // An alert that arrives says nothing about the messages that failed here.
-    const mended = failing && ids.length > 0;
-    if (!trouble && !mended) return;
-    if (trouble?.held) log.info({ destination: name }, 'The destination accepts posts again');
-    if (trouble?.held || mended) await alerts.recovered(name);
-    const changes = {
-      trouble: undefined,
-      ...(mended && { failing: undefined }),
-      ...(trouble?.held && { reopenedAt: clock.now() }),
-    };
-    await changeDestination(store.shared, name, () => changes);
-    Object.assign(access.state, changes);
-  } else if (outcome.result === 'held' || outcome.result === 'unavailable') {
-    if (outcome.result === 'held') await alerts.held(name, outcome.reason ?? 'held');
-    const post = { url: urlKey(destination, access.state), ids, outcome, now: clock.now() };
-    await changeDestination(store.shared, name, (state) => {
-      const worse = worsen(state.trouble, post, config.postman.retry);
-      return worse && { trouble: worse };
-    });
+/**
+ * Tells the other workers what an outcome means for the destination. An alert comes before the state that it tells
+ * of, because repeating it changes nothing and losing it would.
+ */
+export async function share(
+  context: DestinationContext,
+  access: Access,
+  sent: Sent,
+  blamed?: Stored[],
+): Promise<void> {
+  async function learn(): Promise<void> {
+    const { result } = sent.outcome;
+    if (result === 'accepted') return endTrouble(context, access, sent);
+    if (result !== 'held' && result !== 'unavailable') return;
+    if (!blamed || (await tooManyAreBlamed(context, access, blamed)))
+      await noteTrouble(context, access, sent);
   }
+  await allFinished([context.pacer.posted(access, sent.startedAt, sent.outcome), learn()]);
+}
+
+async function endTrouble(context: DestinationContext, access: Access, { ids }: Sent): Promise<void> {
+  const { store, clock, log, destination, alerts } = context;
+  const { trouble, failing, struck, holdsEnded = 0 } = access.state;
+  // An alert that arrives says nothing about the messages that failed here.
+  const mended = failing && ids.length > 0;
+  if (!trouble && !mended && !struck) return;
+  if (trouble?.held) log.info({ destination: destination.name }, 'The destination accepts posts again');
+  if (trouble?.held || mended) await alerts.recovered(destination.name);
+  const changes = {
+    trouble: undefined,
+    struck: undefined,
+    ...(mended && { failing: undefined }),
+    ...(trouble?.held && { reopenedAt: clock.now(), holdsEnded: holdsEnded + 1 }),
+  };
+  await changeDestination(store.shared, destination.name, () => changes);
+  Object.assign(access.state, changes);
+  access.probeAt = 0;
+}
+
+/** When one message after another gets its first strike, it is the destination that has gone wrong again. */
+async function tooManyAreBlamed(
+  { store, destination }: DestinationContext,
+  { state }: Access,
+  blamed: Stored[],
+) {
+  const [only, ...others] = blamed;
+  if (!only || others.length || only.hookpost?.to[destination.name]?.strikes) return false;
+  const struck = [...new Set([...(state.struck ?? []), only.id])];
+  if (struck.length >= STREAK) return true;
+  await changeDestination(store.shared, destination.name, () => ({ struck }));
+  return false;
+}
+
+async function noteTrouble(
+  context: DestinationContext,
+  access: Access,
+  { ids, outcome }: Sent,
+): Promise<void> {
+  const { store, clock, config, destination, alerts, flow } = context;
+  if (outcome.result === 'held') await alerts.held(destination.name, outcome.reason ?? 'held');
+  const fault = { url: urlKey(destination, access.state), ids, outcome, now: clock.now() };
+  flow.probedAt = fault.now;
+  await changeDestination(store.shared, destination.name, (state) => {
+    const worse = worsen(state.trouble, fault, config.postman.retry);
+    return worse && { trouble: worse };
+  });
 }

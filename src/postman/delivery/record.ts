@@ -1,6 +1,7 @@
 import { changeMessages } from '../../queue/change.js';
-import type { Stored } from '../../queue/message.js';
-import type { Store } from '../../queue/store.js';
+import { type Stored, track } from '../../queue/message.js';
+import type { Refused, Store } from '../../queue/store.js';
+import type { Clock } from '../../support/clock.js';
 import type { Edit } from './claim.js';
 
 interface Entry {
@@ -14,12 +15,16 @@ interface Entry {
  * retried without posting again. Results that pile up during one write share the next.
  */
 export class Recorder {
+  /** Takes a message whose result the store will not write. */
+  refused: Refused | undefined;
   readonly #store: Store;
+  readonly #clock: Clock;
   readonly #entries = new Map<string, Entry>();
   #writing: Promise<void> | undefined;
-  #lingering: NodeJS.Timeout | undefined;
+  #lingering: AbortController | undefined;
 
-  constructor(store: Store) {
+  constructor(store: Store, clock: Clock) {
+    this.#clock = clock;
     this.#store = store;
   }
 
@@ -30,13 +35,16 @@ export class Recorder {
   /** Writes at once, or within `lingerMs` for results that may wait for others to share their write. */
   add(messages: readonly Stored[], edit: Edit, recorded?: Entry['recorded'], lingerMs = 0): void {
     for (const message of messages) this.#entries.set(message.id, { message, edit, recorded });
-    const write = () => {
-      this.#lingering = undefined;
-      // Whoever flushes next meets the error again.
-      this.flush().catch(() => {});
-    };
-    if (lingerMs) this.#lingering ??= setTimeout(write, lingerMs);
-    else write();
+    // Whoever flushes next meets the error again.
+    const write = () => this.flush().catch(() => {});
+    if (!lingerMs) void write();
+    else if (!this.#lingering) {
+      const lingering = new AbortController();
+      this.#lingering = lingering;
+      void this.#clock.sleep(lingerMs, lingering.signal).then(() => {
+        if (!lingering.signal.aborted) void write();
+      });
+    }
   }
 
   /** Resolves once at most `remaining` results are unwritten. */
@@ -50,13 +58,26 @@ export class Recorder {
   }
 
   async #write(): Promise<void> {
-    clearTimeout(this.#lingering);
+    this.#lingering?.abort();
     this.#lingering = undefined;
     const entries = new Map(this.#entries);
     const messages = [...entries.values()].map(({ message }) => message);
-    const written = await changeMessages(this.#store, messages, (message) =>
-      entries.get(message.id)?.edit(message),
+    const edit: Edit = (message) => entries.get(message.id)?.edit(message);
+    const tooLarge = new Set<string>();
+    const written = await changeMessages(
+      this.#store,
+      messages,
+      edit,
+      async ({ id }) => void tooLarge.add(id),
     );
+
+    // A document that had room for its claim has room for its result, though perhaps not for its history.
+    const withoutHistory: Edit = (message) => {
+      const edited = edit(message);
+      return edited && track(edited, { history: [] });
+    };
+    const again = messages.filter(({ id }) => tooLarge.has(id));
+    written.push(...(await changeMessages(this.#store, again, withoutHistory, this.refused)));
     for (const [id, entry] of entries) if (this.#entries.get(id) === entry) this.#entries.delete(id);
     for (const message of written) entries.get(message.id)?.recorded?.(message);
   }

@@ -53,5 +53,6 @@ function byStatus(status: number): Outcome {
     return { result: 'held', reason: `${reason}: the URL redirects, so it is not a webhook's` };
   if (status === 429) return { result: 'rate-limited', reason };
   if (status >= 500 || [408, 409, 423, 425].includes(status)) return { result: 'unavailable', reason };
+  if (status === 410) return { result: 'held', certain: true, reason };
   return { result: [400, 413, 422].includes(status) ? 'refused' : 'held', reason };
 }

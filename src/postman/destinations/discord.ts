@@ -13,7 +13,8 @@ const DEAD_HOOK = new Map<unknown, string>([
 function classify({ status, body }: Reply): Outcome | undefined {
   const json = parseJson(body);
   const { code, retry_after: seconds } = isRecord(json) ? json : ({} as Record<string, unknown>);
-  if (DEAD_HOOK.has(code)) return { result: 'held', reason: `${DEAD_HOOK.get(code)} (${code})` };
+  if (DEAD_HOOK.has(code))
+    return { result: 'held', certain: true, reason: `${DEAD_HOOK.get(code)} (${code})` };
   if (status === 429 && typeof seconds === 'number') {
     return { result: 'rate-limited', reason: 'HTTP 429', retryAfterMs: Math.ceil(seconds * 1000) };
   }

@@ -14,4 +14,6 @@ export interface Outcome {
   retryAfterMs?: number;
   /** Kept with the message's attempts, and never logged. */
   detail?: string;
+  /** @internal With `held`: the reply names a fault that no message could have caused. */
+  certain?: boolean;
 }

@@ -3,21 +3,24 @@ import type { Reply } from '../../support/post.js';
 import { type Carrier, postJson } from './carrier.js';
 import type { Outcome } from './outcome.js';
 
-const TOKENS: [Outcome['result'], RegExp][] = [
+const GONE = { result: 'held', certain: true } as const;
+
+const TOKENS: [Outcome, RegExp][] = [
   [
-    'refused',
+    { result: 'refused' },
     /^(invalid_(payload|blocks|blocks_format|attachments)|no_text|too_many_attachments|msg_blocks_too_long)$/,
   ],
-  ['held', /^(invalid_token|no_(service|service_id|team|active_hooks)|team_disabled|action_prohibited)$/],
-  ['held', /^((user|channel)_not_found|channel_is_archived|posting_to_general_channel_denied)$/],
-  ['unavailable', /^rollup_error$/],
+  [GONE, /^(invalid_token|no_(service|service_id|team|active_hooks)|team_disabled|message_limit_exceeded)$/],
+  [GONE, /^((user|channel)_not_found|channel_is_archived|posting_to_general_channel_denied)$/],
+  [{ result: 'held' }, /^action_prohibited$/],
+  [{ result: 'unavailable' }, /^rollup_error$/],
 ];
 
 /** The token comes before the status, because a revoked webhook may answer 400. */
 function classify({ status, body, whole }: Reply): Outcome | undefined {
   const token = body.trim();
-  const [result] = TOKENS.find(([, pattern]) => pattern.test(token)) ?? [];
-  if (result) return { result, reason: token };
+  const [known] = TOKENS.find(([, pattern]) => pattern.test(token)) ?? [];
+  if (known) return { ...known, reason: token };
   if (status === 200 && token === 'ok') return { result: 'accepted' };
   if (!whole && (status < 300 || status === 400))
     return { result: 'unavailable', reason: 'the reply broke off' };

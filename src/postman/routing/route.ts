@@ -1,38 +1,85 @@
-import type { Config } from '../../config/config.js';
-import { checkPayload, describeErrors } from '../../messages/schema.js';
-import { type Delivery, type Stored, track } from '../../queue/message.js';
-import { fingerprint } from '../../support/hash.js';
-import { excerpt } from '../../support/text.js';
+// What becomes of a message under one postman's settings. Short of `postman.grace` it only adds, so two sets of
+// settings never undo each other's work. Each step gives back the very same message when it has nothing to change.
+import { type Config, sendsTo } from '../../config/config.js';
+import {
+  askedTime,
+  deliveriesOf,
+  dropDeliveries,
+  pendingNames,
+  withDestinations,
+} from '../../queue/deliveries.js';
+import { isNewer, type Stored, stateOf, track } from '../../queue/message.js';
+import { repair } from '../../queue/repair.js';
+import { withHonestTimes } from '../../queue/stored-times.js';
+import { formatDuration } from '../../support/duration.js';
+import { problemWith, unknownType } from './check.js';
+import type { Roster } from './roster.js';
 
-/** Names which type goes where. When it changes, pending messages are routed again. */
-export function planOf(config: Config): string {
-  const table = [...config.types.values()].map(({ name, to }) => `${name}>${to.toSorted()}`);
-  return fingerprint(table.sort().join(' ')).slice(0, 12);
+export interface Routing {
+  config: Config;
+  plan: string;
+  roster: Roster;
+  now: number;
+  /** Messages whose times are left as they are, however far ahead. */
+  justMended: Set<string>;
 }
 
-/** The message with a delivery for each destination of its type, or failed with the reason. */
-export function route(config: Config, plan: string, message: Stored, now: number): Stored {
-  const { hookpost, createdAt } = message;
-  // A delivered message is unread again only because its owner changed `read` by hand, to have it sent anew.
-  const known = hookpost?.state === 'delivered' ? {} : (hookpost?.to ?? {});
-  const to = Object.fromEntries(Object.entries(known).filter(([, { state }]) => state === 'delivered'));
-  const reason = problemWith(config, message);
-  // A server may ask for a later time. Otherwise the message is due, even if its clock runs ahead of ours.
-  const later = !hookpost?.plan && (message.dueAt ?? 0) > createdAt ? message.dueAt : undefined;
-  const fresh: Delivery = { state: 'pending', dueAt: later ?? Math.min(createdAt, now), attempts: 0 };
-  for (const name of reason ? [] : (config.types.get(message.type)?.to ?? []))
-    to[name] = known[name] ?? fresh;
-  return track(message, { plan, to, reason });
-}
+export async function route(given: Stored, routing: Routing): Promise<Stored> {
+  const { config, roster, now } = routing;
+  if (isNewer(given)) return given;
+  const message = reviveIfTypeIsKnown(repair(given, now), config);
+  if (stateOf(message) !== 'pending') return message;
 
-function problemWith(config: Config, message: Stored): string | undefined {
   const type = config.types.get(message.type);
-  if (!type) return `unknown type "${excerpt(message.type, 64)}"; a postman reads its settings only at start`;
-  // It was checked when it was first routed; a field added since must not fail it.
-  if (message.hookpost?.plan) return undefined;
-  if (type.senders === 'server' && message.uid !== undefined && !message.via) {
-    return `only servers may send the type ${type.name}, and a Firebase user wrote this`;
+  if (!type) {
+    const nobodyHasIt = roster.isSilent(config.postman.grace, message.type);
+    return nobodyHasIt ? fail(message, unknownType(message.type), routing) : message;
   }
-  const errors = checkPayload(type, message.payload);
-  return errors.length ? excerpt(`invalid payload: ${describeErrors(errors)}`, 300) : undefined;
+  const isFirstTime = !deliveriesOf(message).length;
+  const problem = isFirstTime ? problemWith(type, message) : undefined;
+  if (problem) return fail(message, problem, routing);
+
+  const routed = dropAbandoned(addDestinations(message, routing), routing);
+  return mendTimes(routed, routing);
+}
+
+/** The destinations that a message waits for, and that these settings do not send it to. */
+export function leftDestinations(message: Stored, config: Config): string[] {
+  if (stateOf(message) !== 'pending' || isNewer(message)) return [];
+  return pendingNames(message).filter((name) => !sendsTo(config, message.type, name));
+}
+
+function reviveIfTypeIsKnown(message: Stored, config: Config): Stored {
+  const failedForType =
+    stateOf(message) === 'failed' && message.hookpost?.reason === unknownType(message.type);
+  if (!failedForType || !config.types.has(message.type)) return message;
+  return track(message, { plan: undefined, reason: undefined });
+}
+
+function fail(message: Stored, reason: string, { plan, now }: Routing): Stored {
+  return track(dropDeliveries(message, pendingNames(message), reason, now), { plan, reason });
+}
+
+function addDestinations(message: Stored, { config, plan, roster, now }: Routing): Stored {
+  const to = withDestinations(message, config, now, (name) => roster.lastTarget(message.type, name));
+  if (to) return track(message, { plan, to, reason: undefined, notBefore: askedTime(message) });
+  return message.hookpost?.plan === undefined ? track(message, { plan, reason: undefined }) : message;
+}
+
+function dropAbandoned(message: Stored, { config, plan, roster, now }: Routing): Stored {
+  const { grace } = config.postman;
+  const abandoned = leftDestinations(message, config).filter((name) =>
+    roster.isSilent(grace, message.type, name),
+  );
+  if (!abandoned.length) return message;
+  const reason = `no postman that sends ${message.type} there has run for ${formatDuration(grace)}`;
+  return track(dropDeliveries(message, abandoned, reason, now), { plan });
+}
+
+/** Not twice in a row: beside a machine whose clock stays ahead, the two would take turns without a pause. */
+function mendTimes(message: Stored, { config, now, justMended }: Routing): Stored {
+  if (justMended.has(message.id)) return message;
+  const mended = withHonestTimes(message, now, config.postman.lease);
+  if (mended !== message) justMended.add(message.id);
+  return mended;
 }

@@ -1,7 +1,12 @@
-import { type Stored, stateOf } from '../../queue/message.js';
+import { planOf } from '../../config/config.js';
+import { waitForOtherSettings } from '../../operations/waits.js';
+import { needsRouting, type Stored, stateOf } from '../../queue/message.js';
+import { MINUTE } from '../../support/duration.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
-import { planOf, route } from './route.js';
+import { Roster } from './roster.js';
+import { leftDestinations, route } from './route.js';
+import { SetAsideList } from './set-aside.js';
 
 /** Takes a routed message that is not saved yet, to save it together with its claim. False if it cannot. */
 export type Shortcut = (routed: Stored) => boolean;
@@ -9,33 +14,100 @@ export type Shortcut = (routed: Stored) => boolean;
 /** The one step that decides what becomes of a message before it is delivered. */
 export class Router {
   readonly plan: string;
+  readonly roster: Roster;
+  readonly setAside: SetAsideList;
+  /** Told of every message that has passed, as it now stands. */
+  onRouted: (message: Stored) => void = () => {};
   readonly #context: Context;
   readonly #alerts: Alerts;
+  #mended = { since: -Infinity, ids: new Set<string>() };
 
   constructor(context: Context, alerts: Alerts) {
     this.plan = planOf(context.config);
+    this.roster = new Roster(context);
+    this.setAside = new SetAsideList(context, this.roster);
     this.#context = context;
     this.#alerts = alerts;
   }
 
-  /** Routes messages and gives those that it saved. One that another worker changed first is that worker's. */
+  /** Saves what routing changes. Gives the messages as they now stand, but for those that others changed first. */
   async route(messages: readonly Stored[], shortcut?: Shortcut): Promise<Stored[]> {
-    const { config, store, clock, stopping } = this.#context;
+    const { config, clock, stopping } = this.#context;
     if (stopping.aborted) return [];
-    const routed = messages.map((message) => route(config, this.plan, message, clock.now()));
-    const lone = messages.length === 1 && !messages[0]?.hookpost ? routed[0] : undefined;
-    if (lone && shortcut?.(lone)) return [];
+    await this.#askAfterOtherPostmen(messages);
+    const now = clock.now();
+    if (Math.abs(now - this.#mended.since) >= MINUTE) this.#mended = { since: now, ids: new Set() };
+    const routing = { config, plan: this.plan, roster: this.roster, now, justMended: this.#mended.ids };
+    const decisions = await Promise.all(
+      messages.map(async (before) => ({ before, after: await route(before, routing) })),
+    );
 
-    const results = await store.save(routed);
+    const [lone, ...others] = decisions;
+    if (lone && !others.length && !lone.before.hookpost && shortcut?.(lone.after)) return [];
+
+    for (const { before, after } of decisions) await this.#alertOfLeft(before, after);
+    const standing = [
+      ...decisions.filter(({ before, after }) => after === before).map(({ before }) => before),
+      ...(await this.#save(decisions.filter(({ before, after }) => after !== before))),
+    ];
+    for (const message of standing) this.onRouted(message);
+    return standing;
+  }
+
+  /** Nothing is alerted, dropped or failed on the strength of an old reading of the roster. */
+  async #askAfterOtherPostmen(messages: readonly Stored[]): Promise<void> {
+    const { config } = this.#context;
+    const soonest = Math.min(config.postman.alertAfter, config.postman.grace);
+    const routes = messages.flatMap((message) =>
+      leftDestinations(message, config).map((name): [string, string] => [message.type, name]),
+    );
+    const types = messages.filter((message) => this.#awaitsItsType(message)).map(({ type }) => type);
+    const inDoubt =
+      routes.some((each) => this.roster.isSilent(soonest, ...each)) ||
+      types.some((type) => this.roster.isSilent(soonest, type));
+    if (inDoubt) await this.roster.consult(routes);
+  }
+
+  /** The alert comes before the write, because repeating it changes nothing and losing it would. */
+  async #alertOfLeft(before: Stored, after: Stored): Promise<void> {
+    const { config } = this.#context;
+    const isOverdue = (name?: string) => this.roster.isSilent(config.postman.alertAfter, after.type, name);
+    if (this.#awaitsItsType(after) && isOverdue()) await this.#alerts.waiting(waitForOtherSettings(after));
+    for (const name of leftDestinations(after, config).filter(isOverdue))
+      await this.#alerts.waiting(waitForOtherSettings(after, name));
+
+    if (after.hookpost?.reason || before.read) return;
+    for (const name of leftDestinations(before, config).filter((each) => !after.hookpost?.to[each]))
+      await this.#alerts.dropped(name, after, this.roster.lastSeenAt(after.type, name));
+  }
+
+  async #save(changes: { before: Stored; after: Stored }[]): Promise<Stored[]> {
+    if (!changes.length) return [];
+    const results = await this.#context.store.save(
+      changes.map(({ after }) => after),
+      this.setAside.refused,
+    );
+    const standing: Stored[] = [];
     let revived = false;
-    for (const [index, saved] of results.entries()) {
-      const before = messages[index]?.hookpost;
+    for (const [index, { before }] of changes.entries()) {
+      const saved = results[index];
+      if (!saved) this.#mended.ids.delete(before.id);
+      if (saved) standing.push(saved);
+      else if (this.setAside.skips(before.id)) standing.push(before);
+
       const reason = saved && stateOf(saved) === 'failed' && saved.hookpost?.reason;
-      if (reason) this.#alerts.failed({ destination: undefined, messageId: saved.id, reason });
-      else if (saved && before && !Object.keys(before.to).length) revived = true;
+      const hadNoDestination = before.hookpost && !Object.keys(before.hookpost.to).length;
+      if (reason && reason !== before.hookpost?.reason)
+        this.#alerts.failed({ destination: undefined, messageId: before.id, reason });
+      else if (saved && stateOf(saved) === 'pending' && hadNoDestination) revived = true;
     }
     if (revived) await this.#alerts.recovered(undefined);
     await this.#alerts.flush();
-    return results.filter((saved) => saved !== undefined);
+    await this.setAside.remove(results.flatMap((saved) => saved?.id ?? []));
+    return standing;
+  }
+
+  #awaitsItsType(message: Stored): boolean {
+    return needsRouting(message) && !this.#context.config.types.has(message.type);
   }
 }

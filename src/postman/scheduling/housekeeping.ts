@@ -1,31 +1,28 @@
 import { ALERTS_KEY } from '../../operations/alerts-record.js';
 import { type LateReply, retryReply } from '../../operations/late-replies.js';
 import { kindOf, type SharedRecord } from '../../queue/store.js';
+import { allFinished } from '../../support/batches.js';
 import { MINUTE } from '../../support/duration.js';
-import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 
 const LOOK_AHEAD = 5 * MINUTE;
 const PAGE = 50;
 
-/** Finds alerts and late replies that wait, and deletes expired records. Resolves to when more is due. */
-export async function keepHouse({ store, clock, log, dispatcher }: Context, alerts: Alerts): Promise<number> {
-  const context = { shared: store.shared, log, dispatcher };
+/** Posts late replies that wait, and deletes expired records. Resolves to when more is due. */
+export async function keepHouse({ store, clock, log, dispatcher }: Context): Promise<number> {
   const records = await store.shared.due(clock.now() + LOOK_AHEAD, PAGE);
-  const next = await Promise.all(
-    records.map(async (record) => {
-      const { key, dueAt = Infinity } = record;
-      if (key === ALERTS_KEY) {
-        alerts.dueAt = dueAt;
-        alerts.onNotice();
-      } else if (kindOf(key) === 'reply') {
-        if (dueAt > clock.now()) return dueAt;
-        return (await retryReply(context, record as SharedRecord<LateReply>))?.dueAt ?? Infinity;
-      } else if (dueAt <= clock.now() && (await store.shared.remove(record)) && records.length === PAGE) {
-        return clock.now();
-      }
-      return Infinity;
-    }),
-  );
-  return Math.min(...next);
+
+  async function attendTo(record: SharedRecord): Promise<number> {
+    const { key, dueAt = Infinity } = record;
+    const reply = record as SharedRecord<LateReply>;
+    if (key === ALERTS_KEY) return Infinity;
+    if (kindOf(key) === 'reply' && reply.value.url) {
+      if (dueAt > clock.now()) return dueAt;
+      return (await retryReply({ shared: store.shared, log, dispatcher }, reply))?.dueAt ?? Infinity;
+    }
+    const removed = dueAt <= clock.now() && (await store.shared.remove(record));
+    return removed && records.length === PAGE ? clock.now() : Infinity;
+  }
+
+  return Math.min(...(await allFinished(records.map(attendTo))));
 }

@@ -1,14 +1,14 @@
-import { noteRun } from '../../operations/heartbeat.js';
 import { allFinished } from '../../support/batches.js';
 import { withDeadline } from '../../support/clock.js';
 import { SECOND } from '../../support/duration.js';
 import { Alerts } from '../alerts/alerts.js';
-import { type Context, heartbeatOf } from '../context.js';
+import type { Context } from '../context.js';
+import type { Obstacle } from '../delivery/access.js';
 import type { Outlet } from '../delivery/context.js';
 import { DeliveryLoop, type Patience } from '../delivery/loop.js';
-import type { Recorder } from '../delivery/record.js';
 import { Router } from '../routing/router.js';
 import { keepHouse } from './housekeeping.js';
+import { makePass } from './pass.js';
 
 export interface RunReport {
   /** Messages that a destination accepted, counted once for each destination. */
@@ -19,7 +19,11 @@ export interface RunReport {
   faults: number;
 }
 
-const LONGEST_RETRY_AFTER = 30 * SECOND;
+/** What a run waits out: a `Retry-After`, and the first few of the longer waits that repeated 429s earn. */
+const LONGEST_WAITS: Partial<Record<Obstacle['kind'], number>> = {
+  'retry-after': 30 * SECOND,
+  'rate-limited': 5 * SECOND,
+};
 /** A destination that answers nothing but 429 must not keep a scheduled run alive for ever. */
 const FRUITLESS_WAITING = 60 * SECOND;
 const FRUITLESS_WAITS = 10;
@@ -37,13 +41,16 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
       base.emit(event);
     },
   };
-  const { store, clock, log, config } = context;
+  const { clock, log, config } = context;
   const alerts = new Alerts(context);
   const router = new Router(context, alerts);
-  const loops = outlets.map((outlet) => new DeliveryLoop(context, outlet, alerts));
+  const loops = outlets.map((outlet) => new DeliveryLoop(context, outlet, router, alerts));
+  router.onRouted = (message) => {
+    for (const loop of loops) loop.expect(message);
+  };
 
-  const pending = await store.survey(router.plan, async (page) => void (await router.route(page)));
-  await noteRun(store.shared, clock.now(), heartbeatOf(config));
+  await alerts.refresh();
+  const { pending } = await makePass(context, router, alerts);
   const horizon = clock.now();
 
   const patienceOf = ({ name }: DeliveryLoop): Patience => ({
@@ -55,7 +62,7 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
       waits.set(name, all);
       const bearable =
         all.length <= FRUITLESS_WAITS && all.reduce((sum, ms) => sum + ms) <= FRUITLESS_WAITING;
-      if (kind === 'retry-after' && wait <= LONGEST_RETRY_AFTER + 1 && bearable) return true;
+      if (bearable && wait <= (LONGEST_WAITS[kind] ?? -Infinity) + 1) return true;
       log.warn(
         { destination: name, reason: kind },
         'Messages are left for a later run; see `hookpost status`',
@@ -65,20 +72,23 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
   });
 
   async function drain(loop: DeliveryLoop): Promise<void> {
-    const { recorder } = loop;
     for (let stumbles = 0; ; stumbles++) {
       try {
         await loop.drain(patienceOf(loop));
-        return await recorder.flush();
+        return await loop.flush();
       } catch (error) {
-        const unrecorded = recorder.size > 0;
-        if (!(await flushSoon(context, recorder)) || !unrecorded || stumbles === 3) throw error;
+        const unrecorded = loop.unrecorded > 0;
+        if (!(await flushSoon(context, loop)) || !unrecorded || stumbles === 3) throw error;
       }
     }
   }
 
   // No loop is abandoned in the middle of a post because another could not reach the queue.
-  await allFinished<unknown>([keepHouse(context, alerts), ...(pending ? loops.map(drain) : [])]);
+  await allFinished<unknown>([
+    keepHouse(context),
+    ...(pending || alerts.hasOpenWaits ? loops.map(drain) : []),
+  ]);
+  await alerts.endWaits();
   const alertLoop = loops.find(({ name }) => name === config.postman.alertTo);
   if (alertLoop && alerts.dueAt <= clock.now()) await drain(alertLoop);
   return report;
@@ -86,13 +96,13 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
 
 const LAST_WRITES = 4 * SECOND;
 
-/** Keeps trying to write a recorder for a few seconds before the process ends. False if that did not do. */
-export async function flushSoon({ clock }: Context, recorder: Recorder): Promise<boolean> {
+/** Keeps trying to write a loop's results for a few seconds before the process ends. False if that did not do. */
+export async function flushSoon({ clock }: Context, loop: DeliveryLoop): Promise<boolean> {
   const until = clock.now() + LAST_WRITES;
-  while (recorder.size && clock.now() < until) {
-    await withDeadline(recorder.flush(), until - clock.now(), () => new Error('late')).catch(() =>
+  while (loop.unrecorded && clock.now() < until) {
+    await withDeadline(loop.flush(), until - clock.now(), () => new Error('late')).catch(() =>
       clock.sleep(200),
     );
   }
-  return recorder.size === 0;
+  return loop.unrecorded === 0;
 }

@@ -1,201 +1,166 @@
-import { createTask, type ScheduledTask } from 'node-cron';
-import { noteRun } from '../../operations/heartbeat.js';
-import { dueTimes, needsRouting, type Stored } from '../../queue/message.js';
-import { backoff, MINUTE, SECOND } from '../../support/duration.js';
-import { safeReason } from '../../support/errors.js';
+import { dueTimes, type Stored } from '../../queue/message.js';
+import { MINUTE } from '../../support/duration.js';
 import { loadHttpClient } from '../../support/post.js';
 import { Alerts } from '../alerts/alerts.js';
-import { type Context, heartbeatOf } from '../context.js';
+import type { Context } from '../context.js';
 import type { Outlet } from '../delivery/context.js';
 import { DeliveryLoop, type Patience } from '../delivery/loop.js';
 import { Router } from '../routing/router.js';
 import { keepHouse } from './housekeeping.js';
-import { Job, type Supervisor } from './job.js';
+import { Job } from './job.js';
+import { Listener } from './listener.js';
+import { Outage } from './outage.js';
+import { makePass } from './pass.js';
 import { flushSoon } from './run-once.js';
+import type { Schedule } from './schedule.js';
 
 /** How long after a scheduled time a pass may still be unfinished before the worker counts as stalled. */
-const GRACE = MINUTE;
+const STALLED_AFTER = MINUTE;
 
 /** Passes on the schedule, which guarantee delivery, and a watch on the queue, which only makes it prompt. */
-export class Worker implements Supervisor {
+export class Worker {
   readonly #context: Context;
-  readonly #outlets: readonly Outlet[];
+  readonly #schedule: Schedule;
   readonly #alerts: Alerts;
   readonly #router: Router;
-  readonly #schedule: ScheduledTask;
-  readonly #loops = new Map<string, { job: Job; offered?: Stored }>();
-  readonly #sorting: Job;
+  readonly #outage: Outage;
+  readonly #listener: Listener;
+  readonly #deliveries = new Map<string, { loop: DeliveryLoop; job: Job }>();
+  readonly #routing: Job;
   readonly #housekeeping: Job;
-  readonly #watching: Job;
-  /** What the sorting job has been asked for since it last began. */
-  #wanted = { pass: true, look: false, arrivals: new Map<string, Stored>() };
-  readonly #failing = new Map<Job, string>();
-  #unwatch: (() => void) | undefined;
-  #watchFailures = 0;
-  #heardSincePass = false;
-  #heartbeatAt = 0;
-  #passDueAt: number;
+  readonly #listening: Job;
+  readonly #ticking: Promise<void>;
+  /** What the routing job has been asked for since it last began. A look seeks only messages that are not routed. */
+  #wanted = { pass: true, look: false, changed: new Map<string, Stored>() };
+  /** When a pass is needed whatever the schedule says, and when the schedule has its next. */
+  #passNeededAt = Infinity;
+  #passScheduledAt: number;
+  #housekeptAt = -Infinity;
+  #routingFailed = false;
 
-  constructor(context: Context, outlets: readonly Outlet[], options: { heartbeat: boolean }) {
-    const { config, clock } = context;
+  constructor(context: Context, outlets: readonly Outlet[], schedule: Schedule) {
+    const { config, clock, stopping } = context;
     this.#context = context;
-    this.#outlets = outlets;
+    this.#schedule = schedule;
     this.#alerts = new Alerts(context);
     this.#router = new Router(context, this.#alerts);
-    this.#passDueAt = clock.now();
-    if (!options.heartbeat) this.#heartbeatAt = Infinity;
+    this.#outage = new Outage(context);
+    this.#passScheduledAt = clock.now();
+    const job = (work: () => Promise<number>) => new Job(context, this.#outage, work);
 
     const patience: Patience = { horizon: () => clock.now(), waitsFor: ({ kind }) => kind === 'slot' };
     for (const outlet of outlets) {
-      const loop = new DeliveryLoop(context, outlet, this.#alerts);
-      const entry: { job: Job; offered?: Stored } = {
-        job: new Job(context, this, async () => {
-          const { offered } = entry;
-          if (offered) await loop.offer(offered);
-          entry.offered = undefined;
-          return loop.drain(patience);
-        }),
-      };
-      this.#loops.set(loop.name, entry);
+      const loop = new DeliveryLoop(context, outlet, this.#router, this.#alerts);
+      this.#deliveries.set(loop.name, { loop, job: job(() => loop.drain(patience)) });
     }
-    this.#alerts.onNotice = () => this.#loops.get(config.postman.alertTo ?? '')?.job.wake(this.#alerts.dueAt);
-    this.#sorting = new Job(context, this, () => this.#sort());
-    this.#housekeeping = new Job(context, this, () => keepHouse(context, this.#alerts));
-    this.#watching = new Job(context, this, async () => this.#watch());
+    const alertDelivery = this.#deliveries.get(config.postman.alertTo ?? '');
+    this.#outage.alertLoop = alertDelivery?.loop;
+    this.#alerts.onNotice = () => alertDelivery?.job.wake(this.#alerts.dueAt);
+    this.#router.onRouted = (message) => this.#expect(message);
 
-    const { schedule, timezone } = config.postman;
-    this.#schedule = createTask(schedule, () => this.#want('pass'), {
-      timezone,
-      suppressMissedWarning: true,
+    this.#routing = job(() => this.#route());
+    this.#housekeeping = job(() => this.#keepHouse());
+    this.#listening = job(async () => {
+      this.#listener.open();
+      return Infinity;
     });
-    this.#schedule.start();
-    this.#sorting.wake();
+    this.#listener = new Listener(context, {
+      changed: (messages) => this.#changed(messages),
+      reopenAt: (time) => this.#listening.wake(time),
+    });
+    this.#ticking = schedule.run(() => this.#want('pass'), stopping);
+    this.#routing.wake();
     // The first message should not wait for this.
     void loadHttpClient();
   }
 
   /** Resolves once the posts in flight are finished and recorded. Abort `stopping` first. */
   async finish(): Promise<void> {
-    await this.#schedule.destroy();
-    const jobs = [
-      this.#sorting,
-      this.#housekeeping,
-      this.#watching,
-      ...[...this.#loops.values()].map(({ job }) => job),
-    ];
-    await Promise.all(jobs.map(({ finished }) => finished));
-    this.#unwatch?.();
-    const written = await Promise.all(
-      this.#outlets.map(({ recorder }) => flushSoon(this.#context, recorder)),
-    );
+    const { log } = this.#context;
+    const deliveries = [...this.#deliveries.values()];
+    const jobs = [this.#routing, this.#housekeeping, this.#listening, ...deliveries.map(({ job }) => job)];
+    await Promise.all([this.#ticking, ...jobs.map(({ finished }) => finished)]);
+    this.#listener.close();
+    await this.#outage.posting;
+    const written = await Promise.all(deliveries.map(({ loop }) => flushSoon(this.#context, loop)));
     if (written.includes(false))
-      this.#context.log.error({}, 'Some results could not be recorded, so their posts may repeat');
-    else
-      await this.#alerts.flush().catch(() => this.#context.log.error({}, 'An alert could not be recorded'));
+      log.error({}, 'Some results could not be recorded, so their posts may repeat');
+    else await this.#alerts.flush().catch(() => log.error({}, 'An alert could not be recorded'));
   }
 
   problem(): string | undefined {
-    if (this.#failing.size) return 'The postman cannot use the queue.';
-    return this.#context.clock.now() > this.#passDueAt + GRACE
+    if (this.#outage.isOn) return 'The postman cannot use the queue.';
+    const dueAt = Math.min(this.#passScheduledAt, this.#passNeededAt);
+    return this.#context.clock.now() > dueAt + STALLED_AFTER
       ? 'The postman has stopped making passes.'
       : undefined;
   }
 
-  failed(job: Job, error: unknown): void {
-    const reason = safeReason(error);
-    if (![...this.#failing.values()].includes(reason))
-      this.#context.log.error({}, `${reason} The postman keeps trying.`);
-    this.#failing.set(job, reason);
-  }
-
-  succeeded(job: Job): void {
-    if (this.#failing.delete(job) && !this.#failing.size) this.#context.log.info({}, 'The queue works again');
-  }
-
   #want(what: 'pass' | 'look'): void {
     this.#wanted[what] = true;
-    this.#sorting.wake();
+    this.#routing.wake();
   }
 
-  /** A pass routes by the current plan. A look takes only new messages, so two plans cannot take turns for ever. */
-  async #sort(): Promise<number> {
-    const { pass, look, arrivals } = this.#wanted;
-    this.#wanted = { pass: false, look: false, arrivals: new Map() };
+  #changed(messages: Stored[] | undefined): void {
+    if (!messages) this.#want('look');
+    for (const message of messages ?? []) this.#wanted.changed.set(message.id, message);
+    this.#routing.wake();
+  }
+
+  async #route(): Promise<number> {
+    const { store, clock } = this.#context;
+    const { look, changed } = this.#wanted;
+    // Woken with nothing asked for, it is the time that the last pass gave.
+    const pass = this.#wanted.pass || clock.now() >= this.#passNeededAt || (!look && !changed.size);
+    this.#wanted = { pass: false, look: false, changed: new Map() };
+    const route = (page: Stored[]) => this.#router.route(page, (routed) => this.#offer(routed));
     try {
+      if (changed.size) await route([...changed.values()]);
       if (pass) await this.#pass();
-      if (look) this.#housekeeping.wake();
-      if (look && (await this.#context.store.survey(undefined, (page) => this.#take(page))))
-        this.#wakeLoops();
-      else if (arrivals.size) await this.#take([...arrivals.values()]);
+      else if (look && (await store.survey(this.#router.plan, route, true))) this.#wakeDeliveries();
     } catch (error) {
       this.#wanted.pass = true;
+      this.#routingFailed = true;
       throw error;
     }
-    return Infinity;
+    if (look) this.#housekeeping.wake();
+    if (look || pass) this.#listener.queueAnswered(this.#routingFailed);
+    this.#routingFailed = false;
+    return this.#passNeededAt;
   }
 
   async #pass(): Promise<void> {
-    const { store, clock } = this.#context;
-    let missed = false;
-    const pending = await store.survey(this.#router.plan, async (page) => {
-      missed ||= page.some((message) => needsRouting(message));
-      await this.#router.route(page);
-    });
-    if (pending) this.#wakeLoops();
-    // A watch that said nothing of new messages has gone silent.
-    if (!this.#unwatch || (missed && !this.#heardSincePass)) this.#watching.wake();
-    this.#heardSincePass = false;
-    if (clock.now() >= this.#heartbeatAt) {
-      this.#heartbeatAt = await noteRun(store.shared, clock.now(), heartbeatOf(this.#context.config));
-      this.#housekeeping.wake();
-    }
-    this.#passDueAt = this.#schedule.getNextRun()?.getTime() ?? Infinity;
+    const { clock } = this.#context;
+    const { pending, foundArrivals, nextAt } = await makePass(this.#context, this.#router, this.#alerts);
+    if (pending) this.#wakeDeliveries();
+    this.#listener.passed(foundArrivals);
+    if (Math.abs(clock.now() - this.#housekeptAt) >= this.#router.roster.every) this.#housekeeping.wake();
+    this.#passNeededAt = nextAt;
+    this.#passScheduledAt = clock.now() + this.#schedule.msToNext();
   }
 
-  async #take(arrivals: Stored[]): Promise<void> {
-    const saved = await this.#router.route(arrivals, (routed) => this.#offer(routed));
-    for (const message of saved) this.#expect(message);
+  async #keepHouse(): Promise<number> {
+    this.#housekeptAt = this.#context.clock.now();
+    await this.#alerts.refresh();
+    await this.#alerts.endWaits();
+    return keepHouse(this.#context);
   }
 
   /** Hands a message with one destination to that destination's loop, if it is idle. */
   #offer(routed: Stored): boolean {
     const [only, ...others] = dueTimes(routed);
     if (!only || others.length) return false;
-    const entry = this.#loops.get(only[0]);
-    if (!entry || entry.job.busy || entry.offered) return false;
-    entry.offered = routed;
-    entry.job.wake();
+    const delivery = this.#deliveries.get(only[0]);
+    if (!delivery || delivery.job.busy || !delivery.loop.offer(routed)) return false;
+    delivery.job.wake();
     return true;
   }
 
   #expect(message: Stored): void {
-    for (const [destination, dueAt] of dueTimes(message)) this.#loops.get(destination)?.job.wake(dueAt);
+    for (const { loop, job } of this.#deliveries.values()) job.wake(loop.expect(message));
   }
 
-  #wakeLoops(): void {
-    for (const { job } of this.#loops.values()) job.wake();
-  }
-
-  #watch(): number {
-    const { store, clock, log } = this.#context;
-    this.#unwatch?.();
-    this.#unwatch = store.watch({
-      changed: (messages) => {
-        this.#heardSincePass = true;
-        if (!messages) return this.#want('look');
-        this.#watchFailures = 0;
-        for (const message of messages) {
-          if (!needsRouting(message)) this.#expect(message);
-          else this.#wanted.arrivals.set(message.id, message);
-        }
-        if (this.#wanted.arrivals.size) this.#sorting.wake();
-      },
-      failed: (error) => {
-        if (!this.#watchFailures++)
-          log.warn({ reason: safeReason(error) }, 'The listener failed and will be reopened');
-        this.#watching.wake(clock.now() + backoff(this.#watchFailures, SECOND, MINUTE));
-      },
-    });
-    return Infinity;
+  #wakeDeliveries(): void {
+    for (const { job } of this.#deliveries.values()) job.wake();
   }
 }

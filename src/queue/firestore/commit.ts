@@ -1,51 +1,100 @@
 import type { DocumentReference, DocumentSnapshot, Timestamp, WriteBatch } from 'firebase-admin/firestore';
+import { allFinished } from '../../support/batches.js';
 import type { Connection } from './connection.js';
-import { isConflict } from './errors.js';
+import { isConflict, isInvalid } from './errors.js';
 
 /** A conditional write to one document. */
 export interface Write {
   reference: DocumentReference;
+  /** When the document must have been written last; undefined if it must not exist. */
+  expects: Timestamp | undefined;
+  /** What the document counts towards the size of a commit. */
+  bytes?: number;
   addTo(batch: WriteBatch, reference: DocumentReference): void;
   /** Whether the document is as this write leaves it. */
   isApplied(snapshot: DocumentSnapshot): boolean;
+  /** Takes the error if Firestore will not make this write, whatever its condition. Without it, that rejects. */
+  refused?(error: unknown): Promise<void>;
 }
 
-/**
- * Gives the time of each write, or undefined where its condition did not hold. All share one commit; one changed
- * document fails that, and then each goes on its own.
- */
+/** Firestore allows a commit 10 MiB, deleted documents and their index entries included. */
+const MOST_BYTES = 3 * 2 ** 20;
+const MOST_WRITES = 500;
+
+/** Gives the time of each write, or undefined where its condition did not hold or it was refused. */
 export async function commit(
   connection: Connection,
   writes: readonly Write[],
 ): Promise<(Timestamp | undefined)[]> {
-  if (!writes.length) return [];
-  let tries = 0;
-  const times = await connection.call(async () => {
-    tries++;
-    const batch = connection.db.batch();
-    for (const { reference, addTo } of writes) addTo(batch, reference);
-    try {
-      return (await batch.commit()).map(({ writeTime }) => writeTime);
-    } catch (error) {
-      if (!isConflict(error)) throw error;
-      // A retry can conflict with its own earlier try.
-      return tries > 1 ? Promise.all(writes.map(readBack)) : writes.map(() => undefined);
+  const times: (Timestamp | undefined)[] = [];
+  for (const batch of withinLimits(writes)) times.push(...(await commitTogether(connection, batch)));
+  return times;
+}
+
+function* withinLimits(writes: readonly Write[]): Iterable<Write[]> {
+  let batch: Write[] = [];
+  let bytes = 0;
+  for (const write of writes) {
+    if (batch.length === MOST_WRITES || (batch.length && bytes + (write.bytes ?? 0) > MOST_BYTES)) {
+      yield batch;
+      [batch, bytes] = [[], 0];
     }
-  });
-  if (writes.length === 1) return times;
-  return Promise.all(
-    writes.map(async (write, index) => times[index] ?? (await commit(connection, [write]))[0]),
-  );
+    batch.push(write);
+    bytes += write.bytes ?? 0;
+  }
+  if (batch.length) yield batch;
 }
 
-async function readBack({ reference, isApplied }: Write): Promise<Timestamp | undefined> {
-  const snapshot = await reference.get();
-  return isApplied(snapshot) ? (snapshot.updateTime ?? snapshot.readTime) : undefined;
+/** One changed or unwritable document fails the whole commit, and then each goes on its own. */
+async function commitTogether(connection: Connection, writes: Write[]): Promise<(Timestamp | undefined)[]> {
+  let tries = 0;
+  const { times, refusal } = await connection.write(() => attempt(connection, writes, ++tries > 1));
+  const [only, ...others] = writes;
+  if (only && !others.length) {
+    if (refusal && !only.refused) throw connection.refusal(refusal);
+    if (refusal) await only.refused?.(refusal);
+    return times;
+  }
+  const alone = async (write: Write) => (await commitTogether(connection, [write]))[0];
+  return allFinished(writes.map(async (write, index) => times[index] ?? alone(write)));
 }
 
-export function deletion(reference: DocumentReference, lastUpdateTime: Timestamp): Write {
+async function attempt(
+  { db }: Connection,
+  writes: Write[],
+  isRetry: boolean,
+): Promise<{ times: (Timestamp | undefined)[]; refusal?: unknown }> {
+  const batch = db.batch();
+  for (const { reference, addTo } of writes) addTo(batch, reference);
+  try {
+    return { times: (await batch.commit()).map(({ writeTime }) => writeTime) };
+  } catch (error) {
+    const none = writes.map(() => undefined);
+    if (isInvalid(error)) return { times: none, refusal: error };
+    if (!isConflict(error)) throw error;
+    if (writes.length > 1 && !isRetry) return { times: none };
+
+    const found = await Promise.all(
+      writes.map(async (write) => ({ write, now: await write.reference.get() })),
+    );
+    // The codes of a conflict have other causes too, such as a missing database.
+    if (found.every(({ write, now }) => isAsExpected(now, write))) return { times: none, refusal: error };
+    // A retry can conflict with its own earlier try.
+    const appliedAt = (write: Write, now: DocumentSnapshot) =>
+      isRetry && write.isApplied(now) ? (now.updateTime ?? now.readTime) : undefined;
+    return { times: found.map(({ write, now }) => appliedAt(write, now)) };
+  }
+}
+
+function isAsExpected({ updateTime }: DocumentSnapshot, { expects }: Write): boolean {
+  return expects && updateTime ? expects.isEqual(updateTime) : expects === updateTime;
+}
+
+export function deletion(reference: DocumentReference, lastUpdateTime: Timestamp, bytes?: number): Write {
   return {
     reference,
+    expects: lastUpdateTime,
+    bytes,
     addTo: (batch) => batch.delete(reference, { lastUpdateTime }),
     isApplied: ({ exists }) => !exists,
   };

@@ -1,72 +1,132 @@
-import type { Firestore, Query, QueryDocumentSnapshot } from 'firebase-admin/firestore';
+import type {
+  Firestore,
+  Query,
+  QueryDocumentSnapshot,
+  Timestamp,
+  Transaction,
+} from 'firebase-admin/firestore';
 import type { Config } from '../../config/config.js';
 import type { Environment } from '../../config/environment.js';
 import { systemClock, withDeadline } from '../../support/clock.js';
+import { MINUTE } from '../../support/duration.js';
+import type { HookpostError } from '../../support/errors.js';
+import { WriteCheck } from '../write-check.js';
 import { createFirestore } from './app.js';
-import { explain, isPassing, TIMED_OUT } from './errors.js';
+import { explain, passingKind, TIMED_OUT } from './errors.js';
+import { takeOverRetries } from './sdk-retries.js';
 
-/** The SDK would retry a query for 44 s, and a commit for ten minutes. */
 const DEADLINE = 8000;
-/** Before the second try, and before the third and last. */
-const PAUSES = [50, 250];
-
-async function withRetries<Result>(work: () => Promise<Result>): Promise<Result> {
-  for (const pause of PAUSES) {
-    try {
-      return await work();
-    } catch (error) {
-      if (!isPassing(error)) throw error;
-    }
-    await systemClock.sleep(pause);
-  }
-  return work();
-}
+/** Before each further try. A fault gets two; a Firestore that is out of reach or busy gets five seconds. */
+const PAUSES = { fault: [50, 250], busy: [50, 250, 700, 1500, 2500] };
 
 /** Every call to Firestore goes through here, for retries, a deadline and errors that name their cure. */
 export class Connection {
   readonly db: Firestore;
+  /** Told when a listener cannot stay open. */
+  readonly onListenerFailure = new Set<(error: HookpostError) => void>();
   readonly #env: Environment;
   readonly #signIn: () => Promise<void>;
   #signedIn: Promise<void> | undefined;
   readonly #calls = new Set<Promise<unknown>>();
+  /** Each probe is billed, so a write that worked is trusted for long. */
+  readonly #writes = new WriteCheck(5 * MINUTE);
+  /** The last call failed for good. Until one works, none is retried. */
+  #down = false;
 
   constructor(config: Config) {
     ({ db: this.db, signIn: this.#signIn } = createFirestore(config));
     this.#env = config.env;
+    takeOverRetries(this.db, DEADLINE, (error) => {
+      for (const listener of this.onListenerFailure) listener(this.explain(error));
+    });
   }
 
-  /** `work` must be safe to repeat. A write that times out may still have been applied. */
-  async call<Result>(work: () => Promise<Result>): Promise<Result> {
+  /** Resolves once the credentials have been checked. */
+  ready(): Promise<void> {
     this.#signedIn ??= this.#signIn().catch((error) => {
       this.#signedIn = undefined;
       throw error;
     });
-    const call: Promise<Result> = this.#signedIn
-      .then(() => withRetries(work))
+    return this.#signedIn;
+  }
+
+  /** `work` must be safe to repeat. A write that times out may still have been applied. */
+  async call<Result>(work: () => Promise<Result>): Promise<Result> {
+    const call: Promise<Result> = this.ready()
+      .then(() => this.#withRetries(work))
       .finally(() => this.#calls.delete(call));
     this.#calls.add(call);
     try {
       return await withDeadline(call, DEADLINE, () => TIMED_OUT);
     } catch (error) {
-      throw explain(error, this.#env);
+      throw this.explain(error);
     }
   }
 
-  async docs(query: Query): Promise<QueryDocumentSnapshot[]> {
-    return (await this.call(() => query.get())).docs;
+  write<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#writes.watch(this.call(work));
   }
 
-  async count(query: Query): Promise<number> {
-    return (await this.call(() => query.count().get())).data().count;
+  checkWritable(probe: () => Promise<unknown>): Promise<void> {
+    return this.#writes.check(() => this.call(probe));
+  }
+
+  explain(error: unknown): HookpostError {
+    return explain(error, this.#env);
+  }
+
+  /** The error for a write that Firestore answered and would not make. */
+  refusal(error: unknown): HookpostError {
+    this.#writes.failed();
+    return this.explain(error);
+  }
+
+  /** With `at`, as things stood at that time. */
+  async docs(query: Query, at?: Timestamp): Promise<QueryDocumentSnapshot[]> {
+    return (await this.call(() => (at ? this.#asOf(at, (past) => past.get(query)) : query.get()))).docs;
+  }
+
+  async count(query: Query, at?: Timestamp): Promise<number> {
+    if (!at) return (await this.countNow(query)).count;
+    return (await this.call(() => this.#asOf(at, (past) => past.get(query.count())))).data().count;
+  }
+
+  async countNow(query: Query): Promise<{ count: number; at: Timestamp }> {
+    const snapshot = await this.call(() => query.count().get());
+    return { count: snapshot.data().count, at: snapshot.readTime };
   }
 
   /** Pages grow from `first` to 200 documents, so a reader that stops early pays for few. */
-  async *pages(query: Query, first = 25): AsyncIterable<QueryDocumentSnapshot[]> {
+  async *pages(query: Query, first = 25, at?: Timestamp): AsyncIterable<QueryDocumentSnapshot[]> {
     for (let size = first, rest = query; ; size = Math.min(size * 2, 200)) {
-      const page = await this.docs(rest.limit(size));
+      const page = await this.docs(rest.limit(size), at);
       if (page.length) yield page;
       if (page.length < size) return;
       rest = query.startAfter(page.at(-1));
+    }
+  }
+
+  /** Without `readTime`, a first read that fails leaves a rejection unhandled in the SDK, which ends the process. */
+  #asOf<Result>(readTime: Timestamp, read: (past: Transaction) => Promise<Result>): Promise<Result> {
+    return this.db.runTransaction(read, { readOnly: true, readTime });
+  }
+
+  async #withRetries<Result>(work: () => Promise<Result>): Promise<Result> {
+    const until = performance.now() + DEADLINE;
+    for (let retries = 0; ; retries++) {
+      try {
+        const result = await work();
+        this.#down = false;
+        return result;
+      } catch (error) {
+        const kind = passingKind(error);
+        const pause = kind && !this.#down ? PAUSES[kind][retries] : undefined;
+        if (pause === undefined || performance.now() + pause > until) {
+          this.#down = true;
+          throw error;
+        }
+        await systemClock.sleep(pause);
+      }
     }
   }
 

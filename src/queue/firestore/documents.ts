@@ -1,29 +1,58 @@
 // Messages to and from Firestore documents. A document may have been typed by hand, so reading trusts nothing.
 import { isDeepStrictEqual } from 'node:util';
-import { type DocumentData, type DocumentSnapshot, FieldValue, Timestamp } from 'firebase-admin/firestore';
+import {
+  type DocumentData,
+  type DocumentSnapshot,
+  FieldValue,
+  type Firestore,
+  Timestamp,
+} from 'firebase-admin/firestore';
 import { deeperThan, isRecord, parseJson } from '../../support/json.js';
 import {
+  type Content,
   contentOf,
   dueTimes,
-  FORMAT,
   isNewer,
   type Message,
   type Stored,
-  type Tracking,
+  stateOf,
 } from '../message.js';
+import { readTracking } from '../tracking-schema.js';
+import { bytesOf, fromTagged, isStorable, toJson, toTagged } from './values.js';
 
 export interface Version {
   updateTime: Timestamp;
   /** False when the document lacks `createdAt`, which the first save then adds. */
   dated: boolean;
+  bytes: number;
 }
 
 export function fromDocument(snapshot: DocumentSnapshot): Stored {
-  const { type, payload, payloadJson, extra, uid, signedIn, via, read, createdAt, dueAt, hookpost } =
-    snapshot.data() ?? {};
+  const data = snapshot.data() ?? {};
+  const { read, createdAt, dueAt, hookpost, ...content } = data;
+  const { due = {}, plan, ...record } = isRecord(hookpost) ? hookpost : ({} as Record<string, unknown>);
   const dated = createdAt instanceof Timestamp;
-  return {
+  const message: Stored = {
     id: snapshot.id,
+    ...readContent(content),
+    read: read === true,
+    createdAt: (dated ? createdAt : snapshot.createTime)?.toMillis() ?? 0,
+    dueAt: dueAt instanceof Timestamp ? dueAt.toMillis() : undefined,
+    hookpost: undefined,
+    ...(isRecord(hookpost) &&
+      readTracking(toJson(plan === null || plan === undefined ? record : { ...record, plan }))),
+    version: { updateTime: snapshot.updateTime as Timestamp, dated, bytes: bytesOf(data) } satisfies Version,
+  };
+  const indexesAgree =
+    isDeepStrictEqual(due, Object.fromEntries(dueTimes(message))) &&
+    (stateOf(message) === 'pending' ? !message.hookpost || message.dueAt !== undefined : dueAt === undefined);
+  return indexesAgree && typeof read === 'boolean' ? message : { ...message, damaged: true };
+}
+
+/** A field that is not Hookpost's, or does not hold what Hookpost would put there, is the owner's. */
+function readContent(fields: DocumentData): Content {
+  const { type, payload, payloadJson, extra, uid, signedIn, via } = fields;
+  const content: Content = {
     type: typeof type === 'string' ? type : '',
     payload: typeof payloadJson === 'string' ? parseJson(payloadJson) : toJson(payload),
     ...(Array.isArray(extra) && {
@@ -32,19 +61,18 @@ export function fromDocument(snapshot: DocumentSnapshot): Stored {
     ...(typeof uid === 'string' && { uid }),
     ...(typeof signedIn === 'boolean' && { signedIn }),
     ...((via === 'relay' || via === 'server') && { via }),
-    read: read === true,
-    createdAt: (dated ? createdAt : snapshot.createTime)?.toMillis() ?? 0,
-    dueAt: dueAt instanceof Timestamp ? dueAt.toMillis() : undefined,
-    hookpost: toTracking(hookpost),
-    version: { updateTime: snapshot.updateTime as Timestamp, dated } satisfies Version,
   };
+  const own = Object.entries(fields).filter(([key]) => !Object.hasOwn(content, key) && key !== 'payloadJson');
+  if (own.length) content.own = Object.fromEntries(own.map(([key, value]) => [key, toTagged(value)]));
+  return content;
 }
 
-export function toDocument(message: Message, fresh: boolean): DocumentData {
-  const { payload, ...content } = contentOf(message);
+export function toDocument(db: Firestore, message: Message, fresh: boolean): DocumentData {
+  const { payload, own = {}, ...content } = contentOf(message);
   const time = (ms: number) => (fresh ? FieldValue.serverTimestamp() : Timestamp.fromMillis(ms));
   return {
-    ...content,
+    ...Object.fromEntries(Object.entries(own).map(([key, value]) => [key, fromTagged(db, value)])),
+    ...Object.fromEntries(Object.entries(content).filter(([, value]) => value !== undefined)),
     ...(!deeperThan(18, payload) && isStorable(payload)
       ? { payload }
       : { payloadJson: JSON.stringify(payload) }),
@@ -75,32 +103,4 @@ function trackingField(message: Message): DocumentData | undefined {
   const { hookpost } = message;
   if (!hookpost || isNewer(message)) return hookpost;
   return { ...hookpost, plan: hookpost.plan ?? null, due: Object.fromEntries(dueTimes(message)) };
-}
-
-function toTracking(value: unknown): Tracking | undefined {
-  if (!isRecord(value) || typeof value.v !== 'number') return undefined;
-  if (value.v > FORMAT) return toJson(value) as Tracking;
-  const { due: _, plan, ...rest } = value;
-  const tracking = typeof plan === 'string' ? { ...rest, plan } : rest;
-  const whole = isRecord(value.to) && Object.values(value.to).every(isRecord) && Array.isArray(value.history);
-  return whole ? (tracking as unknown as Tracking) : undefined;
-}
-
-/** Firestore holds no array directly in an array, and no key that is empty, long or shaped like `__x__`. */
-function isStorable(value: unknown): boolean {
-  if (Array.isArray(value)) return value.every((item) => !Array.isArray(item) && isStorable(item));
-  if (!isRecord(value)) return true;
-  const fits = (key: string) =>
-    key !== '' && key.length <= 100 && !/^__.*__$/s.test(key) && key.isWellFormed();
-  return Object.entries(value).every(([key, item]) => fits(key) && isStorable(item));
-}
-
-/** Firestore's own value types as plain JSON. */
-function toJson(value: unknown): unknown {
-  if (value instanceof Timestamp) return value.toDate().toISOString();
-  if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
-  if (Array.isArray(value)) return value.map(toJson);
-  if (!isRecord(value)) return value;
-  if (Object.getPrototypeOf(value) !== Object.prototype && typeof value.path === 'string') return value.path;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toJson(item)]));
 }

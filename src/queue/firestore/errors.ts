@@ -5,7 +5,7 @@ import { codeOf, HookpostError, messageOf } from '../../support/errors.js';
 const [DEADLINE, NOT_FOUND, EXISTS, DENIED, QUOTA, PRECONDITION, UNAVAILABLE, UNAUTHENTICATED] = [
   4, 5, 6, 7, 8, 9, 14, 16,
 ];
-const [CANCELLED, UNKNOWN, INTERNAL] = [1, 2, 13];
+const [CANCELLED, UNKNOWN, INVALID, ABORTED, OUT_OF_RANGE, INTERNAL] = [1, 2, 3, 10, 11, 13];
 
 const KEY_CURE =
   'Set FIREBASE_SERVICE_ACCOUNT to a key from the Firebase console (Project settings, Service accounts, Generate new private key).';
@@ -20,10 +20,27 @@ export function isConflict(error: unknown): boolean {
   return code === EXISTS;
 }
 
-/** A passing fault that the SDK does not retry for a commit, since the commit may have been applied. */
-export function isPassing(error: unknown): boolean {
+/** Firestore will not take the request as it is: a document would be too large, for instance. */
+export function isInvalid(error: unknown): boolean {
+  return codeOf(error) === INVALID || codeOf(error) === OUT_OF_RANGE;
+}
+
+export function isOverQuota(error: unknown): boolean {
+  return codeOf(error) === QUOTA;
+}
+
+/** Undefined for an error that another try will not mend. After any other, a commit may have been applied. */
+export function passingKind(error: unknown): 'fault' | 'busy' | undefined {
   const code = codeOf(error);
-  return code === CANCELLED || code === UNKNOWN || code === INTERNAL;
+  if (code === CANCELLED || code === UNKNOWN || code === INTERNAL || code === DEADLINE) return 'fault';
+  return code === UNAVAILABLE || code === ABORTED || code === QUOTA ? 'busy' : undefined;
+}
+
+/** Why one document cannot be written. Firestore's own text may quote the document. */
+export function whyUnwritable(error: unknown): string {
+  return /size|too (big|large|many)|exceed|longer than|maximum/i.test(messageOf(error))
+    ? "its document is too close to Firestore's limit of 1 MiB to take the postman's record"
+    : `Firestore refuses to write its document (status ${codeOf(error)})`;
 }
 
 export function missingCredentials(error: unknown, given: boolean): HookpostError {
@@ -61,7 +78,7 @@ function describe(error: unknown, { firebaseProjectId: project, firestoreEmulato
   }
   if (code === UNAUTHENTICATED) return `Firestore refused the credentials. ${KEY_CURE}`;
   if (code === QUOTA)
-    return `Firestore's quota for project ${project} is used up. It renews daily; billing lifts it.`;
+    return `Firestore's daily quota for project ${project} is used up. It renews each day; billing lifts it.`;
   const summary = text.split('\n')[0]?.slice(0, 200) ?? '';
   return `Firestore failed: ${summary.replace(/[\s:.]+$/, '')}.`;
 }

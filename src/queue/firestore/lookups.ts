@@ -1,4 +1,4 @@
-// The queries behind `status` and `list`. They alone need the composite indexes.
+// The queries behind `status` and `list`, which alone need the composite indexes, and a reading of all that is pending.
 import { type CollectionReference, type Query, Timestamp } from 'firebase-admin/firestore';
 import { type Stored, stateOf } from '../message.js';
 import type { Counts, Filter } from '../store.js';
@@ -30,13 +30,47 @@ export async function oldestPending(
   messages: CollectionReference,
 ): Promise<number | undefined> {
   const [routed, earliestDue, undated] = await Promise.all([
-    connection.docs(messages.where('hookpost.state', '==', 'pending').orderBy('createdAt').limit(1)),
-    connection.docs(messages.orderBy('dueAt').limit(1)),
+    firstPending(connection, messages.where('hookpost.state', '==', 'pending').orderBy('createdAt')),
+    firstPending(connection, messages.orderBy('dueAt')),
     undatedUnread(connection, messages),
   ]);
-  const found = [...[...routed, ...earliestDue].map(fromDocument), ...undated.slice(-1)];
-  const times = found.filter((message) => stateOf(message) === 'pending').map(({ createdAt }) => createdAt);
+  const found = [routed, earliestDue, undated.findLast(isPending)];
+  const times = found.flatMap((message) => message?.createdAt ?? []);
   return times.length ? Math.min(...times) : undefined;
+}
+
+const isPending = (message: Stored) => stateOf(message) === 'pending';
+
+/** Until a postman has met them, the index also holds messages that were marked read by hand. */
+async function firstPending(connection: Connection, query: Query): Promise<Stored | undefined> {
+  for await (const page of connection.pages(query, 1)) {
+    const found = page.map(fromDocument).find(isPending);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** By `dueAt`, which spares the failed and spam. Those are read too only if that leaves some unaccounted for. */
+export async function* pending(
+  connection: Connection,
+  messages: CollectionReference,
+): AsyncIterable<Stored[]> {
+  const unread = messages.where('read', '==', false);
+  const all = await connection.count(unread);
+  const closed = all && (await connection.count(unread.where('hookpost.state', 'in', ['failed', 'spam'])));
+  const seen = new Set<string>();
+  let missing = all - closed;
+  for (const query of [messages.orderBy('dueAt'), unread]) {
+    for await (const page of connection.pages(query)) {
+      const fresh = page.filter(({ id }) => !seen.has(id)).map(fromDocument);
+      const found = fresh.filter((message) => isPending(message) || message.damaged);
+      for (const { id } of found) seen.add(id);
+      missing -= found.filter(isPending).length;
+      if (found.length) yield found;
+      if (query === unread && missing <= 0) return;
+    }
+    if (missing <= 0) return;
+  }
 }
 
 export async function* list(

@@ -6,10 +6,11 @@ import { commit, deletion } from './commit.js';
 import type { Connection } from './connection.js';
 
 function fromDocument<Value>(snapshot: DocumentSnapshot): SharedRecord<Value> {
+  const dueAt: unknown = snapshot.get('dueAt');
   return {
     key: snapshot.id,
     value: decodeShared(snapshot.id, snapshot.get('json')),
-    dueAt: snapshot.get('dueAt')?.toMillis(),
+    dueAt: dueAt instanceof Timestamp ? dueAt.toMillis() : undefined,
     version: snapshot.updateTime,
   };
 }
@@ -31,6 +32,7 @@ export function firestoreShared(connection: Connection, collection: CollectionRe
       const [time] = await commit(connection, [
         {
           reference: collection.doc(key),
+          expects: version as Timestamp | undefined,
           addTo: (batch, reference) =>
             version === undefined
               ? batch.create(reference, data)

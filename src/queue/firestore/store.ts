@@ -1,13 +1,18 @@
 import { FieldPath } from 'firebase-admin/firestore';
 import { type Config, sharedCollection } from '../../config/config.js';
-import { dueTimes, isDocumentId, isSame, type Stored } from '../message.js';
-import type { Store } from '../store.js';
+import { inBatches } from '../../support/batches.js';
+import { HookpostError } from '../../support/errors.js';
+import { isDocumentId, isSame, type Stored } from '../message.js';
+import { encodeShared } from '../shared-format.js';
+import { placed, type Store } from '../store.js';
 import { commit, deletion } from './commit.js';
 import { Connection } from './connection.js';
 import { fromDocument, holdsUpdate, toDocument, toUpdate, type Version } from './documents.js';
-import { count, list, oldestPending } from './lookups.js';
+import { whyUnwritable } from './errors.js';
+import { count, list, oldestPending, pending } from './lookups.js';
+import { forgetSenders } from './senders.js';
 import { firestoreShared } from './shared.js';
-import { survey } from './survey.js';
+import { Survey } from './survey.js';
 import { watch } from './watch.js';
 
 /** Makes no call yet, so a worker can start while Firestore is out of reach. */
@@ -16,17 +21,22 @@ export function openFirestore(config: Config): Store {
   const { db } = connection;
   const messages = db.collection(config.queue.collection);
   const shared = db.collection(sharedCollection(config));
-  const timeOf = ({ version }: Stored) => (version as Version).updateTime;
+  const senders = db.collection(config.queue.sendersCollection);
+  const records = firestoreShared(connection, shared);
+  const survey = new Survey(connection, messages, records);
+  const versionOf = ({ version }: Stored) => version as Version;
 
   return {
     name: `Firestore project ${config.env.firebaseProjectId}${config.env.firestoreEmulator ? ' (emulator)' : ''}`,
-    shared: firestoreShared(connection, shared),
+    shared: records,
 
     async insert(message, options) {
       const [time] = await commit(connection, [
         {
           reference: messages.doc(message.id),
-          addTo: (batch, reference) => batch.create(reference, toDocument(message, options?.fresh ?? false)),
+          expects: undefined,
+          addTo: (batch, reference) =>
+            batch.create(reference, toDocument(db, message, options?.fresh ?? false)),
           isApplied: (snapshot) => snapshot.exists && isSame(fromDocument(snapshot), message),
         },
       ]);
@@ -39,41 +49,58 @@ export function openFirestore(config: Config): Store {
       return snapshot.exists ? fromDocument(snapshot) : undefined;
     },
 
-    async save(changed) {
+    async save(changed, refused) {
       const times = await commit(
         connection,
         changed.map((message) => ({
           reference: messages.doc(message.id),
+          expects: versionOf(message).updateTime,
+          bytes: versionOf(message).bytes,
           addTo: (batch, reference) =>
-            batch.update(reference, toUpdate(message), { lastUpdateTime: timeOf(message) }),
+            batch.update(reference, toUpdate(message), { lastUpdateTime: versionOf(message).updateTime }),
           isApplied: (snapshot) => holdsUpdate(snapshot, message),
+          async refused(error) {
+            if (refused) return refused(message, whyUnwritable(error));
+            const problem = `Message ${message.id} cannot be changed: ${whyUnwritable(error)}.`;
+            throw new HookpostError('QUEUE_UNAVAILABLE', problem, { cause: error });
+          },
         })),
       );
-      return changed.map((message, index) => {
+      return changed.map(({ damaged: _, ...message }, index) => {
         const updateTime = times[index];
-        return updateTime && { ...message, version: { updateTime, dated: true } satisfies Version };
+        const version = updateTime && ({ ...versionOf(message), updateTime, dated: true } satisfies Version);
+        return version && { ...message, version };
       });
     },
 
     async remove(doomed) {
-      const deletions = doomed.map((message) => deletion(messages.doc(message.id), timeOf(message)));
+      const deletions = doomed.map((message) => {
+        const { updateTime, bytes } = versionOf(message);
+        return deletion(messages.doc(message.id), updateTime, bytes);
+      });
       return (await commit(connection, deletions)).filter(Boolean).length;
     },
 
-    async waiting(destination, limit, until) {
+    async waiting(destination, limit, until = Number.MAX_SAFE_INTEGER, after) {
       const due = new FieldPath('hookpost', 'due', destination);
-      const query = (until === undefined ? messages : messages.where(due, '<=', until)).orderBy(due);
-      const found: Stored[] = [];
-      // The index also holds a newer release's documents, and any that were marked read by hand.
-      const waits = (message: Stored) => dueTimes(message).some(([name]) => name === destination);
-      for await (const page of connection.pages(query, limit)) {
-        found.push(...page.map(fromDocument).filter(waits));
-        if (found.length >= limit) break;
-      }
-      return found.slice(0, limit);
+      const ordered = messages.where(due, '<=', until).orderBy(due).orderBy(FieldPath.documentId());
+      const page = await connection.docs(
+        (after ? ordered.startAfter(after.dueAt, after.id) : ordered).limit(limit),
+      );
+      return page.map((document) => placed(fromDocument(document), destination, document.get(due)));
     },
 
-    survey: (plan, route) => survey(connection, messages, plan, route),
+    survey: (plan, route) => survey.run(plan, route),
+    pending: () => pending(connection, messages),
+
+    async *failedFor(reasons) {
+      // Firestore takes 30 values for `in`.
+      for await (const some of inBatches(reasons, 30)) {
+        const query = messages.where('hookpost.state', '==', 'failed').where('hookpost.reason', 'in', some);
+        for await (const page of connection.pages(query)) yield page.map(fromDocument);
+      }
+    },
+
     watch: (watcher) => watch(connection, messages, shared, watcher),
     count: (options) => count(connection, messages, options?.skipDelivered),
     oldestPending: () => oldestPending(connection, messages),
@@ -84,11 +111,14 @@ export function openFirestore(config: Config): Store {
       for await (const page of connection.pages(query)) yield* page.map(fromDocument);
     },
 
-    async forgetSender(uid) {
-      if (isDocumentId(uid))
-        await connection.call(() => db.collection(config.queue.sendersCollection).doc(uid).delete());
-    },
+    forgetSenders: (uids, before) => forgetSenders(connection, { messages, senders }, uids, before),
+    // The files are Google's.
+    compact: async () => {},
 
+    checkWritable: () =>
+      connection.checkWritable(() =>
+        shared.doc('probe').set({ kind: 'probe', json: encodeShared({}), dueAt: null }),
+      ),
     close: () => connection.close(),
   };
 }

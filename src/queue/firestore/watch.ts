@@ -16,8 +16,20 @@ export function watch(
   const stops: (() => void)[] = [];
   let stopped = false;
 
+  function stopAll(): void {
+    stopped = true;
+    connection.onListenerFailure.delete(failed);
+    for (const stop of stops.splice(0)) stop();
+  }
+
+  function failed(error: unknown): void {
+    if (stopped) return;
+    stopAll();
+    watcher.failed(error);
+  }
+
   function listen(query: Query, onSnapshot: (snapshot: QuerySnapshot) => void): () => void {
-    const stop = query.onSnapshot(onSnapshot, watcher.failed);
+    const stop = query.onSnapshot(onSnapshot, (error) => failed(connection.explain(error)));
     stops.push(stop);
     return stop;
   }
@@ -29,7 +41,7 @@ export function watch(
     else if (changes.length) watcher.changed(changes.map(({ doc }) => fromDocument(doc)));
   }
 
-  async function start(): Promise<void> {
+  function start(): void {
     if (stopped) return;
     listen(shared.where('kind', 'in', WAKING_KINDS), (snapshot) => {
       if (snapshot.docChanges().length) watcher.changed();
@@ -44,9 +56,7 @@ export function watch(
     });
   }
 
-  connection.call(start).catch(watcher.failed);
-  return () => {
-    stopped = true;
-    for (const stop of stops) stop();
-  };
+  connection.onListenerFailure.add(failed);
+  connection.ready().then(start).catch(failed);
+  return stopAll;
 }

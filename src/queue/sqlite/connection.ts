@@ -16,6 +16,9 @@ interface Write {
 
 const LOCK_PATIENCE = 5000;
 
+/** While this shared record is in force, writers wait for the lock however long it takes. */
+export const REWRITING = 'rewriting';
+
 /** One SQLite connection. Writes that arrive together share a transaction, and so one sync to disk. */
 export class Connection {
   readonly #db: Database.Database;
@@ -71,6 +74,16 @@ export class Connection {
     });
   }
 
+  /** Rewrites the file from its live rows and empties the log. Other processes' writes wait meanwhile. */
+  async rewrite(): Promise<void> {
+    await this.#committing;
+    await this.read(() => this.#db.exec('VACUUM'));
+    await this.read(() => {
+      const [[busy] = []] = this.rows<[number]>('PRAGMA wal_checkpoint(TRUNCATE)');
+      if (busy) throw Object.assign(new Error('A reader keeps the log in use.'), { code: 'SQLITE_BUSY' });
+    });
+  }
+
   async close(): Promise<void> {
     if (this.#closed) return;
     this.#closed = true;
@@ -91,13 +104,20 @@ export class Connection {
       const writes = this.#writes;
       this.#writes = [];
       try {
-        const results = await whenUnlocked(() => this.#transaction(writes));
+        const results = await whenUnlocked(
+          () => this.#transaction(writes),
+          () => this.#isBeingRewritten(),
+        );
         for (const [index, write] of writes.entries()) write.resolve(results[index] as never);
       } catch (error) {
         for (const write of writes) write.reject(explain(error, this.#file));
       }
     }
     this.#committing = undefined;
+  }
+
+  #isBeingRewritten(): boolean {
+    return this.rows('SELECT 1 FROM shared WHERE key = ? AND due_at > ?', REWRITING, Date.now()).length > 0;
   }
 
   #transaction(writes: Write[]): unknown[] {
@@ -123,12 +143,12 @@ export class Connection {
 }
 
 /** SQLite's own busy timeout would block the event loop, and with it every request. */
-async function whenUnlocked<Result>(work: () => Result): Promise<Result> {
-  for (const until = Date.now() + LOCK_PATIENCE; ; await sleep(1 + Math.random() * 4)) {
+async function whenUnlocked<Result>(work: () => Result, waitsLonger = () => false): Promise<Result> {
+  for (const until = performance.now() + LOCK_PATIENCE; ; await sleep(1 + Math.random() * 4)) {
     try {
       return work();
     } catch (error) {
-      if (!isBusy(error) || Date.now() > until) throw error;
+      if (!isBusy(error) || (performance.now() > until && !waitsLonger())) throw error;
     }
   }
 }

@@ -1,4 +1,6 @@
-import { isNewer, type Message, type Stored, stateOf } from '../message.js';
+import { isRecord, parseJson } from '../../support/json.js';
+import { type Content, isNewer, type Message, type Stored, stateOf } from '../message.js';
+import { readTracking } from '../tracking-schema.js';
 
 export const COLUMNS = 'messages.seq, id, version, read, created_at, messages.due_at, hookpost, content';
 
@@ -21,13 +23,21 @@ export interface Version {
 export function fromRow([seq, id, stamp, read, createdAt, dueAt, hookpost, content]: Row): Stored {
   return {
     id,
-    ...JSON.parse(content),
+    ...readContent(content),
     read: read === 1,
     createdAt,
     dueAt: dueAt ?? undefined,
-    hookpost: hookpost === null ? undefined : JSON.parse(hookpost),
+    hookpost: undefined,
+    ...(hookpost !== null && readTracking(parseJson(hookpost) ?? {})),
     version: { seq, stamp } satisfies Version,
   };
+}
+
+/** Text that an edit by hand has broken is kept whole, as a message of no type. */
+function readContent(text: string): Content {
+  const content = parseJson(text);
+  const whole = isRecord(content) && typeof content.type === 'string';
+  return whole ? (content as unknown as Content) : { type: '', payload: text };
 }
 
 /** In the `plan` column of a pending message: it is to be routed, or it is a newer release's. */

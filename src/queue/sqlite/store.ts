@@ -1,5 +1,15 @@
 import { contentOf, dueTimes, type Message, needsRouting, type State, type Stored } from '../message.js';
-import type { Counts, Filter, SharedStore, Store, Watcher } from '../store.js';
+import {
+  type Counts,
+  type Filter,
+  type Place,
+  placed,
+  type Route,
+  type SharedStore,
+  type Store,
+  type Waiting,
+  type Watcher,
+} from '../store.js';
 import { Connection } from './connection.js';
 import {
   COLUMNS,
@@ -12,6 +22,7 @@ import {
   type Version,
 } from './rows.js';
 import { sqliteShared } from './shared.js';
+import { Upkeep } from './upkeep.js';
 
 const PAGE = 200;
 
@@ -28,28 +39,32 @@ class SqliteStore implements Store {
   readonly name: string;
   readonly shared: SharedStore;
   readonly #db: Connection;
+  readonly #upkeep: Upkeep;
   readonly #watchers = new Set<Watcher>();
 
   constructor(db: Connection, file: string) {
     this.name = `SQLite file ${file}`;
     this.shared = sqliteShared(db, () => this.#announce());
     this.#db = db;
+    this.#upkeep = new Upkeep(db);
   }
 
   async insert(message: Message): Promise<boolean> {
-    const created = await this.#db.write(() => {
+    const content = JSON.stringify(contentOf(message));
+    const inserting = this.#db.write(() => {
       const { changes, lastInsertRowid } = this.#db.run(
         `INSERT INTO messages (id, version, created_at, content, state, plan, read, due_at, hookpost)
          VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO NOTHING`,
         message.id,
         newStamp(),
         message.createdAt,
-        JSON.stringify(contentOf(message)),
+        content,
         ...trackingColumns(message),
       );
       if (changes) this.#addDue(Number(lastInsertRowid), message);
       return changes > 0;
     });
+    const created = await this.#upkeep.watchInsert(inserting, content);
     if (created) this.#announce();
     return created;
   }
@@ -93,28 +108,41 @@ class SqliteStore implements Store {
     });
   }
 
-  waiting(destination: string, limit: number, until = Number.MAX_SAFE_INTEGER): Promise<Stored[]> {
-    return this.#select(
-      `SELECT ${COLUMNS} FROM due JOIN messages USING (seq)
-       WHERE destination = ? AND due.due_at <= ? ORDER BY due.due_at, due.seq LIMIT ?`,
-      destination,
-      until,
-      limit,
+  waiting(
+    destination: string,
+    limit: number,
+    until = Number.MAX_SAFE_INTEGER,
+    after: Place = { dueAt: Number.MIN_SAFE_INTEGER, id: '' },
+  ): Promise<Waiting[]> {
+    const sql = `SELECT due.due_at, ${COLUMNS} FROM due JOIN messages USING (seq)
+      WHERE destination = ? AND due.due_at <= ?
+        AND (due.due_at, due.seq) > (?, coalesce((SELECT seq FROM messages WHERE id = ?), 0))
+      ORDER BY due.due_at, due.seq LIMIT ?`;
+    return this.#db.read(() =>
+      this.#db
+        .rows<[number, ...Row]>(sql, destination, until, after.dueAt, after.id, limit)
+        .map(([dueAt, ...row]) => placed(fromRow(row), destination, dueAt)),
     );
   }
 
-  async survey(plan: string | undefined, route: (page: Stored[]) => Promise<void>): Promise<boolean> {
+  async survey(plan: string, route: Route, unroutedOnly = false): Promise<number> {
     const plans = await this.#pendingPlans();
-    const stale = plans.filter((found) => (plan ? found !== plan && found !== FOREIGN : found === UNROUTED));
-    // Messages that arrive meanwhile are left to the next survey, so that steady intake cannot prolong this one.
-    const [[last = 0] = []] = await this.#db.read(() =>
-      this.#db.rows<[number]>('SELECT max(seq) FROM messages'),
-    );
-    for (const found of stale) {
-      const where = "state = 'pending' AND plan = ? AND +seq <= ?";
-      for await (const page of this.#pages(where, [found, last], 'ASC')) await route(page);
-    }
-    return plans.length > 0;
+    if (!plans.length) return 0;
+    const pending = unroutedOnly ? 1 : (await this.count({ skipDelivered: true })).pending;
+    const isNew = (found: string) =>
+      unroutedOnly ? found === UNROUTED : found !== plan && found !== FOREIGN;
+    for await (const page of this.#pendingOf(plans.filter(isNew))) await route(page);
+    return pending;
+  }
+
+  async *pending(): AsyncIterable<Stored[]> {
+    yield* this.#pendingOf(await this.#pendingPlans());
+  }
+
+  failedFor(reasons: readonly string[]): AsyncIterable<Stored[]> {
+    const reason = "CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.reason') END";
+    const where = `state = 'failed' AND plan = '' AND ${reason} IN (SELECT value FROM json_each(?))`;
+    return this.#pages(where, [JSON.stringify(reasons)], 'ASC');
   }
 
   watch(watcher: Watcher): () => void {
@@ -161,7 +189,15 @@ class SqliteStore implements Store {
   }
 
   /** Throttle stamps exist only on Firestore. */
-  async forgetSender(): Promise<void> {}
+  async forgetSenders(): Promise<void> {}
+
+  compact(): Promise<void> {
+    return this.#upkeep.compact();
+  }
+
+  checkWritable(): Promise<void> {
+    return this.#upkeep.checkWritable();
+  }
 
   close(): Promise<void> {
     return this.#db.close();
@@ -179,6 +215,16 @@ class SqliteStore implements Store {
       if (!last || page.length < PAGE) return;
       cursor = [last.createdAt, (last.version as Version).seq];
     }
+  }
+
+  /** Messages that arrive meanwhile are left to the next reading, so that steady intake cannot prolong this one. */
+  async *#pendingOf(plans: readonly string[]): AsyncIterable<Stored[]> {
+    if (!plans.length) return;
+    const [[last = 0] = []] = await this.#db.read(() =>
+      this.#db.rows<[number]>('SELECT max(seq) FROM messages'),
+    );
+    for (const plan of plans)
+      yield* this.#pages("state = 'pending' AND plan = ? AND +seq <= ?", [plan, last], 'ASC');
   }
 
   /** The distinct plans among pending messages, at one index look-up each. */

@@ -1,7 +1,8 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import type { Config } from '../../config/config.js';
-import { lastRun } from '../../operations/heartbeat.js';
+import { type Config, isBilled } from '../../config/config.js';
+import { readHeartbeat } from '../../operations/heartbeat.js';
 import type { Monitored } from '../../operations/monitor.js';
+import { isQuiet, unattendedWaits } from '../../operations/waits.js';
 import type { Store } from '../../queue/store.js';
 import { withDeadline } from '../../support/clock.js';
 import { SECOND } from '../../support/duration.js';
@@ -18,13 +19,13 @@ function cached<Value>(
   let result: Promise<{ value: Value } | undefined>;
   let staleAt = 0;
   return () => {
-    if (Date.now() < staleAt) return result;
+    if (performance.now() < staleAt) return result;
     staleAt = Infinity;
     result = withDeadline(read(), 3 * SECOND, () => new Error('late'))
       .then((value) => ({ value }))
       .catch(() => undefined)
       .then((found) => {
-        staleAt = Date.now() + (found ? keepMs : Math.min(keepMs, 2 * SECOND));
+        staleAt = performance.now() + (found ? keepMs : Math.min(keepMs, 2 * SECOND));
         return found;
       });
     return result;
@@ -32,16 +33,34 @@ function cached<Value>(
 }
 
 /** Firestore bills each read, so its answers are kept for a while. */
-const keepFor = (config: Config, seconds: number) => (config.env.firebaseProjectId ? seconds * SECOND : 0);
+const keepFor = (config: Config, seconds: number) => (isBilled(config) ? seconds * SECOND : 0);
 
 export function healthRoute(
   config: Config,
   store: Store,
   postman: Monitored | undefined,
 ): () => Promise<Response> {
-  const reach = cached(keepFor(config, 15), () => lastRun(store.shared));
+  const reach = cached(keepFor(config, 15), () => readHeartbeat(store.shared));
+  const write = cached(keepFor(config, 1), () => store.checkWritable());
+  const neglected = cached(
+    keepFor(config, Math.min(300, config.postman.alertAfter / SECOND / 3)),
+    async () => {
+      const waits = await unattendedWaits(config, store, await readHeartbeat(store.shared), Date.now(), 1);
+      return waits.some(({ cause }) => cause === 'no-postman');
+    },
+  );
+
+  async function problem(): Promise<string | undefined> {
+    const [heartbeat, writable] = await Promise.all([reach(), write()]);
+    if (!heartbeat) return UNREACHABLE;
+    if (!writable) return 'The queue cannot store messages.';
+    const own = postman?.problem();
+    if (own || !isQuiet(config, heartbeat.value, Date.now())) return own;
+    return (await neglected())?.value ? 'Messages are due, and no postman is running.' : undefined;
+  }
+
   return async () => {
-    const error = (await reach()) ? postman?.problem() : UNREACHABLE;
+    const error = await problem();
     return json(error ? 503 : 200, { ok: !error, error }, { 'cache-control': 'no-store' });
   };
 }

@@ -3,7 +3,7 @@ import type { Config } from '../../config/config.js';
 import type { Monitored } from '../../operations/monitor.js';
 import type { Queue } from '../../queue/queue.js';
 import { safeReason } from '../../support/errors.js';
-import { createLog, type Log } from '../../support/log.js';
+import { createLog, harmless, type Log } from '../../support/log.js';
 import { browserScript } from '../browser-script.js';
 import { Intake } from './intake.js';
 import { healthRoute, metricsRoute } from './monitoring.js';
@@ -25,13 +25,8 @@ export interface Relay {
   fetch(request: Request, client?: { ip?: string }): Promise<Response>;
 }
 
-export function createRelay({
-  config,
-  queue,
-  postman,
-  basePath = '',
-  log = createLog(config.env.logLevel),
-}: RelayOptions): Relay {
+export function createRelay({ config, queue, postman, basePath = '', log: given }: RelayOptions): Relay {
+  const log = given ? harmless(given) : createLog(config.env.logLevel);
   const base = basePath.replace(/^\/*/, '/').replace(/\/+$/, '');
   const intake = new Intake(config, queue.store, log, `${base}/thanks`);
   const metrics = metricsRoute(config, queue.store, postman);

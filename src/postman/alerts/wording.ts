@@ -1,0 +1,71 @@
+// A notice as people read it, and as a webhook gets it.
+import type { Card } from '../../layout/card.js';
+import type { Notice } from '../../operations/alerts-record.js';
+import { CURES, cureOfHold } from '../../operations/waits.js';
+import { plural } from '../../support/text.js';
+
+export function payloadOf({ id: _, at: __, kind, event, ...details }: Notice): object {
+  return { event: kind ?? event, ...details };
+}
+
+export function cardOf(notice: Notice): Card {
+  const { id, at, event, reason, count = 1, messageId } = notice;
+  const [title, advice] = wordsFor(notice);
+  const which = event !== 'failed' ? 'One of them' : count > 1 ? 'First of them' : 'Failed message';
+  const rows = [
+    { label: 'Reason', value: reason ?? '' },
+    { label: which, value: messageId ?? '' },
+    { label: 'What now', value: advice },
+  ];
+  return {
+    id,
+    title,
+    createdAt: at,
+    sender: 'From Hookpost',
+    alert: true,
+    rows: rows.filter(({ value }) => value),
+  };
+}
+
+function wordsFor({
+  event,
+  kind,
+  cause,
+  destination,
+  reason,
+  count = 1,
+}: Notice): [title: string, advice: string] {
+  const naming = (word: string) => (destination ? ` ${word} ${destination}` : '');
+  switch (kind ?? event) {
+    case 'held':
+      return [`Hookpost is holding messages${naming('for')}`, `Nothing is lost. ${cureOfHold(reason)}`];
+    case 'waiting':
+      return [
+        cause === 'queue'
+          ? 'Hookpost cannot use its queue'
+          : `Hookpost has messages that have waited too long${naming('for')}`,
+        `Nothing is lost. ${CURES[cause ?? 'failing']}`,
+      ];
+    case 'dropped':
+      return [
+        `Hookpost has dropped the messages that waited${naming('for')}`,
+        'They are kept, and still go to their other destinations. "hookpost show" has a line in the history of each.',
+      ];
+    case 'failed':
+      return [
+        `Hookpost could not deliver ${plural(count, 'message')}${naming('to')}`,
+        'Failed messages are kept. "hookpost list --state failed" shows them, and "hookpost retry --all" sends them again.',
+      ];
+    case 'recovered':
+      return [
+        `Hookpost has recovered: ${whatRecovered(destination, cause)}`,
+        'Whatever was waiting goes out now. "hookpost status" shows whether any failed messages remain.',
+      ];
+  }
+}
+
+function whatRecovered(destination: Notice['destination'], cause: Notice['cause']): string {
+  if (destination) return `${destination} accepts messages again`;
+  if (cause === 'queue') return 'its queue works again';
+  return `${cause ? 'waiting' : 'revived'} messages are on their way`;
+}

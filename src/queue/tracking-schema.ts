@@ -1,0 +1,66 @@
+// The shape of `hookpost`. An import must have it exactly; of a record that was edited by hand, what is whole is kept.
+import { z } from 'zod';
+import { isRecord } from '../support/json.js';
+import { FORMAT, STATES, type Tracking } from './message.js';
+
+const ms = z.number().min(-62e12).max(253e12);
+const destinationName = z.string().regex(/^[A-Za-z0-9][\w-]*$/);
+
+const delivery = z.looseObject({
+  state: z.enum(STATES).exclude(['spam']),
+  attempts: z.number(),
+  dueAt: ms.optional(),
+  setAt: ms.optional(),
+  since: ms.optional(),
+  failingSince: ms.optional(),
+  finishedAt: ms.optional(),
+  sent: z.looseObject({ parts: z.number(), offset: z.number(), layout: z.string() }).optional(),
+  digestCap: z.number().min(1).optional(),
+  reason: z.string().optional(),
+});
+const attempt = z.looseObject({ at: ms, destination: z.string(), result: z.string() });
+
+const optionalParts = {
+  plan: z.string().optional(),
+  reason: z.string().optional(),
+  notBefore: ms.optional(),
+  retried: z.looseObject({ by: z.string(), at: ms }).optional(),
+  mark: z.looseObject({ as: z.enum(['handled', 'spam']), by: z.string(), at: ms }).optional(),
+};
+
+export const trackingSchema = z.looseObject({
+  v: z.literal(FORMAT),
+  state: z.enum(STATES),
+  to: z.record(destinationName, delivery),
+  history: z.array(attempt),
+  ...optionalParts,
+});
+
+const fits = (schema: z.ZodType, value: unknown) => schema.safeParse(value).success;
+
+/** `damaged` says that the stored record is not the one given, which saving the message puts right. */
+export function readTracking(stored: unknown): { hookpost?: Tracking; damaged?: true } {
+  if (!isRecord(stored)) return {};
+  const isNewer = typeof stored.v === 'number' && stored.v > FORMAT;
+  if (isNewer || fits(trackingSchema, stored)) return { hookpost: stored as unknown as Tracking };
+  return { hookpost: salvage(stored), damaged: true };
+}
+
+function salvage(stored: Record<string, unknown>): Tracking {
+  const parts = Object.entries(optionalParts).filter(([key, schema]) => fits(schema, stored[key]));
+  const deliveries = Object.entries(isRecord(stored.to) ? stored.to : {})
+    .filter(([name]) => fits(destinationName, name))
+    .map(([name, value]) => [name, fits(delivery, value) ? value : startOver(value)]);
+  return {
+    ...Object.fromEntries(parts.map(([key]) => [key, stored[key]])),
+    v: FORMAT,
+    state: STATES.find((state) => state === stored.state) ?? 'pending',
+    to: Object.fromEntries(deliveries),
+    history: Array.isArray(stored.history) ? stored.history.filter((line) => fits(attempt, line)) : [],
+  };
+}
+
+/** Only a delivery that still says that it arrived is not made again. */
+function startOver(damaged: unknown) {
+  return { state: isRecord(damaged) && damaged.state === 'delivered' ? 'delivered' : 'pending', attempts: 0 };
+}
