@@ -1,21 +1,14 @@
 // Real worker processes, a stand-in that misbehaves, and SIGKILL. FAULT_SECONDS and FAULT_SEED make it longer.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { randomFrom } from '../support/random.js';
 import { CONTACT } from '../support/types.js';
 import { eventually, onBothQueues, setUp } from '../support/world.js';
 
 const SECONDS = Number(process.env.FAULT_SECONDS ?? 12);
+// Timing still varies between runs; what is chosen, and in what order, does not.
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 const HOOKS = ['paced', 'unpaced'];
-
-/** The Park-Miller generator. Timing still varies between runs; what is chosen, and in what order, does not. */
-function randomFrom(seed) {
-  let state = (seed * 7919) % 2_147_483_647;
-  return () => {
-    state = (state * 48_271) % 2_147_483_647;
-    return state / 2_147_483_647;
-  };
-}
 
 function misbehave(slack, random) {
   const revokedUntil = {};
