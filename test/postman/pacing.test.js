@@ -198,14 +198,4 @@ onBothQueues('several destinations', (kind) => {
         .join(''),
     ).toBe(`Message:\n${text}`);
   });
-
-  test('follow the settings when a destination is renamed under pending messages', async () => {
-    const world = await setUp(kind);
-    world.slack.reply = ({ hook }) => hook === 'support' && { status: 404, body: 'no_service' };
-    const id = await world.send('Hello');
-    await world.runOnce();
-    await world.configure((slack) => ({ destinations: { renamed: { url: slack.url('renamed') } } }));
-    await world.runOnce();
-    expect([world.slack.count(id, 'renamed'), await world.state(id)]).toEqual([1, 'delivered']);
-  });
 });

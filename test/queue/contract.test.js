@@ -89,13 +89,17 @@ onBothQueues('the queue', (kind) => {
     const { store, sendMany, get } = await setUp(kind);
     const survey = async (plan) => {
       const found = [];
-      await store.survey(plan, async (page) => found.push(...page));
-      return (await idsOf(found)).sort();
+      const pending = await store.survey(plan, async (page) => {
+        found.push(...page);
+        return page;
+      });
+      return { pending, handed: (await idsOf(found)).sort() };
     };
-    expect(await store.survey('p', () => {})).toBe(false);
+    expect(await survey('p')).toEqual({ pending: 0, handed: [] });
     const [a, b] = await sendMany(2);
     await store.save([routed(await get(a), 1)]);
-    expect([await survey('p'), await survey(undefined), await survey('q')]).toEqual([[b], [b], [a, b]]);
+    expect(await survey('p')).toEqual({ pending: 2, handed: [b] });
+    expect(await survey('q')).toEqual({ pending: 2, handed: [a, b] });
   });
 
   test('counts and lists by state and time, across pages, without shared records', async () => {

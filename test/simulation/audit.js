@@ -106,7 +106,8 @@ export class Audit {
       counts[state]++;
       if (state === 'pending') this.complain(`${message.id} is still pending`);
       const { accepted, readByHand } = this.messages.get(message.id);
-      if (message.read && !accepted.size && !readByHand) this.complain(`${message.id} is read, and went nowhere`);
+      if (message.read && !accepted.size && !readByHand)
+        this.complain(`${message.id} is read, and went nowhere`);
     }
     const found = counts.delivered + counts.failed + counts.pending;
     if (found !== this.messages.size) this.complain(`${this.messages.size - found} messages are gone`);

@@ -87,7 +87,9 @@ async function writeMessages(world, count) {
   for (let left = count; left > 0; ) {
     const size = Math.min(dice.chance(0.7) ? 1 : dice.between(1, largestBurst), left);
     const usualSize = 0.7 + 0.15 * (largestBurst + 1);
-    await time.sleep(dice.random() * 2 * Math.min(usualSize / left, 0.5) * Math.max(TROUBLED - time.elapsed, 0));
+    await time.sleep(
+      dice.random() * 2 * Math.min(usualSize / left, 0.5) * Math.max(TROUBLED - time.elapsed, 0),
+    );
     const burst = Array.from({ length: size }, () => ({
       type: dice.pick(['contact', 'contact', 'contact', 'bug', 'bug', 'poll']),
       poison: dice.chance(30 / count) ? dice.pick(Object.keys(POISONS)) : undefined,

@@ -81,7 +81,11 @@ export const EVENTS = {
   async oneClockRunsAhead(world) {
     const worker = world.dice.pick(world.workers);
     worker.ahead = world.dice.between(SECOND, 30 * MINUTE);
-    await lasting(world, world.dice.between(SECOND, 10 * MINUTE), `${worker.name} is ${worker.ahead} ms ahead`);
+    await lasting(
+      world,
+      world.dice.between(SECOND, 10 * MINUTE),
+      `${worker.name} is ${worker.ahead} ms ahead`,
+    );
     worker.ahead = 0;
   },
 
@@ -118,9 +122,10 @@ export const EVENTS = {
   },
 
   async retry(world) {
-    const { dice, audit, waits, store, trace } = world;
+    const { dice, audit, waits, store, time, trace } = world;
     const id = dice.chance(0.5) ? dice.pick(waits.pendingIds) : undefined;
     trace?.(`EVENT retry ${id ?? '--all'}`);
+    waits.ownerLookedAt = time.elapsed;
     if (!id) return retryFailed(ownersSettings(world), store);
     audit.messages.get(id).notBefore = undefined;
     await retryMessages(ownersSettings(world), store, [id]);
@@ -136,7 +141,7 @@ export const EVENTS = {
       entry.editedByHand = true;
       if (name === 'mark it read') entry.readByHand = true;
       if (name === 'mark it read') waits.follow(entry, []);
-      if (name.endsWith('its record')) Object.assign(entry, { erasedAt: time.elapsed, to: [], notBefore: undefined });
+      if (name.endsWith('its record')) Object.assign(entry, { erasedAt: time.elapsed, to: [] });
       queue.editByHand(entry.id, assignment);
     }
   },

@@ -38,7 +38,11 @@ export class Queue {
     const write = (count, work) => this.#call(worker, count, work);
     async function* pages(source) {
       const iterator = source[Symbol.asyncIterator]();
-      for (let page; !(page = await read(() => iterator.next())).done; ) yield page.value;
+      for (;;) {
+        const { done, value } = await read(() => iterator.next());
+        if (done) return;
+        yield value;
+      }
     }
     const told = (record) => {
       if (record && WAKING_KINDS.includes(kindOf(record.key))) this.#tell();

@@ -27,7 +27,10 @@ export async function loadVersions(folder, billed) {
   const versions = [];
   for (const routes of VERSIONS) {
     const names = new Set([...Object.values(routes).flat(), 'ops']);
-    const destination = (name) => ({ url: `http://127.0.0.1/services/T/B/${HOOK_OF[name]}`, ...OPTIONS[name] });
+    const destination = (name) => ({
+      url: `http://127.0.0.1/services/T/B/${HOOK_OF[name]}`,
+      ...OPTIONS[name],
+    });
     const type = (to) => ({ to, fields: { message: { kind: 'text' } } });
     const { alertAfter, grace, giveUpAfter } = LIMITS;
     const settings = {

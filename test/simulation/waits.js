@@ -2,15 +2,17 @@
 import { HOOK_OF, LIMITS } from './settings.js';
 import { formatTime, MINUTE, SECOND } from './time.js';
 
-/** The longest back-off, a lease, and a pass. After that, nothing of past trouble may hold a message. */
-const RECOVERY = 20 * MINUTE;
+/** Two probes at the longest back-off, and a pass. After that, nothing of past trouble may hold a message. */
+const RECOVERY = 33 * MINUTE;
 /** A worker has noted its settings once it has run for this long. */
 const NOTED = 7 * MINUTE;
-/** An alert may be this late: it waits for a pass, and for a worker to give the others the benefit of doubt. */
-const ALERT_DELAY = 10 * MINUTE;
+/** An alert may be this late: by one back-off, of the message or of `alertTo`, and a pass. */
+const ALERT_DELAY = 17 * MINUTE;
 
 export class Waits {
   clocksDisagreedAt = -Infinity;
+  /** After `retry`, waiting counts anew. */
+  ownerLookedAt = -Infinity;
   paused = new Set();
   /** By message id and destination, which is undefined until the message is routed. */
   #open = new Map();
@@ -61,6 +63,7 @@ export class Waits {
     const { time } = this.world;
     this.clocksDisagreedAt = time.elapsed;
     for (const [route, at] of this.#attendedAt) this.#attendedAt.set(route, Math.min(at, time.wall()));
+    this.observe();
   }
 
   /** Call it each minute, and before anything in the world changes. */
@@ -71,7 +74,14 @@ export class Waits {
     for (const name of this.paused) bad(`paused ${name}`);
     if (workers.some(({ ahead }) => ahead)) this.clocksDisagreedAt = time.elapsed;
 
-    const able = workers.filter((worker) => !worker.isDead && !worker.isStopping && !worker.trouble && !queue.trouble);
+    // A grace that has ended by any clock stays ended.
+    const latest = Math.max(...workers.map((worker) => worker.now()));
+    for (const [route, at] of this.#attendedAt)
+      if (latest - at >= LIMITS.grace - NOTED) this.#attendedAt.delete(route);
+
+    const able = workers.filter(
+      (worker) => !worker.isDead && !worker.isStopping && !worker.trouble && !queue.trouble,
+    );
     if (!able.length) bad('all workers');
     const served = new Set();
     for (const worker of able) {
@@ -96,7 +106,8 @@ export class Waits {
       const what = `${entry.id} has waited for ${name ?? 'its type'} since ${formatTime(since)}`;
       // A time that a server asked for moves with the clocks.
       if (entry.notBefore > time.wall()) wait.since = time.elapsed;
-      if (!this.served.has(`${entry.type}>${name ?? ''}`)) wait.unservedAt = time.elapsed;
+      if (this.served.has(`${entry.type}>${name ?? ''}`)) wait.servedAt = time.elapsed;
+      else wait.unservedAt = time.elapsed;
 
       const hook = `hook ${HOOK_OF[name]}`;
       const troubleFreeSince = Math.max(since, wait.unservedAt ?? 0, lastBad(hook, `paused ${name}`));
@@ -110,7 +121,9 @@ export class Waits {
         since,
         this.clocksDisagreedAt,
         lastBad(`paused ${name}`, 'all workers'),
-        lastBad('hook ops') + RECOVERY - LIMITS.alertAfter,
+        lastBad('hook ops') - LIMITS.alertAfter,
+        this.ownerLookedAt,
+        wait.unservedAt === time.elapsed ? (wait.servedAt ?? 0) : (wait.unservedAt ?? 0),
       );
       wait.isTold ||= (this.#toldUntil.get(name) ?? -Infinity) >= since;
       if (!wait.isTold && time.elapsed - couldAlertSince > LIMITS.alertAfter + ALERT_DELAY) {

@@ -22,7 +22,11 @@ export class Worker {
     const schedule = {
       msToNext,
       async run(tick, stopping) {
-        for (await clock.sleep(msToNext(), stopping); !stopping.aborted; await clock.sleep(msToNext(), stopping))
+        for (
+          await clock.sleep(msToNext(), stopping);
+          !stopping.aborted;
+          await clock.sleep(msToNext(), stopping)
+        )
           tick();
       },
     };

@@ -72,9 +72,3 @@ export function obstacleIn(
   ];
   return waits.find(({ until }) => until > clock.now());
 }
-
-/** Whether the next post only tests the way, and so carries one message. */
-export function isProbe({ destination }: DestinationContext, { state, pace }: Access): boolean {
-  const trouble = troubleOf(destination, state);
-  return Boolean(trouble?.held) || trouble?.probeAt !== undefined || (pace.value.limited ?? 0) > 1;
-}

@@ -1,6 +1,7 @@
 import type { Destination } from '../../config/config.js';
 import type { DestinationState } from '../../queue/destination-state.js';
 import type { Line } from '../../queue/line.js';
+import type { Stored } from '../../queue/message.js';
 import type { Refused } from '../../queue/store.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
@@ -32,6 +33,8 @@ export interface DestinationContext extends Context, Outlet {
     continuing: boolean;
     /** When a post of this worker's last showed the destination to be in trouble. */
     probedAt: number;
+    /** A message whose post has just gone wrong. As it backs off, younger ones may stand before it in line. */
+    unaccepted?: Stored;
     /** As last read, for a notice that must go while the queue is out of reach. */
     lastState?: DestinationState;
   };

@@ -7,14 +7,13 @@ import { isAhead } from '../../queue/stored-times.js';
 import { allFinished } from '../../support/batches.js';
 import { backoff } from '../../support/duration.js';
 import type { Outcome } from '../destinations/outcome.js';
-import { type Access, isProbe, obstacleIn, readAccess } from './access.js';
+import { type Access, obstacleIn, readAccess } from './access.js';
 import { Claim } from './claim.js';
 import type { Post } from './compose.js';
 import type { DestinationContext } from './context.js';
 import { blamedFor, send, share } from './post.js';
+import { chooseProbe, isProbe } from './probe.js';
 
-/** A probe takes the message that has had the fewest turns, of this many at the front of the line. */
-const PROBE_PAGE = 10;
 /** What one digest can hold. */
 const DIGEST_PAGE = 25;
 /** Without a rate limit, up to this many messages are claimed with one write. */
@@ -36,8 +35,7 @@ export async function deliver(
   given?: Stored[],
 ): Promise<void> {
   const { store, clock, config, stopping, destination, composer, pacer, recorder, refused, flow } = context;
-  const probe = isProbe(context, access);
-  const { chosen, most, backlog } = await choose(context, until, probe, given);
+  const { chosen, most, backlog } = await choose(context, access, until, given);
 
   const claim = new Claim(
     destination.name,
@@ -53,7 +51,7 @@ export async function deliver(
     const posts = composer.posts([...unposted], most, backlog);
     if (!posts.length || !(await pacer.take(access))) return;
 
-    const backOfLine = probe ? until : undefined;
+    const backOfLine = isProbe(context, access) ? until : undefined;
     const [abreast, linger] = posts.length >= FLOOD ? [ABREAST, LINGER_MS] : [1, 0];
     for (let index = 0; index < posts.length; index += abreast) {
       if (index > 0 && !(await stillOpen(context, access))) return;
@@ -81,18 +79,12 @@ export async function deliver(
 }
 
 /** The messages that the next posts can carry. */
-async function choose(context: DestinationContext, until: number, probe: boolean, given?: Stored[]) {
-  const { clock, stopping, destination, line, composer, pacer, flow } = context;
+async function choose(context: DestinationContext, access: Access, until: number, given?: Stored[]) {
+  const { clock, stopping, line, composer, pacer, flow } = context;
   const dueOf = async (count: number) =>
     given ?? (await line.next(count, clock.now(), until)).found.filter((message) => !needsRepair(message));
-  if (probe) {
-    const turns = ({ hookpost }: Stored) => {
-      const { attempts = 0, turnedAway = 0 } = hookpost?.to[destination.name] ?? {};
-      return attempts + turnedAway;
-    };
-    const due = await dueOf(PROBE_PAGE);
-    return { chosen: due.toSorted((a, b) => turns(a) - turns(b)).slice(0, 1), most: 1, backlog: false };
-  }
+  if (isProbe(context, access))
+    return { chosen: await chooseProbe(context, access, dueOf), most: 1, backlog: false };
 
   const most = pacer.interval ? 1 : flow.window;
   const page = Math.min(most * (composer.digests ? DIGEST_PAGE : 1), UNPACED_PAGE);
@@ -157,5 +149,6 @@ function report(context: DestinationContext, message: Stored, { result, reason =
   const { state, finishedAt = createdAt } = hookpost?.to[destination] ?? {};
   if (state === 'delivered')
     context.emit({ type: 'delivered', destination, afterMs: Math.max(finishedAt - createdAt, 0) });
+  if (state === 'pending' && result !== 'accepted') context.flow.unaccepted ??= message;
   if (state === 'failed') context.alerts.failed({ destination, messageId: id, reason });
 }

@@ -84,6 +84,8 @@ export class DeliveryLoop {
     while (!stopping.aborted) {
       await this.flush();
       await alerts.flush();
+      await alertIfOverdue(context, flow.unaccepted);
+      flow.unaccepted = undefined;
       const { first, at: messageAt } = await this.#first();
       await line.save(clock.now());
       const noticeAt = config.postman.alertTo === this.name ? alerts.dueAt : Infinity;
