@@ -1,36 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { GeoPoint, Timestamp } from 'firebase-admin/firestore';
 import { expect, test } from 'vitest';
 import { admit } from '../../src/queue/queue.ts';
+import { withEveryState } from '../support/states.js';
 import { jsonLines, onBothQueues, onFirestore, setUp } from '../support/world.js';
 
-const DAY = 86_400_000;
 const linesOf = ({ stdout }) => jsonLines(stdout).sort((a, b) => a.id.localeCompare(b.id));
 const restore = (world, input) => world.start(['import', '-'], { input }).done;
-
-/** One message in each state, named for it. */
-async function withEveryState(kind) {
-  const world = await setUp(kind, { postman: { retry: { first: '10m' } } });
-  world.slack.reply = ({ raw }) =>
-    raw.includes('Refuse')
-      ? { status: 400, body: 'invalid_payload' }
-      : raw.includes('Later') && { status: 500 };
-  const extra = [{ name: 'phone', value: '1' }];
-  const content = {
-    type: 'contact',
-    payload: { message: 'Zoë\0\u2028👋' },
-    extra,
-    uid: 'u1',
-    signedIn: true,
-  };
-  await admit(world.store, content, { id: 'delivered' });
-  await admit(world.store, content, { id: 'spam', spam: true });
-  await world.send('Refuse', { id: 'failed' });
-  await world.send('Later', { id: 'pending' });
-  await world.runOnce();
-  await world.counted({ pending: 1, delivered: 1, failed: 1, spam: 1 });
-  return world;
-}
 
 onFirestore('a site that moves', () => {
   test.each([
@@ -95,33 +72,30 @@ test("CSV has a byte-order mark and CRLF, and a visitor's formula stays text", a
   );
 });
 
-onBothQueues('purge', (kind) => {
-  const idsIn = async (world) => linesOf(await world.cli('export')).map(({ id }) => id);
+test('CSV keeps as text what a spreadsheet would take for a number', async () => {
+  const world = await setUp('sqlite');
+  const names = ['07700900123', '+44 7700 900123', '01234', '1e5', '12345678901234567890', 'Flat 3'];
+  for (const name of names) await world.queue.enqueue({ type: 'contact', payload: { name, message: 'Hi' } });
+  const rows = (await world.cli('export', '--format', 'csv')).stdout.trim().split('\r\n').slice(1);
+  expect(rows.map((row) => row.split(',')[6]).sort()).toEqual(
+    [...names.slice(0, -1).map((name) => `'${name}`), 'Flat 3'].sort(),
+  );
+});
 
-  test('by age has a dry run, and never takes a pending message', async () => {
-    const world = await withEveryState(kind);
-    const old = { type: 'contact', payload: { message: 'Hi' }, createdAt: Date.now() - 40 * DAY };
-    await world.store.insert({ ...old, id: 'old-read', read: true });
-    await world.store.insert({ ...old, id: 'old-unread', read: false, dueAt: old.createdAt });
-    expect((await world.cli('purge', '--older-than', '30d', '--dry-run')).stdout).toContain(
-      'Would delete 1 ',
-    );
-    expect(await idsIn(world)).toHaveLength(6);
-    await world.cli('purge', '--older-than', '30d', '--yes');
-    expect(await idsIn(world)).toEqual(['delivered', 'failed', 'old-unread', 'pending', 'spam']);
-    await world.cli('purge', '--older-than', '0s', '--yes');
-    expect(await idsIn(world)).toEqual(['old-unread', 'pending']);
-  });
-
-  test("by sender takes all of theirs, and nobody else's", async () => {
-    const world = await setUp(kind);
-    const add = (id, payload, uid) => admit(world.store, { type: 'contact', payload, uid }, { id });
-    await add('own', { email: 'Ada@Example.com', message: 'Hi' });
-    await add('mention', { email: 'nada@example.com', message: 'Ask ada@example.com' });
-    await add('user', { message: 'Hi' }, 'u1');
-    await world.cli('purge', '--sender', 'ada@example.com', '--yes');
-    expect(await idsIn(world)).toEqual(['mention', 'user']);
-    await world.cli('purge', '--sender', 'u1', '--yes');
-    expect(await idsIn(world)).toEqual(['mention']);
+onFirestore("an owner's own fields in a document", () => {
+  test('are exported, and restored with their types, also by way of SQLite', async () => {
+    const [old, between, next] = [await setUp('firestore'), await setUp('sqlite'), await setUp('firestore')];
+    const own = {
+      assignee: 'Ada',
+      crm: { syncedAt: new Timestamp(1_800_000_000, 123_000), score: Number.NaN, $timestamp: 'mine' },
+      place: new GeoPoint(51.5, -0.1),
+      scan: Buffer.from([0, 255]),
+    };
+    const document = { type: 'contact', payload: { message: 'Hi' }, read: false, ...own };
+    await old.firestore().doc('messages/a').set(document);
+    await old.runOnce();
+    await restore(between, (await old.cli('export')).stdout);
+    await restore(next, (await between.cli('export')).stdout);
+    expect((await next.firestore().doc('messages/a').get()).data()).toMatchObject({ ...own, read: true });
   });
 });

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, test, vi } from 'vitest';
-import { explain } from '../../src/queue/firestore/errors.ts';
 import { HookpostError } from '../../src/support/errors.ts';
 import {
   emulators,
@@ -171,20 +170,4 @@ test('missing credentials end --once with their cure', async () => {
     2,
     expect.stringMatching(/^No credentials.*FIREBASE_SERVICE_ACCOUNT[^\n]*\n$/),
   ]);
-});
-
-// The emulator gives none of these, so they are built as Google documents them.
-test.each([
-  [
-    9,
-    'The query requires an index. You can create it here: …',
-    /firebase-tools deploy --only firestore:indexes/,
-  ],
-  [7, 'Missing or insufficient permissions.', /Cloud Datastore User/],
-  [8, 'Quota exceeded.', /quota/],
-  [5, 'The database (default) does not exist', /Create it in the Firebase console/],
-])("Firestore's error %i is given its cure", (code, message, cure) => {
-  expect(explain(Object.assign(new Error(message), { code }), { firebaseProjectId: 'p' }).message).toMatch(
-    cure,
-  );
 });

@@ -1,116 +1,113 @@
-// A commit can fail after it was applied. These commits reach the emulator; only their answers are replaced.
-import { WriteBatch } from 'firebase-admin/firestore';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+// A commit can fail after it was applied. These commits go through a proxy, which replaces only their answers.
+import { describe, expect, test, vi } from 'vitest';
 import { track } from '../../src/queue/message.ts';
 import { isFirst } from '../../src/slack-app/authenticate.ts';
+import { STATUS } from '../support/firestore-proxy.js';
 import { onBothQueues, onFirestore, setUp } from '../support/world.js';
 
-const CODES = { CANCELLED: 1, UNKNOWN: 2, INTERNAL: 13 };
+const PASSING = ['CANCELLED', 'UNKNOWN', 'DEADLINE_EXCEEDED', 'ABORTED', 'INTERNAL', 'UNAVAILABLE'];
 const HELLO = { type: 'contact', payload: { message: 'Hello' }, id: 'hello' };
 
-const fault = (name) => Object.assign(new Error(`${CODES[name]} ${name}`), { code: CODES[name] });
 const noted = (message, reason) => track(message, { reason });
 
-/** `around` gets each commit as a function, and stands in for it. */
-function interceptCommits(around) {
-  const { commit } = WriteBatch.prototype;
-  const spy = vi.spyOn(WriteBatch.prototype, 'commit').mockImplementation(function () {
-    return around(() => commit.call(this));
-  });
-  onTestFinished(() => spy.mockRestore());
-  return spy;
+/** `queue` and `store` go through the proxy, and `direct` past it. */
+async function setUpProxied(settings) {
+  const direct = await setUp('firestore', settings);
+  const proxy = await direct.proxy();
+  function failNextCommit(fault) {
+    proxy.fault = ({ method }) => {
+      if (method !== 'Commit') return undefined;
+      proxy.fault = undefined;
+      return { code: STATUS.CANCELLED, ...fault };
+    };
+  }
+  return { direct, proxy, queue: proxy.queue, store: proxy.queue.store, failNextCommit };
 }
 
-/** Fails the next commit, once `before` has had it. */
-function failNextCommit(before, name = 'CANCELLED') {
-  const spy = interceptCommits(async (commit) => {
-    spy.mockRestore();
-    await before(commit);
-    throw fault(name);
-  });
-}
+const threeMessages = async ({ sendMany, get }) => Promise.all((await sendMany(3)).map(get));
 
 onFirestore('a commit to Firestore that fails', () => {
   describe.each([
-    ['after it was applied', (commit) => commit()],
-    ['before it was applied', () => {}],
-  ])('%s', (_, before) => {
-    test.each(Object.keys(CODES))('with %s stores the message once', async (name) => {
-      const { queue, store } = await setUp('firestore');
-      failNextCommit(before, name);
+    ['after it was applied', true],
+    ['before it was applied', false],
+  ])('%s', (_, applied) => {
+    test.each(PASSING)('with %s stores the message once', async (name) => {
+      const { queue, store, proxy, failNextCommit } = await setUpProxied();
+      failNextCommit({ applied, code: STATUS[name] });
       expect(await queue.enqueue(HELLO)).toEqual({ id: 'hello', created: true });
-      expect(await store.count()).toMatchObject({ pending: 1 });
+      expect([proxy.fault, await store.count()]).toMatchObject([undefined, { pending: 1 }]);
     });
 
     test('saves and removes messages, with versions that work', async () => {
-      const { sendMany, get, store } = await setUp('firestore');
-      const messages = await Promise.all((await sendMany(3)).map(get));
-      failNextCommit(before);
+      const { direct, store, failNextCommit } = await setUpProxied();
+      const messages = await threeMessages(direct);
+      failNextCommit({ applied });
       const saved = await store.save(messages.map((message) => noted(message, 'mine')));
       expect(saved.map((message) => message?.hookpost.reason)).toEqual(['mine', 'mine', 'mine']);
-      failNextCommit(before);
+      failNextCommit({ applied });
       expect(await store.remove(saved)).toBe(3);
       expect(await store.count()).toMatchObject({ pending: 0 });
     });
 
     test('creates, changes and removes a shared record', async () => {
-      const { shared } = (await setUp('firestore')).store;
-      failNextCommit(before);
+      const { store, failNextCommit } = await setUpProxied();
+      const { shared } = store;
+      failNextCommit({ applied });
       const created = await shared.put({ key: 'note', value: 1 });
-      failNextCommit(before);
+      failNextCommit({ applied });
       const changed = await shared.put({ ...created, dueAt: 5 });
       expect(await shared.get('note')).toEqual(changed);
-      failNextCommit(before);
+      failNextCommit({ applied });
       expect([await shared.remove(changed), await shared.get('note')]).toEqual([true, undefined]);
     });
   });
 
   describe('while another writer gets in first', () => {
     test('finds the id taken', async () => {
-      const { queue, send } = await setUp('firestore');
-      failNextCommit(() => send('Something else', { id: HELLO.id }));
+      const { direct, queue, failNextCommit } = await setUpProxied();
+      failNextCommit({ meanwhile: () => direct.send('Something else', { id: HELLO.id }) });
       await expect(queue.enqueue(HELLO)).rejects.toMatchObject({ code: 'ID_TAKEN' });
     });
 
     test('saves and removes only the messages that are unchanged', async () => {
-      const { sendMany, get, store } = await setUp('firestore');
-      const messages = await Promise.all((await sendMany(3)).map(get));
-      failNextCommit(() => store.save([noted(messages[0], 'theirs')]));
+      const { direct, store, failNextCommit } = await setUpProxied();
+      const messages = await threeMessages(direct);
+      failNextCommit({ meanwhile: () => direct.store.save([noted(messages[0], 'theirs')]) });
       const [lost, ...saved] = await store.save(messages.map((message) => noted(message, 'mine')));
       expect([lost, saved.map(({ hookpost }) => hookpost.reason)]).toEqual([undefined, ['mine', 'mine']]);
-      failNextCommit(() => store.save([noted(saved[0], 'theirs')]));
+      failNextCommit({ meanwhile: () => direct.store.save([noted(saved[0], 'theirs')]) });
       expect(await store.remove(saved)).toBe(1);
       expect(await store.count()).toMatchObject({ pending: 2 });
     });
 
     test('leaves the shared record to the other', async () => {
-      const { shared } = (await setUp('firestore')).store;
-      const record = await shared.put({ key: 'note', value: 1 });
-      failNextCommit(() => shared.put({ ...record, dueAt: 7 }));
-      expect(await shared.put({ ...record, dueAt: 5 })).toBeUndefined();
+      const { direct, store, failNextCommit } = await setUpProxied();
+      const record = await store.shared.put({ key: 'note', value: 1 });
+      failNextCommit({ meanwhile: () => direct.store.shared.put({ ...record, dueAt: 7 }) });
+      expect(await store.shared.put({ ...record, dueAt: 5 })).toBeUndefined();
     });
 
     test('takes only one of two equal requests from Slack for the first', async () => {
-      const { shared } = (await setUp('firestore')).store;
+      const { direct, store, failNextCommit } = await setUpProxied();
       const [proof, answers] = [{ key: 'seen:request', expiresAt: Date.now() }, []];
-      failNextCommit(async () => answers.push(await isFirst(shared, proof)));
-      answers.push(await isFirst(shared, proof));
+      failNextCommit({ meanwhile: async () => answers.push(await isFirst(direct.store.shared, proof)) });
+      answers.push(await isFirst(store.shared, proof));
       expect(answers).toEqual([true, false]);
     });
   });
 
   test('every time is given up, with its cause', async () => {
-    const { queue } = await setUp('firestore');
-    const commits = interceptCommits(() => Promise.reject(fault('INTERNAL')));
+    const { queue, proxy } = await setUpProxied();
+    proxy.failAll({ code: STATUS.INTERNAL, message: 'An internal error occurred.' });
     await expect(queue.enqueue(HELLO)).rejects.toMatchObject({
       code: 'QUEUE_UNAVAILABLE',
-      message: 'Firestore failed: 13 INTERNAL.',
+      message: 'Firestore failed: 13 INTERNAL: An internal error occurred.',
     });
-    expect(commits).toHaveBeenCalledTimes(3);
+    expect(proxy.calls).toEqual(['Commit', 'Commit', 'Commit']);
   });
 
   test('whenever it is applied costs the postman no post, repeat or alert', async () => {
-    const { slack, send, runOnce } = await setUp('firestore', (slack) => ({
+    const { direct, proxy, queue } = await setUpProxied((slack) => ({
       destinations: {
         support: { url: slack.url('support'), rate: 20, digest: false },
         owner: { url: slack.url('owner'), rate: 0 },
@@ -118,16 +115,21 @@ onFirestore('a commit to Firestore that fails', () => {
       types: { contact: { to: 'support', fields: { message: { kind: 'text' } } } },
       postman: { alertTo: 'owner' },
     }));
+    const { slack, send, runOnce } = direct;
     slack.reply = ({ raw }) => raw.includes('Refuse me') && { status: 400, body: 'invalid_payload' };
-    interceptCommits((commit) => commit().then(() => Promise.reject(fault('CANCELLED'))));
+    const seen = new Set();
+    proxy.fault = ({ method, request }) => {
+      const commit = method === 'Commit' && JSON.stringify(request);
+      return commit && !seen.has(commit) && seen.add(commit) && { code: STATUS.CANCELLED, applied: true };
+    };
     const id = await send('Hello');
     await send('Refuse me');
-    expect(await runOnce()).toMatchObject({ delivered: 1, failed: 1 });
+    expect(await runOnce({ queue })).toMatchObject({ delivered: 1, failed: 1 });
     expect([slack.count(id, 'support'), slack.to('owner').length]).toEqual([1, 1]);
   });
 });
 
-// Google's client sends a commit again by itself when the connection breaks, and then reports a conflict.
+// A commit that is sent again after its answer was lost conflicts with itself.
 onBothQueues('a claim that was written but reported as a conflict', (kind) => {
   test('is used, and not left until its lease ends', async () => {
     const { slack, send, store, runOnce } = await setUp(kind);

@@ -41,7 +41,7 @@ export class Audit {
     }
     for (const id of new Set(body.match(/m\d+x/g))) {
       const entry = this.messages.get(id);
-      if (worker.now() < entry.notBefore)
+      if (worker.now() < entry.notBefore && !entry.erasedAt)
         this.complain(`${id} was posted before the time that was asked for`);
       if (!accepted) continue;
       const earlier = entry.accepted.get(hook);

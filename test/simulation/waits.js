@@ -1,13 +1,15 @@
 // Follows every wait, and checks each minute that it has a cause and, once it is long, an alert.
+import { POISONS } from './services.js';
 import { HOOK_OF, LIMITS } from './settings.js';
 import { formatTime, MINUTE, SECOND } from './time.js';
 
-/** Two probes at the longest back-off, and a pass. After that, nothing of past trouble may hold a message. */
-const RECOVERY = 33 * MINUTE;
+const LONGEST_BACKOFF = 15 * MINUTE;
+/** A back-off, a lease and a pass. After that, nothing of past trouble may hold a message. */
+const RECOVERY = LONGEST_BACKOFF + 5 * MINUTE;
 /** A worker has noted its settings once it has run for this long. */
 const NOTED = 7 * MINUTE;
 /** An alert may be this late: by one back-off, of the message or of `alertTo`, and a pass. */
-const ALERT_DELAY = 17 * MINUTE;
+const ALERT_DELAY = LONGEST_BACKOFF + 2 * MINUTE;
 
 export class Waits {
   clocksDisagreedAt = -Infinity;
@@ -16,8 +18,8 @@ export class Waits {
   paused = new Set();
   /** By message id and destination, which is undefined until the message is routed. */
   #open = new Map();
-  /** The last time at which each thing was not as it should be. */
-  #lastBad = new Map();
+  /** The last time at which each state of affairs was seen. */
+  #lastSeen = new Map();
   /** By route, what the clocks said when a worker with it was last known to have noted that. */
   #attendedAt = new Map();
   /** By destination, when the owner last heard of trouble; Infinity until they hear of its end. */
@@ -50,7 +52,7 @@ export class Waits {
   }
 
   troubleEndedAt(hook) {
-    return this.#lastBad.get(`hook ${hook}`) ?? -Infinity;
+    return this.#lastOf(`hook ${hook}`);
   }
 
   /** Whether, by this worker's clock, one with the route or the type ran within the grace. */
@@ -69,9 +71,9 @@ export class Waits {
   /** Call it each minute, and before anything in the world changes. */
   observe() {
     const { time, queue, services, workers } = this.world;
-    const bad = (what) => this.#lastBad.set(what, time.elapsed);
-    for (const hook of services.troubles.keys()) bad(`hook ${hook}`);
-    for (const name of this.paused) bad(`paused ${name}`);
+    const see = (what) => this.#lastSeen.set(what, time.elapsed);
+    for (const hook of services.troubles.keys()) see(`hook ${hook}`);
+    for (const name of this.paused) see(`paused ${name}`);
     if (workers.some(({ ahead }) => ahead)) this.clocksDisagreedAt = time.elapsed;
 
     // A grace that has ended by any clock stays ended.
@@ -82,7 +84,9 @@ export class Waits {
     const able = workers.filter(
       (worker) => !worker.isDead && !worker.isStopping && !worker.trouble && !queue.trouble,
     );
-    if (!able.length) bad('all workers');
+    if (!queue.trouble || queue.trouble === 'flaky' || workers.some(({ trouble }) => trouble))
+      see('no outage');
+    if (!able.length) see('all workers');
     const served = new Set();
     for (const worker of able) {
       const runsSince = Math.max(worker.startedAt, worker.cutOffAt ?? 0);
@@ -97,39 +101,65 @@ export class Waits {
   }
 
   check() {
-    const { time, audit } = this.world;
-    const lastBad = (...things) => Math.max(...things.map((what) => this.#lastBad.get(what) ?? -Infinity));
-    // At one post a second, a backlog takes its time.
-    const backlog = this.#open.size * SECOND;
-    for (const wait of [...this.#open.values()].flat()) {
-      const { entry, name, since } = wait;
-      const what = `${entry.id} has waited for ${name ?? 'its type'} since ${formatTime(since)}`;
+    const { time } = this.world;
+    const waits = [...this.#open.values()].flat();
+    // At one post a second a backlog takes its time, and each message that a firewall dislikes may use up a probe.
+    const disliked = waits.filter(
+      ({ entry, name }) => entry.poison === POISONS.SCRIPT && HOOK_OF[name] === 'desk',
+    );
+    for (const wait of waits) {
+      const { entry, name } = wait;
       // A time that a server asked for moves with the clocks.
       if (entry.notBefore > time.wall()) wait.since = time.elapsed;
-      if (this.served.has(`${entry.type}>${name ?? ''}`)) wait.servedAt = time.elapsed;
-      else wait.unservedAt = time.elapsed;
-
-      const hook = `hook ${HOOK_OF[name]}`;
-      const troubleFreeSince = Math.max(since, wait.unservedAt ?? 0, lastBad(hook, `paused ${name}`));
-      const isPoison = entry.poison?.hook === HOOK_OF[name];
-      if (!isPoison && !wait.isStuck && time.elapsed - troubleFreeSince > RECOVERY + backlog) {
-        wait.isStuck = true;
-        audit.complain(`${what}, with nothing in its way`);
-      }
-
-      const couldAlertSince = Math.max(
-        since,
-        this.clocksDisagreedAt,
-        lastBad(`paused ${name}`, 'all workers'),
-        lastBad('hook ops') - LIMITS.alertAfter,
-        this.ownerLookedAt,
-        wait.unservedAt === time.elapsed ? (wait.servedAt ?? 0) : (wait.unservedAt ?? 0),
-      );
-      wait.isTold ||= (this.#toldUntil.get(name) ?? -Infinity) >= since;
-      if (!wait.isTold && time.elapsed - couldAlertSince > LIMITS.alertAfter + ALERT_DELAY) {
-        wait.isTold = true;
-        audit.complain(`${what}, with no alert`);
-      }
+      wait[this.served.has(`${entry.type}>${name ?? ''}`) ? 'servedAt' : 'unservedAt'] = time.elapsed;
+      const probes = HOOK_OF[name] === 'desk' ? disliked.length : 0;
+      this.#checkCause(wait, RECOVERY + waits.length * SECOND + probes * LONGEST_BACKOFF);
+      this.#checkAlert(wait);
     }
+    this.#checkOutageAlert();
+  }
+
+  #checkCause(wait, allowed) {
+    const { entry, name, since, unservedAt = 0 } = wait;
+    if (wait.isStuck || (entry.poison && entry.poison.hook === HOOK_OF[name])) return;
+    const clearSince = Math.max(since, unservedAt, this.#lastOf(`hook ${HOOK_OF[name]}`, `paused ${name}`));
+    wait.isStuck = this.world.time.elapsed - clearSince > allowed;
+    if (wait.isStuck) this.#complainOf(wait, 'with nothing in its way');
+  }
+
+  #checkAlert(wait) {
+    const { name, since, servedAt = 0, unservedAt = 0 } = wait;
+    wait.isTold ||= this.#toldUntil.get(name) >= since;
+    // The cause changes when the last worker with the route goes, or the first one comes.
+    const causeSince = Math.max(since, Math.min(servedAt, unservedAt), this.ownerLookedAt);
+    if (
+      wait.isTold ||
+      !this.#isAlertLate(Math.max(causeSince, this.#lastOf(`paused ${name}`, 'all workers')))
+    )
+      return;
+    wait.isTold = true;
+    this.#complainOf(wait, 'with no alert');
+  }
+
+  #checkOutageAlert() {
+    const { queue, workers, audit } = this.world;
+    const since = Math.max(this.#lastOf('no outage'), Math.min(...workers.map(({ startedAt }) => startedAt)));
+    if (this.#isAlertLate(since) && !(this.#toldUntil.get('queue') >= this.#lastOf('no outage')))
+      audit.complain(`the queue has been ${queue.trouble} since ${formatTime(since)}, with no alert`);
+  }
+
+  #isAlertLate(since) {
+    const dueAt = Math.max(since, this.clocksDisagreedAt) + LIMITS.alertAfter;
+    return this.world.time.elapsed > Math.max(dueAt, this.#lastOf('hook ops')) + ALERT_DELAY;
+  }
+
+  #lastOf(...things) {
+    return Math.max(...things.map((what) => this.#lastSeen.get(what) ?? -Infinity));
+  }
+
+  #complainOf({ entry, name, since }, how) {
+    this.world.audit.complain(
+      `${entry.id} has waited for ${name ?? 'its type'} since ${formatTime(since)}, ${how}`,
+    );
   }
 }

@@ -8,6 +8,15 @@ import protobuf from 'protobufjs';
 const fromAdmin = createRequire(import.meta.resolve('firebase-admin/firestore'));
 const protos = protobuf.Root.fromJSON(fromAdmin('@google-cloud/firestore/build/protos/v1.json'));
 
+/** gRPC's status codes, from 1. */
+export const STATUS = Object.fromEntries(
+  `CANCELLED UNKNOWN INVALID_ARGUMENT DEADLINE_EXCEEDED NOT_FOUND ALREADY_EXISTS PERMISSION_DENIED
+   RESOURCE_EXHAUSTED FAILED_PRECONDITION ABORTED OUT_OF_RANGE UNIMPLEMENTED INTERNAL UNAVAILABLE DATA_LOSS
+   UNAUTHENTICATED`
+    .split(/\s+/)
+    .map((name, index) => [name, index + 1]),
+);
+
 /** For each method, what its requests and replies add to the bill. A failed write is counted too. */
 const TARIFFS = {
   Commit: (bill) => ({ request: ({ writes }) => bill('writes', writes.length) }),

@@ -61,11 +61,11 @@ export class Alerts {
    * its line is clear, and ends its own; without a name, this ends those that no loop looks after.
    */
   async endWaits(destination?: string): Promise<void> {
-    const { store, config } = this.#context;
-    const hasLoop = (wait: OpenWait) =>
-      wait.cause !== 'other-settings' && config.destinations.has(wait.destination ?? '');
+    const { store } = this.#context;
     const open = this.#record.waits.filter((wait) =>
-      destination === undefined ? !hasLoop(wait) : hasLoop(wait) && wait.destination === destination,
+      destination === undefined
+        ? !this.#hasLoop(wait)
+        : this.#hasLoop(wait) && wait.destination === destination,
     );
     for (const wait of open) {
       const fate = fateOf(await store.get(wait.messageId ?? ''), wait);
@@ -107,10 +107,8 @@ export class Alerts {
       const wasHeld = record.held.some((name) => name === destination);
       if (!incident?.open && !wasHeld) return false;
       record.held = record.held.filter((name) => name !== destination);
-      if (wasHeld)
-        record.waits = record.waits.filter(
-          (wait) => wait.destination !== destination || wait.cause === 'other-settings',
-        );
+      // The owner takes this for the end of the trouble, so a wait that goes on is told of again.
+      record.waits = record.waits.filter((wait) => wait.destination !== destination || !this.#hasLoop(wait));
       if (incident) incident.open = false;
       return tell(record, { event: 'recovered', destination }, now);
     });
@@ -161,12 +159,18 @@ export class Alerts {
     this.onNotice();
     return edited;
   }
+
+  #hasLoop({ destination = '', cause }: OpenWait): boolean {
+    return cause !== 'other-settings' && this.#context.config.destinations.has(destination);
+  }
 }
 
-function fateOf(message: Stored | undefined, { destination }: OpenWait): string | undefined {
+function fateOf(message: Stored | undefined, { destination, cause }: OpenWait): string | undefined {
   if (!message) return undefined;
   const state = stateOf(message);
-  if (destination === undefined || needsRouting(message)) return state;
+  if (needsRouting(message)) return state;
+  // A message that waited for a postman with its type has found one, whatever it waits for now.
+  if (destination === undefined) return cause === 'other-settings' && state === 'pending' ? 'routed' : state;
   const own = message.hookpost?.to[destination]?.state;
   return own === 'pending' ? state : own;
 }

@@ -19,9 +19,17 @@ export function newNotice(notice: Omit<Notice, 'id' | 'at'>, at: number): Notice
 
 export function tell(record: AlertsRecord, notice: Omit<Notice, 'id' | 'at'>, now: number): true {
   record.outbox.push(newNotice(notice, now));
-  // The first notice may be on its way, so a full outbox drops the second.
-  if (record.outbox.length > OUTBOX_LENGTH) record.outbox.splice(1, 1);
+  if (record.outbox.length > OUTBOX_LENGTH) record.outbox.splice(leastMissed(record.outbox), 1);
   return true;
+}
+
+/** The oldest notice that a later one repeats. Never the first, which may be on its way. */
+function leastMissed(outbox: Notice[]): number {
+  const subjects = outbox.map(({ event, kind, destination, cause }) =>
+    [event, kind, destination, cause].join(),
+  );
+  const repeated = subjects.findIndex((subject, index) => index > 0 && subjects.includes(subject, index + 1));
+  return Math.max(repeated, 1);
 }
 
 /** Adds a failure to a notice that has not gone yet, or to the next summary, or tells of it. */
