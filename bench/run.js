@@ -17,6 +17,7 @@ const MEASURES = [
   'burst',
   'operations',
   'idle',
+  'trouble',
 ];
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '3' } },
@@ -27,11 +28,11 @@ if (positionals.some((name) => !MEASURES.includes(name)) || !/^[1-9]\d*$/.test(v
   process.exit(2);
 }
 
-async function measure({ title, warmUp, round, targets }) {
+async function measure({ title, warmUp, round, targets, mostRounds = Infinity }) {
   console.log(`\n${title}`);
   await warmUp?.();
   const rounds = [];
-  while (rounds.length < values.rounds) rounds.push(await round());
+  while (rounds.length < Math.min(values.rounds, mostRounds)) rounds.push(await round());
   const figures = (name) => rounds.map((each) => each[name]);
   for (const name of Object.keys(rounds[0])) {
     const all = figures(name);

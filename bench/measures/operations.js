@@ -9,6 +9,7 @@ import { emulators, until, withProject } from '../support/project.js';
 export const title = "Firestore operations for one short message, the browser's and the rules' included";
 
 const MESSAGES = 5;
+const REPLY_MS = 200;
 
 /** What the client's requests to Firestore hold. */
 async function billOfClient(send) {
@@ -39,43 +40,48 @@ async function lookUps(address, project, rules) {
 
 // A pass on the schedule belongs to the idle figures, so none is due here.
 export const round = () =>
-  withProject('firestore', { postman: { schedule: '0 0 1 1 *' } }, async ({ env, config, node, queue }) => {
-    const [addresses, projectId, rules] = [
-      await emulators(),
-      env.FIREBASE_PROJECT_ID,
-      mergeRules(config).text,
-    ];
-    const meter = await startProxy(addresses.firestore);
-    try {
-      await loadRules(addresses.firestore, projectId, rules);
-      const worker = node([BIN, 'postman'], { FIRESTORE_EMULATOR_HOST: meter.address });
-      await until(() => queue.store.shared.get('postman'), 'the first pass');
-      await sleep(2000);
-      meter.take();
-      const browser = await billOfClient(async () => {
-        for (let sent = 1; sent <= MESSAGES; sent++) {
-          await createClient({ projectId, apiKey: 'demo', emulators: addresses }).send('contact', {
-            message: 'Hi',
-          });
-          await until(async () => (await queue.store.count()).delivered === sent, 'a delivery');
-          await sleep(1500);
-        }
-      });
-      const postman = meter.take();
-      await worker.stop();
-      const ruleReads = await lookUps(addresses.firestore, projectId, rules);
-      return {
-        writes: (browser.writes + postman.writes) / MESSAGES,
-        "the postman's writes": postman.writes / MESSAGES,
-        reads: (browser.reads + ruleReads + postman.reads) / MESSAGES,
-        "the postman's reads": postman.reads / MESSAGES,
-      };
-    } finally {
-      meter.close();
-    }
-  });
+  withProject(
+    'firestore',
+    { postman: { schedule: '0 0 1 1 *' } },
+    async ({ env, config, node, queue, slack }) => {
+      const [addresses, projectId, rules] = [
+        await emulators(),
+        env.FIREBASE_PROJECT_ID,
+        mergeRules(config).text,
+      ];
+      const meter = await startProxy(addresses.firestore);
+      slack.reply = () => sleep(REPLY_MS);
+      try {
+        await loadRules(addresses.firestore, projectId, rules);
+        const worker = node([BIN, 'postman'], { FIRESTORE_EMULATOR_HOST: meter.address });
+        await until(() => queue.store.shared.get('postman'), 'the first pass');
+        await sleep(2000);
+        meter.take();
+        const browser = await billOfClient(async () => {
+          for (let sent = 1; sent <= MESSAGES; sent++) {
+            await createClient({ projectId, apiKey: 'demo', emulators: addresses }).send('contact', {
+              message: 'Hi',
+            });
+            await until(async () => (await queue.store.count()).delivered === sent, 'a delivery');
+            await sleep(1500);
+          }
+        });
+        const postman = meter.take();
+        await worker.stop();
+        const ruleReads = await lookUps(addresses.firestore, projectId, rules);
+        return {
+          writes: (browser.writes + postman.writes) / MESSAGES,
+          "the postman's writes": postman.writes / MESSAGES,
+          reads: (browser.reads + ruleReads + postman.reads) / MESSAGES,
+          "the postman's reads": postman.reads / MESSAGES,
+        };
+      } finally {
+        meter.close();
+      }
+    },
+  );
 
 export const targets = [
-  { of: 'writes', most: 6 },
+  { of: 'writes', most: 5 },
   { of: 'reads', most: 12 },
 ];

@@ -22,6 +22,10 @@ export class Waits {
   #lastSeen = new Map();
   /** By route, what the clocks said when a worker with it was last known to have noted that. */
   #attendedAt = new Map();
+  /** The routes of the workers that can work now, and of those among them that have for a while. */
+  #served = new Set();
+  #running = new Set();
+  #steppedAt = -Infinity;
   /** By destination, when the owner last heard of trouble; Infinity until they hear of its end. */
   #toldUntil = new Map();
 
@@ -57,13 +61,16 @@ export class Waits {
 
   /** Whether, by this worker's clock, one with the route or the type ran within the grace. */
   wasAttended(worker, type, name = '') {
-    const at = this.#attendedAt.get(`${type}>${name}`) ?? -Infinity;
-    return worker !== undefined && worker.now() - at < LIMITS.grace - NOTED;
+    const route = `${type}>${name}`;
+    if (!worker) return false;
+    // One that starts just after the clocks have jumped cannot know that they did.
+    if (this.#running.has(route) && worker.startedAt < this.#steppedAt - MINUTE) return true;
+    return worker.now() - (this.#attendedAt.get(route) ?? -Infinity) < LIMITS.grace - NOTED;
   }
 
   clockStepped() {
     const { time } = this.world;
-    this.clocksDisagreedAt = time.elapsed;
+    this.clocksDisagreedAt = this.#steppedAt = time.elapsed;
     for (const [route, at] of this.#attendedAt) this.#attendedAt.set(route, Math.min(at, time.wall()));
     this.observe();
   }
@@ -87,17 +94,19 @@ export class Waits {
     if (!queue.trouble || queue.trouble === 'flaky' || workers.some(({ trouble }) => trouble))
       see('no outage');
     if (!able.length) see('all workers');
-    const served = new Set();
+    this.#served.clear();
+    this.#running.clear();
     for (const worker of able) {
       const runsSince = Math.max(worker.startedAt, worker.cutOffAt ?? 0);
       for (const [type, to] of Object.entries(worker.routes)) {
         for (const route of ['', ...to].map((name) => `${type}>${name}`)) {
-          served.add(route);
-          if (time.elapsed - runsSince >= NOTED) this.#attendedAt.set(route, time.wall());
+          this.#served.add(route);
+          if (time.elapsed - runsSince < NOTED) continue;
+          this.#running.add(route);
+          if (time.elapsed - this.#steppedAt >= NOTED) this.#attendedAt.set(route, time.wall());
         }
       }
     }
-    this.served = served;
   }
 
   check() {
@@ -111,7 +120,7 @@ export class Waits {
       const { entry, name } = wait;
       // A time that a server asked for moves with the clocks.
       if (entry.notBefore > time.wall()) wait.since = time.elapsed;
-      wait[this.served.has(`${entry.type}>${name ?? ''}`) ? 'servedAt' : 'unservedAt'] = time.elapsed;
+      wait[this.#served.has(`${entry.type}>${name ?? ''}`) ? 'servedAt' : 'unservedAt'] = time.elapsed;
       const probes = HOOK_OF[name] === 'desk' ? disliked.length : 0;
       this.#checkCause(wait, RECOVERY + waits.length * SECOND + probes * LONGEST_BACKOFF);
       this.#checkAlert(wait);

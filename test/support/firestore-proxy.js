@@ -136,6 +136,10 @@ export async function startProxy(emulator) {
     });
     const { bytes, request } = await firstMessage(stream, `${method}Request`);
     proxy.calls.push(method);
+    if (method !== 'Listen' && !stream.destroyed) {
+      proxy.unanswered++;
+      stream.on('close', () => proxy.unanswered--);
+    }
     tariff.request?.(request);
     const fault = proxy.fault?.({ method, request });
     if (!fault || fault.applied) {
@@ -159,6 +163,7 @@ export async function startProxy(emulator) {
   const proxy = {
     address: `127.0.0.1:${server.address().port}`,
     calls: [],
+    unanswered: 0,
     fault: undefined,
     /** Answers every call with the fault from now on, those of open listeners too. */
     failAll(fault) {

@@ -1,0 +1,102 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Firestore } from 'firebase-admin/firestore';
+import { createPostman, loadConfig, openQueue } from '../../dist/index.js';
+import { startProxy } from '../../test/support/firestore-proxy.js';
+import { jumpingClock } from '../support/jumping-clock.js';
+import { withProject } from '../support/project.js';
+
+export const title = "One worker's day of trouble on Firestore, with 400 messages waiting";
+/** A round counts every operation of six whole days, and the counts hardly vary. */
+export const mostRounds = 1;
+
+const DAY = 86_400_000;
+const SILENT = { debug() {}, info() {}, warn() {}, error() {} };
+const REVOKED = { status: 404, body: 'no_service' };
+const BARE = { type: 'contact', payload: { message: 'Hi' }, read: false };
+const USUAL = { contact: ['slack'] };
+
+/** `reply` is what the destination answers, and `routes` has the settings of each worker. */
+const TROUBLES = {
+  '429s': { reply: { status: 429, headers: { 'retry-after': '1' } } },
+  held: { reply: { status: 403 } },
+  failing: { reply: { status: 500 } },
+  disagreeing: { reply: REVOKED, routes: [USUAL, { contact: ['spare'], poll: ['spare'] }] },
+  newer: { reply: REVOKED, document: { ...BARE, hookpost: { v: 2, state: 'pending', plan: 'next' } } },
+  unwritable: { reply: REVOKED, document: { ...BARE, note: 'x'.repeat(2 ** 20 - 200) } },
+};
+
+async function startWorker({ folder, env, slack }, routes, time) {
+  const type = (to) => ({ to, fields: { message: { kind: 'text' } } });
+  const file = join(folder, 'worker.yaml');
+  const settings = {
+    destinations: Object.fromEntries(
+      ['slack', 'spare', 'ops'].map((name) => [name, { url: slack.url(name) }]),
+    ),
+    types: Object.fromEntries(Object.entries(routes).map(([name, to]) => [name, type(to)])),
+    postman: { alertTo: 'ops' },
+  };
+  writeFileSync(file, JSON.stringify(settings));
+  const meter = await startProxy(env.FIRESTORE_EMULATOR_HOST);
+  const config = await loadConfig({ file, env: { ...env, FIRESTORE_EMULATOR_HOST: meter.address } });
+  const queue = await openQueue(config);
+  const postman = createPostman({
+    config,
+    queue,
+    log: SILENT,
+    clock: time.clock,
+    schedule: time.everyMinute,
+  });
+  await postman.start();
+  return { meter, queue, postman };
+}
+
+function billOfDay({ reply, document, routes = [USUAL] }) {
+  return withProject('firestore', {}, async (project) => {
+    const { env, slack, queue, fill } = project;
+    slack.reply = ({ hook }) => hook === 'slack' && reply;
+    await fill(400);
+    if (document) {
+      const db = new Firestore({
+        projectId: env.FIREBASE_PROJECT_ID,
+        host: env.FIRESTORE_EMULATOR_HOST,
+        ssl: false,
+      });
+      await db.doc('messages/odd').set(document);
+      await db.terminate();
+    }
+    const [time, workers] = [jumpingClock(), []];
+    try {
+      for (const each of routes) workers.push(await startWorker(project, each, time));
+      await time.pass(DAY, {
+        isBusy: () => workers.some(({ meter }) => meter.unanswered > 0),
+        activity: () => workers.reduce((sum, { meter }) => sum + meter.calls.length, slack.requests.length),
+      });
+      const { pending } = await queue.store.count();
+      if (pending < 400) throw new Error(`Only ${pending} messages waited all day`);
+      return workers.map(({ meter }) => meter.take());
+    } finally {
+      for (const { postman, queue, meter } of workers) {
+        await postman.stop();
+        await queue.close();
+        meter.close();
+      }
+    }
+  });
+}
+
+export async function round() {
+  const bills = await Promise.all(Object.values(TROUBLES).map(billOfDay));
+  const figures = Object.keys(TROUBLES).flatMap((name, index) =>
+    ['reads', 'writes'].map((kind) => [
+      `${name}: ${kind}`,
+      Math.max(...bills[index].map((bill) => bill[kind])),
+    ]),
+  );
+  return Object.fromEntries(figures);
+}
+
+export const targets = Object.keys(TROUBLES).flatMap((name) => [
+  { of: `${name}: reads`, most: 25_000 },
+  { of: `${name}: writes`, most: 5000 },
+]);
