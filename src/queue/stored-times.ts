@@ -35,7 +35,7 @@ export function withHonestTimes<M extends Message>(message: M, now: number, leas
     if (delivery.state !== 'pending') continue;
     if (isDueTooLate(message, name, now, lease)) {
       // Whoever holds a claim may still be posting, so its lease starts over.
-      const dueAt = delivery.claim ? now + lease : Math.min(message.createdAt, now);
+      const dueAt = delivery.claim ? now + lease : (askedTime(message) ?? Math.min(message.createdAt, now));
       mended[name] = { ...delivery, dueAt, setAt: now };
     }
     const since = waitingSince(message, name);
