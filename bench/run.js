@@ -36,9 +36,8 @@ async function measure({ title, warmUp, round, targets, mostRounds = Infinity })
   const figures = (name) => rounds.map((each) => each[name]);
   for (const name of Object.keys(rounds[0])) {
     const all = figures(name);
-    console.log(
-      `  ${name.padEnd(34)}${format(median(all)).padStart(9)}  (${format(Math.min(...all))} to ${format(Math.max(...all))})`,
-    );
+    const spread = all.length > 1 ? `  (${format(Math.min(...all))} to ${format(Math.max(...all))})` : '';
+    console.log(`  ${name.padEnd(34)}${format(median(all)).padStart(9)}${spread}`);
   }
   for (const { of, over, most, least } of targets) {
     const value = median(figures(of)) / (over ? median(figures(over)) : 1);

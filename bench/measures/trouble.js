@@ -7,26 +7,27 @@ import { jumpingClock } from '../support/jumping-clock.js';
 import { withProject } from '../support/project.js';
 
 export const title = "One worker's day of trouble on Firestore, with 400 messages waiting";
-/** A round counts every operation of six whole days, and the counts hardly vary. */
+/** A round counts every operation of seven whole days, and the counts hardly vary. */
 export const mostRounds = 1;
 
 const DAY = 86_400_000;
 const SILENT = { debug() {}, info() {}, warn() {}, error() {} };
 const REVOKED = { status: 404, body: 'no_service' };
 const BARE = { type: 'contact', payload: { message: 'Hi' }, read: false };
-const USUAL = { contact: ['slack'] };
+const USUAL = { contact: ['slack'], bug: ['spare'] };
 
-/** `reply` is what the destination answers, and `routes` has the settings of each worker. */
+/** `reply` is what the destination answers, `routes` has each worker's settings, and `once` runs each minute. */
 const TROUBLES = {
   '429s': { reply: { status: 429, headers: { 'retry-after': '1' } } },
   held: { reply: { status: 403 } },
+  'held, under --once': { reply: { status: 403 }, once: true },
   failing: { reply: { status: 500 } },
   disagreeing: { reply: REVOKED, routes: [USUAL, { contact: ['spare'], poll: ['spare'] }] },
   newer: { reply: REVOKED, document: { ...BARE, hookpost: { v: 2, state: 'pending', plan: 'next' } } },
   unwritable: { reply: REVOKED, document: { ...BARE, note: 'x'.repeat(2 ** 20 - 200) } },
 };
 
-async function startWorker({ folder, env, slack }, routes, time) {
+async function startWorker({ folder, env, slack }, routes, time, once) {
   const type = (to) => ({ to, fields: { message: { kind: 'text' } } });
   const file = join(folder, 'worker.yaml');
   const settings = {
@@ -40,18 +41,32 @@ async function startWorker({ folder, env, slack }, routes, time) {
   const meter = await startProxy(env.FIRESTORE_EMULATOR_HOST);
   const config = await loadConfig({ file, env: { ...env, FIRESTORE_EMULATOR_HOST: meter.address } });
   const queue = await openQueue(config);
-  const postman = createPostman({
-    config,
-    queue,
-    log: SILENT,
-    clock: time.clock,
-    schedule: time.everyMinute,
-  });
-  await postman.start();
-  return { meter, queue, postman };
+  const options = { config, queue, log: SILENT, clock: time.clock, schedule: time.everyMinute };
+  const stop = once ? runEachMinute(options) : await work(options);
+  return { meter, queue, stop };
 }
 
-function billOfDay({ reply, document, routes = [USUAL] }) {
+async function work(options) {
+  const postman = createPostman(options);
+  await postman.start();
+  return () => postman.stop();
+}
+
+function runEachMinute(options) {
+  const stopper = new AbortController();
+  let [runs, postman] = [Promise.resolve()];
+  function run() {
+    postman = createPostman(options);
+    runs = Promise.all([runs, postman.runOnce()]);
+  }
+  const ticking = options.schedule.run(run, stopper.signal);
+  return async () => {
+    stopper.abort();
+    await Promise.all([ticking, postman.stop(), runs]);
+  };
+}
+
+function billOfDay({ reply, document, routes = [USUAL], once }) {
   return withProject('firestore', {}, async (project) => {
     const { env, slack, queue, fill } = project;
     slack.reply = ({ hook }) => hook === 'slack' && reply;
@@ -67,7 +82,7 @@ function billOfDay({ reply, document, routes = [USUAL] }) {
     }
     const [time, workers] = [jumpingClock(), []];
     try {
-      for (const each of routes) workers.push(await startWorker(project, each, time));
+      for (const each of routes) workers.push(await startWorker(project, each, time, once));
       await time.pass(DAY, {
         isBusy: () => workers.some(({ meter }) => meter.unanswered > 0),
         activity: () => workers.reduce((sum, { meter }) => sum + meter.calls.length, slack.requests.length),
@@ -76,8 +91,8 @@ function billOfDay({ reply, document, routes = [USUAL] }) {
       if (pending < 400) throw new Error(`Only ${pending} messages waited all day`);
       return workers.map(({ meter }) => meter.take());
     } finally {
-      for (const { postman, queue, meter } of workers) {
-        await postman.stop();
+      for (const { stop, queue, meter } of workers) {
+        await stop();
         await queue.close();
         meter.close();
       }

@@ -135,6 +135,8 @@ export class DeliveryLoop {
   /** The first message in line, and when to look at it. Those that are stored wrong go back to routing first. */
   async #first(): Promise<{ first?: Waiting; at: number }> {
     const { line, clock, config, stopping } = this.#context;
+    const isUsed = [...config.types.keys()].some((type) => sendsTo(config, type, this.name));
+    if (!isUsed) return { at: Infinity };
     const isWrong = (message: Stored) =>
       needsRepair(message) || isDueTooLate(message, this.name, clock.now(), config.postman.lease);
     for (;;) {

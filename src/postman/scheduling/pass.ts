@@ -15,6 +15,8 @@ const SWEEP_EVERY = { billed: 45 * SECOND, free: 50 };
 export interface PassReport {
   /** False when it is certain that no message is pending. */
   pending: boolean;
+  /** How many messages are pending, if they are many and routing had none of them in hand. */
+  backlog: number | undefined;
   /** It routed a message that no postman had seen. */
   foundArrivals: boolean;
   /** When another pass is needed, whatever the schedule says. */
@@ -63,6 +65,7 @@ export async function makePass(context: Context, router: Router, alerts: Alerts)
   ];
   return {
     pending: pending > 0 || revived,
+    backlog: pending > FEW && !handed && !revived ? pending : undefined,
     foundArrivals,
     // A little late, so that a scheduled pass usually comes first.
     nextAt: Math.min(roster.beatAt + roster.every / 4, ...later.filter((time) => time > startedAt)),

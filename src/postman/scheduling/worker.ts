@@ -1,3 +1,4 @@
+import { isBilled } from '../../config/config.js';
 import { dueTimes, type Stored } from '../../queue/message.js';
 import { MINUTE } from '../../support/duration.js';
 import { loadHttpClient } from '../../support/post.js';
@@ -16,6 +17,8 @@ import type { Schedule } from './schedule.js';
 
 /** How long after a scheduled time a pass may still be unfinished before the worker counts as stalled. */
 const STALLED_AFTER = MINUTE;
+/** Passes, and at most as many minutes, between the loops' looks at a backlog that stands still. */
+const LOOK_EVERY = 3;
 
 /** Passes on the schedule, which guarantee delivery, and a watch on the queue, which only makes it prompt. */
 export class Worker {
@@ -37,6 +40,7 @@ export class Worker {
   #passScheduledAt: number;
   #housekeptAt = -Infinity;
   #routingFailed = false;
+  #lastLook: { backlog?: number; at: number; passesSince: number } = { at: 0, passesSince: 0 };
 
   constructor(context: Context, outlets: readonly Outlet[], schedule: Schedule) {
     const { config, clock, stopping } = context;
@@ -131,12 +135,26 @@ export class Worker {
 
   async #pass(): Promise<void> {
     const { clock } = this.#context;
-    const { pending, foundArrivals, nextAt } = await makePass(this.#context, this.#router, this.#alerts);
-    if (pending) this.#wakeDeliveries();
+    const { pending, backlog, foundArrivals, nextAt } = await makePass(
+      this.#context,
+      this.#router,
+      this.#alerts,
+    );
+    if (pending && !this.#sparesLook(backlog)) this.#wakeDeliveries();
     this.#listener.passed(foundArrivals);
     if (Math.abs(clock.now() - this.#housekeptAt) >= this.#router.roster.every) this.#housekeeping.wake();
     this.#passNeededAt = nextAt;
     this.#passScheduledAt = clock.now() + this.#schedule.msToNext();
+  }
+
+  /** Each loop's look is billed. While a backlog stands still, their own timers and the listener mostly do. */
+  #sparesLook(backlog: number | undefined): boolean {
+    const { clock, config } = this.#context;
+    const last = this.#lastLook;
+    const isRecent = ++last.passesSince < LOOK_EVERY && Math.abs(clock.now() - last.at) < LOOK_EVERY * MINUTE;
+    if (isBilled(config) && backlog !== undefined && backlog === last.backlog && isRecent) return true;
+    this.#lastLook = { backlog, at: clock.now(), passesSince: 0 };
+    return false;
   }
 
   async #keepHouse(): Promise<number> {

@@ -26,6 +26,14 @@ interface Note extends Strangers {
   through: number;
 }
 
+/** Counts of one instant. */
+interface Census {
+  at: Timestamp;
+  unread: number;
+  pending: number;
+  strangers: number;
+}
+
 const NO_NOTE: Note = { all: 0, unrouted: 0, through: 0 };
 const NOTE_LASTS = 7 * DAY;
 /** Reading this many documents costs no more than finding out whether to. */
@@ -35,61 +43,69 @@ export class Survey {
   readonly #connection: Connection;
   readonly #messages: CollectionReference;
   readonly #unread: Query;
+  readonly #tracked: Query;
   readonly #shared: SharedStore;
 
   constructor(connection: Connection, messages: CollectionReference, shared: SharedStore) {
     this.#connection = connection;
     this.#messages = messages;
     this.#unread = messages.where('read', '==', false);
+    this.#tracked = this.#unread.where('hookpost.state', '==', 'pending');
     this.#shared = shared;
   }
 
-  /** All counts are of one instant. They take one read when nothing is unread, and two when nothing is pending. */
+  /** Resolves to how many are pending. It takes one read when nothing is unread, and two when nothing is pending. */
   async run(plan: string, route: Route): Promise<number> {
-    const { count: unread, at } = await this.#connection.countNow(this.#unread);
-    const count = (query: Query) => this.#connection.count(query, at);
-    const closed = unread && (await count(this.#unread.where('hookpost.state', 'in', ['failed', 'spam'])));
-    const pending = unread - closed;
-    if (!pending) return 0;
-
-    const tracked = this.#unread.where('hookpost.state', '==', 'pending');
-    const all = pending - (await count(tracked.where('hookpost.plan', '==', plan)));
-    if (!all && pending <= FEW) return pending;
-
-    const key = `survey:${plan}`;
-    const handed = new Handover(plan, route);
-    let note = NO_NOTE;
-    let next: Strangers = NO_NOTE;
-    if (unread > FEW) note = { ...NO_NOTE, ...(await this.#shared.get<Note>(key))?.value };
-
-    const nearlyAllAreNew = unread - (all - note.all) <= FEW;
-    if (all && nearlyAllAreNew) {
-      next = await this.#handAllUnread(handed);
-    } else if (all) {
-      const complete = await this.#handNewest(handed, {
-        after: note.through,
-        at,
-        sought: all,
-        patience: unread,
-      });
-      // A message that `retry` revived is tracked, and has no plan.
-      const countUnrouted = async () =>
-        pending - (await count(tracked)) + (await count(tracked.where('hookpost.plan', '==', null)));
-      const accountedFor = handed.before.all === all || handed.before.all + note.all === all;
-      const older = handed.before.all === all ? 0 : note.unrouted;
-      const unrouted = accountedFor ? older : (await countUnrouted()) - handed.before.unrouted;
-      next = { all: all - handed.before.all + handed.after.all, unrouted: unrouted + handed.after.unrouted };
-      // One that was typed by hand has no `createdAt`, and a revived or imported one an old one.
-      if (!complete || unrouted > note.unrouted) next = await this.#handAllUnread(new Handover(plan, route));
+    const census = await this.#count(plan);
+    const { unread, pending, strangers, at } = census;
+    if (!strangers && pending <= FEW) return pending;
+    if (unread <= FEW) {
+      await this.#handAllUnread(new Handover(plan, route));
+      return pending;
     }
 
-    const isNews =
-      next.all !== note.all || next.unrouted !== note.unrouted || (next.all > 0 && handed.read > 0);
-    if (isNews && unread > FEW) {
-      const value: Note = { all: next.all, unrouted: next.unrouted, through: at.toMillis() };
+    const key = `survey:${plan}`;
+    const note = { ...NO_NOTE, ...(await this.#shared.get<Note>(key))?.value };
+    const handed = new Handover(plan, route);
+    const left = strangers ? await this.#seek(census, note, handed) : NO_NOTE;
+    if (left.all !== note.all || left.unrouted !== note.unrouted || (left.all > 0 && handed.read > 0)) {
+      const value: Note = { all: left.all, unrouted: left.unrouted, through: at.toMillis() };
       await changeShared(this.#shared, key, () => ({ value, dueAt: Date.now() + NOTE_LASTS }));
     }
     return pending;
+  }
+
+  async #count(plan: string): Promise<Census> {
+    const { count: unread, at } = await this.#connection.countNow(this.#unread);
+    const closedOnes = this.#unread.where('hookpost.state', 'in', ['failed', 'spam']);
+    const pending = unread && unread - (await this.#connection.count(closedOnes, at));
+    const routed =
+      pending && (await this.#connection.count(this.#tracked.where('hookpost.plan', '==', plan), at));
+    return { at, unread, pending, strangers: pending - routed };
+  }
+
+  /** Hands over the strangers that the note does not account for. Gives those that stay strangers. */
+  async #seek(census: Census, note: Note, handed: Handover): Promise<Strangers> {
+    const { unread, strangers, at } = census;
+    const nearlyAllAreNew = unread - (strangers - note.all) <= FEW;
+    if (nearlyAllAreNew) return this.#handAllUnread(handed);
+
+    const bounds = { after: note.through, at, sought: strangers, patience: unread };
+    const isComplete = await this.#handNewest(handed, bounds);
+    const older = strangers - handed.before.all;
+    let olderUnrouted = older ? note.unrouted : 0;
+    if (older && older !== note.all)
+      olderUnrouted = (await this.#countUnrouted(census)) - handed.before.unrouted;
+
+    // One that was typed by hand has no `createdAt`, and a revived or imported one an old one.
+    if (!isComplete || olderUnrouted > note.unrouted) return this.#handAllUnread(handed.anew());
+    return { all: older + handed.after.all, unrouted: olderUnrouted + handed.after.unrouted };
+  }
+
+  /** A message that `retry` revived is tracked, and has no plan. */
+  async #countUnrouted({ pending, at }: Census): Promise<number> {
+    const untracked = pending - (await this.#connection.count(this.#tracked, at));
+    return untracked + (await this.#connection.count(this.#tracked.where('hookpost.plan', '==', null), at));
   }
 
   /** Newest first, so that new messages are found without reading a backlog. False if it ran out of patience. */
@@ -126,6 +142,10 @@ class Handover {
   constructor(plan: string, route: Route) {
     this.#plan = plan;
     this.#route = route;
+  }
+
+  anew(): Handover {
+    return new Handover(this.#plan, this.#route);
   }
 
   async take(page: QueryDocumentSnapshot[]): Promise<void> {
