@@ -20,6 +20,8 @@ test('without a file there are four form types, a raw one and one destination', 
     schedule: '* * * * *',
     timeout: 10_000,
     lease: 60_000,
+    alertAfter: 900_000,
+    grace: 3_600_000,
     retry: { first: 5000, giveUpAfter: 259_200_000 },
   });
 });
