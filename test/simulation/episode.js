@@ -20,7 +20,7 @@ const CALM = LIMITS.grace + LIMITS.giveUpAfter + HOUR;
 /** Other events are as likely as one of these. */
 const COMMON = ['serviceTrouble', 'serviceTrouble', 'serviceTrouble', 'kill', 'kill'];
 /** Calls to the store and documents written: for each message, and for each day of each worker. */
-const BUDGET = { calls: { message: 60, day: 60_000 }, writes: { message: 10, day: 5000 } };
+const BUDGET = { calls: { message: 40, day: 40_000 }, writes: { message: 10, day: 5000 } };
 
 export async function runEpisode({ seed, messages, trace: tracing }) {
   // In memory where that is possible, since a sync to disk would take most of the time.
@@ -37,9 +37,8 @@ export async function runEpisode({ seed, messages, trace: tracing }) {
   await loadHttpClient();
   time.install(diceFrom(seed + 1e6).random);
   try {
-    await time.run(story(world, messages));
+    await time.run(Promise.race([story(world, messages), watch(world, messages)]));
     const counts = await world.audit.checkStored(world.queue.real, stateOf);
-    checkBudget(world);
     const { problems, totals } = world.audit;
     return { problems, totals: { messages: world.audit.messages.size, ...counts, ...totals } };
   } finally {
@@ -53,7 +52,6 @@ async function story(world, messages) {
   const calming = time.sleep(TROUBLED);
   world.calming = calming;
   for (let index = 0; index < WORKERS; index++) await startWorker(world, index, versions[0]);
-  void watchWaits(world);
   await Promise.all([writeMessages(world, messages), makeTrouble(world)]);
 
   world.trace?.('EVENT calm');
@@ -64,12 +62,14 @@ async function story(world, messages) {
     for (const type of Object.keys(last.routes)) await write(world, { type });
 }
 
-async function watchWaits({ time, waits }) {
-  for (;;) {
+/** Makes the checks of each minute. It ends an episode that is over its budget, which might never end by itself. */
+async function watch(world, messages) {
+  const { time, waits } = world;
+  do {
     await time.sleep(MINUTE);
     waits.observe();
     waits.check();
-  }
+  } while (isWithinBudget(world, messages));
 }
 
 async function makeTrouble(world) {
@@ -108,9 +108,10 @@ function write({ time, audit, store, trace }, { type, poison, delay = 0 }) {
   return store.insert({ id, type, payload, via: 'server', read: false, createdAt: now, dueAt: now + delay });
 }
 
-function checkBudget({ time, audit }) {
-  for (const [what, { message, day }] of Object.entries(BUDGET)) {
-    const most = Math.round(message * audit.messages.size + (day * WORKERS * time.elapsed) / DAY);
+function isWithinBudget({ audit }, messages) {
+  return Object.entries(BUDGET).every(([what, { message, day }]) => {
+    const most = Math.round(message * messages + (day * WORKERS * (TROUBLED + CALM)) / DAY);
     if (audit.totals[what] > most) audit.complain(`${audit.totals[what]} ${what} are more than ${most}`);
-  }
+    return audit.totals[what] <= most;
+  });
 }

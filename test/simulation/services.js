@@ -9,7 +9,8 @@ const TROUBLES = {
   silent: () => 'hang',
   revoked: () => reply(404, 'no_service'),
   firewalled: () => reply(403),
-  'rate-limiting': ({ pick }) => reply(429, 'rate_limited', pick([1, 1, 1, 30, 300])),
+  'rate-limiting': () => reply(429, 'rate_limited', 1),
+  'asking for patience': ({ pick }) => reply(429, 'rate_limited', pick([1, 30, 300])),
   'over its plan': () => reply(429, 'message_limit_exceeded'),
   flaky: ({ chance, pick }) =>
     chance(0.3) ? pick([reply(500), reply(429, '', 1), 'reset', 'hang', 'lost', 'late']) : undefined,
