@@ -11,6 +11,7 @@ import {
 import { Line } from '../queue/line.js';
 import { isNewer, needsRouting, type Stored, stateOf } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
+import { reopenedTime } from '../queue/stored-times.js';
 import { excerpt } from '../support/text.js';
 import { type Heartbeat, lastSeen, readHeartbeat, silentAt } from './heartbeat.js';
 
@@ -70,7 +71,7 @@ export function waitOf(
 ): Wait | undefined {
   if (state.paused) return undefined;
   const { name } = destination;
-  const since = Math.max(waitingSince(first, name), Math.min(state.reopenedAt ?? 0, now));
+  const since = Math.max(waitingSince(first, name), reopenedTime(state, now));
   const because = (cause: Cause, reason: string): Wait => ({
     destination: name,
     cause,

@@ -1,7 +1,7 @@
 // A time that was stored while the clock ran ahead must not be waited for once the clock is right again.
 import { DAY, LONGEST_BACKOFF, SECOND } from '../support/duration.js';
 import { askedTime, deliveriesOf, waitingSince } from './deliveries.js';
-import type { Trouble } from './destination-state.js';
+import type { DestinationState, Trouble } from './destination-state.js';
 import { type Delivery, type Message, track } from './message.js';
 
 /** How far the clocks of two machines may differ. */
@@ -10,6 +10,11 @@ const SKEW = 5 * SECOND;
 /** Whether something that has happened is dated in the future. */
 export function isAhead(happenedAt: number | undefined, now: number): boolean {
   return happenedAt !== undefined && happenedAt > now + SKEW;
+}
+
+/** When a pause or a hold last ended, from which waiting counts anew. */
+export function reopenedTime({ reopenedAt = 0 }: DestinationState, now: number): number {
+  return isAhead(reopenedAt, now) ? 0 : reopenedAt;
 }
 
 export function isProbeTooLate({ triedAt, probeAt }: Trouble, now: number): boolean {

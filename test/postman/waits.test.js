@@ -1,5 +1,6 @@
 // Every wait has a limit, a reason and an alert.
 import { expect, test, vi } from 'vitest';
+import { changeDestination } from '../../src/queue/destination-state.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
 import { CONTACT } from '../support/types.js';
 import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
@@ -105,6 +106,15 @@ onBothQueues('after a run with the clock an hour ahead', (kind) => {
     await runEvery(9 * MINUTE, 2, world, clock);
     expect(triesAt(world.slack)).toHaveLength(1);
     expect(await world.runOnce({ clock })).toMatchObject({ delivered: 2 });
+  });
+
+  test('a long wait still raises its alert', async () => {
+    const [world, clock] = [await setUp(kind, settings()), fakeClock()];
+    await changeDestination(world.store.shared, 'support', () => ({ reopenedAt: Date.now() + HOUR }));
+    answer(world.slack, () => ({ status: 500 }));
+    await world.send('Hello');
+    await runEvery(16 * MINUTE, 2, world, clock);
+    expect(alertsTo(world.slack)).toMatchObject([{ event: 'waiting', cause: 'failing' }]);
   });
 
   test("a dead worker's lease starts over", async () => {

@@ -20,8 +20,8 @@ export const TROUBLE_NAMES = Object.keys(TROUBLES);
 /** Words for which one hook always gives the same answer. */
 export const POISONS = {
   INVALID: { hook: 'desk', reply: reply(400, 'invalid_payload') },
-  SCRIPT: { hook: 'desk', reply: reply(403) },
-  CRASH: { hook: 'dev', reply: reply(500) },
+  SCRIPT: { hook: 'desk', reply: reply(403), looksLikeOutage: true },
+  CRASH: { hook: 'dev', reply: reply(500), looksLikeOutage: true },
 };
 
 export class Services {

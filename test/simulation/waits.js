@@ -1,5 +1,4 @@
 // Follows every wait, and checks each minute that it has a cause and, once it is long, an alert.
-import { POISONS } from './services.js';
 import { HOOK_OF, LIMITS } from './settings.js';
 import { formatTime, MINUTE, SECOND } from './time.js';
 
@@ -112,16 +111,16 @@ export class Waits {
   check() {
     const { time } = this.world;
     const waits = [...this.#open.values()].flat();
-    // At one post a second a backlog takes its time, and each message that a firewall dislikes may use up a probe.
+    // At one post a second a backlog takes its time, and each message that looks like an outage may use up a probe.
     const disliked = waits.filter(
-      ({ entry, name }) => entry.poison === POISONS.SCRIPT && HOOK_OF[name] === 'desk',
+      ({ entry: { poison }, name }) => poison?.looksLikeOutage && poison.hook === HOOK_OF[name],
     );
     for (const wait of waits) {
       const { entry, name } = wait;
       // A time that a server asked for moves with the clocks.
       if (entry.notBefore > time.wall()) wait.since = time.elapsed;
       wait[this.#served.has(`${entry.type}>${name ?? ''}`) ? 'servedAt' : 'unservedAt'] = time.elapsed;
-      const probes = HOOK_OF[name] === 'desk' ? disliked.length : 0;
+      const probes = disliked.filter((other) => HOOK_OF[other.name] === HOOK_OF[name]).length;
       this.#checkCause(wait, RECOVERY + waits.length * SECOND + probes * LONGEST_BACKOFF);
       this.#checkAlert(wait);
     }

@@ -75,7 +75,8 @@ export class Alerts {
         const rest = record.waits.filter((each) => others.includes(each) || each.cause !== wait.cause);
         if (rest.length === record.waits.length) return false;
         record.waits = rest;
-        if (fate === 'delivered' && rest.length === others.length)
+        const isInTrouble = rest.length > others.length || record.held.includes(wait.destination ?? '');
+        if (fate === 'delivered' && !isInTrouble)
           tell(record, { event: 'recovered', destination: wait.destination, cause: wait.cause }, now);
         return true;
       });

@@ -3,7 +3,7 @@ import { changeMessages } from '../../queue/change.js';
 import { targetOf } from '../../queue/destination-state.js';
 import type { Stored } from '../../queue/message.js';
 import { needsRepair } from '../../queue/repair.js';
-import { isAhead } from '../../queue/stored-times.js';
+import { isAhead, reopenedTime } from '../../queue/stored-times.js';
 import { allFinished } from '../../support/batches.js';
 import { backoff } from '../../support/duration.js';
 import type { Outcome } from '../destinations/outcome.js';
@@ -115,7 +115,7 @@ async function postAndRecord(
   const sent = await send(context, access.state, post.body, ids, timeout);
 
   const { outcome } = sent;
-  const [now, { retry }, { reopenedAt = 0, holdsEnded = 0 }] = [clock.now(), config.postman, access.state];
+  const [now, { retry }] = [clock.now(), config.postman];
   const attempts = Math.max(
     ...post.messages.map(({ hookpost }) => hookpost?.to[destination.name]?.attempts ?? 0),
   );
@@ -127,8 +127,8 @@ async function postAndRecord(
     now,
     retry,
     retryAt,
-    reopenedAt,
-    holdsEnded,
+    reopenedAt: reopenedTime(access.state, now),
+    holdsEnded: access.state.holdsEnded ?? 0,
     backOfLine,
     blamed: Boolean(blamed),
   });

@@ -13,21 +13,22 @@ export function isProbe({ destination }: DestinationContext, { state, pace }: Ac
   return Boolean(trouble?.held) || trouble?.probeAt !== undefined || (pace.value.limited ?? 0) > 1;
 }
 
-/**
- * The message that has had the fewest turns. Messages that a destination dislikes come in waves, so once the
- * oldest have got nowhere, every other probe begins at the far end.
- */
+/** The message that has had the fewest turns. */
 export async function chooseProbe(
   { destination }: DestinationContext,
   { state }: Access,
   dueOf: (count: number) => Promise<Stored[]>,
 ): Promise<Stored[]> {
-  const failures = troubleOf(destination, state)?.failures ?? 0;
-  const looksFar = failures > STREAK && failures % 2 === 0;
-  const candidates = looksFar ? (await dueOf(FAR)).toReversed() : await dueOf(NEAR);
   const turns = ({ hookpost }: Stored) => {
     const { attempts = 0, turnedAway = 0 } = hookpost?.to[destination.name] ?? {};
     return attempts + turnedAway;
   };
-  return candidates.toSorted((a, b) => turns(a) - turns(b)).slice(0, 1);
+  const near = await dueOf(NEAR);
+  const failures = troubleOf(destination, state)?.failures ?? 0;
+  // Messages that a destination dislikes come in waves, so in time every other probe begins at the far end.
+  const suspectsWave = failures > STREAK && failures % 2 === 0;
+  const looksFar = near.length === NEAR && (suspectsWave || near.every((message) => turns(message) > 0));
+  const candidates = looksFar ? await dueOf(FAR) : near;
+  const ordered = suspectsWave ? candidates.toReversed() : candidates;
+  return ordered.toSorted((a, b) => turns(a) - turns(b)).slice(0, 1);
 }
