@@ -1,6 +1,7 @@
 // Every wait has a limit, a reason and an alert.
 import { expect, test, vi } from 'vitest';
 import { changeDestination } from '../../src/queue/destination-state.ts';
+import { track } from '../../src/queue/message.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
 import { CONTACT } from '../support/types.js';
 import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
@@ -201,12 +202,16 @@ onBothQueues('a long wait', (kind) => {
   });
 
   test('of a message that backs off is noticed behind younger ones', async () => {
-    const world = await setUp(kind, settings({ postman: { retry: { first: '10s' } } }));
+    const world = await setUp(kind, settings());
     const clock = fakeClock();
     answer(world.slack, ({ raw }) => raw.includes('Crash') && { status: 500 });
     const id = await world.send('Crash');
     await world.runOnce({ clock });
-    clock.advance(16 * MINUTE);
+    clock.advance(14 * MINUTE);
+    const message = await world.get(id);
+    const backedOff = { ...message.hookpost.to.support, dueAt: clock.now() + 14 * MINUTE };
+    await world.store.save([track(message, { to: { support: backedOff } })]);
+    clock.advance(2 * MINUTE);
     const young = { type: 'contact', payload: { message: 'Hi' }, read: false, createdAt: clock.now() };
     await world.store.insert({ ...young, id: 'young', dueAt: clock.now() + 5000 });
     await world.runOnce({ clock });

@@ -41,7 +41,8 @@ export class Audit {
     }
     for (const id of new Set(body.match(/m\d+x/g))) {
       const entry = this.messages.get(id);
-      if (worker.now() < entry.notBefore && !entry.erasedAt)
+      entry.hasBeenDue ||= !(worker.now() < entry.notBefore);
+      if (!entry.hasBeenDue && !entry.erasedAt)
         this.complain(`${id} was posted before the time that was asked for`);
       if (!accepted) continue;
       const earlier = entry.accepted.get(hook);

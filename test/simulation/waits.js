@@ -7,8 +7,8 @@ const LONGEST_BACKOFF = 15 * MINUTE;
 const RECOVERY = LONGEST_BACKOFF + 5 * MINUTE;
 /** A worker has noted its settings once it has run for this long. */
 const NOTED = 7 * MINUTE;
-/** An alert may be this late: by one back-off, of the message or of `alertTo`, and a pass. */
-const ALERT_DELAY = LONGEST_BACKOFF + 2 * MINUTE;
+/** An alert may be this late: after a restart, by the back-offs of the messages ahead, and a pass. */
+const ALERT_DELAY = 2 * LONGEST_BACKOFF + 2 * MINUTE;
 
 export class Waits {
   clocksDisagreedAt = -Infinity;

@@ -33,8 +33,8 @@ export interface DestinationContext extends Context, Outlet {
     continuing: boolean;
     /** When a post of this worker's last showed the destination to be in trouble. */
     probedAt: number;
-    /** A message whose post has just gone wrong. As it backs off, younger ones may stand before it in line. */
-    unaccepted?: Stored;
+    /** Of the messages whose posts are known to have gone wrong, the one that has waited longest. */
+    laggard?: Stored;
     /** As last read, for a notice that must go while the queue is out of reach. */
     lastState?: DestinationState;
   };

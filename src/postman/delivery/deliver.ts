@@ -11,6 +11,7 @@ import { type Access, obstacleIn, readAccess } from './access.js';
 import { Claim } from './claim.js';
 import type { Post } from './compose.js';
 import type { DestinationContext } from './context.js';
+import { noteIfLagging } from './overdue.js';
 import { blamedFor, send, share } from './post.js';
 import { chooseProbe, isProbe } from './probe.js';
 
@@ -149,6 +150,6 @@ function report(context: DestinationContext, message: Stored, { result, reason =
   const { state, finishedAt = createdAt } = hookpost?.to[destination] ?? {};
   if (state === 'delivered')
     context.emit({ type: 'delivered', destination, afterMs: Math.max(finishedAt - createdAt, 0) });
-  if (state === 'pending' && result !== 'accepted') context.flow.unaccepted ??= message;
+  noteIfLagging(context, message);
   if (state === 'failed') context.alerts.failed({ destination, messageId: id, reason });
 }

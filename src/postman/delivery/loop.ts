@@ -15,7 +15,7 @@ import { Composer } from './compose.js';
 import type { DestinationContext, Outlet } from './context.js';
 import { deliver } from './deliver.js';
 import { bodyOf, postNotice } from './notice.js';
-import { alertIfOverdue } from './overdue.js';
+import { alertIfLaggardIsOverdue, alertIfOverdue, noteIfLagging } from './overdue.js';
 import { Pacer } from './pace.js';
 import { send } from './post.js';
 
@@ -66,6 +66,7 @@ export class DeliveryLoop {
   expect(message: Stored): number {
     const time = this.#skips(message) ? Infinity : dueAt(message, this.name);
     this.#context.line.notice(time);
+    if (time < Infinity) noteIfLagging(this.#context, message);
     return time;
   }
 
@@ -84,8 +85,7 @@ export class DeliveryLoop {
     while (!stopping.aborted) {
       await this.flush();
       await alerts.flush();
-      await alertIfOverdue(context, flow.unaccepted);
-      flow.unaccepted = undefined;
+      const laggardAt = await alertIfLaggardIsOverdue(context);
       const { first, at: messageAt } = await this.#first();
       await line.save(clock.now());
       const noticeAt = config.postman.alertTo === this.name ? alerts.dueAt : Infinity;
@@ -93,10 +93,10 @@ export class DeliveryLoop {
       if (!noticeDue && messageAt > patience.horizon()) {
         flow.continuing = false;
         await alerts.endWaits(this.name);
-        return Math.min(messageAt, noticeAt, await alertIfOverdue(context, first));
+        return Math.min(messageAt, noticeAt, laggardAt, await alertIfOverdue(context, first));
       }
       const access = await this.#whenOpen(patience, first, busySince);
-      if (typeof access === 'number') return access;
+      if (typeof access === 'number') return Math.min(access, laggardAt);
       if (noticeDue) await postNotice(context, access);
       else await deliver(context, access, patience.horizon());
     }

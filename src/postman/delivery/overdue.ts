@@ -1,6 +1,6 @@
 import { waitOf } from '../../operations/waits.js';
 import { waitingSince } from '../../queue/deliveries.js';
-import type { Stored } from '../../queue/message.js';
+import { dueTimes, type Stored } from '../../queue/message.js';
 import { type Access, readAccess } from './access.js';
 import type { DestinationContext } from './context.js';
 
@@ -28,4 +28,27 @@ export async function alertIfOverdue(
   if (clock.now() < overdueAt(wait.since)) return overdueAt(wait.since);
   await alerts.waiting(wait);
   return Infinity;
+}
+
+/** Keeps in mind the oldest message whose posts go wrong. As it backs off, younger ones stand before it in line. */
+export function noteIfLagging({ destination: { name }, flow }: DestinationContext, message: Stored): void {
+  const { state, attempts = 0, turnedAway = 0 } = message.hookpost?.to[name] ?? {};
+  const isLagging = state === 'pending' && attempts + turnedAway > 0;
+  if (flow.laggard?.id === message.id) flow.laggard = undefined;
+  if (isLagging && (!flow.laggard || waitingSince(message, name) < waitingSince(flow.laggard, name)))
+    flow.laggard = message;
+}
+
+/** As `alertIfOverdue`, for that message. */
+export async function alertIfLaggardIsOverdue(context: DestinationContext): Promise<number> {
+  const { store, clock, config, destination, flow } = context;
+  const { laggard } = flow;
+  if (!laggard) return Infinity;
+  const overdueAt = waitingSince(laggard, destination.name) + config.postman.alertAfter;
+  if (clock.now() < overdueAt) return overdueAt;
+  const current = await store.get(laggard.id);
+  const stillWaits = current && dueTimes(current).some(([name]) => name === destination.name);
+  const laterAt = stillWaits ? await alertIfOverdue(context, current) : Infinity;
+  if (laterAt === Infinity) flow.laggard = undefined;
+  return laterAt;
 }
