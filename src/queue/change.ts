@@ -1,9 +1,17 @@
 // Read, change, write; and again from the top when someone else wrote in between.
+import { allFinished } from '../support/batches.js';
 import { HookpostError } from '../support/errors.js';
 import { isNewer, type Stored } from './message.js';
 import type { Refused, SharedRecord, SharedStore, Store } from './store.js';
 
 const ROUNDS = 50;
+
+/** Hears of each step that succeeded, so that a try after an error need not take it again. */
+export interface Progress {
+  written(message: Stored): void;
+  /** `current` is undefined if the message was deleted. */
+  reread(id: string, current: Stored | undefined): void;
+}
 
 /** `edit` returns undefined to leave a message as it is. Resolves to those that were written. */
 export async function changeMessages(
@@ -11,7 +19,13 @@ export async function changeMessages(
   messages: readonly Stored[],
   edit: (message: Stored) => Stored | undefined,
   refused?: Refused,
+  progress?: Progress,
 ): Promise<Stored[]> {
+  const reread = async ({ id }: Stored) => {
+    const current = await store.get(id);
+    progress?.reread(id, current);
+    return current;
+  };
   const written: Stored[] = [];
   let open: readonly (Stored | undefined)[] = messages;
   for (let round = 0; round < ROUNDS; round++) {
@@ -23,9 +37,12 @@ export async function changeMessages(
       await refused?.(message, reason);
     };
     const saved = await store.save(edited, refused && noteRefusal);
-    written.push(...saved.filter((message) => message !== undefined));
+    for (const message of saved.filter((each) => each !== undefined)) {
+      written.push(message);
+      progress?.written(message);
+    }
     const overtaken = edited.filter(({ id }, index) => !saved[index] && !unwritable.has(id));
-    open = await Promise.all(overtaken.map(({ id }) => store.get(id)));
+    open = await allFinished(overtaken.map(reread));
   }
   throw contended();
 }

@@ -1,4 +1,4 @@
-import { changeMessages } from '../../queue/change.js';
+import { changeMessages, type Progress } from '../../queue/change.js';
 import { type Stored, track } from '../../queue/message.js';
 import type { Refused, Store } from '../../queue/store.js';
 import type { Clock } from '../../support/clock.js';
@@ -63,13 +63,9 @@ export class Recorder {
     const entries = new Map(this.#entries);
     const messages = [...entries.values()].map(({ message }) => message);
     const edit: Edit = (message) => entries.get(message.id)?.edit(message);
+    const progress = this.#progressOf(entries);
     const tooLarge = new Set<string>();
-    const written = await changeMessages(
-      this.#store,
-      messages,
-      edit,
-      async ({ id }) => void tooLarge.add(id),
-    );
+    await changeMessages(this.#store, messages, edit, async ({ id }) => void tooLarge.add(id), progress);
 
     // A document that had room for its claim has room for its result, though perhaps not for its history.
     const withoutHistory: Edit = (message) => {
@@ -77,8 +73,30 @@ export class Recorder {
       return edited && track(edited, { history: [] });
     };
     const again = messages.filter(({ id }) => tooLarge.has(id));
-    written.push(...(await changeMessages(this.#store, again, withoutHistory, this.refused)));
-    for (const [id, entry] of entries) if (this.#entries.get(id) === entry) this.#entries.delete(id);
-    for (const message of written) entries.get(message.id)?.recorded?.(message);
+    await changeMessages(this.#store, again, withoutHistory, this.refused, progress);
+    for (const entry of entries.values()) this.#finish(entry);
+  }
+
+  /** A queue that fails now and then would never get through all of a large batch in one try. */
+  #progressOf(entries: Map<string, Entry>): Progress {
+    return {
+      written: (message) => {
+        const entry = entries.get(message.id);
+        if (entry) this.#finish(entry);
+        entry?.recorded?.(message);
+      },
+      reread: (id, current) => {
+        const entry = entries.get(id);
+        if (!entry) return;
+        if (current) entry.message = current;
+        else this.#finish(entry);
+      },
+    };
+  }
+
+  /** A newer result for the same message stays. */
+  #finish(entry: Entry): void {
+    const { id } = entry.message;
+    if (this.#entries.get(id) === entry) this.#entries.delete(id);
   }
 }
