@@ -57,15 +57,23 @@ const TARIFFS = {
 
 const typeOf = (name) => protos.lookupType(`google.firestore.v1.${name}`);
 
-function eachMessage(stream, typeName, handle) {
+/** Calls `garbled`, and reads no further, if a message cannot be decoded. */
+function eachMessage(stream, typeName, handle, garbled) {
   if (!handle) return;
   const type = typeOf(typeName);
   let bytes = Buffer.alloc(0);
-  stream.on('data', (chunk) => {
+  stream.on('data', function collect(chunk) {
     bytes = Buffer.concat([bytes, chunk]);
     while (bytes.length >= 5 && bytes.length >= 5 + bytes.readUInt32BE(1)) {
       const end = 5 + bytes.readUInt32BE(1);
-      handle(type.decode(bytes.subarray(5, end)));
+      let message;
+      try {
+        message = type.decode(bytes.subarray(5, end));
+      } catch {
+        stream.off('data', collect);
+        return garbled();
+      }
+      handle(message);
       bytes = bytes.subarray(end);
     }
   });
@@ -108,6 +116,17 @@ export async function startProxy(emulator) {
   /** Gives a function that ends the call with a fault. */
   function forward(stream, call, method, tariff) {
     let trailers;
+    function end(fault) {
+      if (!stream.headersSent) return refuse(stream, fault);
+      trailers = statusOf(fault);
+      call.unpipe(stream);
+      stream.end();
+    }
+    // The emulator's listeners do that now and then. Ending the call keeps the rest from passing uncounted.
+    function garbled() {
+      console.warn(`The emulator garbled a reply to ${method}, so the proxy ended that call.`);
+      end({ code: STATUS.INTERNAL });
+    }
     call.on('trailers', (given) => {
       trailers ??= given;
     });
@@ -117,14 +136,9 @@ export async function startProxy(emulator) {
       stream.respond(given, { waitForTrailers: true });
       stream.on('wantTrailers', () => stream.sendTrailers(trailers ?? {}));
       call.pipe(stream);
-      eachMessage(call, `${method}Response`, tariff.reply);
+      eachMessage(call, `${method}Response`, tariff.reply, garbled);
     });
-    return (fault) => {
-      if (!stream.headersSent) return refuse(stream, fault);
-      trailers = statusOf(fault);
-      call.unpipe(stream);
-      stream.end();
-    };
+    return end;
   }
 
   async function answer(stream, headers) {
