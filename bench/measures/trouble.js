@@ -42,27 +42,31 @@ async function startWorker({ folder, env, slack }, routes, time, once) {
   const config = await loadConfig({ file, env: { ...env, FIRESTORE_EMULATOR_HOST: meter.address } });
   const queue = await openQueue(config);
   const options = { config, queue, log: SILENT, clock: time.clock, schedule: time.everyMinute };
-  const stop = once ? runEachMinute(options) : await work(options);
-  return { meter, queue, stop };
+  return { meter, queue, ...(once ? runEachMinute(options, time) : await work(options)) };
 }
 
 async function work(options) {
   const postman = createPostman(options);
   await postman.start();
-  return () => postman.stop();
+  return { stop: () => postman.stop(), isRunning: () => false };
 }
 
-function runEachMinute(options) {
+function runEachMinute(options, time) {
   const stopper = new AbortController();
-  let [runs, postman] = [Promise.resolve()];
+  let [unfinished, runs, postman] = [0, Promise.resolve()];
   function run() {
     postman = createPostman(options);
-    runs = Promise.all([runs, postman.runOnce()]);
+    unfinished++;
+    runs = Promise.all([runs, postman.runOnce().finally(() => unfinished--)]);
   }
   const ticking = options.schedule.run(run, stopper.signal);
-  return async () => {
-    stopper.abort();
-    await Promise.all([ticking, postman.stop(), runs]);
+  return {
+    async stop() {
+      stopper.abort();
+      await Promise.all([ticking, postman.stop(), runs]);
+    },
+    // While only the schedule sleeps, a quiet run is still at work, and the next must not start beside it.
+    isRunning: () => unfinished > 0 && time.countSleepers() <= 1,
   };
 }
 
@@ -84,7 +88,7 @@ function billOfDay({ reply, document, routes = [USUAL], once }) {
     try {
       for (const each of routes) workers.push(await startWorker(project, each, time, once));
       await time.pass(DAY, {
-        isBusy: () => workers.some(({ meter }) => meter.unanswered > 0),
+        isBusy: () => workers.some(({ meter, isRunning }) => meter.unanswered > 0 || isRunning()),
         activity: () => workers.reduce((sum, { meter }) => sum + meter.calls.length, slack.requests.length),
       });
       const { pending } = await queue.store.count();

@@ -27,6 +27,7 @@ export function jumpingClock() {
 
   return {
     clock,
+    countSleepers: () => sleepers.size,
     everyMinute: {
       msToNext,
       async run(tick, stopping) {
