@@ -4,7 +4,7 @@ import { Firestore } from 'firebase-admin/firestore';
 import { createPostman, loadConfig, openQueue } from '../../dist/index.js';
 import { startProxy } from '../../test/support/firestore-proxy.js';
 import { jumpingClock } from '../support/jumping-clock.js';
-import { withProject } from '../support/project.js';
+import { until, withProject } from '../support/project.js';
 
 export const title = "One worker's day of trouble on Firestore, with 400 messages waiting";
 /** A round counts every operation of seven whole days, and the counts hardly vary. */
@@ -84,9 +84,14 @@ function billOfDay({ reply, document, routes = [USUAL], once }) {
       await db.doc('messages/odd').set(document);
       await db.terminate();
     }
+    const allAreRouted = async () => (await queue.store.waiting('slack', 400)).length === 400;
     const [time, workers] = [jumpingClock(), []];
     try {
-      for (const each of routes) workers.push(await startWorker(project, each, time, once));
+      for (const each of routes) {
+        // A second worker that came to a message first would deliver it where its own settings say.
+        if (workers.length) await until(allAreRouted, 'the first worker to route');
+        workers.push(await startWorker(project, each, time, once));
+      }
       await time.pass(DAY, {
         isBusy: () => workers.some(({ meter, isRunning }) => meter.unanswered > 0 || isRunning()),
         activity: () => workers.reduce((sum, { meter }) => sum + meter.calls.length, slack.requests.length),
