@@ -4,7 +4,7 @@ import type { Config } from '../config/config.js';
 import type { Monitored, PostmanEvent } from '../operations/monitor.js';
 import type { Queue } from '../queue/queue.js';
 import { type Clock, systemClock } from '../support/clock.js';
-import { createLog, harmless, type Log } from '../support/log.js';
+import { type Log, logFrom } from '../support/log.js';
 import type { Context } from './context.js';
 import { Recorder } from './delivery/record.js';
 import { carrierFor, type Extensions } from './destinations/index.js';
@@ -38,7 +38,7 @@ export interface Postman extends Monitored {
 /** Throws `INVALID_SETTINGS` when a destination lacks its URL, its handler or its kind. */
 export function createPostman(options: PostmanOptions): Postman {
   const { config, dispatcher, clock = systemClock, heartbeat: notesRuns = true } = options;
-  const log = options.log ? harmless(options.log) : createLog(config.env.logLevel);
+  const log = logFrom(options.log, config.env.logLevel);
   const { store } = options.queue;
   const outlets = [...config.destinations.values()].map((destination) => ({
     destination,

@@ -3,7 +3,7 @@ import type { Config } from '../config/config.js';
 import type { Queue } from '../queue/queue.js';
 import { HookpostError, safeReason } from '../support/errors.js';
 import { isRecord, parseJson } from '../support/json.js';
-import { createLog, harmless, type Log } from '../support/log.js';
+import { type Log, logFrom } from '../support/log.js';
 import { readRequestBody } from '../support/request-body.js';
 import { authenticate, isOpen } from './authenticate.js';
 import type { SlackCommand } from './command.js';
@@ -41,7 +41,7 @@ export function createSlackApp({
   log: given,
   dispatcher,
 }: SlackAppOptions): SlackApp {
-  const log = given ? harmless(given) : createLog(config.env.logLevel);
+  const log = logFrom(given, config.env.logLevel);
   const { shared } = queue.store;
   const slackOrigin = config.env.slackBaseUrl ?? 'https://slack.com';
   const replier = new Replier({ shared, log, dispatcher }, slackOrigin);

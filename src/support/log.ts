@@ -28,8 +28,13 @@ export function createLog(level = process.env.HOOKPOST_LOG): Log {
   );
 }
 
+/** The logger that a program gave, or else Hookpost's own. */
+export function logFrom(given: Log | undefined, level: string | undefined): Log {
+  return given ? harmless(given) : createLog(level);
+}
+
 /** A program's own logger, kept from failing the work that it reports on. */
-export function harmless(log: Log): Log {
+function harmless(log: Log): Log {
   const method =
     (level: keyof Log): LogMethod =>
     async (fields, message) => {

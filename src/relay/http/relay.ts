@@ -3,7 +3,7 @@ import type { Config } from '../../config/config.js';
 import type { Monitored } from '../../operations/monitor.js';
 import type { Queue } from '../../queue/queue.js';
 import { safeReason } from '../../support/errors.js';
-import { createLog, harmless, type Log } from '../../support/log.js';
+import { type Log, logFrom } from '../../support/log.js';
 import { browserScript } from '../browser-script.js';
 import { Intake } from './intake.js';
 import { healthRoute, metricsRoute } from './monitoring.js';
@@ -26,7 +26,7 @@ export interface Relay {
 }
 
 export function createRelay({ config, queue, postman, basePath = '', log: given }: RelayOptions): Relay {
-  const log = given ? harmless(given) : createLog(config.env.logLevel);
+  const log = logFrom(given, config.env.logLevel);
   const base = basePath.replace(/^\/*/, '/').replace(/\/+$/, '');
   const intake = new Intake(config, queue.store, log, `${base}/thanks`);
   const metrics = metricsRoute(config, queue.store, postman);
