@@ -5,7 +5,7 @@ import { isAhead, isProbeTooLate } from '../queue/stored-times.js';
 import { formatDuration } from '../support/duration.js';
 import { plural } from '../support/text.js';
 import { ALERTS_KEY, type AlertsRecord } from './alerts-record.js';
-import { lastRun } from './heartbeat.js';
+import { readHeartbeat } from './heartbeat.js';
 import { iso } from './view.js';
 import { readWaits, type Wait } from './waits.js';
 
@@ -35,11 +35,11 @@ export interface Status extends Counts {
 
 export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
   const { alertTo, alertAfter } = config.postman;
-  const [counts, oldest, ran, waits, alerts, destinations] = await Promise.all([
+  const heartbeat = await readHeartbeat(store.shared);
+  const [counts, oldest, waits, alerts, destinations] = await Promise.all([
     store.count(),
     store.oldestPending(),
-    lastRun(store.shared),
-    readWaits(config, store, now),
+    readWaits(config, store, heartbeat, now),
     alertTo === undefined ? undefined : store.shared.get<Partial<AlertsRecord>>(ALERTS_KEY),
     Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
   ]);
@@ -47,7 +47,7 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
     ...counts,
     queue: store.name,
     oldestPendingSeconds: oldest === undefined ? null : Math.max(Math.round((now - oldest) / 1000), 0),
-    lastRunAt: iso(ran) ?? null,
+    lastRunAt: iso(heartbeat.at) ?? null,
     destinations,
     waits: waits.map((wait) => ({
       ...wait,

@@ -1,6 +1,6 @@
 // Why messages wait. The postman's alerts, `status`, `doctor` and `/healthz` all say it in these words.
 import { type Config, type Destination, planOf, sendsTo } from '../config/config.js';
-import { pendingNames, waitingSince } from '../queue/deliveries.js';
+import { lastAttempt, pendingNames, waitingSince } from '../queue/deliveries.js';
 import {
   type DestinationState,
   type Pace,
@@ -13,7 +13,7 @@ import { isNewer, needsRouting, type Stored, stateOf } from '../queue/message.js
 import type { Store } from '../queue/store.js';
 import { reopenedTime } from '../queue/stored-times.js';
 import { excerpt } from '../support/text.js';
-import { type Heartbeat, lastSeen, readHeartbeat, silentAt } from './heartbeat.js';
+import { type Heartbeat, lastSeen, silentAt } from './heartbeat.js';
 
 export type Cause =
   | 'held'
@@ -80,7 +80,7 @@ export function waitOf(
     messageId: first.id,
   });
   const trouble = troubleOf(destination, state);
-  const lastTry = first.hookpost?.history.findLast((line) => line.destination === name);
+  const lastTry = lastAttempt(first, name);
 
   if (destination.install && !state.install)
     return because('not-connected', 'it is not connected to a channel');
@@ -116,8 +116,12 @@ export function isQuiet({ postman }: Config, { at, routes = {} }: Heartbeat, now
 const MOST_READ = 500;
 
 /** The longest wait of each destination and cause: those of `postman.alertAfter`, and all that need the owner. */
-export async function readWaits(config: Config, store: Store, now: number): Promise<Wait[]> {
-  const heartbeat = await readHeartbeat(store.shared);
+export async function readWaits(
+  config: Config,
+  store: Store,
+  heartbeat: Heartbeat,
+  now: number,
+): Promise<Wait[]> {
   const quiet = isQuiet(config, heartbeat, now);
   const [asides, firsts, unattended] = await Promise.all([
     stillSetAside(store, heartbeat),

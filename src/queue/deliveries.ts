@@ -17,13 +17,23 @@ export function historyWith(message: Message, ...lines: Attempt[]): Attempt[] {
   return [...(message.hookpost?.history ?? []), ...lines].slice(-HISTORY_LENGTH);
 }
 
+export function lastAttempt(message: Message, destination: string): Attempt | undefined {
+  return message.hookpost?.history.findLast((line) => line.destination === destination);
+}
+
+/** How many of the message's posts to the destination have gone wrong. */
+export function turnsOf(message: Message, destination: string): number {
+  const { attempts = 0, turnedAway = 0 } = message.hookpost?.to[destination] ?? {};
+  return attempts + turnedAway;
+}
+
 /** The later time that a server asked for. A record without `setAt` shows it only by its untouched due time. */
 export function askedTime(message: Message): number | undefined {
   const { createdAt, dueAt = createdAt, hookpost } = message;
   if (!hookpost) return dueAt > createdAt ? dueAt : undefined;
   if (hookpost.notBefore !== undefined) return hookpost.notBefore;
   const untouched = deliveriesOf(message).find(([name, { state, attempts, claim, setAt }]) => {
-    const tried = attempts > 0 || hookpost.history.some(({ destination }) => destination === name);
+    const tried = attempts > 0 || lastAttempt(message, name) !== undefined;
     return state === 'pending' && setAt === undefined && !claim && !tried;
   });
   const time = untouched?.[1].dueAt ?? createdAt;

@@ -1,6 +1,6 @@
 // A time that was stored while the clock ran ahead must not be waited for once the clock is right again.
 import { DAY, LONGEST_BACKOFF, SECOND } from '../support/duration.js';
-import { askedTime, deliveriesOf, waitingSince } from './deliveries.js';
+import { askedTime, deliveriesOf, lastAttempt, waitingSince } from './deliveries.js';
 import type { DestinationState, Trouble } from './destination-state.js';
 import { type Delivery, type Message, track } from './message.js';
 
@@ -29,7 +29,7 @@ export function isDueTooLate(message: Message, name: string, now: number, lease:
   const longestLease = setAt === undefined ? lease : Math.max(lease, DAY);
   if (isAhead(dueAt, now + (claim ? longestLease : LONGEST_BACKOFF))) return true;
   if (setAt !== undefined || claim) return isAhead(setAt, now);
-  const lastTry = message.hookpost?.history.findLast(({ destination }) => destination === name);
+  const lastTry = lastAttempt(message, name);
   return !lastTry || isAhead(lastTry.at, now);
 }
 

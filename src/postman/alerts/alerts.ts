@@ -3,6 +3,7 @@
 import { ALERTS_KEY, type AlertsRecord, type OpenWait, wholeRecord } from '../../operations/alerts-record.js';
 import type { Wait } from '../../operations/waits.js';
 import { changeShared } from '../../queue/change.js';
+import { lastAttempt } from '../../queue/deliveries.js';
 import { changeDestination } from '../../queue/destination-state.js';
 import { needsRouting, type Stored, stateOf } from '../../queue/message.js';
 import { DAY } from '../../support/duration.js';
@@ -84,10 +85,11 @@ export class Alerts {
   }
 
   /** Tells once of all that is dropped for a destination whose postman was last seen at `lastSeenAt`. */
-  async dropped(destination: string, { id: messageId, hookpost }: Stored, lastSeenAt: number): Promise<void> {
+  async dropped(destination: string, message: Stored, lastSeenAt: number): Promise<void> {
     const isKnown = ({ dropped }: AlertsRecord) => (dropped[destination] ?? -Infinity) >= lastSeenAt;
     if (isKnown(this.#record)) return;
-    const reason = hookpost?.history.findLast((line) => line.destination === destination)?.reason;
+    const messageId = message.id;
+    const reason = lastAttempt(message, destination)?.reason;
     const told = await this.change((record, now) => {
       if (isKnown(record)) return false;
       const recent = Object.entries(record.dropped).filter(([, at]) => now - at < DROPS_ARE_REMEMBERED);

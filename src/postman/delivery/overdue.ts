@@ -1,5 +1,5 @@
 import { waitOf } from '../../operations/waits.js';
-import { waitingSince } from '../../queue/deliveries.js';
+import { turnsOf, waitingSince } from '../../queue/deliveries.js';
 import { dueTimes, type Stored } from '../../queue/message.js';
 import { type Access, readAccess } from './access.js';
 import type { DestinationContext } from './context.js';
@@ -32,8 +32,7 @@ export async function alertIfOverdue(
 
 /** Keeps in mind the oldest message whose posts go wrong. As it backs off, younger ones stand before it in line. */
 export function noteIfLagging({ destination: { name }, flow }: DestinationContext, message: Stored): void {
-  const { state, attempts = 0, turnedAway = 0 } = message.hookpost?.to[name] ?? {};
-  const isLagging = state === 'pending' && attempts + turnedAway > 0;
+  const isLagging = message.hookpost?.to[name]?.state === 'pending' && turnsOf(message, name) > 0;
   if (flow.laggard?.id === message.id) flow.laggard = undefined;
   if (isLagging && (!flow.laggard || waitingSince(message, name) < waitingSince(flow.laggard, name)))
     flow.laggard = message;

@@ -1,4 +1,5 @@
 // While a destination is in trouble, a post only tests the way, and so carries one message.
+import { turnsOf } from '../../queue/deliveries.js';
 import { troubleOf } from '../../queue/destination-state.js';
 import type { Stored } from '../../queue/message.js';
 import type { Access } from './access.js';
@@ -19,10 +20,7 @@ export async function chooseProbe(
   { state }: Access,
   dueOf: (count: number) => Promise<Stored[]>,
 ): Promise<Stored[]> {
-  const turns = ({ hookpost }: Stored) => {
-    const { attempts = 0, turnedAway = 0 } = hookpost?.to[destination.name] ?? {};
-    return attempts + turnedAway;
-  };
+  const turns = (message: Stored) => turnsOf(message, destination.name);
   const near = await dueOf(NEAR);
   const failures = troubleOf(destination, state)?.failures ?? 0;
   // Messages that a destination dislikes come in waves, so in time every other probe begins at the far end.
