@@ -45,10 +45,8 @@ export class Line {
       for (const message of page) {
         if (!this.#skips(message)) {
           if (found.push(message) === limit) break;
-        } else if (found.length) {
-          // What has been found can go first, and the bookmark then moves on.
-          return { found, unreadFrom: message.place.dueAt };
-        } else if (message.place.dueAt > now) {
+        } else if (found.length || message.place.dueAt > now) {
+          // The bookmark passes neither what has been found, which can go first, nor what is not due yet.
           return { found, unreadFrom: message.place.dueAt };
         } else {
           this.#bookmark = message.place;

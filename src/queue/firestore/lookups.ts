@@ -50,16 +50,25 @@ async function firstPending(connection: Connection, query: Query): Promise<Store
   return undefined;
 }
 
+/** Of `all` unread documents, how many are neither failed nor spam. With `at`, as things stood at that time. */
+export async function countPending(
+  connection: Connection,
+  unread: Query,
+  all: number,
+  at?: Timestamp,
+): Promise<number> {
+  if (!all) return 0;
+  return all - (await connection.count(unread.where('hookpost.state', 'in', ['failed', 'spam']), at));
+}
+
 /** By `dueAt`, which spares the failed and spam. Those are read too only if that leaves some unaccounted for. */
 export async function* pending(
   connection: Connection,
   messages: CollectionReference,
 ): AsyncIterable<Stored[]> {
   const unread = messages.where('read', '==', false);
-  const all = await connection.count(unread);
-  const closed = all && (await connection.count(unread.where('hookpost.state', 'in', ['failed', 'spam'])));
   const seen = new Set<string>();
-  let missing = all - closed;
+  let missing = await countPending(connection, unread, await connection.count(unread));
   for (const query of [messages.orderBy('dueAt'), unread]) {
     for await (const page of connection.pages(query)) {
       const fresh = page.filter(({ id }) => !seen.has(id)).map(fromDocument);

@@ -13,6 +13,7 @@ import type { Stored } from '../message.js';
 import type { Route, SharedStore } from '../store.js';
 import type { Connection } from './connection.js';
 import { fromDocument } from './documents.js';
+import { countPending } from './lookups.js';
 
 /** Unread documents that are neither failed nor spam, nor routed by the plan in question. */
 interface Strangers {
@@ -77,8 +78,7 @@ export class Survey {
 
   async #count(plan: string): Promise<Census> {
     const { count: unread, at } = await this.#connection.countNow(this.#unread);
-    const closedOnes = this.#unread.where('hookpost.state', 'in', ['failed', 'spam']);
-    const pending = unread && unread - (await this.#connection.count(closedOnes, at));
+    const pending = await countPending(this.#connection, this.#unread, unread, at);
     const routed =
       pending && (await this.#connection.count(this.#tracked.where('hookpost.plan', '==', plan), at));
     return { at, unread, pending, strangers: pending - routed };
