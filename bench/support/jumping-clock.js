@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { everyMinuteOf } from '../../test/support/every-minute.js';
 
-const MINUTE = 60_000;
 /** The postmen count as idle once they have begun nothing for this long, in real time. */
 const QUIET_MS = 40;
 
@@ -23,20 +23,11 @@ export function jumpingClock() {
         if (signal?.aborted) wake();
       }),
   };
-  const msToNext = () => MINUTE - (now % MINUTE);
 
   return {
     clock,
     countSleepers: () => sleepers.size,
-    everyMinute: {
-      msToNext,
-      async run(tick, stopping) {
-        while (!stopping.aborted) {
-          await clock.sleep(msToNext(), stopping);
-          if (!stopping.aborted) tick();
-        }
-      },
-    },
+    everyMinute: everyMinuteOf(clock),
     /** `activity` gives a number that grows whenever the postmen begin something. */
     async pass(ms, { isBusy, activity }) {
       for (const end = now + ms; now < end; ) {

@@ -1,7 +1,7 @@
 // The real postman as one process: with its own clock, its own way to the queue, and a death that is sudden.
 import { createPostman } from '../../dist/index.js';
 import { systemClock } from '../../dist/support/clock.js';
-import { MINUTE } from './time.js';
+import { everyMinuteOf } from '../support/every-minute.js';
 
 const SILENT = { debug() {}, info() {}, warn() {}, error() {} };
 
@@ -18,23 +18,11 @@ export class Worker {
       now: () => this.now(),
       sleep: (ms, signal) => (this.isDead ? new Promise(() => {}) : systemClock.sleep(ms, signal)),
     };
-    const msToNext = () => MINUTE - (clock.now() % MINUTE);
-    const schedule = {
-      msToNext,
-      async run(tick, stopping) {
-        for (
-          await clock.sleep(msToNext(), stopping);
-          !stopping.aborted;
-          await clock.sleep(msToNext(), stopping)
-        )
-          tick();
-      },
-    };
     const note = (fields, message) => this.isDead || trace(`${name}: ${message} ${JSON.stringify(fields)}`);
     this.postman = createPostman({
       config,
       clock,
-      schedule,
+      schedule: everyMinuteOf(clock),
       queue: { store: queue.storeFor(this) },
       dispatcher: services.dispatcherFor(this),
       log: trace ? { debug: note, info: note, warn: note, error: note } : SILENT,
