@@ -1,7 +1,7 @@
 import type { Config, Destination } from '../config/config.js';
 import { type Pace, paceKey, readDestination, troubleOf } from '../queue/destination-state.js';
 import type { Counts, SharedStore, Store } from '../queue/store.js';
-import { isAhead, isProbeTooLate } from '../queue/stored-times.js';
+import { backOffTime, isAhead, isProbeTooLate } from '../queue/stored-times.js';
 import { formatDuration } from '../support/duration.js';
 import { plural } from '../support/text.js';
 import { ALERTS_KEY, type AlertsRecord } from './alerts-record.js';
@@ -99,11 +99,9 @@ export async function destinationStatus(
     const reason = `it was held at another URL (${state.trouble.reason}); restart the postman, so that it uses this one`;
     return { name, kind, state: 'untried', reason };
   }
-  const {
-    retryAt = 0,
-    backOffAt = 0,
-    askedAt = now,
-  } = (await shared.get<Pace>(paceKey(destination, state)))?.value ?? {};
+  const pace = (await shared.get<Partial<Pace>>(paceKey(destination, state)))?.value ?? {};
+  const { retryAt = 0, askedAt = now } = pace;
+  const backOffAt = backOffTime(pace, state, now);
   const nextTryAt = isAhead(askedAt, now) ? now + retryAt - askedAt : Math.max(retryAt, backOffAt);
   if (nextTryAt > now)
     return { name, kind, state: 'rate-limited', reason: 'HTTP 429', nextTryAt: iso(nextTryAt) };

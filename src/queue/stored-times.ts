@@ -1,7 +1,7 @@
 // A time that was stored while the clock ran ahead must not be waited for once the clock is right again.
 import { DAY, LONGEST_BACKOFF, SECOND } from '../support/duration.js';
 import { askedTime, deliveriesOf, lastAttempt, waitingSince } from './deliveries.js';
-import type { DestinationState, Trouble } from './destination-state.js';
+import type { DestinationState, Pace, Trouble } from './destination-state.js';
 import { type Delivery, type Message, track } from './message.js';
 
 /** How far the clocks of two machines may differ. */
@@ -15,6 +15,16 @@ export function isAhead(happenedAt: number | undefined, now: number): boolean {
 /** When a pause or a hold last ended, from which waiting counts anew. */
 export function reopenedTime({ reopenedAt = 0 }: DestinationState, now: number): number {
   return isAhead(reopenedAt, now) ? 0 : reopenedAt;
+}
+
+/** The end of the wait that repeated 429s have earned. Unlike a `Retry-After`, it ends when the owner says so. */
+export function backOffTime(
+  { backOffAt = 0, askedAt = 0 }: Partial<Pace>,
+  { reopenedAt = 0 }: DestinationState,
+  now: number,
+): number {
+  const isOver = (reopenedAt > askedAt && reopenedAt <= now) || isAhead(backOffAt, now + LONGEST_BACKOFF);
+  return isOver ? 0 : backOffAt;
 }
 
 export function isProbeTooLate({ triedAt, probeAt }: Trouble, now: number): boolean {

@@ -1,6 +1,6 @@
 // Every wait has a limit, a reason and an alert.
 import { expect, test, vi } from 'vitest';
-import { changeDestination } from '../../src/queue/destination-state.ts';
+import { changeDestination, paceKey } from '../../src/queue/destination-state.ts';
 import { track } from '../../src/queue/message.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
 import { CONTACT } from '../support/types.js';
@@ -171,6 +171,26 @@ onBothQueues('429', (kind) => {
     clock.advance(15 * MINUTE);
     expect(await world.runOnce({ clock })).toMatchObject({ delivered: 30 });
     expect(alertsTo(world.slack).map(({ event }) => event)).toEqual(['waiting', 'recovered']);
+  });
+
+  test('has a back-off that ends with resume, for status as for the postman', async () => {
+    const world = await setUp(kind, settings());
+    const askedAt = Date.now() - MINUTE;
+    const value = {
+      nextAt: 0,
+      askedAt,
+      retryAt: askedAt + 1000,
+      limited: 12,
+      backOffAt: askedAt + 10 * MINUTE,
+    };
+    await world.store.shared.put({ key: paceKey(world.config.destinations.get('support'), {}), value });
+    const state = async () => (await world.json('status')).destinations[0].state;
+    await world.send('Hello');
+    expect([await state(), (await world.runOnce()).delivered]).toEqual(['rate-limited', 0]);
+
+    await world.cli('pause', 'support');
+    await world.cli('resume', 'support');
+    expect([await state(), (await world.runOnce()).delivered]).toEqual(['ok', 1]);
   });
 
   test("for a free workspace's limit holds the destination, with an alert and its cure", async () => {

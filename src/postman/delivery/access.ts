@@ -8,7 +8,7 @@ import {
   troubleOf,
 } from '../../queue/destination-state.js';
 import type { SharedRecord } from '../../queue/store.js';
-import { isProbeTooLate } from '../../queue/stored-times.js';
+import { backOffTime, isProbeTooLate } from '../../queue/stored-times.js';
 import { MINUTE } from '../../support/duration.js';
 import { loadHttpClient } from '../../support/post.js';
 import type { DestinationContext } from './context.js';
@@ -67,7 +67,7 @@ export function obstacleIn(
   const waits: Obstacle[] = [
     { kind: state.trouble?.held ? 'held' : 'back-off', until: probeAt },
     { kind: 'retry-after', until: pacer.retryAt(pace) },
-    { kind: 'rate-limited', until: pacer.backOffAt(pace, state.reopenedAt) },
+    { kind: 'rate-limited', until: backOffTime(pace.value, state, clock.now()) },
     { kind: 'slot', until: pacer.slotAt(pace) },
   ];
   return waits.find(({ until }) => until > clock.now());

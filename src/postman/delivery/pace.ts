@@ -3,7 +3,7 @@ import { changeShared } from '../../queue/change.js';
 import type { Pace } from '../../queue/destination-state.js';
 import type { SharedRecord } from '../../queue/store.js';
 import { isAhead } from '../../queue/stored-times.js';
-import { backoff, DAY, LONGEST_BACKOFF, SECOND } from '../../support/duration.js';
+import { backoff, DAY, SECOND } from '../../support/duration.js';
 import { randomToken } from '../../support/hash.js';
 import type { Context } from '../context.js';
 import type { Outcome } from '../destinations/outcome.js';
@@ -58,13 +58,6 @@ export class Pacer {
 
   retryAt({ key, value }: SharedRecord<Pace>): number {
     return Math.max(value.retryAt ?? 0, this.#context.retryAfter.get(key)?.retryAt ?? 0);
-  }
-
-  /** The wait that repeated 429s have earned. Unlike a `Retry-After`, it ends when the owner says so. */
-  backOffAt({ value: { backOffAt = 0, askedAt = 0 } }: SharedRecord<Pace>, reopenedAt = 0): number {
-    const now = this.#context.clock.now();
-    const isOver = (reopenedAt > askedAt && reopenedAt <= now) || isAhead(backOffAt, now + LONGEST_BACKOFF);
-    return isOver ? 0 : backOffAt;
   }
 
   /** False when the record changed since it was read: another worker was quicker. */
