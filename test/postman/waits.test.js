@@ -61,7 +61,8 @@ onBothQueues('a firewall that turns some messages away', (kind) => {
   });
 
   test('fails nothing when it turns all away, and probes with one message after another', async () => {
-    const world = await setUp(kind, settings());
+    // No back-off may end within a run, however slow the machine.
+    const world = await setUp(kind, settings({ postman: { retry: { first: '1m' } } }));
     answer(world.slack, () => ({ status: 403 }));
     const [ids, clock] = [await world.sendMany(40), fakeClock()];
     await runEvery(20 * MINUTE, 1, world, clock);
