@@ -132,6 +132,11 @@ export function dueTimes(message: Message): [destination: string, dueAt: number]
     .map(([destination, delivery]) => [destination, delivery.dueAt ?? message.createdAt]);
 }
 
+/** When the message is due at one destination; `Infinity` if it does not wait for that one. */
+export function dueTime(message: Message, destination: string): number {
+  return dueTimes(message).find(([name]) => name === destination)?.[1] ?? Infinity;
+}
+
 /** The message with a changed record. `state`, `read` and `dueAt` follow from it here and nowhere else. */
 export function track<M extends Message>(message: M, changes: Partial<Omit<Tracking, 'v' | 'state'>>): M {
   const record = { ...(message.hookpost ?? firstRecord(message)), ...changes, v: FORMAT };

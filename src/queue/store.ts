@@ -1,6 +1,6 @@
 // What a queue's storage must do. Every decision is made above this line; a store only reads, and writes
 // on the condition that nothing changed in between.
-import { dueTimes, type Message, type State, type Stored } from './message.js';
+import { dueTime, type Message, type State, type Stored } from './message.js';
 
 export type Counts = Record<State, number>;
 
@@ -103,7 +103,7 @@ export interface SharedStore {
 
 /** A message that a destination's index has at `dueAt`. It is damaged if its own record says otherwise. */
 export function placed(message: Stored, destination: string, dueAt: number): Waiting {
-  const agrees = dueTimes(message).some(([name, time]) => name === destination && time === dueAt);
+  const agrees = dueTime(message, destination) === dueAt;
   return { ...message, place: { dueAt, id: message.id }, ...(!agrees && { damaged: true }) };
 }
 

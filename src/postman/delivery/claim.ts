@@ -1,15 +1,11 @@
 // Every change that a worker makes to a delivery. Each is a pure edit, applied by a conditional write.
 import { deliveredAt, historyWith, twinsOf } from '../../queue/deliveries.js';
-import { type Attempt, type Delivery, dueTimes, type Stored, track } from '../../queue/message.js';
+import { type Attempt, type Delivery, dueTime, type Stored, track } from '../../queue/message.js';
 import { needsRepair } from '../../queue/repair.js';
 import { randomToken } from '../../support/hash.js';
 import { type Ending, reasonOf, settle } from './settle.js';
 
 export type Edit = (message: Stored) => Stored | undefined;
-
-export function dueAt(message: Stored, destination: string): number {
-  return dueTimes(message).find(([name]) => name === destination)?.[1] ?? Infinity;
-}
 
 /** One worker's hold on some messages for one destination, from `startsAt` until `endsAt`. */
 export class Claim {
@@ -37,7 +33,7 @@ export class Claim {
   /** Takes a message that is due by `until`. Another worker's lease counts as its due time. */
   take(until: number): Edit {
     return (message) => {
-      const due = dueAt(message, this.#destination);
+      const due = dueTime(message, this.#destination);
       const stored = message.hookpost?.to[this.#destination];
       // A write that was reported as a conflict may have been applied, its answer lost.
       if (this.holds(message)) return message;

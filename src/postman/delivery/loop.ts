@@ -1,7 +1,7 @@
 import { sendsTo } from '../../config/config.js';
 import type { Notice } from '../../operations/alerts-record.js';
 import { Line } from '../../queue/line.js';
-import { isNewer, type Stored } from '../../queue/message.js';
+import { dueTime, isNewer, type Stored } from '../../queue/message.js';
 import { needsRepair } from '../../queue/repair.js';
 import type { Waiting } from '../../queue/store.js';
 import { isDueTooLate } from '../../queue/stored-times.js';
@@ -10,7 +10,6 @@ import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Router } from '../routing/router.js';
 import { type Access, type Obstacle, obstacleIn, readAccess } from './access.js';
-import { dueAt } from './claim.js';
 import { Composer } from './compose.js';
 import type { DestinationContext, Outlet } from './context.js';
 import { deliver } from './deliver.js';
@@ -64,7 +63,7 @@ export class DeliveryLoop {
 
   /** Takes note of a message that routing has seen. Gives the time at which it is due here, if ever. */
   expect(message: Stored): number {
-    const time = this.#skips(message) ? Infinity : dueAt(message, this.name);
+    const time = this.#skips(message) ? Infinity : dueTime(message, this.name);
     this.#context.line.notice(time);
     if (time < Infinity) noteIfLagging(this.#context, message);
     return time;

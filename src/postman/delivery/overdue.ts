@@ -1,6 +1,6 @@
 import { waitOf } from '../../operations/waits.js';
 import { turnsOf, waitingSince } from '../../queue/deliveries.js';
-import { dueTimes, type Stored } from '../../queue/message.js';
+import { dueTime, type Stored } from '../../queue/message.js';
 import { type Access, readAccess } from './access.js';
 import type { DestinationContext } from './context.js';
 
@@ -46,7 +46,7 @@ export async function alertIfLaggardIsOverdue(context: DestinationContext): Prom
   const overdueAt = waitingSince(laggard, destination.name) + config.postman.alertAfter;
   if (clock.now() < overdueAt) return overdueAt;
   const current = await store.get(laggard.id);
-  const stillWaits = current && dueTimes(current).some(([name]) => name === destination.name);
+  const stillWaits = current && dueTime(current, destination.name) < Infinity;
   const laterAt = stillWaits ? await alertIfOverdue(context, current) : Infinity;
   if (laterAt === Infinity) flow.laggard = undefined;
   return laterAt;
