@@ -45,7 +45,7 @@ export function formatPath(path: Path): string {
 }
 
 interface SchemaNode {
-  properties?: Record<string, SchemaNode & { const?: unknown; enum?: unknown[] }>;
+  properties?: Record<string, SchemaNode & { const?: unknown }>;
   additionalProperties?: SchemaNode;
   oneOf?: SchemaNode[];
 }
@@ -58,8 +58,6 @@ function keysAt(path: Path, settings: unknown): string[] {
     value = isRecord(value) ? value[key] : undefined;
   }
   const kind = isRecord(value) ? value.kind : undefined;
-  const ofKind = node?.oneOf?.find(({ properties }) =>
-    (properties?.kind?.enum ?? [properties?.kind?.const]).includes(kind),
-  );
+  const ofKind = node?.oneOf?.find(({ properties }) => properties?.kind?.const === kind);
   return Object.keys((ofKind ?? node)?.properties ?? {});
 }

@@ -1,7 +1,7 @@
 // Checks how the settings refer to each other, and fills in what follows from other settings.
 import type { Field } from '../messages/fields.js';
-import { keyOf } from '../messages/form.js';
 import type { MessageType } from '../messages/type.js';
+import { keyOf } from '../messages/values.js';
 import { nearest } from '../support/text.js';
 import { type Config, type Destination, sharedCollection } from './config.js';
 import type { Path } from './problems.js';
@@ -84,11 +84,9 @@ function resolveType(
 
 function resolveFields(path: Path, given: GivenType['fields'], { complain, keysOf }: Resolving): Field[] {
   const order = keysOf(path);
-  const fields = Object.entries(given).map(([name, field]) => ({
-    name,
-    ...field,
-    label: field.label ?? labelFor(name),
-  }));
+  const fields = Object.entries(given).map(
+    ([name, field]) => ({ name, ...field, label: field.label ?? labelFor(name) }) as Field,
+  );
   if (fields.every(({ name }) => order.includes(name))) {
     fields.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
   }

@@ -1,5 +1,7 @@
 import { validate as isCron } from 'node-cron';
 import { z } from 'zod';
+import { KINDS as FIELD_KINDS } from '../messages/kinds/index.js';
+import type { SettingSchemas } from '../messages/kinds/kind.js';
 import {
   duration,
   filledText,
@@ -37,25 +39,25 @@ const destination = z.strictObject({
   buttons: flag.default(false).describe('Show Mark handled and Spam. Needs the Slack app.'),
 });
 
-const common = { label: filledText.optional(), required: flag.default(false) };
-const textOf = <Kind extends string>(kind: Kind, max: number) =>
-  z.strictObject({ kind: z.literal(kind), ...common, max: whole(1, 100_000).default(max) });
+const ofFields: SettingSchemas<z.ZodType> = {
+  length: (byDefault) => whole(1, 100_000).default(byDefault),
+  bound: number.optional(),
+  options: z.array(filledText, 'must be a list').min(1, 'must list at least one option'),
+};
+
+const fieldKinds = Object.entries(FIELD_KINDS).map(([kind, { settings }]) =>
+  z.strictObject({
+    kind: z.literal(kind),
+    label: filledText.optional(),
+    required: flag.default(false),
+    ...settings(ofFields),
+  }),
+);
 
 const field = z.discriminatedUnion(
   'kind',
-  [
-    textOf('text', 10_000),
-    textOf('email', 254),
-    textOf('url', 2048),
-    z.strictObject({ kind: z.literal('number'), ...common, min: number.optional(), max: number.optional() }),
-    z.strictObject({ kind: z.literal('boolean'), ...common }),
-    z.strictObject({
-      kind: z.enum(['choice', 'choices']),
-      ...common,
-      options: z.array(filledText, 'must be a list').min(1, 'must list at least one option'),
-    }),
-  ],
-  'must be one of these kinds, as in { kind: text }: text, email, url, number, boolean, choice, choices',
+  fieldKinds as [(typeof fieldKinds)[number]],
+  `must be one of these kinds, as in { kind: text }: ${Object.keys(FIELD_KINDS).join(', ')}`,
 );
 
 const fieldName = z

@@ -1,7 +1,7 @@
-import { isEmpty } from '../messages/form.js';
 import { checkPayload } from '../messages/schema.js';
 import { toExtra } from '../messages/submission.js';
 import type { Extra, MessageType } from '../messages/type.js';
+import { isEmpty } from '../messages/values.js';
 import { isRecord } from '../support/json.js';
 import type { Run } from './runs.js';
 

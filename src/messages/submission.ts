@@ -1,7 +1,8 @@
 import { type FieldError, unknownField } from './fields.js';
-import { cleanText, type Entry, isEmpty, keyOf, readForm } from './form.js';
+import { readForm } from './form.js';
 import { checkPayload } from './schema.js';
 import type { Extra, MessageType } from './type.js';
+import { cleanText, type Entry, isEmpty, keyOf } from './values.js';
 
 const MAX_UNDECLARED = 30;
 

@@ -1,7 +1,7 @@
 import { type Config, typeNamed } from '../config/config.js';
-import type { Entry } from '../messages/form.js';
 import { describeErrors } from '../messages/schema.js';
 import { readSubmission } from '../messages/submission.js';
+import type { Entry } from '../messages/values.js';
 import { admit, checkId, invalidMessage } from '../queue/queue.js';
 import type { Store } from '../queue/store.js';
 

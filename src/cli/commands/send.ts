@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import type { Entry } from '../../messages/form.js';
+import type { Entry } from '../../messages/values.js';
 import { sendMessage } from '../../operations/send.js';
 import { isRecord, parseJson } from '../../support/json.js';
 import { decodeText, excerpt } from '../../support/text.js';

@@ -1,5 +1,6 @@
 import { html } from 'hono/html';
 import type { Field } from '../../messages/fields.js';
+import { KINDS } from '../../messages/kinds/index.js';
 import type { MessageType } from '../../messages/type.js';
 import type { Html } from '../../support/page.js';
 
@@ -16,26 +17,24 @@ ${fields.map((field) => html`  ${inputOf(field)}\n`)}${honeypot}  <button type="
 function inputOf(field: Field): Html {
   const { name, label } = field;
   const common = html`name="${name}"${field.required ? ' required' : ''}`;
-  switch (field.kind) {
-    case 'boolean':
+  const control = KINDS[field.kind].input(field);
+  switch (control.as) {
+    case 'box':
       return html`<label class="tick"><input type="checkbox" ${common}> ${label}</label>`;
-    case 'number':
-      return html`<label>${label} <input type="number" step="any" ${common}></label>`;
-    case 'choice':
-      return html`<label>${label} <select ${common}><option></option>${field.options.map((option) => html`<option>${option}</option>`)}</select></label>`;
-    case 'choices': {
-      const boxes = field.options.map(
+    case 'menu':
+      return html`<label>${label} <select ${common}><option></option>${control.options.map((option) => html`<option>${option}</option>`)}</select></label>`;
+    case 'boxes': {
+      const boxes = control.options.map(
         (option) =>
           html`<label class="tick"><input type="checkbox" name="${name}" value="${option}"> ${option}</label>`,
       );
       return html`<fieldset><legend>${label}</legend>${boxes}</fieldset>`;
     }
-    default: {
-      // No `maxlength`: it would silently cut what a visitor pastes, where Hookpost says that it is too long.
-      if (field.kind === 'text' && (field.max > 500 || name === 'message'))
-        return html`<label>${label} <textarea rows="5" ${common}></textarea></label>`;
-      const autocomplete = name === 'name' || name === 'email' ? html` autocomplete="${name}"` : '';
-      return html`<label>${label} <input type="${field.kind}" ${common}${autocomplete}></label>`;
+    case 'area':
+      return html`<label>${label} <textarea rows="5" ${common}></textarea></label>`;
+    case 'line': {
+      const attributes = Object.entries(control.attributes).map(([key, value]) => html`${key}="${value}" `);
+      return html`<label>${label} <input ${attributes}${common}></label>`;
     }
   }
 }

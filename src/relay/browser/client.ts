@@ -1,4 +1,4 @@
-import type { Entry } from '../../messages/form.js';
+import type { Entry } from '../../messages/values.js';
 import { SendError } from './error.js';
 import type { ClientOptions } from './options.js';
 import { toFirestore } from './to-firestore.js';

@@ -1,6 +1,6 @@
 // What a form shows while and after it is sent. Everything is set as text, never as markup.
 import type { FieldError } from '../../messages/fields.js';
-import { keyOf } from '../../messages/form.js';
+import { keyOf } from '../../messages/values.js';
 
 const WORDS = {
   sending: 'Sending…',

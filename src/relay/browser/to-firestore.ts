@@ -1,5 +1,6 @@
 import { type FieldRule, unknownField } from '../../messages/fields.js';
-import { type Entry, isEmpty, readForm } from '../../messages/form.js';
+import { readForm } from '../../messages/form.js';
+import { type Entry, isEmpty } from '../../messages/values.js';
 import { anonymousAccount } from './account.js';
 import { call, JSON_TYPE, originOf } from './call.js';
 import { SendError } from './error.js';

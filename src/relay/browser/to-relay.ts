@@ -1,5 +1,5 @@
 import type { FieldError } from '../../messages/fields.js';
-import type { Entry } from '../../messages/form.js';
+import type { Entry } from '../../messages/values.js';
 import { call } from './call.js';
 import { SendError } from './error.js';
 import type { ClientOptions } from './options.js';

@@ -1,5 +1,5 @@
-import type { Entry } from '../../messages/form.js';
 import { MAX_DEPTH } from '../../messages/schema.js';
+import type { Entry } from '../../messages/values.js';
 import { deeperThan, isRecord, parseJson } from '../../support/json.js';
 import { readRequestBody } from '../../support/request-body.js';
 import { decodeAs, decodeText, decodeUtf8 } from '../../support/text.js';

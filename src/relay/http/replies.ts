@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
-import { type Entry, keyOf } from '../../messages/form.js';
 import { isControl, toExtra } from '../../messages/submission.js';
 import type { MessageType } from '../../messages/type.js';
+import { type Entry, keyOf } from '../../messages/values.js';
 import { page } from '../../support/page.js';
 import type { Refusal } from './refusal.js';
 

@@ -1,8 +1,9 @@
 import { type Config, sharedCollection } from '../../config/config.js';
 import { ID_PATTERN } from '../../messages/id.js';
+import { list, quote } from '../../messages/kinds/literals.js';
 import type { MessageType } from '../../messages/type.js';
 import { HookpostError } from '../../support/errors.js';
-import { conditionOf, costOf, HELPERS, list, quote } from './conditions.js';
+import { conditionOf, costOf, HELPERS } from './conditions.js';
 
 export const BEGIN = '// BEGIN hookpost';
 export const END = '// END hookpost';

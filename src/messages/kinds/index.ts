@@ -1,0 +1,29 @@
+// Every field kind. The settings, the rules, the generated form and the browser script follow from this list.
+import { type BooleanRule, boolean, booleanReader } from './boolean.js';
+import { type ChoiceRule, choice, choiceReader, choices } from './choice.js';
+import type { Kind, Reader } from './kind.js';
+import { type NumberRule, number, numberReader } from './number.js';
+import { email, type TextRule, text, textReader, url } from './text.js';
+
+/** What a value must be. */
+export type FieldRule = TextRule | NumberRule | BooleanRule | ChoiceRule;
+
+export const KINDS: Record<FieldRule['kind'], Kind<FieldRule>> = {
+  text,
+  email,
+  url,
+  number,
+  boolean,
+  choice,
+  choices,
+};
+
+export const READERS: Record<FieldRule['kind'], Reader<FieldRule>> = {
+  text: textReader,
+  email: textReader,
+  url: textReader,
+  number: numberReader,
+  boolean: booleanReader,
+  choice: choiceReader,
+  choices: choiceReader,
+};

@@ -1,0 +1,77 @@
+// The kinds `text`, `email` and `url`.
+import { matches, PATTERNS } from '../patterns.js';
+import { cleanText, single } from '../values.js';
+import { type Control, EMPTY, type Kind, type Named, type Reader } from './kind.js';
+import { quote } from './literals.js';
+
+export interface TextRule extends Named {
+  kind: 'text' | 'email' | 'url';
+  max: number;
+}
+
+export const textReader: Reader<TextRule> = {
+  read: (values, { kind }) =>
+    single(
+      values.map((value) =>
+        typeof value === 'string' ? cleanText(kind === 'text' ? value : value.trim()) : value,
+      ),
+    ),
+  check(value, { kind, max, required }) {
+    if (typeof value !== 'string') return ['TYPE_TEXT', 'must be text'];
+    if (value.length > max) return ['TOO_LONG', `must be at most ${max} characters`];
+    if (required && matches('blank', value)) return EMPTY;
+    if (kind === 'text' || !value || matches(kind, value)) return;
+    return kind === 'email'
+      ? ['TYPE_EMAIL', 'must be an email address']
+      : ['TYPE_URL', 'must start with https://'];
+  },
+};
+
+export const text: Kind<TextRule> = {
+  settings: (of) => ({ max: of.length(10_000) }),
+  helpers: () => `function hookpostText(value, max) {
+  return value is string && value.size() <= max;
+}
+function hookpostFilled(value) {
+  return !value.matches(${quote(PATTERNS.blank)});
+}`,
+  condition: (field, value) => condition('hookpostText', field, value("''")),
+  cost: ({ required }) => (required ? 28 : 19),
+  // No `maxlength`: it would silently cut what a visitor pastes, where Hookpost says that it is too long.
+  input: (field) => (field.max > 500 || field.name === 'message' ? { as: 'area' } : line(field)),
+};
+
+export const email: Kind<TextRule> = {
+  settings: (of) => ({ max: of.length(254) }),
+  helpers: () => patternHelper('hookpostEmail', PATTERNS.email),
+  condition: (field, value) => condition('hookpostEmail', field, value("''")),
+  cost: patternCost,
+  input: line,
+};
+
+export const url: Kind<TextRule> = {
+  settings: (of) => ({ max: of.length(2048) }),
+  helpers: () => patternHelper('hookpostUrl', PATTERNS.url),
+  condition: (field, value) => condition('hookpostUrl', field, value("''")),
+  cost: patternCost,
+  input: line,
+};
+
+function condition(helper: string, { max, required }: TextRule, value: string): string {
+  return `${helper}(${value}, ${max})${required ? ` && hookpostFilled(${value})` : ''}`;
+}
+
+function patternHelper(name: string, pattern: string): string {
+  return `function ${name}(value, max) {
+  return value is string && value.size() <= max && value.matches(${quote(`(${pattern})?`)});
+}`;
+}
+
+function patternCost({ required }: TextRule): number {
+  return required ? 33 : 24;
+}
+
+function line({ kind, name }: TextRule): Control {
+  const isKnown = name === 'name' || name === 'email';
+  return { as: 'line', attributes: { type: kind, ...(isKnown && { autocomplete: name }) } };
+}
