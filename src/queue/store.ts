@@ -1,5 +1,6 @@
 // What a queue's storage must do. Every decision is made above this line; a store only reads, and writes
 // on the condition that nothing changed in between.
+import { HookpostError } from '../support/errors.js';
 import { dueTime, type Message, type State, type Stored } from './message.js';
 
 export type Counts = Record<State, number>;
@@ -105,6 +106,10 @@ export interface SharedStore {
 export function placed(message: Stored, destination: string, dueAt: number): Waiting {
   const agrees = dueTime(message, destination) === dueAt;
   return { ...message, place: { dueAt, id: message.id }, ...(!agrees && { damaged: true }) };
+}
+
+export function queueClosed(): HookpostError {
+  return new HookpostError('QUEUE_UNAVAILABLE', 'The queue has been closed.');
 }
 
 export function kindOf(key: string): string {

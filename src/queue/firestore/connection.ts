@@ -10,6 +10,7 @@ import type { Environment } from '../../config/environment.js';
 import { systemClock, withDeadline } from '../../support/clock.js';
 import { MINUTE } from '../../support/duration.js';
 import type { HookpostError } from '../../support/errors.js';
+import { queueClosed } from '../store.js';
 import { WriteCheck } from '../write-check.js';
 import { createFirestore } from './app.js';
 import { explain, passingKind, TIMED_OUT } from './errors.js';
@@ -32,6 +33,7 @@ export class Connection {
   readonly #writes = new WriteCheck(5 * MINUTE);
   /** The last call failed for good. Until one works, none is retried. */
   #down = false;
+  #closed = false;
 
   constructor(config: Config) {
     ({ db: this.db, signIn: this.#signIn } = createFirestore(config));
@@ -52,6 +54,7 @@ export class Connection {
 
   /** `work` must be safe to repeat. A write that times out may still have been applied. */
   async call<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.#closed) throw queueClosed();
     const call: Promise<Result> = this.ready()
       .then(() => this.#withRetries(work))
       .finally(() => this.#calls.delete(call));
@@ -131,6 +134,7 @@ export class Connection {
   }
 
   async close(): Promise<void> {
+    this.#closed = true;
     // A call past its deadline may still be retrying, and on a terminated client that throws outside any `try`.
     const closing = Promise.allSettled(this.#calls).then(() => this.db.terminate());
     await withDeadline(closing, 1000, () => TIMED_OUT).catch(() => {});

@@ -2,7 +2,7 @@ import { closeSync, existsSync, mkdirSync, openSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import Database from 'libsql';
-import { HookpostError } from '../../support/errors.js';
+import { queueClosed } from '../store.js';
 import { explain, isBusy } from './errors.js';
 import { notAQueue, prepareSchema } from './schema.js';
 
@@ -68,7 +68,7 @@ export class Connection {
   /** Resolves once the transaction that ran `work` is on disk. `work` runs again if that had to be retried. */
   write<Result>(work: () => Result): Promise<Result> {
     return new Promise((resolve, reject) => {
-      if (this.#closed) throw closed();
+      if (this.#closed) throw queueClosed();
       this.#writes.push({ work, resolve, reject });
       this.#committing ??= this.#commitAll();
     });
@@ -132,7 +132,7 @@ export class Connection {
   }
 
   #statement(sql: string, raw: boolean): Database.Statement {
-    if (this.#closed && !this.#committing) throw closed();
+    if (this.#closed && !this.#committing) throw queueClosed();
     let statement = this.#statements.get(sql);
     if (!statement) {
       statement = raw ? this.#db.prepare(sql).raw() : this.#db.prepare(sql);
@@ -162,8 +162,4 @@ function createPrivately(file: string): void {
   }
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
   closeSync(openSync(file, 'a', 0o600));
-}
-
-function closed(): HookpostError {
-  return new HookpostError('QUEUE_UNAVAILABLE', 'The queue has been closed.');
 }
