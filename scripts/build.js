@@ -16,11 +16,11 @@ const { outputFiles } = await build({
   minifySyntax: true,
   write: false,
 });
-// terser's output gzips smaller than esbuild's own, and the script has 5 KB in all.
+// terser's output gzips smaller than esbuild's own, and the script has 6 KB in all.
 const { code } = await minify(outputFiles[0].text, {
   ecma: 2020,
   module: true,
-  compress: { passes: 3, hoist_funs: true },
+  compress: { passes: 3, pure_getters: true, unsafe_arrows: true, lhs_constants: false },
   format: { ascii_only: true },
 });
 writeFileSync('dist/hookpost.js', code);

@@ -27,7 +27,17 @@ export interface Config {
   destinations: ReadonlyMap<string, Destination>;
   types: ReadonlyMap<string, MessageType>;
   queue: { collection: string; sendersCollection: string; databaseId: string };
-  relay: { origins: string[]; throttle: number; perIpPerMinute: number; trustProxy: number; maxBody: number };
+  relay: {
+    /** Without a slash at its end. */
+    url?: string;
+    origins: string[];
+    throttle: number;
+    perIpPerMinute: number;
+    trustProxy: number;
+    maxBody: number;
+    /** The settings give no `maxBody`, so a type whose fields need more gets more. */
+    fitsBodyToFields: boolean;
+  };
   postman: {
     schedule: string;
     timezone?: string;

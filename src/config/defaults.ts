@@ -3,7 +3,7 @@ export const DEFAULT_DESTINATIONS = { slack: { kind: 'slack', url: '${SLACK_WEBH
 const fields = {
   name: { kind: 'text', max: 200 },
   email: { kind: 'email' },
-  message: { kind: 'text', required: true },
+  message: { kind: 'text', required: 'if-present' },
 };
 
 export const DEFAULT_TYPES = {

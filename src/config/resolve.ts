@@ -1,7 +1,9 @@
 // Checks how the settings refer to each other, and fills in what follows from other settings.
 import type { Field } from '../messages/fields.js';
+import { labelFor } from '../messages/label.js';
 import type { MessageType } from '../messages/type.js';
 import { keyOf } from '../messages/values.js';
+import type { Words } from '../messages/words.js';
 import { nearest } from '../support/text.js';
 import { type Config, type Destination, sharedCollection } from './config.js';
 import type { Path } from './problems.js';
@@ -39,7 +41,8 @@ export function resolveSettings(settings: Settings, context: Resolving): Omit<Co
   if ([queue.collection, sharedCollection(settings)].includes(queue.sendersCollection)) {
     complain(['queue', 'sendersCollection'], 'must be a collection of its own');
   }
-  return { destinations, types, queue, relay, postman, slackApp };
+  const limit = { maxBody: relay.maxBody ?? 256 * 1024, fitsBodyToFields: relay.maxBody === undefined };
+  return { destinations, types, queue, relay: { ...relay, ...limit }, postman, slackApp };
 }
 
 function checkDestination(destination: Destination, complain: (key: string, message: string) => void): void {
@@ -69,7 +72,7 @@ function resolveType(
   context: Resolving,
 ): MessageType {
   const complain = (key: string, message: string) => context.complain(['types', name, key], message);
-  const { raw, strict, senders = raw ? 'server' : 'anyone' } = given;
+  const { raw, strict, honeypot, hide, next, token, senders = raw ? 'server' : 'anyone' } = given;
   const implied = destinations.length === 1 ? destinations : context.builtInTypes ? ['slack'] : [];
   const to = [...new Set(given.to ?? implied)];
   const fields = resolveFields(['types', name, 'fields'], given.fields, context);
@@ -79,7 +82,16 @@ function resolveType(
   if (raw && senders !== 'server')
     complain('senders', 'must be server: a raw Slack body can ping and link anything');
   if (raw && fields.length) complain('fields', 'cannot be used with raw: true');
-  return { name, title: given.title ?? `New ${name} message`, to, senders, strict, raw, fields };
+  if (!raw && token !== undefined) complain('token', 'works only with raw: true');
+  const title = given.title ?? `New ${name} message`;
+  const words = resolveWords(given.words);
+  return { name, title, to, senders, strict, raw, fields, honeypot, hide, next, words, token };
+}
+
+/** To a visitor, a required field that is missing and one that is empty are the same. */
+function resolveWords(words: Words): Words {
+  const required = words.REQUIRED_FIELD_EMPTY ?? words.REQUIRED_FIELD_MISSING;
+  return required ? { REQUIRED_FIELD_EMPTY: required, REQUIRED_FIELD_MISSING: required, ...words } : words;
 }
 
 function resolveFields(path: Path, given: GivenType['fields'], { complain, keysOf }: Resolving): Field[] {
@@ -93,6 +105,8 @@ function resolveFields(path: Path, given: GivenType['fields'], { complain, keysO
   for (const field of fields) {
     const twin = fields.find(({ name }) => keyOf(name) === keyOf(field.name));
     if (twin !== field) complain([...path, field.name], `differs from "${twin?.name}" only in letter case`);
+    // A browser sends nothing for a box that is not ticked.
+    if (field.kind === 'boolean' && field.mustBeTrue) field.required = true;
     if (field.kind === 'number' && (field.min ?? -Infinity) > (field.max ?? Infinity)) {
       complain([...path, field.name, 'min'], 'must not be greater than max');
     }
@@ -104,12 +118,4 @@ function checkReference(path: Path, name: string, destinations: string[], { comp
   if (destinations.includes(name)) return;
   const what = /^[\w-]+$/.test(name) ? `names "${name}", which is no destination` : 'must name a destination';
   complain(path, `${what}. The nearest is "${nearest(name, destinations)}"`);
-}
-
-/** `first_name` and `firstName` are both shown as "First name". */
-function labelFor(name: string): string {
-  const words = name
-    .replace(/[_-]+/g, ' ')
-    .replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`);
-  return words.replace(/^./u, (letter) => letter.toUpperCase());
 }

@@ -2,11 +2,12 @@ import { validate as isCron } from 'node-cron';
 import { z } from 'zod';
 import { KINDS as FIELD_KINDS } from '../messages/kinds/index.js';
 import type { SettingSchemas } from '../messages/kinds/kind.js';
+import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../messages/words.js';
 import {
   duration,
   filledText,
   flag,
-  isHttpUrl,
+  httpUrl,
   listOf,
   name,
   number,
@@ -23,12 +24,7 @@ const destination = z.strictObject({
   kind: z
     .union([z.enum(KINDS), z.string().regex(/^custom:[\w-]+$/, NOT_A_KIND)], NOT_A_KIND)
     .default('slack'),
-  url: z
-    .string()
-    .trim()
-    .refine(isHttpUrl, 'must be a URL that starts with https:// or http://')
-    .optional()
-    .describe('The webhook URL. Write ${NAME} to read it from the environment or .env.'),
+  url: httpUrl.optional().describe('The webhook URL. Write ${NAME} to read it from the environment or .env.'),
   secret: z.string().optional().describe('For the webhook kind: the whsec_ key that signs each post.'),
   install: flag.default(false).describe('In place of url: hold messages until `hookpost connect` has run.'),
   rate: number
@@ -42,6 +38,7 @@ const destination = z.strictObject({
 const ofFields: SettingSchemas<z.ZodType> = {
   length: (byDefault) => whole(1, 100_000).default(byDefault),
   bound: number.optional(),
+  flag: flag.optional(),
   options: z.array(filledText, 'must be a list').min(1, 'must list at least one option'),
 };
 
@@ -49,7 +46,7 @@ const fieldKinds = Object.entries(FIELD_KINDS).map(([kind, { settings }]) =>
   z.strictObject({
     kind: z.literal(kind),
     label: filledText.optional(),
-    required: flag.default(false),
+    required: z.union([flag, z.literal('if-present')], 'must be true, false or if-present').default(false),
     ...settings(ofFields),
   }),
 );
@@ -65,13 +62,27 @@ const fieldName = z
   .regex(/^[^_\s](.{0,98}\S)?$/, 'must be 1 to 100 characters, and not start with _ or a space')
   .refine((key) => !(key in Object.prototype), 'is a reserved word');
 
+const wordKeys = [...Object.keys({ ...STATUS_WORDS, ...PAGE_WORDS }), ...PROBLEM_CODES];
+const words = z.strictObject(Object.fromEntries(wordKeys.map((key) => [key, filledText.optional()])));
+
 const type = z.strictObject({
   title: filledText.optional().describe('The heading of each post.'),
   to: listOf(z.string()).optional().describe('Destinations. May be left out when there is only one.'),
   senders: z.enum(['anyone', 'signed-in', 'server']).optional().describe('Who may send this type.'),
-  strict: flag.default(false).describe('Make the relay refuse undeclared fields.'),
+  strict: flag.default(false).describe('Refuse undeclared fields.'),
   raw: flag.default(false).describe('The payload is a finished Slack body. For servers only.'),
   fields: z.record(fieldName, field).default({}).describe('Shown in this order.'),
+  honeypot: listOf(filledText).default([]).describe('Further inputs that only a bot fills in.'),
+  hide: listOf(filledText).default([]).describe('Further inputs that are stored, but not shown to readers.'),
+  next: httpUrl
+    .transform((url) => new URL(url).href)
+    .optional()
+    .describe('Where a plain form goes when it names no page.'),
+  words: words.default({}).describe('Replaces the texts that a visitor reads.'),
+  token: text
+    .refine((token) => /^[^\s?#%\\]+$/.test(token), 'must fit in a URL. Make one with: openssl rand -hex 24')
+    .optional()
+    .describe('For a raw type: opens POST /hook/TYPE/TOKEN. Write ${NAME}.'),
 });
 
 const postman = z.strictObject({
@@ -113,13 +124,18 @@ export const settingsSchema = z.strictObject({
     .prefault({}),
   relay: z
     .strictObject({
+      url: httpUrl
+        .refine((url) => !/[?#]/.test(url), 'must have no query or fragment')
+        .transform((url) => new URL(url).href.replace(/\/+$/, ''))
+        .optional()
+        .describe("The relay's public address, for links and redirects."),
       origins: listOf(origin).default([]).describe('The sites whose pages may post to the relay.'),
       throttle: duration.prefault('10s').describe('Between two messages of one Firebase user; 0 for none.'),
       perIpPerMinute: whole(0, 1_000_000).default(20).describe('Requests from one address; 0 for no limit.'),
       trustProxy: whole(0, 16).default(0).describe('How many proxies stand in front of the relay.'),
       maxBody: whole(1024, 900_000)
-        .default(256 * 1024)
-        .describe('The largest request body, in bytes.'),
+        .optional()
+        .describe("The largest request body, in bytes. By default, what the type's fields need."),
     })
     .prefault({}),
   postman: postman.prefault({}),

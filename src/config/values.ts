@@ -50,10 +50,23 @@ export function isHttpUrl(value: string): boolean {
   return /^https?:\/\/\S+$/i.test(value) && URL.canParse(value);
 }
 
+export const httpUrl = z
+  .string()
+  .trim()
+  .refine(isHttpUrl, { message: 'must be a URL that starts with https:// or http://', abort: true });
+
+/** A site, or all its subdomains, as in https://*.example.com. */
+function isSite(value: string): boolean {
+  if (!isHttpUrl(value)) return false;
+  const { hostname, pathname } = new URL(value);
+  const domain = hostname.replace(/^\*\.(?=[^.]+\.[^.]|localhost$)/, '');
+  return pathname === '/' && !domain.includes('*');
+}
+
 export const origin = z
   .string()
   .refine(
-    (value) => value === '*' || (isHttpUrl(value) && new URL(value).pathname === '/' && !value.includes('*')),
-    'must be a site without a path or wildcard, as in https://example.com, or "*" for any',
+    (value) => value === '*' || isSite(value),
+    'must be a site without a path, as in https://example.com or https://*.example.com, or "*" for any',
   )
   .transform((value) => (value === '*' ? value : new URL(value).origin));

@@ -30,9 +30,7 @@ export function substitute(settings: unknown, variables: Variables): Substituted
 
   function replace(text: string, path: Path): string | undefined {
     const names = [...text.matchAll(VARIABLE)].map((match) => String(match[1]));
-    // Labels and options reach browsers, so nothing from the environment goes into them.
-    if (!names.length || (path[2] === 'fields' && ['label', 'options'].includes(String(path[4]))))
-      return text;
+    if (!names.length || reachesBrowsers(path)) return text;
     result.sources.set(path.join('.'), names);
     const missing = names.filter((name) => !variables[name]?.trim());
     if (!missing.length) return text.replace(VARIABLE, (_, name) => variables[name]?.trim() ?? '');
@@ -50,6 +48,13 @@ export function substitute(settings: unknown, variables: Variables): Substituted
 
   result.data = visit(settings, []);
   return result;
+}
+
+/** Nothing from the environment goes into these. */
+function reachesBrowsers([section, , key, , ofField]: Path): boolean {
+  if (section !== 'types') return false;
+  if (key === 'fields') return ofField === 'label' || ofField === 'options';
+  return key === 'words' || key === 'honeypot' || key === 'hide';
 }
 
 function reveal(text: string): string {

@@ -1,8 +1,7 @@
+import { type Input, inputsOf } from '../messages/inputs.js';
 import { checkPayload } from '../messages/schema.js';
-import { toExtra } from '../messages/submission.js';
+import { addressesOf, isMessage, nameOf } from '../messages/sender.js';
 import type { Extra, MessageType } from '../messages/type.js';
-import { isEmpty } from '../messages/values.js';
-import { isRecord } from '../support/json.js';
 import type { Run } from './runs.js';
 
 /** A message as a reader sees it, whatever shows it. */
@@ -12,6 +11,10 @@ export interface Card {
   createdAt: number;
   /** Who wrote, as a short phrase. */
   sender: string;
+  /** The name or else the address that the visitor gave. */
+  author?: string;
+  /** The subject or else the message. */
+  gist?: string;
   rows: Row[];
   /** A notice from Hookpost itself, not a message. */
   alert?: boolean;
@@ -33,13 +36,20 @@ interface Source {
   via?: string;
 }
 
-/** Shows any payload, valid or not: the declared fields in their order, and then whatever else came. */
 export function toCard(message: Source, type: MessageType | undefined): Card {
   const { id, payload, createdAt } = message;
-  const rows = isSlackBody(message, type)
-    ? [{ label: 'Text', value: textOfSlackBody(payload) }]
-    : rowsOf(message, type);
-  return { id, title: type?.title ?? message.type, createdAt, sender: senderOf(message), rows };
+  const inputs = isSlackBody(message, type)
+    ? [{ name: 'text', label: 'Text', value: textOfSlackBody(payload) }]
+    : forReaders(inputsOf(message, type));
+  return {
+    id,
+    title: type?.title ?? message.type,
+    createdAt,
+    sender: senderOf(message),
+    author: nameOf(inputs) ?? addressesOf(inputs)[0],
+    gist: subjectOrMessage(inputs),
+    rows: inputs.map(({ label, value }) => ({ label, value })),
+  };
 }
 
 /** A type may have become raw since the message was accepted, and a visitor's words must never ping or link. */
@@ -52,27 +62,24 @@ function isByVisitor({ uid, via }: Source): boolean {
   return via === 'relay' || (via === undefined && uid !== undefined);
 }
 
-function rowsOf({ payload, extra = [] }: Source, type: MessageType | undefined): Row[] {
-  const values = new Map(Object.entries(isRecord(payload) ? payload : { payload }));
-  const declared = (type?.fields ?? []).flatMap(({ name, label }) => {
-    const value = values.get(name);
-    values.delete(name);
-    return toExtra([[label, typeof value === 'boolean' ? (value ? 'Yes' : 'No') : value]]).map((shown) => ({
-      label,
-      // A line break stays as it was stored.
-      value: typeof value === 'string' ? value.toWellFormed() : shown.value,
-    }));
-  });
-  const others = [...toExtra([...values]), ...extra].filter(({ value }) => !isEmpty(value));
-  const named = (name: string) => others.filter((item) => item.name.toLowerCase() === name);
-  const [subject, replyTo] = [named('_subject'), named('_replyto')];
+/** The subject comes first, and a reply address that has filled `email` is not shown twice. */
+function forReaders(inputs: Input[]): Input[] {
+  const isRepeat = ({ role, value }: Input) =>
+    role === 'replyTo' && inputs.some((other) => other.field && other.value === value.trim());
+  const shown = inputs.filter((input) => !input.hidden && !isRepeat(input));
   return [
-    ...subject.map(({ value }) => ({ label: 'Subject', value })),
-    ...declared,
-    ...others
-      .filter((item) => !subject.includes(item))
-      .map((item) => ({ label: replyTo.includes(item) ? 'Reply to' : item.name, value: item.value })),
+    ...shown.filter(({ role }) => role === 'subject'),
+    ...shown.filter(({ role }) => role !== 'subject'),
   ];
+}
+
+function subjectOrMessage(inputs: Input[]): string | undefined {
+  const subject = inputs.find(({ label }) => /^subject$/i.test(label));
+  return (subject ?? longestOf(inputs.filter(isMessage)))?.value;
+}
+
+function longestOf(rows: Row[]): Row | undefined {
+  return rows.toSorted((a, b) => b.value.length - a.value.length)[0];
 }
 
 function senderOf({ uid, signedIn, via }: Source): string {
@@ -99,16 +106,7 @@ export function runsOf({ rows }: Card): Run[] {
   });
 }
 
-/** The row that says most about a message: the subject, the message or the longest. */
-export function gistOf({ rows }: Card): string {
-  const labelled = (pattern: RegExp) => rows.find(({ label }) => pattern.test(label));
-  const longest = rows.toSorted((a, b) => b.value.length - a.value.length)[0];
-  return (labelled(/^subject$/i) ?? labelled(/^message$/i) ?? longest)?.value ?? '';
-}
-
-/** The name or else the address that the visitor gave. */
-export function authorOf({ rows }: Card): string | undefined {
-  return (
-    rows.find(({ label }) => /\bname$/i.test(label)) ?? rows.find(({ label }) => /e-?mail/i.test(label))
-  )?.value;
+/** The value that says most about a message. */
+export function gistOf({ gist, rows }: Card): string {
+  return gist ?? longestOf(rows)?.value ?? '';
 }

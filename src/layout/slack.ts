@@ -2,7 +2,7 @@
 import type { KnownBlock, RichTextBlock } from '@slack/types';
 import { excerpt, plural } from '../support/text.js';
 import { fitsButton, messageButtons, retryButton } from './buttons.js';
-import { authorOf, type Card, gistOf, runsOf } from './card.js';
+import { type Card, gistOf, runsOf } from './card.js';
 import { type Layout, partLabel } from './layout.js';
 import { fit, type Run, sliceRuns, textOf } from './runs.js';
 
@@ -61,7 +61,7 @@ function utc(ms: number): string {
 }
 
 function notificationLine(card: Card): string {
-  const [author, gist] = [authorOf(card), gistOf(card)];
+  const [author, gist] = [card.author, gistOf(card)];
   const from = author && author !== gist ? ` from ${short(author, 60)}` : '';
   return `${short(card.title, 100)}${from}${gist && `: ${short(gist, 140)}`}`;
 }

@@ -12,11 +12,25 @@ export interface FieldError {
   message: string;
 }
 
-/** What is wrong with a stored value, if anything. An optional text, email, url or choice may be ''. */
-export function checkField(field: FieldRule, value: unknown): FieldError | undefined {
-  const missing: Problem | undefined = field.required ? ['REQUIRED_FIELD_MISSING', EMPTY[1]] : undefined;
-  const problem = value === undefined ? missing : READERS[field.kind].check(value, field);
+/**
+ * What is wrong with a stored value, if anything. An optional text, email, url or choice may be ''. `wasAsked`
+ * says that the form has an input for the field.
+ */
+export function checkField(field: FieldRule, value: unknown, wasAsked = false): FieldError | undefined {
+  const problem = value === undefined ? lackOf(field, wasAsked) : READERS[field.kind].check(value, field);
   return problem && { field: field.name, code: problem[0], message: problem[1] };
+}
+
+function lackOf({ required }: FieldRule, wasAsked: boolean): Problem | undefined {
+  if (required && wasAsked) return EMPTY;
+  if (required === true) return ['REQUIRED_FIELD_MISSING', EMPTY[1]];
+}
+
+export const EMPTY_FORM: FieldError = { code: 'EMPTY', message: 'The form is empty.' };
+
+/** `if-present` lets any one input be missing, but not all of them. */
+export function mustSaySomething(fields: readonly FieldRule[]): boolean {
+  return fields.some(({ required }) => required === 'if-present');
 }
 
 export function unknownField(field: string): FieldError {

@@ -1,26 +1,56 @@
+// From what a form sent to the declared fields. The relay, `hookpost send` and the browser script share this.
+import { isKept } from './extra.js';
 import { checkField, type FieldError } from './fields.js';
 import { type FieldRule, READERS } from './kinds/index.js';
-import { type Entry, isEmpty, keyOf } from './values.js';
+import { matches } from './patterns.js';
+import { REPLY_TO } from './services.js';
+import { type Entry, isAbsent, isEmpty, keyOf, wordOf } from './values.js';
 
 export interface Form {
   payload: Record<string, unknown>;
   errors: FieldError[];
-  /** The entries that no field claims. */
+  /** The entries that no field claims, and that are stored. */
   undeclared: Entry[];
 }
 
-/** Turns what a form sent into the payload that the declared fields describe. */
 export function readForm(fields: readonly FieldRule[], entries: readonly Entry[]): Form {
-  const form: Form = { payload: {}, errors: [], undeclared: [...entries] };
+  const payload: Form['payload'] = {};
+  const errors: FieldError[] = [];
+  let rest = withReplyTo(fields, entries);
   for (const field of fields) {
-    const own = form.undeclared.filter(([name]) => keyOf(name) === keyOf(field.name));
-    form.undeclared = form.undeclared.filter((entry) => !own.includes(entry));
-    const given = own.flatMap(([, value]) => value).filter((value) => !isEmpty(value));
-    const value = given.length ? READERS[field.kind].read(given, field) : undefined;
-    const error = checkField(field, value);
-    if (error)
-      form.errors.push(own.length && !given.length ? { ...error, code: 'REQUIRED_FIELD_EMPTY' } : error);
-    else if (value !== undefined) form.payload[field.name] = value;
+    const own = entriesOf(field, rest);
+    const [value, error] = readField(field, own);
+    if (error) errors.push(error);
+    else if (value !== undefined) payload[field.name] = value;
+    rest = rest.filter((entry) => !own.includes(entry));
   }
-  return form;
+  return { payload, errors, undeclared: rest.filter(isKept) };
+}
+
+/** Of several inputs that give a text field different values, the first valid one counts, and the rest are undeclared. */
+function entriesOf(field: FieldRule, entries: readonly Entry[]): Entry[] {
+  const named = entries.filter(([name, value]) => keyOf(name) === keyOf(field.name) && !isAbsent(value));
+  const differ = readField(field, named)[1]?.code === 'TYPE_TEXT';
+  const first = differ && named.find((entry) => !isEmpty(entry[1]) && !readField(field, [entry])[1]);
+  return first ? [first] : named;
+}
+
+function readField(field: FieldRule, own: Entry[]): [value: unknown, error: FieldError | undefined] {
+  const given = own.flatMap(([, value]) => value).filter((value) => !isEmpty(value));
+  const value = given.length ? READERS[field.kind].read(given, field) : undefined;
+  return [value, checkField(field, value, own.length > 0)];
+}
+
+/** Another service's reply address fills an empty `email`. */
+export function withReplyTo(fields: readonly FieldRule[], entries: readonly Entry[]): readonly Entry[] {
+  const declares = (key: string) => fields.some(({ name }) => keyOf(name) === keyOf(key));
+  const filled = entries.filter(([, value]) => !isEmpty(value));
+  const found = filled.find(([name]) => REPLY_TO.test(keyOf(name)) && !declares(name));
+  if (!found || !declares('email')) return entries;
+  const [name, address] = found;
+  if (filled.some(([name, value]) => keyOf(name) === 'email' && value !== address)) return entries;
+  // Formspree's is another name for the field. The others also stay as they came.
+  if (keyOf(name) === '_replyto')
+    return entries.map((entry) => (entry === found ? ['email', address] : entry));
+  return matches('email', wordOf(address)) ? [...entries, ['email', address]] : entries;
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { deeperThan, isRecord } from '../support/json.js';
-import { checkField, type FieldError, unknownField } from './fields.js';
+import { checkField, EMPTY_FORM, type FieldError, mustSaySomething, unknownField } from './fields.js';
 import type { MessageType } from './type.js';
 
 /** Firestore stores 20 levels, and the payload is the first. */
@@ -23,8 +23,7 @@ const slackBody = z
 
 const schemas = new WeakMap<MessageType, z.ZodType>();
 
-/** Accepts exactly the payloads that the generated security rules accept. */
-export function payloadSchema(type: MessageType): z.ZodType {
+function payloadSchema(type: MessageType): z.ZodType {
   const schema = schemas.get(type) ?? (type.raw ? slackBody : fieldsSchema(type));
   schemas.set(type, schema);
   return schema;
@@ -44,12 +43,17 @@ function fieldsSchema({ fields }: MessageType): z.ZodType {
   );
 }
 
-/** What is wrong with a server's payload. Null stands for absent; undeclared fields count only when strict. */
+/**
+ * What is wrong with a server's payload. It accepts what the security rules accept, and more: null stands for
+ * absent, and undeclared fields count only when the type is strict.
+ */
 export function checkPayload(type: MessageType, payload: unknown): FieldError[] {
   const given = isRecord(payload)
     ? Object.fromEntries(Object.entries(payload).filter(([, value]) => value !== null))
     : payload;
   const issues = payloadSchema(type).safeParse(given).error?.issues ?? [];
+  const isBlank = isRecord(given) && !Object.keys(given).length;
+  if (isBlank && !issues.length && mustSaySomething(type.fields)) return [EMPTY_FORM];
   return issues.flatMap((issue): FieldError[] => {
     if (issue.code === 'unrecognized_keys') return type.strict ? issue.keys.map(unknownField) : [];
     if (issue.code === 'custom' && issue.params) return [issue.params as FieldError];

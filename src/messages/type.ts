@@ -1,4 +1,5 @@
 import type { Field } from './fields.js';
+import type { Words } from './words.js';
 
 export interface MessageType {
   name: string;
@@ -11,6 +12,15 @@ export interface MessageType {
   /** The payload is a finished Slack body. */
   raw: boolean;
   fields: Field[];
+  /** Further inputs that only a bot fills in. */
+  honeypot: string[];
+  /** Further inputs that are stored, but not shown to readers. */
+  hide: string[];
+  /** Where a plain form goes when it names no page. */
+  next?: string;
+  words: Words;
+  /** The secret in the path of `/hook/:type/:token`. */
+  token?: string;
 }
 
 /** A value that came with a message although its type declares no such field. */

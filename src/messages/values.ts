@@ -12,8 +12,25 @@ export function keyOf(name: string): string {
     .toLowerCase();
 }
 
+export function isAbsent(value: unknown): boolean {
+  return value === undefined || value === null;
+}
+
 export function isEmpty(value: unknown): boolean {
-  return value === undefined || value === null || (typeof value === 'string' && matches('blank', value));
+  return isAbsent(value) || (typeof value === 'string' && matches('blank', value));
+}
+
+export function isYes(value: unknown): boolean {
+  return /^(on|true|yes|1|checked|oui|ja|s[iíì]m?|да)$/i.test(wordOf(value));
+}
+
+export function isNo(value: unknown): boolean {
+  return /^(off|false|non?|0|nein|nee|não|нет)$/i.test(wordOf(value));
+}
+
+/** The first filled-in value under a name, in any letter case. */
+export function firstValue(entries: readonly Entry[], key: string): unknown {
+  return entries.find(([name, value]) => keyOf(name) === key && !isEmpty(value))?.[1];
 }
 
 /** Browsers send every line break as CRLF, and half an emoji cannot be stored. */

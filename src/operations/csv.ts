@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.js';
-import { toExtra } from '../messages/submission.js';
+import { toExtra } from '../messages/extra.js';
 import { type Message, stateOf } from '../queue/message.js';
 import { isRecord } from '../support/json.js';
 import { printable } from '../support/text.js';

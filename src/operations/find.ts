@@ -1,7 +1,7 @@
 import type { Stored } from '../queue/message.js';
 import type { Filter, Store } from '../queue/store.js';
 import { HookpostError } from '../support/errors.js';
-import { excerpt } from '../support/text.js';
+import { excerpt, fold } from '../support/text.js';
 
 export async function findMessage(store: Store, id: string): Promise<Stored> {
   const message = await store.get(id);
@@ -43,15 +43,8 @@ export async function searchMessages(
   return { messages, more: false };
 }
 
-function textIn(value: unknown): string {
+export function textIn(value: unknown): string {
   return typeof value === 'object' && value
     ? Object.values(value).map(textIn).join('\n')
     : String(value ?? '');
-}
-
-function fold(text: string): string {
-  return text
-    .normalize('NFD')
-    .replace(/[\u0300-\u036f]/g, '')
-    .toLowerCase();
 }

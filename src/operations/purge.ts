@@ -1,12 +1,14 @@
 import type { Config } from '../config/config.js';
+import { inputsOf } from '../messages/inputs.js';
+import { addressesOf } from '../messages/sender.js';
 import { removeMessages } from '../queue/change.js';
 import { isNewer, type Stored, stateOf } from '../queue/message.js';
 import { kindOf, type Store } from '../queue/store.js';
 import { inBatches } from '../support/batches.js';
 import { HOUR } from '../support/duration.js';
 import { HookpostError, messageOf } from '../support/errors.js';
-import { isRecord } from '../support/json.js';
 import { plural } from '../support/text.js';
+import { textIn } from './find.js';
 
 export interface Selection {
   /** Finished messages written before this time. */
@@ -50,8 +52,11 @@ function isSelected(config: Config, message: Stored, { before, sender }: Selecti
   const isFinished = stateOf(message) !== 'pending' && !isNewer(message);
   if (before !== undefined && !(isFinished && message.createdAt < before)) return false;
   const address = addressIn(sender);
-  if (address) return addressesOf(config, message).includes(address);
-  return sender === undefined || message.uid === sender;
+  if (!address) return sender === undefined || message.uid === sender;
+  // Most messages do not hold the address at all, which is far quicker to see.
+  if (!textIn([message.payload, message.extra]).toLowerCase().includes(address)) return false;
+  const own = addressesOf(inputsOf(message, config.types.get(message.type)));
+  return own.some((each) => each.toLowerCase() === address);
 }
 
 function addressIn(sender: string | undefined): string | undefined {
@@ -67,16 +72,4 @@ async function lateReplies({ shared }: Store) {
   const records = await shared.due(Date.now() + HOUR, 500);
   const replies = records.filter(({ key }) => kindOf(key) === 'reply');
   return replies.map((record) => ({ record, text: JSON.stringify(record.value) }));
-}
-
-/** The addresses that a sender gave as their own. One that is only mentioned in a text is not among them. */
-function addressesOf(config: Config, { type, payload, extra = [] }: Stored): string[] {
-  const emailFields = config.types.get(type)?.fields.filter(({ kind }) => kind === 'email') ?? [];
-  const entries = [
-    ...Object.entries(isRecord(payload) ? payload : {}),
-    ...extra.map(({ name, value }) => [name, value] as const),
-  ];
-  return entries
-    .filter(([name]) => /^(email|_replyto)$/i.test(name) || emailFields.some((field) => field.name === name))
-    .map(([, value]) => String(value).trim().toLowerCase());
 }

@@ -15,6 +15,6 @@ export async function sendMessage(
 ): Promise<string> {
   const { payload, extra, errors } = readSubmission(typeNamed(config, type), entries);
   if (errors.length) throw invalidMessage(type, describeErrors(errors));
-  const content = { type, payload, extra: extra.length ? extra : undefined, via: 'server' as const };
+  const content = { type, payload, extra, via: 'server' as const };
   return (await admit(store, content, { id: id === undefined ? id : checkId(id) })).id;
 }

@@ -6,6 +6,7 @@ import { formatDuration } from '../support/duration.js';
 import { plural } from '../support/text.js';
 import { ALERTS_KEY, type AlertsRecord } from './alerts-record.js';
 import { readHeartbeat } from './heartbeat.js';
+import { explainRefusal, type RefusalStatus, readRefusals } from './refusals.js';
 import { iso } from './view.js';
 import { readWaits, type Wait } from './waits.js';
 
@@ -30,18 +31,20 @@ export interface Status extends Counts {
   lastRunAt: string | null;
   destinations: DestinationStatus[];
   waits: WaitStatus[];
+  refused: RefusalStatus[];
   alerts?: { to: string; waiting: number; problem?: string };
 }
 
 export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
   const { alertTo, alertAfter } = config.postman;
   const heartbeat = await readHeartbeat(store.shared);
-  const [counts, oldest, waits, alerts, destinations] = await Promise.all([
+  const [counts, oldest, waits, alerts, destinations, refused] = await Promise.all([
     store.count(),
     store.oldestPending(),
     readWaits(config, store, heartbeat, now),
     alertTo === undefined ? undefined : store.shared.get<Partial<AlertsRecord>>(ALERTS_KEY),
     Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
+    readRefusals(config, store.shared, now),
   ]);
   return {
     ...counts,
@@ -54,6 +57,7 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
       since: iso(wait.since),
       overdue: now - wait.since >= alertAfter,
     })),
+    refused,
     alerts:
       alertTo === undefined
         ? undefined
@@ -110,6 +114,8 @@ export async function destinationStatus(
   return { name, kind, state: 'ok', reason };
 }
 
+export const REFUSALS_SHOWN = 10;
+
 /** The status in words, for a terminal and for Slack alike. Destinations are left to the caller. */
 export function statusRows(status: Status, now = Date.now()): [label: string, value: string][] {
   const { oldestPendingSeconds: oldest, lastRunAt, alerts } = status;
@@ -126,6 +132,11 @@ export function statusRows(status: Status, now = Date.now()): [label: string, va
   }
   for (const wait of status.waits)
     rows.push([wait.cause === 'set-aside' ? 'Set aside' : 'Waiting', explainWait(wait, now)]);
+  const { refused } = status;
+  for (const refusal of refused.slice(0, REFUSALS_SHOWN))
+    rows.push(['Refused', explainRefusal(refusal, now)]);
+  if (refused.length > REFUSALS_SHOWN)
+    rows.push(['Refused', `${refused.length - REFUSALS_SHOWN} more in \`hookpost status --json\``]);
   return rows;
 }
 

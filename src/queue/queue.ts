@@ -4,7 +4,7 @@ import { ID } from '../messages/id.js';
 import { checkPayload, describeErrors } from '../messages/schema.js';
 import { HookpostError } from '../support/errors.js';
 import { excerpt } from '../support/text.js';
-import { type Content, contentOf, isSame, type Message, track } from './message.js';
+import { type Content, caughtByHoneypot, contentOf, isSame, type Message } from './message.js';
 import type { Store } from './store.js';
 
 export interface NewMessage {
@@ -60,7 +60,7 @@ export async function admit(
   const content = asStored(given);
   const now = Date.now();
   const fresh: Message = { id, ...content, read: false, createdAt: now, dueAt: now };
-  const message = spam ? track(fresh, { mark: { as: 'spam', by: 'honeypot', at: now } }) : fresh;
+  const message = spam ? caughtByHoneypot(fresh, now) : fresh;
   if (await store.insert(message, { fresh: true })) return { id, created: true };
 
   const existing = await store.get(id);

@@ -1,28 +1,48 @@
 import { readFileSync } from 'node:fs';
 import type { Config } from '../config/config.js';
-import type { ClientOptions } from './browser/options.js';
+import { patternsOf } from '../messages/services.js';
+import type { MessageType } from '../messages/type.js';
+import { type ClientOptions, QUEUE_DEFAULTS, type TypeSettings } from './browser/options.js';
 
 /** The bundled browser script, with what it needs to know of the settings. It holds no secret. */
-export function browserScript({ types, queue, relay }: Config): string {
+export function browserScript(config: Config): string {
+  // Two levels up is the package's root from src/ and from dist/ alike.
+  const bundle = readFileSync(new URL('../../dist/hookpost.js', import.meta.url), 'utf8');
+  // As ASCII, it reads the same in a page of any encoding.
+  const json = JSON.stringify(scriptSettings(config)).replace(
+    /[^ -~]|</g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  return `${SCRIPT_MARK}\n(HOOKPOST_SETTINGS=>{${bundle.trim()}})(${json});\n`;
+}
+
+/** Defaults are left out, since the script has few bytes to spare. */
+export function scriptSettings({ types, queue, relay }: Config): ClientOptions {
   const open = [...types.values()].filter(({ senders }) => senders !== 'server');
-  const settings: ClientOptions = {
-    ...queue,
-    throttle: relay.throttle,
+  const defaults: Record<string, unknown> = QUEUE_DEFAULTS;
+  const changed = Object.entries({ ...queue, throttle: relay.throttle }).filter(
+    ([key, value]) => value !== defaults[key],
+  );
+  const typeSettings = open.flatMap(ownSettingsOf);
+  return {
+    ...Object.fromEntries(changed),
     types: Object.fromEntries(
       open.map(({ name, fields }) => [
         name,
         fields.map(({ label: _, ...rule }) => ({ ...rule, required: rule.required || undefined })),
       ]),
     ),
+    ...(typeSettings.length && { typeSettings: Object.fromEntries(typeSettings) }),
   };
-  // Two levels up is the package's root from src/ and from dist/ alike.
-  const bundle = readFileSync(new URL('../../dist/hookpost.js', import.meta.url), 'utf8');
-  // As ASCII, it reads the same in a page of any encoding.
-  const json = JSON.stringify(settings).replace(
-    /[^ -~]|</g,
-    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-  return `${SCRIPT_MARK}\n(HOOKPOST_SETTINGS=>{${bundle.trim()}})(${json});\n`;
+}
+
+function ownSettingsOf(type: MessageType): [string, TypeSettings][] {
+  const own = {
+    ...(type.strict && { only: patternsOf(type) }),
+    ...(Object.keys(type.words).length && { words: type.words }),
+    ...(type.senders === 'signed-in' && { hint: 'This type needs a signed-in user, and deployed rules.' }),
+  };
+  return Object.keys(own).length ? [[type.name, own]] : [];
 }
 
 export const SCRIPT_MARK = '// hookpost generate';

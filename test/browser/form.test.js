@@ -1,40 +1,20 @@
 // The one-tag script, on a page of another origin, against the relay and against Firestore.
 import { describe, expect, test } from 'vitest';
 import { formOf } from '../../src/cli/project/form.ts';
-import { browserScript } from '../../src/relay/browser-script.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
-import { startHttp } from '../support/http.js';
-import { setUpRelay } from '../support/relay.js';
+import { setUpSite, submit } from '../support/site.js';
 import { ORDER } from '../support/types.js';
-import { emulators, onBothQueues, onFirestore, signUp } from '../support/world.js';
+import { onBothQueues, onFirestore, signUp } from '../support/world.js';
 
 const WRITES = /\/f\/order$|:commit$/;
 
 async function visit(kind, { relay, senders, more = '' } = {}) {
-  const settings = {
-    types: { order: { ...ORDER, senders } },
-    relay: { origins: '*', throttle: 0, ...relay },
-  };
-  const world = await setUpRelay(kind, settings);
-  const project = world.env.FIREBASE_PROJECT_ID;
-  if (project) await world.loadRules();
-  const tag = project
-    ? `<script src="/hookpost.js" data-project-id="${project}" data-api-key="k" data-emulators='${JSON.stringify(emulators)}'></script>`
-    : `<script src="${world.url}/hookpost.js" defer></script>`;
+  const world = await setUpSite(kind, { types: { order: { ...ORDER, senders } }, relay });
   const markup = String(await formOf(world.config.types.get('order'))).replace('>', ` novalidate>${more}`);
-  const site = await startHttp(({ url }) =>
-    url.pathname === '/'
-      ? {
-          body: `<!doctype html><meta charset="utf-8">${markup}${tag}`,
-          headers: { 'content-type': 'text/html' },
-        }
-      : { body: browserScript(world.config) },
-  );
-  world.defer(site.close);
   const page = await newPage();
   const requests = [];
   page.on('request', (request) => request.method() === 'POST' && requests.push(request));
-  await page.goto(site.origin);
+  await page.goto(world.publish(markup + world.tag));
 
   return Object.assign(world, {
     page,
@@ -43,23 +23,13 @@ async function visit(kind, { relay, senders, more = '' } = {}) {
       await page.getByLabel('Email').fill(' ada@example.com');
       await page.getByLabel('Message').fill(message);
     },
-    /** Clicks Send, and gives the status line once the form is in the state. */
-    async submit(state, how = 'click') {
-      await page.getByRole('button', { name: 'Send' })[how]();
-      await page.locator(`[data-hookpost-state=${state}]`).waitFor();
-      return page.getByRole('status').textContent();
-    },
+    submit: (state, how) => submit(page, state, how),
     async sendAfterReload(message, state = 'success') {
       await page.reload();
       await world.fill(message);
       return world.submit(state);
     },
     typed: () => page.getByLabel('Message').inputValue(),
-    async messages() {
-      const found = [];
-      for await (const message of world.store.list({})) found.unshift(message);
-      return found;
-    },
   });
 }
 

@@ -63,7 +63,7 @@ test('a post has the title, the fields in declared order, the time, the sender a
     'Newsletter: No',
     'Topics: sales, other',
     'Message: Hello',
-    'phone: 555',
+    'Phone: 555',
     '<!date^1767323040^{date_short_pretty} at {time}|2026-01-02 03:04 UTC> Signed in as u1 ID the-id',
     'Mark handled Spam',
   ]);

@@ -31,7 +31,13 @@ onBothQueues('a post', (kind) => {
       const { status, json } = await world.post('order', body);
       expect([status, json]).toEqual([
         202,
-        { ok: true, id: expect.any(String), next: `${world.url}/thanks` },
+        {
+          ok: true,
+          success: true,
+          id: expect.any(String),
+          next: `${world.url}/thanks`,
+          message: expect.stringContaining('Thank you'),
+        },
       ]);
       expect(await world.get(json.id)).toMatchObject({ type: 'order', payload: PAYLOAD, read: false });
     }
@@ -48,6 +54,21 @@ onBothQueues('a post', (kind) => {
     ]);
     await world.runOnce();
     expect(world.slack.posts[0].text).toMatch(/Quote[\s\S]*S, M/);
+  });
+
+  test('is listed, found and purged by its sender, whatever the inputs are called', async () => {
+    const world = await setUpRelay(kind);
+    const { id } = await world.stored(
+      'contact',
+      'nombre=Inés&correo=Ines@example.com&mensaje=Hola&access_key=k1',
+    );
+    const other = await world.stored('contact', 'correo=bo@example.com&amigo=ines@example.com');
+    expect((await world.cli('list', '--search', 'ines hola')).stdout).toMatch(
+      new RegExp(`${id}.*Inés +Hola`),
+    );
+    expect((await world.cli('show', id)).stdout).toMatch(/Not shown to readers.*access_key/);
+    await world.cli('purge', '--sender', 'ines@example.com', '--yes');
+    expect(await world.messages()).toMatchObject([{ id: other.id }]);
   });
 
   test('with the honeypot filled in gets a normal success, and is stored as spam', async () => {
@@ -190,11 +211,11 @@ describe('a plain HTML form', () => {
   test.each([
     [`${SITE}/done`, `${SITE}/done`],
     ['done.html', `${SITE}/contact/done.html`],
-    ['https://evil.example/', '/thanks'],
-    ['//evil.example/', '/thanks'],
-    ['/\\evil.example/', '/thanks'],
-    [`${SITE}@evil.example/`, '/thanks'],
-    ['javascript:alert(1)', '/thanks'],
+    ['https://evil.example/', '../thanks'],
+    ['//evil.example/', '../thanks'],
+    ['/\\evil.example/', '../thanks'],
+    [`${SITE}@evil.example/`, '../thanks'],
+    ['javascript:alert(1)', '../thanks'],
   ])('with _next=%s goes to %s', async (_next, location) => {
     const world = await setUpRelay('sqlite', settings);
     const from = { ...AS_PAGE, origin: SITE, referer: `${SITE}/contact/` };

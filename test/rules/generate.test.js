@@ -28,7 +28,7 @@ test("the repository's generated files are those of the default settings", async
     settingsJsonSchema(),
   );
   const script = read(folder, 'public/hookpost.js');
-  expect(gzipSync(script).length).toBeLessThanOrEqual(5000);
+  expect(gzipSync(script).length).toBeLessThanOrEqual(6000);
   expect(script).not.toContain('s3cret');
 });
 

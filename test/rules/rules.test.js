@@ -16,7 +16,7 @@ import {
 } from 'firebase/firestore';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { payloadSchema } from '../../src/messages/schema.ts';
+import { checkPayload } from '../../src/messages/schema.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
 import { CONTACT, ORDER } from '../support/types.js';
 import { emulators, onFirestore } from '../support/world.js';
@@ -31,6 +31,13 @@ const TYPES = {
   internal: { ...CONTACT, senders: 'server' },
   slack: { raw: true },
   odd: { fields: { [ODD]: { kind: 'choice', required: true, options: [ODD, 'line\nbreak', '日本 😀'] } } },
+  lenient: {
+    fields: {
+      message: { kind: 'text', required: 'if-present' },
+      topics: { kind: 'choices', required: 'if-present', options: ['sales', 'other'] },
+    },
+  },
+  consent: { fields: { terms: { kind: 'boolean', mustBeTrue: true } } },
   mixed: {
     fields: {
       note: { kind: 'text', max: 4 },
@@ -84,6 +91,7 @@ onFirestore('the generated rules', () => {
   afterAll(() => environment.cleanup());
 
   const past = Timestamp.fromMillis(1000);
+  const as = (type, payload, more) => ({ message: { type, payload, ...more } });
   const order = (changes) => ({
     message: { type: 'order', payload: { email: 'a@b.example', message: 'Hi', ...changes } },
   });
@@ -102,7 +110,7 @@ onFirestore('the generated rules', () => {
       { message: { [key]: undefined } },
       {},
     ]),
-    ...['hookpost', 'via', 'extra', 'payloadJson'].map((key) => [
+    ...['hookpost', 'via', 'extra', 'payloadJson', 'extraJson'].map((key) => [
       `the field ${key}`,
       { message: { [key]: { v: 1 } } },
       {},
@@ -118,6 +126,15 @@ onFirestore('the generated rules', () => {
     ['a stamp with more in it', { stamp: { note: 'x' } }, {}],
     ["another user's stamp", { stampOf: 'another' }, {}],
     ['two messages under one stamp', { also: 'second' }, {}],
+    [
+      'too long an extraJson',
+      { message: { extraJson: `${'😀'.repeat(10_000)}x` } },
+      { message: { extraJson: '😀'.repeat(10_000) } },
+    ],
+    ['a message that says nothing', as('lenient', {}), as('lenient', {}, { extraJson: '[["nome","Ana"]]' })],
+    ['a blank if-present field', as('lenient', { message: ' ' }), as('lenient', { topics: ['sales'] })],
+    ['an unticked mustBeTrue', as('consent', { terms: false }), as('consent', { terms: true })],
+    ['a missing mustBeTrue', as('consent', {}), as('consent', { terms: true })],
     ['an undeclared field', order({ phone: '1' }), order({})],
     ['an oversize field', order({ name: 'x'.repeat(21) }), order({ name: 'x'.repeat(20) })],
     ['a blank required field', order({ message: ' \n' }), order({ message: ' x' })],
@@ -198,6 +215,7 @@ onFirestore('the generated rules', () => {
 
   test.each([
     [{ kind: 'text', required: true }, 'x'.repeat(10_000)],
+    [{ kind: 'text', required: 'if-present' }, 'x'],
     [{ kind: 'email' }, 'a@b.example'],
     [{ kind: 'number' }, 1.5],
     [{ kind: 'choices', required: true, options: ['a', 'b'] }, ['a', 'b']],
@@ -219,7 +237,9 @@ onFirestore('the generated rules', () => {
     const big = await deploy(settings(count));
     onTestFinished(() => big.environment.cleanup());
     await assertSucceeds(
-      send(big.user('password'), { message: { type: 'big', signedIn: true, payload: filled(count, value) } }),
+      send(big.user('password'), {
+        message: { type: 'big', signedIn: true, extraJson: '[]', payload: filled(count, value) },
+      }),
     );
   });
 
@@ -229,6 +249,7 @@ onFirestore('the generated rules', () => {
     const visitor = open.user();
     const valid = {
       order: { email: 'a@b.example', message: 'Hi' },
+      lenient: {},
       mixed: { site: 'http://a', agreed: false, letters: [';'] },
     };
     const unit = fc.constantFrom(
@@ -268,16 +289,21 @@ onFirestore('the generated rules', () => {
         );
     const verdicts = [];
     await fc.assert(
-      fc.asyncProperty(fc.oneof(change('order'), change('mixed')), async ({ type, name, value }) => {
-        const payload = { ...valid[type], [name]: value };
-        if (value === undefined) delete payload[name];
-        const byRules = await send(visitor, { message: { type, payload } }).then(
-          () => true,
-          () => false,
-        );
-        verdicts.push(byRules);
-        expect(byRules).toBe(payloadSchema(config.types.get(type)).safeParse(payload).success);
-      }),
+      fc.asyncProperty(
+        fc.oneof(change('order'), change('mixed'), change('lenient')),
+        async ({ type, name, value }) => {
+          const payload = { ...valid[type], [name]: value };
+          if (value === undefined) delete payload[name];
+          const byRules = await send(visitor, { message: { type, payload } }).then(
+            () => true,
+            () => false,
+          );
+          verdicts.push(byRules);
+          // A server may send null for an absent field, and a browser may not.
+          const errors = checkPayload({ ...config.types.get(type), strict: true }, payload);
+          expect(byRules).toBe(value !== null && !errors.length);
+        },
+      ),
       { seed: 20_261_221, numRuns: 400 },
     );
     expect(

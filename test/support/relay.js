@@ -3,7 +3,12 @@ import { setUp } from './world.js';
 
 /** A world with the relay on a loopback socket, no postman and, unless the settings say so, no rate limit. */
 export async function setUpRelay(kind, settings = {}, env = {}) {
-  const world = await setUp(kind, { ...settings, relay: { perIpPerMinute: 0, ...settings.relay } }, env);
+  const unlimited = (own) => ({ ...own, relay: { perIpPerMinute: 0, ...own.relay } });
+  const world = await setUp(
+    kind,
+    (slack) => unlimited(typeof settings === 'function' ? settings(slack) : settings),
+    env,
+  );
   const relay = world.relay();
   const server = await listen((request, ip) => relay.fetch(request, { ip }), 0, '127.0.0.1');
   world.defer(() => server.close(0));

@@ -95,7 +95,17 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
       world.defer(() => postman.stop());
       return postman;
     },
-    relay: (options) => createRelay({ config: world.config, queue: world.queue, log, ...options }),
+    relay(options) {
+      const relay = createRelay({ config: world.config, queue: world.queue, log, ...options });
+      world.defer(() => relay.close());
+      return relay;
+    },
+    /** Oldest first. */
+    async messages() {
+      const found = [];
+      for await (const message of world.store.list({})) found.unshift(message);
+      return found;
+    },
     runOnce: (options) => world.postman(options).runOnce(),
     async work(options) {
       const postman = world.postman(options);

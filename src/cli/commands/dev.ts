@@ -5,7 +5,7 @@ import { codeOf } from '../../support/errors.js';
 import { createLog } from '../../support/log.js';
 import { wholeNumber } from '../arguments.js';
 import { loadRules, startEmulators } from '../dev/emulators.js';
-import { DEMO_PROJECT, onEmulators, onOwnFile, withStandIns } from '../dev/settings.js';
+import { DEMO_PROJECT, onEmulators, onOwnFile, onThisMachine, withStandIns } from '../dev/settings.js';
 import { createSite } from '../dev/site.js';
 import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
 import { listen } from '../listen.js';
@@ -24,7 +24,8 @@ export async function run(invocation: Invocation<{ firebase?: boolean; port?: st
     if (emulators) await loadRules(emulators.firestore, DEMO_PROJECT, mergeRules(given).text);
     await withQueue(emulators ? onEmulators(given, emulators) : onOwnFile(given), async (queue, config) => {
       const log = createLog(config.env.logLevel);
-      const site = createSite(config, createRelay({ config, queue, log }));
+      const relay = createRelay({ config: onThisMachine(config), queue, log });
+      const site = createSite(config, relay);
       const server = await listen(site.fetch, port, LOOPBACK).catch((error) => {
         // Many dev servers want port 3000. Only one that was asked for is insisted on.
         if (codeOf(error.cause) !== 'EADDRINUSE' || options.port || process.env.PORT) throw error;
@@ -42,6 +43,7 @@ export async function run(invocation: Invocation<{ firebase?: boolean; port?: st
       await stopping;
       await postman.stop();
       await server.close(0);
+      await relay.close();
     });
   } finally {
     await emulators?.stop();

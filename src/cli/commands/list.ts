@@ -1,4 +1,4 @@
-import { authorOf, gistOf, toCard } from '../../layout/card.js';
+import { gistOf, toCard } from '../../layout/card.js';
 import { searchMessages } from '../../operations/find.js';
 import { iso, viewOf } from '../../operations/view.js';
 import { STATES, stateOf } from '../../queue/message.js';
@@ -38,7 +38,7 @@ export function run(invocation: Invocation<Options>) {
           time,
           excerpt(message.type, 20),
           stateOf(message),
-          excerpt(authorOf(card) ?? '', 24),
+          excerpt(card.author ?? '', 24),
           excerpt(gistOf(card), 50),
         ];
       });

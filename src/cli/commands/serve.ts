@@ -33,6 +33,7 @@ export function run(invocation: Invocation<{ postman: boolean; port?: string }>)
     );
 
     await stopping;
-    await Promise.all([server.close(5000).then(() => slackApp?.close()), postman?.stop()]);
+    const closing = server.close(5000).then(() => Promise.all([relay.close(), slackApp?.close()]));
+    await Promise.all([closing, postman?.stop()]);
   });
 }

@@ -1,4 +1,5 @@
 import { toCard } from '../../layout/card.js';
+import { inputsOf } from '../../messages/inputs.js';
 import { findMessage } from '../../operations/find.js';
 import { fateRows, viewOf } from '../../operations/view.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
@@ -10,7 +11,8 @@ export function run(invocation: Invocation<{ json?: boolean }>) {
     const view = viewOf(message);
     if (invocation.options.json) return printJson(view);
 
-    const card = toCard(message, config.types.get(message.type));
+    const type = config.types.get(message.type);
+    const card = toCard(message, type);
     printTable([
       ['ID', view.id],
       ['Type', view.type],
@@ -20,6 +22,9 @@ export function run(invocation: Invocation<{ json?: boolean }>) {
     ]);
     print();
     printTable(card.rows.map(({ label, value }) => [label, value]));
+    const hidden = inputsOf(message, type).filter((input) => input.hidden);
+    if (hidden.length)
+      print(`\nNot shown to readers (see --json): ${hidden.map(({ name }) => name).join(', ')}`);
     if (!view.attempts.length) return;
     print();
     printTable([

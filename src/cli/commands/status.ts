@@ -1,4 +1,5 @@
-import { explainDestination, readStatus, statusRows } from '../../operations/status.js';
+import { REFUSAL_CURES } from '../../operations/refusals.js';
+import { explainDestination, REFUSALS_SHOWN, readStatus, statusRows } from '../../operations/status.js';
 import { CURES, cureOfHold } from '../../operations/waits.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { print, printJson, printTable } from '../terminal.js';
@@ -16,6 +17,9 @@ export async function run(invocation: Invocation<{ json?: boolean }>) {
   const cures = [
     ...held.map(({ reason }) => `A held destination keeps its messages. ${cureOfHold(reason)}`),
     ...status.waits.filter(({ cause }) => cause !== 'held').map(({ cause }) => CURES[cause]),
+    ...status.refused
+      .slice(0, REFUSALS_SHOWN)
+      .flatMap(({ code }) => (REFUSAL_CURES[code] ? `${code}: ${REFUSAL_CURES[code]}` : [])),
   ];
   for (const cure of new Set(cures)) print(`\n${cure}`);
 }

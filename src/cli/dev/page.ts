@@ -1,7 +1,8 @@
 import { html, raw } from 'hono/html';
 import type { Config } from '../../config/config.js';
+import { FORM_STYLE } from '../../relay/form-markup.js';
 import type { Html } from '../../support/page.js';
-import { FORM_STYLE, formOf } from '../project/form.js';
+import { formOf } from '../project/form.js';
 import { previewOf, type Shown } from './preview.js';
 import { needsStandIn } from './settings.js';
 

@@ -30,6 +30,11 @@ export function withStandIns(config: Config, siteUrl: string): Config {
   };
 }
 
+/** `relay.url` would send the browser on to the live relay. */
+export function onThisMachine(config: Config): Config {
+  return { ...config, relay: { ...config.relay, url: undefined } };
+}
+
 export function onEmulators(
   config: Config,
   { firestore, auth }: { firestore: string; auth: string },

@@ -10,6 +10,7 @@ import { withQueue } from '../invocation.js';
 import { generateFiles } from '../project/generated.js';
 import { type Check, fail, pass, warn } from './check.js';
 import { checkDestinations } from './destinations.js';
+import { checkRefusals, checkTypes } from './forms.js';
 
 export async function examine(file: string | undefined, sendTest: boolean): Promise<Check[]> {
   let config: Config;
@@ -19,7 +20,7 @@ export async function examine(file: string | undefined, sendTest: boolean): Prom
     return [fail('settings', messageOf(error), 'Correct that, and run `hookpost doctor` again.')];
   }
   const summary = `${plural(config.types.size, 'type')}, ${plural(config.destinations.size, 'destination')}`;
-  const checks = [pass('settings', `${config.file ?? 'built in'}: ${summary}`)];
+  const checks = [pass('settings', `${config.file ?? 'built in'}: ${summary}`), ...checkTypes(config)];
   if (config.env.firebaseProjectId) checks.push(...checkKey(config), ...(await checkGenerated(config)));
   try {
     await withQueue(config, async ({ store }) => {
@@ -32,7 +33,7 @@ export async function examine(file: string | undefined, sendTest: boolean): Prom
       );
       const status = await readStatus(config, store).catch(() => undefined);
       if (config.env.firebaseProjectId || !status) checks.push(await checkIndexes(config, store));
-      if (status) checks.push(...checkBacklog(status));
+      if (status) checks.push(...checkBacklog(status), ...checkRefusals(status.refused));
       checks.push(...(await checkDestinations(config, store, sendTest)));
     });
   } catch (error) {

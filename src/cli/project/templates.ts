@@ -1,7 +1,8 @@
 // What `hookpost init` writes and says.
 import { html, raw } from 'hono/html';
 import type { Config } from '../../config/config.js';
-import { FORM_STYLE, formOf } from './form.js';
+import { DARK_FORM_STYLE, FORM_STYLE } from '../../relay/form-markup.js';
+import { formOf } from './form.js';
 
 export type Answers =
   | { queue: 'sqlite'; origin: string; url: string }
@@ -29,7 +30,7 @@ types:
     fields: # kinds: text, email, url, number, boolean, choice, choices
       name: { kind: text, max: 200 }
       email: { kind: email }
-      message: { kind: text, required: true }
+      message: { kind: text, required: if-present } # a form without this input is taken too
 
 relay:
 ${relay}
@@ -66,10 +67,13 @@ export async function formPage({ types }: Config, answers: Answers): Promise<str
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Contact</title>
 <style>
-body { font: 1rem/1.5 system-ui, sans-serif; max-width: 32rem; margin: 3rem auto; padding: 0 1rem }${raw(FORM_STYLE)}</style>
+:root { color-scheme: light dark; background: Canvas; color: CanvasText }
+body { font: 1rem/1.5 system-ui, sans-serif; max-width: 32rem; margin: 3rem auto; padding: 0 1rem }${raw(FORM_STYLE + DARK_FORM_STYLE)}</style>
 
+<main>
 <h1>Contact</h1>
 ${type && formOf(type, answers.queue === 'sqlite' ? answers.url : undefined)}
+</main>
 ${script}
 </html>
 `;

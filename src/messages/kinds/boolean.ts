@@ -1,23 +1,29 @@
-import { wordOf } from '../values.js';
+import { isNo, isYes, wordOf } from '../values.js';
 import type { Kind, Named, Reader } from './kind.js';
 
 export interface BooleanRule extends Named {
   kind: 'boolean';
+  /** A box that has to be ticked. The settings make such a field `required`. */
+  mustBeTrue?: boolean;
 }
 
 export const booleanReader: Reader<BooleanRule> = {
   read(values) {
-    // A hidden "0" in front of a checkbox is how frameworks send an unticked box, so the last one counts.
-    const last = values.at(-1);
-    if (/^(on|true|yes|1|checked)$/i.test(wordOf(last))) return true;
-    return /^(off|false|no|0)$/i.test(wordOf(last)) ? false : last;
+    // Frameworks send a hidden "no" before or after a checkbox, so whatever stands beside one is the tick.
+    const others = values.filter((value) => !isNo(value));
+    if (!others.length) return false;
+    const hasTwin = others.length < values.length;
+    return others.some(hasTwin ? wordOf : isYes) || others[0];
   },
-  check: (value) => (typeof value === 'boolean' ? undefined : ['TYPE_BOOLEAN', 'must be yes or no']),
+  check(value, { mustBeTrue }) {
+    if (typeof value !== 'boolean') return ['TYPE_BOOLEAN', 'must be yes or no'];
+    if (mustBeTrue && !value) return ['MUST_BE_TRUE', 'must be ticked'];
+  },
 };
 
 export const boolean: Kind<BooleanRule> = {
-  settings: () => ({}),
-  condition: (_, value) => `${value('false')} is bool`,
+  settings: (of) => ({ mustBeTrue: of.flag }),
+  condition: ({ mustBeTrue }, value) => `${value('false')} ${mustBeTrue ? '== true' : 'is bool'}`,
   cost: () => 10,
   input: () => ({ as: 'box' }),
 };

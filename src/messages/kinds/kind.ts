@@ -7,7 +7,8 @@ export const EMPTY: Problem = ['REQUIRED_FIELD_EMPTY', 'is required'];
 
 export interface Named {
   name: string;
-  required?: boolean;
+  /** `if-present`: it must be filled in, if the form has this input. */
+  required?: boolean | 'if-present';
 }
 
 export interface Reader<Rule> {
@@ -35,6 +36,7 @@ export interface Kind<Rule> {
 export interface SettingSchemas<Schema> {
   length(byDefault: number): Schema;
   bound: Schema;
+  flag: Schema;
   options: Schema;
 }
 

@@ -9,13 +9,17 @@ export interface TextRule extends Named {
   max: number;
 }
 
+/** As in www.example.com/about. */
+const BARE_ADDRESS = /^[^\s/:@]+\.\p{L}[\p{L}\d-]+(:\d+)?([/?#]|$)/u;
+
+function tidy(value: unknown, kind: TextRule['kind']): unknown {
+  if (typeof value !== 'string') return value;
+  const text = cleanText(kind === 'text' ? value : value.trim());
+  return kind === 'url' && BARE_ADDRESS.test(text) ? `https://${text}` : text;
+}
+
 export const textReader: Reader<TextRule> = {
-  read: (values, { kind }) =>
-    single(
-      values.map((value) =>
-        typeof value === 'string' ? cleanText(kind === 'text' ? value : value.trim()) : value,
-      ),
-    ),
+  read: (values, { kind }) => single(values.map((value) => tidy(value, kind))),
   check(value, { kind, max, required }) {
     if (typeof value !== 'string') return ['TYPE_TEXT', 'must be text'];
     if (value.length > max) return ['TOO_LONG', `must be at most ${max} characters`];
@@ -23,7 +27,7 @@ export const textReader: Reader<TextRule> = {
     if (kind === 'text' || !value || matches(kind, value)) return;
     return kind === 'email'
       ? ['TYPE_EMAIL', 'must be an email address']
-      : ['TYPE_URL', 'must start with https://'];
+      : ['TYPE_URL', 'must be a web address, as in https://example.com'];
   },
 };
 
@@ -54,7 +58,8 @@ export const url: Kind<TextRule> = {
   helpers: () => patternHelper('hookpostUrl', PATTERNS.url),
   condition: (field, value) => condition('hookpostUrl', field, value("''")),
   cost: patternCost,
-  input: line,
+  // With type="url", the browser would refuse a bare address.
+  input: () => ({ as: 'line', attributes: { type: 'text', inputmode: 'url', autocapitalize: 'none' } }),
 };
 
 function condition(helper: string, { max, required }: TextRule, value: string): string {

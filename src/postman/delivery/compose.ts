@@ -2,6 +2,7 @@
 import type { Config, Destination } from '../../config/config.js';
 import { type Card, isSlackBody, runsOf, toCard } from '../../layout/card.js';
 import { textOf } from '../../layout/runs.js';
+import { allowedExtra } from '../../messages/inputs.js';
 import { iso } from '../../operations/view.js';
 import type { Delivery, Stored } from '../../queue/message.js';
 import { fingerprint } from '../../support/hash.js';
@@ -76,7 +77,7 @@ export class Composer {
     const { layout, takesRaw } = this.#carrier;
     const { plain = false, sent } = this.#delivery(message) ?? {};
     const messages = [message];
-    if (!layout) return { messages, body: outgoing(message), simplest: true };
+    if (!layout) return { messages, body: outgoing(message, this.#config), simplest: true };
     if (takesRaw && !plain && this.#isRaw(message))
       return { messages, body: message.payload as object, simplest: false };
 
@@ -117,7 +118,9 @@ export class Composer {
   }
 }
 
-function outgoing({ id, type, createdAt, payload, extra }: Stored): OutgoingMessage {
+function outgoing(message: Stored, { types }: Config): OutgoingMessage {
+  const { id, type, createdAt, payload } = message;
+  const extra = allowedExtra(message, types.get(type));
   return { id, type, createdAt: iso(createdAt), payload, ...(extra?.length && { extra }) };
 }
 

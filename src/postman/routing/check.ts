@@ -1,4 +1,5 @@
 // Whether a message may be delivered at all. What a way in has accepted is not judged again by newer settings.
+import { EMPTY_FORM } from '../../messages/fields.js';
 import { checkPayload, describeErrors } from '../../messages/schema.js';
 import type { MessageType } from '../../messages/type.js';
 import type { Message } from '../../queue/message.js';
@@ -15,6 +16,7 @@ export function problemWith(type: MessageType, message: Message): string | undef
   if (message.uid !== undefined && type.senders === 'server')
     return `only servers may send the type ${type.name}, and a Firebase user wrote this`;
   const passedTheRules = message.uid !== undefined && message.dueAt !== undefined;
-  const errors = passedTheRules ? [] : checkPayload(type, message.payload);
+  const found = passedTheRules ? [] : checkPayload(type, message.payload);
+  const errors = found.filter((error) => error !== EMPTY_FORM || !message.extra?.length);
   return errors.length ? excerpt(`invalid payload: ${describeErrors(errors)}`, 300) : undefined;
 }

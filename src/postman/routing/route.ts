@@ -1,6 +1,7 @@
 // What becomes of a message under one postman's settings. Short of `postman.grace` it only adds, so two sets of
 // settings never undo each other's work. Each step gives back the very same message when it has nothing to change.
 import { type Config, sendsTo } from '../../config/config.js';
+import { hasFilledHoneypot } from '../../messages/extra.js';
 import {
   askedTime,
   deliveriesOf,
@@ -8,7 +9,7 @@ import {
   pendingNames,
   withDestinations,
 } from '../../queue/deliveries.js';
-import { isNewer, type Stored, stateOf, track } from '../../queue/message.js';
+import { caughtByHoneypot, isNewer, type Stored, stateOf, track } from '../../queue/message.js';
 import { repair } from '../../queue/repair.js';
 import { withHonestTimes } from '../../queue/stored-times.js';
 import { formatDuration } from '../../support/duration.js';
@@ -40,7 +41,9 @@ export async function route(given: Stored, routing: Routing): Promise<Stored> {
   if (problem) return fail(message, problem, routing);
 
   const routed = dropAbandoned(addDestinations(message, routing), routing);
-  return mendTimes(routed, routing);
+  // The relay has looked at its own messages. A marked one keeps its destinations, so that a release stands.
+  const isCaught = isFirstTime && !message.via && hasFilledHoneypot(type, message.extra);
+  return isCaught ? caughtByHoneypot(routed, now) : mendTimes(routed, routing);
 }
 
 /** The destinations that a message waits for, and that these settings do not send it to. */

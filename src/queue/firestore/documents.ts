@@ -7,6 +7,8 @@ import {
   type Firestore,
   Timestamp,
 } from 'firebase-admin/firestore';
+import { readExtraJson } from '../../messages/extra.js';
+import type { Extra } from '../../messages/type.js';
 import { deeperThan, isRecord, parseJson } from '../../support/json.js';
 import {
   type Content,
@@ -51,20 +53,33 @@ export function fromDocument(snapshot: DocumentSnapshot): Stored {
 
 /** A field that is not Hookpost's, or does not hold what Hookpost would put there, is the owner's. */
 function readContent(fields: DocumentData): Content {
-  const { type, payload, payloadJson, extra, uid, signedIn, via } = fields;
+  const { type, payload, payloadJson, uid, signedIn, via } = fields;
+  const extra = readExtra(fields);
   const content: Content = {
     type: typeof type === 'string' ? type : '',
     payload: typeof payloadJson === 'string' ? parseJson(payloadJson) : toJson(payload),
-    ...(Array.isArray(extra) && {
-      extra: extra.filter(isRecord).map(({ name, value }) => ({ name: String(name), value: String(value) })),
-    }),
+    ...(extra && { extra }),
     ...(typeof uid === 'string' && { uid }),
     ...(typeof signedIn === 'boolean' && { signedIn }),
     ...((via === 'relay' || via === 'server') && { via }),
   };
-  const own = Object.entries(fields).filter(([key]) => !Object.hasOwn(content, key) && key !== 'payloadJson');
+  const isRead = ([key, value]: [string, unknown]) =>
+    Object.hasOwn(content, key) ||
+    key === 'payloadJson' ||
+    (key === 'extraJson' && typeof value === 'string');
+  const own = Object.entries(fields).filter((field) => !isRead(field));
   if (own.length) content.own = Object.fromEntries(own.map(([key, value]) => [key, toTagged(value)]));
   return content;
+}
+
+/** Servers store undeclared inputs as `extra`, and browsers as `extraJson`. */
+function readExtra({ extra, extraJson }: DocumentData): Extra[] | undefined {
+  const sent = typeof extraJson === 'string' ? readExtraJson(extraJson) : [];
+  if (!Array.isArray(extra)) return sent.length ? sent : undefined;
+  const stored = extra
+    .filter(isRecord)
+    .map(({ name, value }) => ({ name: String(name), value: String(value) }));
+  return [...stored, ...sent];
 }
 
 export function toDocument(db: Firestore, message: Message, fresh: boolean): DocumentData {

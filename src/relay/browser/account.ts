@@ -1,6 +1,6 @@
 // An anonymous Firebase account over REST. It is kept apart from the site's own sign-in, which it never touches.
 import { call, JSON_TYPE, originOf } from './call.js';
-import { SendError } from './error.js';
+import { refused } from './error.js';
 import type { ClientOptions } from './options.js';
 
 interface Account {
@@ -30,7 +30,7 @@ export function anonymousAccount({ projectId, apiKey, emulators }: ClientOptions
         ...appCheck,
       });
     }
-    if (body.error) throw new SendError('REFUSED', { message: `Anonymous sign-in: ${body.error.message}` });
+    if (body.error) throw refused(`Anonymous sign-in: ${body.error.message}`);
     account = {
       token: (body.idToken ?? body.id_token) as string,
       refreshToken: (body.refreshToken ?? body.refresh_token) as string,

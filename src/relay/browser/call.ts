@@ -1,4 +1,4 @@
-import { SendError } from './error.js';
+import { refused, SendError } from './error.js';
 
 /** One POST with a JSON answer. Throws when no answer came, or the server had a passing fault. */
 export async function call<Body>(
@@ -15,9 +15,12 @@ export async function call<Body>(
   }).catch(() => {
     throw new SendError('OFFLINE');
   });
-  const json = response.status < 500 && (await response.json().catch(() => false));
-  if (!json) throw new SendError('UNAVAILABLE');
-  return [json, response];
+  const { status } = response;
+  const json = status < 500 && (await response.json().catch(() => false));
+  if (json) return [json, response];
+  // What a static host or the wrong server answers. Waiting does not mend it.
+  const isWrongAddress = (status > 399 && status < 408) || status === 501;
+  throw isWrongAddress ? refused(`${status} ${url}`) : new SendError('UNAVAILABLE');
 }
 
 export const JSON_TYPE = { 'content-type': 'application/json' };

@@ -1,4 +1,4 @@
-import type { Entry } from '../../messages/values.js';
+import { type Entry, isAbsent } from '../../messages/values.js';
 import { SendError } from './error.js';
 import type { ClientOptions } from './options.js';
 import { toFirestore } from './to-firestore.js';
@@ -32,7 +32,7 @@ export function createClient(options: ClientOptions): Client {
 
   return {
     async send(type, fields) {
-      const entries = withoutFiles(fields instanceof FormData ? [...fields] : Object.entries(fields));
+      const entries = sendable(fields instanceof FormData ? [...fields] : Object.entries(fields));
       const content = JSON.stringify([type, entries]);
       const message = unconfirmed.get(content) ?? { key: newId() };
       unconfirmed.set(content, message);
@@ -49,13 +49,13 @@ export function createClient(options: ClientOptions): Client {
   };
 }
 
-/** Drops empty file inputs, and refuses the others by name. */
-function withoutFiles(entries: Entry[]): Entry[] {
+/** Drops what is absent and empty file inputs, and refuses the other files by name. */
+function sendable(entries: Entry[]): Entry[] {
   const errors = entries
     .filter(([, value]) => value instanceof Blob && value.size)
     .map(([field]) => ({ field, code: 'NO_FILE_UPLOADS', message: 'cannot take a file' }));
   if (errors.length) throw new SendError('INVALID', { errors });
-  return entries.filter(([, value]) => !(value instanceof Blob));
+  return entries.filter(([, value]) => !isAbsent(value) && !(value instanceof Blob));
 }
 
 function newId(): string {

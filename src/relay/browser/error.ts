@@ -19,3 +19,8 @@ export class SendError extends Error {
     Object.assign(this, { code, errors: [] }, details);
   }
 }
+
+/** The message is for the site's owner, in the console. */
+export function refused(message: string): SendError {
+  return new SendError('REFUSED', { message });
+}

@@ -1,17 +1,15 @@
 // What a form shows while and after it is sent. Everything is set as text, never as markup.
 import type { FieldError } from '../../messages/fields.js';
 import { keyOf } from '../../messages/values.js';
+import { fillIn, STATUS_WORDS } from '../../messages/words.js';
+import type { ClientOptions } from './options.js';
 
-const WORDS = {
-  sending: 'Sending…',
-  success: 'Thank you. Your message has been sent.',
-  invalid: 'Please check the form.',
-  wait: 'Please wait {seconds} s, and send it again.',
-  offline: 'You are offline, or the server cannot be reached. Please send it again later.',
-  error: 'Your message could not be sent. Please send it again later.',
-};
+/** What `hookpost generate` and the relay wrap around the script. */
+declare const HOOKPOST_SETTINGS: ClientOptions | undefined;
 
-export type FormState = keyof typeof WORDS;
+export const settings = typeof HOOKPOST_SETTINGS === 'undefined' ? {} : HOOKPOST_SETTINGS;
+
+export type Status = keyof typeof STATUS_WORDS;
 
 let noteCount = 0;
 
@@ -24,11 +22,20 @@ export function statusOf(form: HTMLFormElement): Element {
   return status;
 }
 
-/** A form replaces any of the words with an attribute, such as `data-success`. */
-export function show(form: HTMLFormElement, state: FormState, more = '', seconds = 0): void {
-  const words = form.getAttribute(`data-${state}`) ?? WORDS[state];
+export function typeOf(form: HTMLFormElement): string {
+  return form.getAttribute('data-hookpost') ?? '';
+}
+
+/** The owner's words: an attribute such as `data-success`, or else the type's `words`. */
+function ownWords(form: HTMLFormElement, key: string): string | undefined {
+  return form.getAttribute(`data-${key}`) ?? settings.typeSettings?.[typeOf(form)]?.words?.[key];
+}
+
+export function show(form: HTMLFormElement, status: Status, more = '', seconds = 0): void {
+  const state = status === 'refused' ? 'error' : status;
+  const words = ownWords(form, status) ?? ownWords(form, state) ?? STATUS_WORDS[status];
   form.setAttribute('data-hookpost-state', state);
-  statusOf(form).textContent = words.replace('{seconds}', String(seconds)) + more;
+  statusOf(form).textContent = fillIn(words, { seconds }) + more;
 }
 
 /** Puts each error beside its input. Returns the words of those that have no visible input. */
@@ -39,18 +46,20 @@ export function showErrors(form: HTMLFormElement, errors: FieldError[]): string 
     note.remove();
   }
   let rest = '';
-  for (const { field = '', message } of errors) {
+  for (const { field = '', code, message } of errors) {
+    const rule = settings.types?.[typeOf(form)]?.find(({ name }) => name === field);
+    const words = fillIn(ownWords(form, code) ?? '', rule);
     const own = inputs.filter(({ name }) => keyOf(name) === keyOf(field));
     const last = own.at(-1);
     if (!last) {
-      rest += ` ${field ? `${field} ${message}.` : message}`;
+      rest += field ? ` ${field} ${words || `${message}.`}` : ` ${words || message}`;
       continue;
     }
     const note = document.createElement('span');
     Object.assign(note, {
       className: 'hookpost-error',
       id: `hookpost-error-${++noteCount}`,
-      textContent: `This field ${message}.`,
+      textContent: words || `This field ${message}.`,
     });
     (last.closest('label') ?? last).after(note);
     for (const input of own) {

@@ -1,4 +1,5 @@
 import type { FieldRule } from '../../messages/fields.js';
+import type { Words } from '../../messages/words.js';
 
 type TokenSource = () => string | null | undefined | Promise<string | null | undefined>;
 
@@ -21,4 +22,21 @@ export interface ClientOptions {
   throttle?: number;
   /** Each type's fields. With them, form values are converted, and checked before they are sent. */
   types?: Record<string, FieldRule[]>;
+  /** @internal */
+  typeSettings?: Record<string, TypeSettings>;
+}
+
+export const QUEUE_DEFAULTS = {
+  databaseId: '(default)',
+  collection: 'messages',
+  sendersCollection: 'senders',
+  throttle: 10_000,
+};
+
+export interface TypeSettings {
+  /** For a strict type, the undeclared inputs that it takes: each a pattern for the name, and one for the value. */
+  only?: string[][];
+  words?: Words;
+  /** For the console: why the rules are likely to have refused it. */
+  hint?: string;
 }

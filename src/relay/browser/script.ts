@@ -1,13 +1,15 @@
 // The script that a page loads with one tag. It takes over every <form data-hookpost="TYPE">.
 import { type Client, createClient } from './client.js';
 import type { SendError } from './error.js';
-import { type FormState, show, showErrors, statusOf } from './feedback.js';
+import { type Status, settings, show, showErrors, statusOf, typeOf } from './feedback.js';
 import type { ClientOptions } from './options.js';
 
-/** What `hookpost generate` and the relay wrap around this script. */
-declare const HOOKPOST_SETTINGS: ClientOptions | undefined;
-
-const STATES: Record<string, FormState> = { INVALID: 'invalid', THROTTLED: 'wait', OFFLINE: 'offline' };
+const STATUSES: Record<string, Status> = {
+  INVALID: 'invalid',
+  THROTTLED: 'wait',
+  OFFLINE: 'offline',
+  REFUSED: 'refused',
+};
 
 const page = window as { hookpost?: Pick<ClientOptions, 'getToken' | 'getAppCheckToken'> };
 const tag = document.currentScript as HTMLScriptElement;
@@ -17,7 +19,7 @@ const busyUntil = new WeakMap<HTMLFormElement, number>();
 function connect(): Client {
   const { emulators = '{}', ...given } = tag.dataset;
   return createClient({
-    ...(typeof HOOKPOST_SETTINGS === 'undefined' ? {} : HOOKPOST_SETTINGS),
+    ...settings,
     // A script that names no project posts to the relay that served it.
     endpoint: given.projectId ? undefined : new URL('.', tag.src).href,
     ...given,
@@ -42,19 +44,21 @@ async function submit(form: HTMLFormElement, type: string, submitter: HTMLElemen
     // The second click of a double click may come only now, on a form that is empty again.
     busyUntil.set(form, Date.now() + 500);
     form.dispatchEvent(new CustomEvent('hookpost:sent', { detail, bubbles: true }));
+    const next = form.getAttribute('data-next');
+    if (next) location.assign(next);
   } catch (error) {
     busyUntil.set(form, 0);
     const { code, errors, retryAfter } = error as SendError;
-    const state = STATES[code] ?? 'error';
-    if (state === 'error') console.error(error);
-    show(form, state, state === 'invalid' ? showErrors(form, errors) : '', retryAfter);
+    const status = STATUSES[code] ?? 'error';
+    console.error(error, JSON.stringify(errors));
+    show(form, status, status === 'invalid' ? showErrors(form, errors) : '', retryAfter);
   }
 }
 
 // On the document, so that forms added later work too.
 document.addEventListener('submit', (event) => {
   const form = event.target as HTMLFormElement;
-  const type = form.getAttribute('data-hookpost');
+  const type = typeOf(form);
   if (!type || event.defaultPrevented) return;
   event.preventDefault();
   if ((busyUntil.get(form) ?? 0) < Date.now()) void submit(form, type, event.submitter);

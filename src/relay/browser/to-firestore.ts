@@ -1,10 +1,9 @@
-import { type FieldRule, unknownField } from '../../messages/fields.js';
-import { readForm } from '../../messages/form.js';
-import { type Entry, isEmpty } from '../../messages/values.js';
+import type { Entry } from '../../messages/values.js';
 import { anonymousAccount } from './account.js';
 import { call, JSON_TYPE, originOf } from './call.js';
-import { SendError } from './error.js';
-import type { ClientOptions } from './options.js';
+import { contentOf } from './content.js';
+import { refused, SendError } from './error.js';
+import { type ClientOptions, QUEUE_DEFAULTS } from './options.js';
 
 interface Failure {
   error?: { status: string; message: string };
@@ -22,17 +21,18 @@ export function toFirestore(options: ClientOptions) {
   const {
     projectId,
     emulators,
-    databaseId = '(default)',
-    collection = 'messages',
-    sendersCollection = 'senders',
+    types,
+    databaseId = QUEUE_DEFAULTS.databaseId,
+    collection = QUEUE_DEFAULTS.collection,
+    sendersCollection = QUEUE_DEFAULTS.sendersCollection,
+    throttle = QUEUE_DEFAULTS.throttle,
   } = options;
-  const { throttle = 10_000, types } = options;
   const root = `projects/${projectId}/databases/${databaseId}/documents`;
   const url = `${emulators?.firestore ? originOf(emulators.firestore) : 'https://firestore.googleapis.com'}/v1/${root}`;
   const anonymousToken = anonymousAccount(options);
 
   return async function send(type: string, entries: Entry[], id: string, stale = false): Promise<string> {
-    const payload = payloadOf(types?.[type], entries);
+    const { payload, extraJson } = contentOf(options, type, entries);
     const appCheck = { 'x-firebase-appcheck': await options.getAppCheckToken?.() };
     const token = (await options.getToken?.()) || (await anonymousToken(appCheck, stale));
     const { sub: uid, firebase } = claimsOf(token);
@@ -41,10 +41,11 @@ export function toFirestore(options: ClientOptions) {
     const signedIn = firebase?.sign_in_provider !== 'anonymous' && { signedIn: true };
     const writes = [
       {
-        ...write(`${root}/${collection}/${id}`, { type, payload, read: false, uid, ...signedIn }, [
-          'createdAt',
-          'dueAt',
-        ]),
+        ...write(
+          `${root}/${collection}/${id}`,
+          { type, payload, read: false, uid, ...signedIn, ...(extraJson && { extraJson }) },
+          ['createdAt', 'dueAt'],
+        ),
         currentDocument: { exists: false },
       },
       write(stamp, { lastMessageId: id }, ['lastSentAt']),
@@ -66,18 +67,15 @@ export function toFirestore(options: ClientOptions) {
     const wait = Date.parse(lastSentAt?.timestampValue ?? '') + throttle - Date.parse(last?.readTime ?? '');
     if (throttle && wait > -1000)
       throw new SendError('THROTTLED', { retryAfter: Math.ceil(wait / 1000) || 1 });
-    throw new SendError('REFUSED', { message: error.message });
+    // Rules that were deployed before they knew `extraJson` refuse it, and took such a form without its `_gotcha`.
+    const fewer = entries.filter(([name]) => name !== '_gotcha');
+    if (extraJson && !contentOf(options, type, fewer).extraJson) return send(type, fewer, id);
+    const cause =
+      types && !types[type]
+        ? `There is no type "${type}", only ${Object.keys(types)}.`
+        : (options.typeSettings?.[type]?.hint ?? 'Deploy the rules of hookpost generate.');
+    throw refused(`${cause} ${error.message}`);
   };
-}
-
-function payloadOf(fields: FieldRule[] | undefined, entries: Entry[]): Record<string, unknown> {
-  // These two steer the relay, and the rules would refuse them.
-  const filled = entries.filter(([name, value]) => !/^_(next|gotcha)$/.test(name) && !isEmpty(value));
-  if (!fields) return Object.fromEntries(filled);
-  const { payload, errors, undeclared } = readForm(fields, filled);
-  errors.push(...undeclared.map(([name]) => unknownField(name)));
-  if (errors.length) throw new SendError('INVALID', { errors });
-  return payload;
 }
 
 function claimsOf(token: string): { sub?: string; firebase?: { sign_in_provider?: string } } {

@@ -1,28 +1,36 @@
 import type { FieldError } from '../../messages/fields.js';
 import type { Entry } from '../../messages/values.js';
 import { call } from './call.js';
-import { SendError } from './error.js';
+import { refused, SendError } from './error.js';
 import type { ClientOptions } from './options.js';
 
+interface Reply {
+  id?: string;
+  error: string;
+  errors?: FieldError[];
+}
+
 export function toRelay({ endpoint = '', getToken }: ClientOptions) {
+  const relay = endpoint.replace(/\/$/, '');
+
+  /** To a page that is not in `relay.origins`, a refusal looks like no answer. Any page may ask `/origin`. */
+  async function explain(error: SendError): Promise<never> {
+    const reply = await fetch(`${relay}/origin`, { signal: AbortSignal.timeout(2000) }).catch(() => {});
+    throw reply?.status === 403 ? refused(await reply.text()) : error;
+  }
+
   return async (type: string, entries: Entry[], key: string): Promise<string> => {
     const form = new URLSearchParams(
       entries.flatMap(([name, value]) =>
-        [value ?? '']
-          .flat()
-          .map((item) => [name, typeof item === 'object' ? JSON.stringify(item) : `${item}`]),
+        [value].flat().map((item) => [name, typeof item === 'object' ? JSON.stringify(item) : `${item}`]),
       ),
     );
     const token = await getToken?.();
-    const [{ id, error: message, errors = [] }, { status, headers }] = await call<{
-      id?: string;
-      error: string;
-      errors?: FieldError[];
-    }>(`${endpoint.replace(/\/$/, '')}/f/${type}`, form, {
-      accept: 'application/json',
-      'idempotency-key': key,
-      authorization: token && `Bearer ${token}`,
-    });
+    const [{ id, error: message, errors = [] }, { status, headers }] = await call<Reply>(
+      `${relay}/f/${type}`,
+      form,
+      { accept: 'application/json', 'idempotency-key': key, authorization: token && `Bearer ${token}` },
+    ).catch(explain);
     if (id) return id;
     const code = status === 429 ? 'THROTTLED' : status === 422 || status === 413 ? 'INVALID' : 'REFUSED';
     throw new SendError(code, { message, errors, retryAfter: Number(headers.get('retry-after')) });

@@ -1,4 +1,6 @@
+import type { Config } from '../../config/config.js';
 import { MAX_DEPTH } from '../../messages/schema.js';
+import type { MessageType } from '../../messages/type.js';
 import type { Entry } from '../../messages/values.js';
 import { deeperThan, isRecord, parseJson } from '../../support/json.js';
 import { readRequestBody } from '../../support/request-body.js';
@@ -7,7 +9,9 @@ import {
   decodeForm,
   encodingOf,
   MAX_FIELDS,
+  type RawForm,
   splitMultipart,
+  splitPlainText,
   splitUrlencoded,
   tooManyFields,
 } from './form-bytes.js';
@@ -30,6 +34,28 @@ export function mediaTypeOf(request: Request): string {
   return request.headers.get('content-type')?.split(';')[0]?.trim().toLowerCase() ?? '';
 }
 
+export function isFormEncoding(mediaType: string): boolean {
+  return [URLENCODED, MULTIPART, 'text/plain'].includes(mediaType);
+}
+
+/** A page in an old charset sends a letter as `%26%2312345%3B`. UTF-8 takes nine bytes at most. */
+const BYTES_A_UNIT = 14;
+const ROOM_FOR_THE_REST = 64 * 1024;
+/** What the largest message that can be stored may take on its way. */
+const LARGEST_BODY = 6_000_000;
+
+export function bodyLimit(
+  { maxBody, fitsBodyToFields }: Config['relay'],
+  type: MessageType | undefined,
+): number {
+  if (!type || !fitsBodyToFields) return maxBody;
+  const units = type.fields.reduce(
+    (sum, field) => sum + (field.kind !== 'number' && 'max' in field ? field.max : 0),
+    0,
+  );
+  return Math.min(Math.max(units * BYTES_A_UNIT + ROOM_FOR_THE_REST, maxBody), LARGEST_BODY);
+}
+
 export function isJsonType(mediaType: string): boolean {
   return /^(application|text)\/(.+\+)?json$/.test(mediaType);
 }
@@ -38,10 +64,7 @@ export async function readPosted(request: Request, maxBytes: number): Promise<Po
   const contentType = request.headers.get('content-type') ?? '';
   const mediaType = mediaTypeOf(request);
   const compressed = (request.headers.get('content-encoding') ?? 'identity') !== 'identity';
-  if (
-    compressed ||
-    !(isJsonType(mediaType) || [URLENCODED, MULTIPART, 'text/plain', ''].includes(mediaType))
-  ) {
+  if (compressed || !(isJsonType(mediaType) || isFormEncoding(mediaType) || !mediaType)) {
     throw unsupported();
   }
   const body = await readRequestBody(request, maxBytes);
@@ -58,9 +81,8 @@ export async function readPosted(request: Request, maxBytes: number): Promise<Po
   if (body === 'broken') throw refuse(400, 'BAD_BODY', 'The request broke off.', CLOSE);
 
   const charset = /;\s*charset="?([\w:.-]+)/i.exec(contentType)?.[1];
-  // curl and others call JSON urlencoded unless they are told better.
-  if (mediaType === MULTIPART || (mediaType === URLENCODED && body[0] !== 0x7b)) {
-    const raw = mediaType === MULTIPART ? await splitMultipart(body, contentType) : splitUrlencoded(body);
+  const raw = await splitForm(body, mediaType, contentType);
+  if (raw) {
     const { pairs, files } = decodeForm(raw, charset);
     return { entries: pairs, files, isJson: false };
   }
@@ -71,7 +93,25 @@ export async function readPosted(request: Request, maxBytes: number): Promise<Po
   return { entries: entriesOf(parseJson(text)), files: [], isJson: true };
 }
 
-function entriesOf(json: unknown): Entry[] {
+/** Undefined for a body that is no form. */
+async function splitForm(body: Buffer, mediaType: string, contentType: string): Promise<RawForm | undefined> {
+  if (mediaType === MULTIPART) return splitMultipart(body, contentType);
+  // curl and others call JSON urlencoded unless they are told better.
+  if (mediaType === URLENCODED && body[0] !== 0x7b) return splitUrlencoded(body);
+  return mediaType === 'text/plain' ? splitPlainText(body) : undefined;
+}
+
+/** What a form without `method="post"` sends. Nothing, if it cannot be read. */
+export function entriesOfQuery(request: Request): Entry[] {
+  const query = Buffer.from(new URL(request.url).search.slice(1), 'latin1');
+  try {
+    return decodeForm(splitUrlencoded(query), undefined).pairs;
+  } catch {
+    return [];
+  }
+}
+
+export function entriesOf(json: unknown): Entry[] {
   if (!isRecord(json)) {
     throw refuse(
       400,

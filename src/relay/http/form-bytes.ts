@@ -30,6 +30,23 @@ export function splitUrlencoded(body: Buffer): RawForm {
   return { pairs, files: [] };
 }
 
+const STARTS_A_PAIR = /^(?!\[)[\w\x80-\xff .[\]-]{1,60}=/;
+
+/** `enctype="text/plain"`, as in forms made for mailto:. It escapes nothing, so a line with no name runs on. */
+export function splitPlainText(body: Buffer): RawForm | undefined {
+  const lines = body.toString('latin1').split('\r\n');
+  if (lines.pop() !== '' || !STARTS_A_PAIR.test(lines[0] ?? '')) return undefined;
+  const pairs: RawForm['pairs'] = [];
+  for (const line of lines) {
+    const start = STARTS_A_PAIR.exec(line)?.[0];
+    const last = pairs.at(-1);
+    if (start) pairs.push([start.slice(0, -1), line.slice(start.length)]);
+    else if (last) last[1] += `\n${line}`;
+    if (pairs.length > MAX_FIELDS) throw tooManyFields();
+  }
+  return { pairs, files: [] };
+}
+
 export function splitMultipart(body: Buffer, contentType: string): Promise<RawForm> {
   const form: RawForm = { pairs: [], files: [] };
   return new Promise<RawForm>((resolve, reject) => {

@@ -1,93 +1,122 @@
 import type { Config } from '../../config/config.js';
-import { firstValue, readSubmission } from '../../messages/submission.js';
+import { hasFilledHoneypot } from '../../messages/extra.js';
+import { EMPTY_FORM } from '../../messages/fields.js';
+import { readSubmission } from '../../messages/submission.js';
 import type { MessageType } from '../../messages/type.js';
+import { nearestForm } from '../../operations/refusals.js';
 import type { Content } from '../../queue/message.js';
 import { admit } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
 import { MINUTE } from '../../support/duration.js';
-import { codeOf, messageOf, safeReason } from '../../support/errors.js';
-import { fingerprint } from '../../support/hash.js';
-import type { Log } from '../../support/log.js';
-import { isJsonType, mediaTypeOf, type Posted, readPosted } from './body.js';
-import type { User } from './id-token.js';
-import { allowedNext, corsHeaders, mayPost, ownOrigin, PREFLIGHT_HEADERS } from './origins.js';
+import {
+  bodyLimit,
+  entriesOfQuery,
+  isFormEncoding,
+  isJsonType,
+  mediaTypeOf,
+  type Posted,
+  readPosted,
+} from './body.js';
+import { handOn, namedPage, thanksLocation, thanksUrl } from './next.js';
+import { corsHeaders, isAllowed, PREFLIGHT_HEADERS } from './origins.js';
+import { errorPage } from './pages.js';
 import { clientAddress, RateLimit } from './rate-limit.js';
 import { Refusal, refuse, tooSoon } from './refusal.js';
-import { errorJson, errorPage, json } from './replies.js';
+import type { RefusalCounter } from './refusal-counter.js';
+import { idFor, Repeats } from './repeats.js';
+import { errorJson, json } from './replies.js';
 import { hasApiKey, identify } from './senders.js';
+import { say } from './wording.js';
 
-/** `POST /f/:type`: from a request to a stored message. */
+/** `/f/:type`: from a request to a stored message. */
 export class Intake {
   readonly #config: Config;
   readonly #store: Store;
-  readonly #log: Log;
-  readonly #thanksPath: string;
+  readonly #refusals: RefusalCounter;
+  readonly #basePath: string;
   readonly #byAddress: RateLimit;
   readonly #byUser: RateLimit;
-  /** A fault that hits every request is logged once a minute. */
-  readonly #complaints = new RateLimit(1, MINUTE);
-  readonly #strangers = new RateLimit(10, MINUTE);
+  readonly #repeats: Repeats;
 
-  constructor(config: Config, store: Store, log: Log, thanksPath: string) {
+  constructor(config: Config, store: Store, refusals: RefusalCounter, basePath: string) {
     this.#config = config;
     this.#store = store;
-    this.#log = log;
-    this.#thanksPath = thanksPath;
+    this.#refusals = refusals;
+    this.#basePath = basePath;
     this.#byAddress = new RateLimit(config.relay.perIpPerMinute, MINUTE);
     this.#byUser = new RateLimit(1, config.relay.throttle);
+    this.#repeats = new Repeats(store);
   }
 
-  preflight(request: Request): Response {
-    const origin = request.headers.get('origin');
-    if (origin && !this.#allows(origin, request)) return errorJson(foreignOrigin(), {});
-    return new Response(null, { status: 204, headers: { ...corsHeaders(origin), ...PREFLIGHT_HEADERS } });
+  preflight(request: Request, typeName: string): Response {
+    if (!isAllowed(request, this.#config.relay))
+      return errorJson(this.#refusals.count(foreignOrigin(), typeName, request));
+    const headers = { ...corsHeaders(request.headers.get('origin')), ...PREFLIGHT_HEADERS };
+    return new Response(null, { status: 204, headers });
   }
 
   async post(request: Request, typeName: string, peer: string | undefined): Promise<Response> {
     const { relay, env, types } = this.#config;
-    const origin = request.headers.get('origin');
-    const allowed = !origin || this.#allows(origin, request);
-    const cors = allowed ? corsHeaders(origin) : {};
+    const type = types.get(typeName);
+    const allowed = isAllowed(request, relay);
+    const cors = allowed ? corsHeaders(request.headers.get('origin')) : {};
     let wantsJson = isJsonType(mediaTypeOf(request)) || /\bjson\b/i.test(request.headers.get('accept') ?? '');
     let reading: Promise<Posted> | undefined;
     const read = () => {
-      reading ??= readPosted(request, relay.maxBody);
+      reading ??= readPosted(request, bodyLimit(relay, type));
       return reading;
     };
     try {
-      if (!allowed) throw foreignOrigin();
+      if (!allowed && !isFormOfHiddenOrigin(request)) throw foreignOrigin();
       const isServer = hasApiKey(request, env);
-      const address =
-        isServer || !relay.perIpPerMinute ? undefined : clientAddress(request, peer, relay.trustProxy);
+      const address = isServer ? undefined : clientAddress(request, peer, relay.trustProxy);
       const wait = address ? this.#byAddress.hit(address) : 0;
       if (wait) throw tooSoon(wait);
-      const type = types.get(typeName);
-      if (!type) throw refuse(404, 'FORM_NOT_FOUND', `There is no form named "${typeName.slice(0, 64)}".`);
+      if (!type) throw this.#noSuchForm(typeName);
       const user = isServer ? undefined : await identify(request, type, env);
 
       const posted = await read();
+      if (!allowed && posted.isJson) throw foreignOrigin();
       wantsJson ||= posted.isJson;
       const content: Content = {
         ...contentOf(type, posted),
-        ...sentBy(user),
+        uid: user?.uid,
+        signedIn: user?.signedIn || undefined,
         via: isServer ? 'server' : 'relay',
       };
-      const spam = !type.raw && ![undefined, false].includes(firstValue(posted.entries, '_gotcha') as false);
-      const id = await this.#keep(content, idFor(request, content), spam);
+      const keep = (id: string | undefined) =>
+        this.#keep(content, id, hasFilledHoneypot(type, content.extra));
+      const keyedId = idFor(request, content);
+      const isPlainForm = address && !wantsJson && !keyedId;
+      const id = await (isPlainForm ? this.#repeats.once(request, address, content, keep) : keep(keyedId));
 
-      const next = allowedNext(firstValue(posted.entries, '_next'), request, relay);
-      if (!wantsJson)
-        return new Response(null, { status: 303, headers: { ...cors, location: next ?? this.#thanksPath } });
-      return json(202, { ok: true, id, next: next ?? ownOrigin(request, relay) + this.#thanksPath }, cors);
+      const thanks = wantsJson ? thanksUrl : thanksLocation;
+      const next =
+        namedPage(request, relay, type, posted.entries) ??
+        type.next ??
+        thanks(request, relay, this.#basePath) + handOn(request, relay, type);
+      if (!wantsJson) return new Response(null, { status: 303, headers: { ...cors, location: next } });
+      return json(202, { ok: true, success: true, id, next, message: say(type, 'success') }, cors);
     } catch (error) {
-      const refusal = this.#asRefusal(error);
-      if (wantsJson) return errorJson(refusal, cors);
+      const refusal = this.#refusals.count(error, typeName, request);
       // Whatever the reason, a visitor gets back what they typed.
-      const posted = await read().catch(() => undefined);
-      return posted?.isJson
-        ? errorJson(refusal, cors)
-        : errorPage(refusal, posted?.entries ?? [], types.get(typeName), cors);
+      const posted = wantsJson ? undefined : await read().catch(() => undefined);
+      if (wantsJson || posted?.isJson) return errorJson(refusal, cors, type);
+      return errorPage({ request, refusal, type, entries: posted?.entries ?? [], cors }, this.#config);
     }
+  }
+
+  /** A form without `method="post"` comes as a GET, which stores nothing. Its page can send it properly. */
+  async otherMethod(request: Request, typeName: string): Promise<Response> {
+    const refusal = refuse(405, 'METHOD_NOT_ALLOWED', 'Send the form with method="post".', {
+      allow: 'POST, OPTIONS',
+    });
+    const isPage = request.method === 'GET' && /\btext\/html\b/.test(request.headers.get('accept') ?? '');
+    const entries = entriesOfQuery(request);
+    // Crawlers visit a form's address too, with nothing filled in.
+    if (entries.length) this.#refusals.count(refusal, typeName, request);
+    if (!isPage) return errorJson(refusal);
+    return errorPage({ request, refusal, type: this.#config.types.get(typeName), entries }, this.#config);
   }
 
   async #keep(content: Content, id: string | undefined, spam: boolean): Promise<string> {
@@ -103,52 +132,28 @@ export class Intake {
     }
   }
 
-  #allows(origin: string, request: Request): boolean {
-    if (mayPost(origin, request, this.#config.relay)) return true;
-    const site = origin.slice(0, 100);
-    if (!this.#complaints.hit(`origin ${site}`) && !this.#strangers.hit('all'))
-      this.#log.warn({ origin: site }, 'Refused a site that is not in relay.origins');
-    return false;
-  }
-
-  #asRefusal(error: unknown): Refusal {
-    if (error instanceof Refusal) return error;
-    if (codeOf(error) === 'INVALID_MESSAGE') return refuse(413, 'TOO_LARGE', messageOf(error));
-    if (codeOf(error) === 'ID_TAKEN')
-      return refuse(422, 'IDEMPOTENCY_KEY_REUSED', 'This Idempotency-Key was used for other content.');
-    if (!this.#complaints.hit('store'))
-      this.#log.error({ reason: safeReason(error) }, 'A message could not be stored');
-    return refuse(503, 'UNAVAILABLE', 'The message could not be stored. Please try again in a moment.', {
-      'retry-after': '5',
-    });
+  #noSuchForm(name: string): Refusal {
+    const nearest = nearestForm(this.#config, name);
+    const hint = nearest ? ` The nearest is "${nearest}".` : '';
+    return refuse(404, 'FORM_NOT_FOUND', `There is no form named "${name.slice(0, 64)}".${hint}`);
   }
 }
 
 function contentOf(type: MessageType, { entries, files }: Posted): Content {
-  const { payload, extra, errors } = readSubmission(type, entries);
-  errors.unshift(
-    ...files.map((field) => ({
-      field,
-      code: 'NO_FILE_UPLOADS',
-      message: 'holds a file, and this form takes none',
-    })),
-  );
-  if (errors.length) throw new Refusal(422, errors);
-  if (!extra.length && !Object.keys(payload).length) throw refuse(422, 'EMPTY', 'The form is empty.');
-  return { type: type.name, payload, extra: extra.length ? extra : undefined };
+  const { payload, extra, errors, isBlank } = readSubmission(type, entries);
+  const refusedFiles = files.map((field) => ({
+    field,
+    code: 'NO_FILE_UPLOADS',
+    message: 'holds a file, and this form takes none',
+  }));
+  if (errors.length || files.length) throw new Refusal(422, [...refusedFiles, ...errors]);
+  if (isBlank) throw new Refusal(422, [EMPTY_FORM]);
+  return { type: type.name, payload, extra };
 }
 
-function sentBy(user: User | undefined): Partial<Content> {
-  return { uid: user?.uid, signedIn: user?.signedIn || undefined };
-}
-
-/** The key is the id, so the queue's own uniqueness settles races and survives restarts. */
-function idFor(request: Request, { type, via, uid }: Content): string | undefined {
-  const key = request.headers.get('idempotency-key');
-  if (!key) return undefined;
-  const id = fingerprint(JSON.stringify([type, via, uid, key])).slice(0, 24);
-  // A browser that guesses a server's key could write its id to Firestore first, but never one with a "~".
-  return via === 'server' ? `s~${id}` : id;
+/** A page with `Referrer-Policy: no-referrer` sends its forms with `Origin: null`, and so does the error page. */
+function isFormOfHiddenOrigin(request: Request): boolean {
+  return request.headers.get('origin') === 'null' && isFormEncoding(mediaTypeOf(request));
 }
 
 function foreignOrigin(): Refusal {

@@ -2,10 +2,12 @@ import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { type Config, isBilled } from '../../config/config.js';
 import { readHeartbeat } from '../../operations/heartbeat.js';
 import type { Monitored } from '../../operations/monitor.js';
+import { keyOfCause, MOST_NAMED, withoutNames } from '../../operations/refusals.js';
 import { isQuiet, unattendedWaits } from '../../operations/waits.js';
 import type { Store } from '../../queue/store.js';
 import { withDeadline } from '../../support/clock.js';
 import { SECOND } from '../../support/duration.js';
+import type { RefusalCounter } from './refusal-counter.js';
 import { errorJson, json } from './replies.js';
 import { hasApiKey, unauthorized } from './senders.js';
 
@@ -69,6 +71,7 @@ export function metricsRoute(
   config: Config,
   store: Store,
   postman: Monitored | undefined,
+  refusals: RefusalCounter,
 ): (request: Request) => Promise<Response> {
   const registry = new Registry();
   const metric = <Label extends string>(name: string, help: string, ...labelNames: Label[]) => ({
@@ -85,6 +88,14 @@ export function metricsRoute(
     ...metric('delivery_seconds', 'Time from writing a message to its acceptance', 'destination'),
     buckets: [0.05, 0.25, 1, 5, 15, 60, 300, 3600, 86_400],
   });
+  const refused = new Counter(
+    metric('refusals_total', 'Refusals by this process', 'type', 'code', 'origin', 'field'),
+  );
+  const series = new Set<string>();
+  refusals.onCause = (cause) => {
+    if (series.size < MOST_NAMED) series.add(keyOfCause(cause));
+    refused.inc({ ...(series.has(keyOfCause(cause)) ? cause : withoutNames(cause)) });
+  };
   for (const destination of postman ? config.destinations.keys() : []) {
     posts.inc({ destination, outcome: 'accepted' }, 0);
     delay.zero({ destination });
@@ -99,7 +110,7 @@ export function metricsRoute(
 
   return async (request) => {
     if (!hasApiKey(request, config.env))
-      return errorJson(unauthorized('/metrics needs HOOKPOST_API_KEY as a bearer token.'), {});
+      return errorJson(unauthorized('/metrics needs HOOKPOST_API_KEY as a bearer token.'));
     const [counts, since] = (await look())?.value ?? [];
     up.set(counts ? 1 : 0);
     if (counts) {

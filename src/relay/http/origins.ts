@@ -1,37 +1,55 @@
 import type { Config } from '../../config/config.js';
 
-/** The relay's own address as the visitor sees it. */
-export function ownOrigin(request: Request, { trustProxy }: Config['relay']): string {
-  const url = new URL(request.url);
-  const forwarded = (name: string) =>
-    trustProxy ? request.headers.get(name)?.split(',')[0]?.trim() : undefined;
-  const origin = `${forwarded('x-forwarded-proto') ?? url.protocol.slice(0, -1)}://${forwarded('x-forwarded-host') ?? url.host}`;
-  return /^https?:/.test(origin) && URL.canParse(origin) ? new URL(origin).origin : url.origin;
+type Relay = Config['relay'];
+
+export function forwarded(request: Request, { trustProxy }: Relay, what: string): string | undefined {
+  return trustProxy ? request.headers.get(`x-forwarded-${what}`)?.split(',')[0]?.trim() : undefined;
 }
 
-function isKnown(origin: string, request: Request, relay: Config['relay']): boolean {
-  if (relay.origins.includes(origin)) return true;
+/** The relay's own address, as far as the request shows it. */
+export function ownOrigin(request: Request, relay: Relay): string {
+  const url = new URL(request.url);
+  const scheme = forwarded(request, relay, 'proto') ?? url.protocol.slice(0, -1);
+  return originOf(`${scheme}://${forwarded(request, relay, 'host') ?? url.host}`) ?? url.origin;
+}
+
+/** Undefined for all but a web address. */
+export function originOf(url: string | null | undefined): string | undefined {
+  return url && /^https?:/.test(url) && URL.canParse(url) ? new URL(url).origin : undefined;
+}
+
+/** `https://*.example.com` stands for subdomains at any depth, and not for example.com itself. */
+function isMatch(listed: string, origin: string): boolean {
+  const [scheme = '', domain] = listed.split('*');
+  if (!domain) return listed === origin;
+  const subdomain = origin.slice(scheme.length, -domain.length);
+  return origin.startsWith(scheme) && origin.endsWith(domain) && /^[\w-][\w.-]*$/.test(subdomain);
+}
+
+/** Listed, or the relay's own. "*" makes no site known. */
+export function isKnown(origin: string, request: Request, relay: Relay): boolean {
+  if (relay.origins.some((listed) => listed !== '*' && isMatch(listed, origin))) return true;
   // Behind a proxy that ends TLS, the relay cannot tell that its own scheme is https.
   const own = ownOrigin(request, relay);
-  return origin === own || origin === own.replace(/^http:/, 'https:');
+  return [own, own.replace(/^http:/, 'https:'), originOf(relay.url)].includes(origin);
 }
 
-export function mayPost(origin: string, request: Request, relay: Config['relay']): boolean {
-  return relay.origins.includes('*') || isKnown(origin, request, relay);
+/** Whether a request's page may post and read the reply. A request from no page has no `Origin`. */
+export function isAllowed(request: Request, relay: Relay): boolean {
+  const origin = request.headers.get('origin');
+  return !origin || relay.origins.includes('*') || isKnown(origin, request, relay);
 }
 
-/** `_next` as an absolute URL, if it leads to an allowed site. A relative one is relative to the form's page. */
-export function allowedNext(next: unknown, request: Request, relay: Config['relay']): string | undefined {
-  if (typeof next !== 'string') return undefined;
-  const from = request.headers.get('origin');
-  const base =
-    [request.headers.get('referer'), from].find((url) => url && URL.canParse(url)) ??
-    ownOrigin(request, relay);
-  if (!URL.canParse(next.trim(), base)) return undefined;
-  const { href, origin, protocol } = new URL(next.trim(), base);
-  // With "*", only the form's own site will do, or the relay would redirect anywhere.
-  const allowed = isKnown(origin, request, relay) || (relay.origins.includes('*') && origin === from);
-  return allowed && /^https?:$/.test(protocol) ? href : undefined;
+/** `GET /origin`: the one answer that a page which is not allowed can read. */
+export function originCheck(request: Request, relay: Relay): Response {
+  const headers = {
+    'access-control-allow-origin': '*',
+    'cache-control': 'no-store',
+    'content-type': 'text/plain; charset=utf-8',
+    'x-content-type-options': 'nosniff',
+  };
+  if (isAllowed(request, relay)) return new Response(null, { status: 204, headers });
+  return new Response(`${request.headers.get('origin')} is not in relay.origins.`, { status: 403, headers });
 }
 
 export function corsHeaders(origin: string | null): Record<string, string> {

@@ -1,5 +1,6 @@
 import type { FieldError } from '../../messages/fields.js';
 import { describeErrors } from '../../messages/schema.js';
+import { codeOf, messageOf } from '../../support/errors.js';
 
 /** A request that the relay does not take. Thrown anywhere, and turned into a reply in one place. */
 export class Refusal extends Error {
@@ -22,6 +23,20 @@ export function refuse(
   headers?: Record<string, string>,
 ): Refusal {
   return new Refusal(status, [{ code, message }], headers);
+}
+
+/** Undefined for an error that is not the request's fault. */
+export function refusalOf(error: unknown): Refusal | undefined {
+  if (error instanceof Refusal) return error;
+  if (codeOf(error) === 'INVALID_MESSAGE') return refuse(413, 'TOO_LARGE', messageOf(error));
+  if (codeOf(error) === 'ID_TAKEN')
+    return refuse(422, 'IDEMPOTENCY_KEY_REUSED', 'This Idempotency-Key was used for other content.');
+}
+
+export function unavailable(): Refusal {
+  return refuse(503, 'UNAVAILABLE', 'The message could not be stored. Please try again in a moment.', {
+    'retry-after': '5',
+  });
 }
 
 export function tooSoon(waitMs: number): Refusal {

@@ -1,14 +1,19 @@
 import { Hono } from 'hono';
+import { getPath } from 'hono/utils/url';
 import type { Config } from '../../config/config.js';
 import type { Monitored } from '../../operations/monitor.js';
 import type { Queue } from '../../queue/queue.js';
 import { safeReason } from '../../support/errors.js';
 import { type Log, logFrom } from '../../support/log.js';
 import { browserScript } from '../browser-script.js';
+import { hookRoute } from './hook.js';
 import { Intake } from './intake.js';
 import { healthRoute, metricsRoute } from './monitoring.js';
+import { originCheck } from './origins.js';
+import { thanksPage } from './pages.js';
 import { refuse } from './refusal.js';
-import { errorJson, thanksPage } from './replies.js';
+import { RefusalCounter } from './refusal-counter.js';
+import { errorJson } from './replies.js';
 
 export interface RelayOptions {
   config: Config;
@@ -23,25 +28,34 @@ export interface RelayOptions {
 export interface Relay {
   /** `ip` is the address of the socket's other end. Without an address there is no rate limit. */
   fetch(request: Request, client?: { ip?: string }): Promise<Response>;
+  /** Saves the latest counts of refusals. Call it before closing the queue. */
+  close(): Promise<void>;
 }
+
+type Client = { Bindings: { ip?: string } };
 
 export function createRelay({ config, queue, postman, basePath = '', log: given }: RelayOptions): Relay {
   const log = logFrom(given, config.env.logLevel);
   const base = basePath.replace(/^\/*/, '/').replace(/\/+$/, '');
-  const intake = new Intake(config, queue.store, log, `${base}/thanks`);
-  const metrics = metricsRoute(config, queue.store, postman);
+  const refusals = new RefusalCounter(config, queue.store.shared, log);
+  const intake = new Intake(config, queue.store, refusals, base);
+  const hook = hookRoute(config, queue.store, refusals);
+  const metrics = metricsRoute(config, queue.store, postman, refusals);
   let script: string | undefined;
 
-  const routes = new Hono<{ Bindings: { ip?: string } }>()
+  const forms = new Hono<Client>()
     .post('/f/:type', (c) => intake.post(c.req.raw, c.req.param('type'), c.env.ip))
-    .options('/f/:type', (c) => intake.preflight(c.req.raw))
-    .all('/f/:type', () =>
-      errorJson(
-        refuse(405, 'METHOD_NOT_ALLOWED', 'Send the form with method="post".', { allow: 'POST, OPTIONS' }),
-        {},
-      ),
-    )
-    .get('/thanks', thanksPage)
+    .options('/f/:type', (c) => intake.preflight(c.req.raw, c.req.param('type')))
+    .all('/f/:type', (c) => intake.otherMethod(c.req.raw, c.req.param('type')));
+
+  const routes = new Hono<Client>()
+    .route('/', forms)
+    // Where @formspree/react posts when it is given a project.
+    .route('/p/:project', forms)
+    .all('/hook/:type/:token{.+}', (c) => hook(c.req.raw, c.req.param('type'), c.req.param('token')))
+    .all('/hook/:type', (c) => hook(c.req.raw, c.req.param('type'), ''))
+    .get('/thanks', (c) => thanksPage(c.req.raw, config))
+    .get('/origin', (c) => originCheck(c.req.raw, config.relay))
     .get('/healthz', healthRoute(config, queue.store, postman))
     .get('/metrics', (c) => metrics(c.req.raw))
     .get('/hookpost.js', (c) => {
@@ -53,14 +67,23 @@ export function createRelay({ config, queue, postman, basePath = '', log: given 
       });
     });
 
-  const app = new Hono({ strict: false }).route('/', routes);
-  if (base) app.route(base, routes);
-  app.notFound(() =>
-    errorJson(refuse(404, 'NOT_FOUND', 'There is nothing here. Forms post to /f/TYPE.'), {}),
-  );
+  const app = new Hono({ getPath: tidyPath });
+  const publicPath = config.relay.url ? new URL(config.relay.url).pathname : '/';
+  for (const path of new Set(['/', base || '/', publicPath])) app.route(path, routes);
+  app.notFound(() => errorJson(refuse(404, 'NOT_FOUND', 'There is nothing here. Forms post to /f/TYPE.')));
   app.onError((error) => {
     log.error({ reason: safeReason(error) }, 'A request failed');
-    return errorJson(refuse(500, 'INTERNAL', 'The request failed.'), {});
+    return errorJson(refuse(500, 'INTERNAL', 'The request failed.'));
   });
-  return { fetch: async (request, client) => app.fetch(request, { ip: client?.ip }) };
+  return {
+    fetch: async (request, client) => app.fetch(request, { ip: client?.ip }),
+    close: () => refusals.close(),
+  };
+}
+
+/** An address that ends in a slash, with `/f/TYPE` added, has two. */
+function tidyPath(request: Request): string {
+  return getPath(request)
+    .replace(/\/+/g, '/')
+    .replace(/(?<=.)\/$/, '');
 }

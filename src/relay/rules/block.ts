@@ -1,4 +1,6 @@
 import { type Config, sharedCollection } from '../../config/config.js';
+import { MAX_EXTRA_JSON } from '../../messages/extra.js';
+import { mustSaySomething } from '../../messages/fields.js';
 import { ID_PATTERN } from '../../messages/id.js';
 import { list, quote } from '../../messages/kinds/literals.js';
 import type { MessageType } from '../../messages/type.js';
@@ -48,14 +50,15 @@ function hookpostType${index}(p) {
 }
 
 function payloadFunction(open: readonly MessageType[]): string {
-  const branches = open.map(({ name, senders }, index) => {
+  const branches = open.map(({ name, senders, fields }, index) => {
     const signedIn = senders === 'signed-in' ? ' && hookpostSignedIn()' : '';
-    return `(type == ${quote(name)}${signedIn} && hookpostType${index}(p))`;
+    const filled = mustSaySomething(fields) ? " && (p.size() > 0 || 'extraJson' in m)" : '';
+    return `(type == ${quote(name)}${signedIn} && hookpostType${index}(p)${filled})`;
   });
   return `function hookpostSignedIn() {
   return request.auth.token.firebase.sign_in_provider != 'anonymous';
 }
-function hookpostPayload(type, p) {
+function hookpostPayload(type, p, m) {
   return ${branches.join('\n    || ') || 'false'};
 }`;
 }
@@ -68,14 +71,15 @@ function matches(config: Config): string {
     ? `\n    && (resource == null || request.time >= resource.data.lastSentAt + duration.value(${throttle}, 'ms'))`
     : '';
   return `function hookpostMessage(m) {
-  return m.keys().hasOnly(${list([...REQUIRED_KEYS, 'signedIn'])})
+  return m.keys().hasOnly(${list([...REQUIRED_KEYS, 'signedIn', 'extraJson'])})
     && m.read == false
     && m.uid == request.auth.uid
     && m.createdAt == request.time
     && m.dueAt == request.time
     && (!('signedIn' in m) || (m.signedIn == true && hookpostSignedIn()))
+    && (!('extraJson' in m) || hookpostText(m.extraJson, ${MAX_EXTRA_JSON}))
     && m.payload is map
-    && hookpostPayload(m.type, m.payload);
+    && hookpostPayload(m.type, m.payload, m);
 }
 function hookpostStampNames(stamp, id) {
   return stamp.lastMessageId == id && stamp.lastSentAt == request.time;

@@ -9,11 +9,12 @@ export const HELPERS = Object.values(KINDS)
 /** The condition on one field of the payload `p`. */
 export function conditionOf(field: FieldRule): string {
   const key = quote(field.name);
-  return KINDS[field.kind].condition(field, (standIn) =>
+  const condition = KINDS[field.kind].condition(field, (standIn) =>
     field.required ? `p[${key}]` : `p.get(${key}, ${standIn})`,
   );
+  return field.required === 'if-present' ? `(!(${key} in p) || ${condition})` : condition;
 }
 
 export function costOf(field: FieldRule): number {
-  return KINDS[field.kind].cost(field);
+  return KINDS[field.kind].cost(field) + (field.required === 'if-present' ? 7 : 0);
 }

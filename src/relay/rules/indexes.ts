@@ -15,7 +15,7 @@ function wanted(config: Config): Record<'indexes' | 'fieldOverrides', Entry[]> {
       { fieldPath: 'createdAt', order },
     ],
   });
-  const unindexed = ['payload', 'payloadJson', 'extra', 'hookpost.to', 'hookpost.history'];
+  const unindexed = ['payload', 'payloadJson', 'extra', 'extraJson', 'hookpost.to', 'hookpost.history'];
   return {
     indexes: [
       byTime('read', 'DESCENDING'),

@@ -1,0 +1,35 @@
+import type { Config } from '../../config/config.js';
+import { keyOf } from '../../messages/values.js';
+import { explainRefusal, REFUSAL_CURES, type RefusalStatus } from '../../operations/refusals.js';
+import { REFUSALS_SHOWN } from '../../operations/status.js';
+import { type Check, pass, warn } from './check.js';
+
+const SHORTEST_TOKEN = 16;
+
+/** Settings that are valid, and do not do what their author meant. */
+export function checkTypes({ types }: Config): Check[] {
+  const checks: Check[] = [];
+  for (const { name, token, fields, honeypot, hide } of types.values()) {
+    if (token !== undefined && token.length < SHORTEST_TOKEN) {
+      const finding = `The token of ${name} is short enough to guess.`;
+      checks.push(warn('types', finding, 'Make one with: openssl rand -hex 24'));
+    }
+    for (const input of [...honeypot, ...hide]) {
+      if (!fields.some((field) => keyOf(field.name) === keyOf(input))) continue;
+      const finding = `"${input}" is a field of ${name}, so \`honeypot\` and \`hide\` do not apply to it.`;
+      checks.push(warn('types', finding, 'Take it out of one or the other.'));
+    }
+  }
+  return checks;
+}
+
+/** A refusal never fails the check: anyone on the internet can cause one. */
+export function checkRefusals(refused: readonly RefusalStatus[]): Check[] {
+  const checks = refused.map((refusal) => {
+    const cure = REFUSAL_CURES[refusal.code];
+    return cure
+      ? warn('refused', `${explainRefusal(refusal)}.`, cure)
+      : pass('refused', explainRefusal(refusal));
+  });
+  return [...checks.filter(({ fix }) => fix), ...checks.filter(({ fix }) => !fix)].slice(0, REFUSALS_SHOWN);
+}

@@ -1,0 +1,54 @@
+// Inputs that a type does not declare. They are kept as text, beside the payload.
+import { deeperThan, parseJson } from '../support/json.js';
+import { isFilledIn, type OwnInputs, roleOf } from './services.js';
+import type { Extra } from './type.js';
+import { cleanText, type Entry, isEmpty, isNo, isYes, keyOf } from './values.js';
+
+/** The most that the rules take of `extraJson`, in UTF-16 units. */
+export const MAX_EXTRA_JSON = 20_000;
+
+/** `_next`, `_charset_` and an untouched `_gotcha` have done their work when the form arrives. */
+export function isKept([name, value]: Entry): boolean {
+  const key = keyOf(name);
+  return key === '_gotcha' ? isFilledIn(value) : !isEmpty(value) && key !== '_next' && key !== '_charset_';
+}
+
+/** Any values as text, one item for each name. Empty ones are left out. */
+export function toExtra(entries: readonly Entry[]): Extra[] {
+  const byName = new Map<string, Entry[]>();
+  for (const entry of entries) {
+    const name = cleanText(entry[0].replace(/\[\]$/, ''));
+    const group = byName.get(name) ?? [];
+    group.push(entry);
+    byName.set(name, group);
+  }
+  return [...byName]
+    .map(([name, group]) => ({ name, value: valuesOf(group).map(asText).join(', ') }))
+    .filter(({ value }) => value);
+}
+
+function valuesOf(group: Entry[]): unknown[] {
+  const values = group.flatMap(([, value]) => value).filter((value) => !isEmpty(value));
+  const isPair = group.length === 2 && values.length === 2 && !group[0]?.[0].endsWith('[]');
+  const isBoxWithHiddenTwin = isPair && values.some(isYes) && values.some(isNo);
+  return isBoxWithHiddenTwin ? values.filter(isYes) : values;
+}
+
+function asText(value: unknown): string {
+  return typeof value === 'object' ? JSON.stringify(value) : cleanText(String(value));
+}
+
+/** What a browser sent as `extraJson`. Anyone may write it, so text of any other shape is one plain value. */
+export function readExtraJson(text: string): Extra[] {
+  const json = parseJson(text);
+  const entries: Entry[] = Array.isArray(json) && json.every(isEntry) ? json : [['Text', text]];
+  return toExtra(entries.filter(isKept));
+}
+
+function isEntry(item: unknown): item is Entry {
+  return Array.isArray(item) && item.length === 2 && typeof item[0] === 'string' && !deeperThan(18, item[1]);
+}
+
+export function hasFilledHoneypot(type: OwnInputs, extra: readonly Extra[] = []): boolean {
+  return extra.some(({ name, value }) => roleOf(type, name, value) === 'honeypot' && isFilledIn(value));
+}

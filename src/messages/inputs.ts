@@ -1,0 +1,65 @@
+// A stored message as the inputs that people read, and those that they do not.
+import { isRecord } from '../support/json.js';
+import { toExtra } from './extra.js';
+import type { Field } from './fields.js';
+import { labelFor } from './label.js';
+import { isForReaders, type Role, roleOf } from './services.js';
+import type { Extra, MessageType } from './type.js';
+import { isEmpty, keyOf } from './values.js';
+
+export interface Written {
+  payload: unknown;
+  extra?: Extra[];
+  via?: string;
+}
+
+export interface Input extends Extra {
+  label: string;
+  /** The field that declares it. */
+  field?: Field;
+  role?: Role;
+  hidden?: boolean;
+}
+
+const ROLE_LABELS: Partial<Record<Role, string>> = { subject: 'Subject', replyTo: 'Reply to' };
+
+/** Any payload, valid or not: the declared fields in their order, and then whatever else came. */
+export function inputsOf(message: Written, type: MessageType | undefined): Input[] {
+  const { payload, extra = [] } = message;
+  const values = new Map(Object.entries(isRecord(payload) ? payload : { payload }));
+  const declared = (type?.fields ?? []).map((field): Input => {
+    const value = values.get(field.name);
+    values.delete(field.name);
+    return { name: field.name, label: field.label, value: textOf(value), field };
+  });
+  // A server names its payload's keys on purpose, so only the owner's own list hides those.
+  const ofServer = toExtra([...values]).map((item) => ({
+    ...undeclaredInput(item, undefined),
+    hidden: type?.hide.some((name) => keyOf(name) === keyOf(item.name)),
+  }));
+  const allowed = new Set(allowedExtra(message, type));
+  const ofForm = extra.map((item) => {
+    const input = undeclaredInput(item, type);
+    return { ...input, hidden: !isForReaders(input.role) || !allowed.has(item) };
+  });
+  return [...declared, ...ofServer, ...ofForm].filter(({ value }) => !isEmpty(value));
+}
+
+/** The rules cannot look into `extraJson`, so what a strict type would have refused is left out here. */
+export function allowedExtra({ extra, via }: Written, type: MessageType | undefined): Extra[] | undefined {
+  if (!type?.strict || via) return extra;
+  const allowed = extra?.filter(({ name, value }) => roleOf(type, name, value));
+  return allowed?.length ? allowed : undefined;
+}
+
+export function undeclaredInput({ name, value }: Extra, type: MessageType | undefined): Input {
+  const role = roleOf(type, name, value);
+  return { name, value, role, label: (role && ROLE_LABELS[role]) ?? labelFor(name) };
+}
+
+function textOf(value: unknown): string {
+  // A line break stays as it was stored.
+  if (typeof value === 'string') return value.toWellFormed();
+  if (typeof value === 'boolean') return value ? 'Yes' : 'No';
+  return toExtra([['', value]])[0]?.value ?? '';
+}

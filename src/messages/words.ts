@@ -1,0 +1,53 @@
+// Every text that a visitor reads. A type's `words` replace them by these keys.
+
+/** The script's status line. The relay's pages and JSON replies use them too. */
+export const STATUS_WORDS = {
+  sending: 'Sending…',
+  success: 'Thank you. Your message has been sent.',
+  invalid: 'Please check the form.',
+  wait: 'Please wait {seconds} s, and send it again.',
+  offline: 'You are offline, or the server cannot be reached. Please send it again later.',
+  error: 'Your message could not be sent. Please send it again later.',
+  refused: 'Your message could not be sent. Please reach us another way.',
+};
+
+export const PAGE_WORDS = {
+  lang: 'en',
+  notSent: 'Your message was not sent',
+  confirm: 'Please check your message, and send it.',
+  signIn: 'Please sign in to send this.',
+  goBack: "Use your browser's Back button to return to the form.",
+  send: 'Send',
+  back: '← {site}',
+  requiredNote: '* Required',
+};
+
+/** What a visitor can get wrong. The built-in words for these are beside the checks. */
+export const PROBLEM_CODES = [
+  'REQUIRED_FIELD_EMPTY',
+  'REQUIRED_FIELD_MISSING',
+  'TYPE_TEXT',
+  'TYPE_EMAIL',
+  'TYPE_URL',
+  'TYPE_NUMERIC',
+  'TYPE_BOOLEAN',
+  'TYPE_CHOICE',
+  'MUST_BE_TRUE',
+  'TOO_LONG',
+  'OUT_OF_RANGE',
+  'UNKNOWN_FIELD',
+  'NO_FILE_UPLOADS',
+  'EMPTY',
+  'TOO_LARGE',
+  'TOO_MANY_FIELDS',
+];
+
+export type Words = Partial<Record<string, string>>;
+
+/** Replaces `{max}` and the like. What has no value stays as it is. */
+export function fillIn(text: string, values: object = {}): string {
+  return text.replace(
+    /\{(\w+)\}/g,
+    (placeholder, key) => (values as Record<string, string>)[key] ?? placeholder,
+  );
+}

@@ -1,0 +1,84 @@
+// `/hook/:type/:token`: Slack's incoming-webhook protocol in front of the queue.
+import type { Config } from '../../config/config.js';
+import { checkPayload } from '../../messages/schema.js';
+import type { MessageType } from '../../messages/type.js';
+import { firstValue } from '../../messages/values.js';
+import { admit } from '../../queue/queue.js';
+import type { Store } from '../../queue/store.js';
+import { safeEqual } from '../../support/hash.js';
+import { parseJson } from '../../support/json.js';
+import { entriesOf, readPosted } from './body.js';
+import { type Refusal, refuse } from './refusal.js';
+import type { RefusalCounter } from './refusal-counter.js';
+import { idFor } from './repeats.js';
+
+const MAX_ATTACHMENTS = 100;
+
+/** Slack's status for each of its error tokens. A refusal's code is the token in capitals. */
+const STATUSES = {
+  invalid_payload: 400,
+  no_text: 400,
+  invalid_blocks_format: 400,
+  invalid_attachments: 400,
+  too_many_attachments: 400,
+  invalid_token: 403,
+  no_service: 404,
+  rollup_error: 500,
+};
+
+type SlackError = keyof typeof STATUSES;
+
+const BY_FIELD: Partial<Record<string, SlackError>> = {
+  blocks: 'invalid_blocks_format',
+  attachments: 'invalid_attachments',
+};
+
+export function hookRoute({ types, relay }: Config, store: Store, refusals: RefusalCounter) {
+  return async (request: Request, typeName: string, token: string): Promise<Response> => {
+    try {
+      const type = types.get(typeName);
+      if (type?.token === undefined) throw slackError('no_service');
+      // The router reads a doubled slash as one, and drops one at the end.
+      const expected = type.token.split('/').filter(Boolean).join('/');
+      if (!safeEqual(token, expected)) throw slackError('invalid_token');
+      if (request.method !== 'POST') throw slackError('invalid_payload');
+      const payload = checked(type, await readPayload(request, relay.maxBody));
+      const content = { type: type.name, payload, via: 'server' as const };
+      await admit(store, content, { id: idFor(request, content) });
+      return text(200, 'ok');
+    } catch (error) {
+      const refusal = refusals.count(error, typeName, request);
+      const answer = slackErrorOf(refusal);
+      return text(STATUSES[answer], answer, refusal.headers);
+    }
+  };
+}
+
+async function readPayload(request: Request, maxBytes: number): Promise<Record<string, unknown>> {
+  const { entries, isJson } = await readPosted(request, maxBytes);
+  return Object.fromEntries(isJson ? entries : entriesOf(parseJson(String(firstValue(entries, 'payload')))));
+}
+
+function checked(type: MessageType, payload: Record<string, unknown>): Record<string, unknown> {
+  const [error] = checkPayload(type, payload);
+  if (error?.field === 'payload') throw slackError('no_text');
+  if (error) throw slackError(BY_FIELD[error.field ?? ''] ?? 'invalid_payload');
+  const { attachments } = payload;
+  if (Array.isArray(attachments) && attachments.length > MAX_ATTACHMENTS)
+    throw slackError('too_many_attachments');
+  return payload;
+}
+
+function slackError(token: SlackError): Refusal {
+  return refuse(STATUSES[token], token.toUpperCase(), token);
+}
+
+/** A body that came too slowly is worth sending again, which Slack's clients do after a 5xx. */
+function slackErrorOf({ message, status }: Refusal): SlackError {
+  if (Object.hasOwn(STATUSES, message)) return message as SlackError;
+  return status >= 500 || status === 408 ? 'rollup_error' : 'invalid_payload';
+}
+
+function text(status: number, body: string, headers?: Record<string, string>): Response {
+  return new Response(body, { status, headers: { 'content-type': 'text/plain; charset=utf-8', ...headers } });
+}

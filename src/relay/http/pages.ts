@@ -1,0 +1,107 @@
+// The pages that a visitor sees after sending a plain form. They run no script.
+import { html } from 'hono/html';
+import type { Config } from '../../config/config.js';
+import type { FieldError } from '../../messages/fields.js';
+import { labelFor } from '../../messages/label.js';
+import type { MessageType } from '../../messages/type.js';
+import { type Entry, keyOf } from '../../messages/values.js';
+import { type Html, page } from '../../support/page.js';
+import { DARK_FORM_STYLE, FORM_STYLE, type InputView, inputMarkup } from '../form-markup.js';
+import { handOn, namedPage, siteOf } from './next.js';
+import type { Refusal } from './refusal.js';
+import type { HeaderValues } from './replies.js';
+import { typedInputs } from './typed-inputs.js';
+import { ownStatus, ownWords, say, statusOf } from './wording.js';
+
+export function thanksPage(request: Request, { relay, types }: Config): Promise<Response> {
+  const type = types.get(new URL(request.url).searchParams.get('type') ?? '');
+  const site = siteOf(request, relay);
+  const link = site && html`<p><a href="${site}/">${say(type, 'back', { site: new URL(site).host })}</a></p>`;
+  // A script that posts a plain form follows the redirect here, and may be on any site.
+  const headers = { 'access-control-allow-origin': '*' };
+  return page(200, say(type, 'success'), html`${link}`, { headers, lang: say(type, 'lang') });
+}
+
+export interface Refused {
+  request: Request;
+  refusal: Refusal;
+  type: MessageType | undefined;
+  entries: readonly Entry[];
+  cors?: HeaderValues;
+}
+
+/** The visitor's form again, filled in. It has a Send button unless sending it again cannot help. */
+export function errorPage(
+  { request, refusal, type, entries, cors }: Refused,
+  { relay }: Config,
+): Promise<Response> {
+  const { errors, status } = refusal;
+  const { visible, hidden } = typedInputs(
+    type,
+    entries,
+    errors.flatMap(({ field }) => field ?? []),
+  );
+  const unplaced = placeErrors(errors, visible, type);
+  const { title, lines } = summaryOf(refusal, unplaced, type);
+  const canResend = visible.length > 0 && (status === 405 || !/refused|signIn/.test(statusOf(refusal, type)));
+  if (!canResend) lines.push(say(type, 'goBack'));
+
+  // This page is UTF-8 and has another address, so the form's `_charset_` and relative `_next` no longer hold.
+  const next = namedPage(request, relay, type, entries);
+  const carried = hidden.filter(([name]) => !['_charset_', '_next'].includes(keyOf(name)));
+  if (next) carried.unshift(['_next', next]);
+  const form = html`<form method="post" action="${handOn(request, relay) || '?'}" novalidate>
+${visible.map((input) => html`${inputMarkup(input)}\n`)}${canResend ? sendPart(carried, visible, type) : ''}</form>`;
+  const content = html`${lines.map((line) => html`<p>${line}</p>`)}${visible.length ? form : ''}`;
+  return page(status, title, content, {
+    headers: { ...cors, ...refusal.headers },
+    lang: say(type, 'lang'),
+    style: FORM_STYLE + DARK_FORM_STYLE,
+  });
+}
+
+function sendPart(carried: Entry[], visible: InputView[], type: MessageType | undefined): Html {
+  const hidden = carried.map(
+    ([name, value]) => html`<input type="hidden" name="${name}" value="${value}">\n`,
+  );
+  const note =
+    visible.some(({ required }) => required) &&
+    html`<small aria-hidden="true">${say(type, 'requiredNote')}</small>`;
+  return html`${hidden}${note}<button type="submit">${say(type, 'send')}</button>`;
+}
+
+/** Gives each input its error, and returns those that have no input. */
+function placeErrors(errors: FieldError[], inputs: InputView[], type: MessageType | undefined): FieldError[] {
+  const unplaced: FieldError[] = [];
+  for (const [index, error] of errors.entries()) {
+    const key = error.field === undefined ? undefined : keyOf(error.field);
+    const input = inputs.find((each) => keyOf(each.name) === key && !each.error);
+    // A box's label is a sentence of its own.
+    const subject = input?.control.as === 'box' ? 'This field' : input?.label;
+    const text = ownWords(error, type) ?? `${subject} ${error.message}.`;
+    if (input) input.error = { id: `error-${index}`, text, isFirst: false };
+    else unplaced.push(error);
+  }
+  const first = inputs.find(({ error }) => error)?.error;
+  if (first) first.isFirst = true;
+  return unplaced;
+}
+
+function summaryOf(refusal: Refusal, unplaced: FieldError[], type: MessageType | undefined) {
+  const status = statusOf(refusal, type);
+  const own = ownStatus(refusal, type);
+  const builtIn = say(undefined, status, { seconds: refusal.headers['retry-after'] });
+  const lead = refusal.status === 405 ? say(type, 'confirm') : (own ?? builtIn);
+  // The cause of a mistake in the setup is shown for its owner, who has yet to choose words.
+  const showsCauses = status === 'invalid' || (status === 'refused' && !own && !type?.words.confirm);
+  const causes = showsCauses ? unplaced.map((error) => sentenceOf(error, type)) : [];
+  // Where the owner has words for the lead and none for the title, the page stays in one language.
+  if (own && !type?.words.notSent) return { title: lead, lines: causes };
+  return { title: say(type, 'notSent'), lines: [lead, ...causes] };
+}
+
+function sentenceOf(error: FieldError, type: MessageType | undefined): string {
+  const own = ownWords(error, type);
+  if (error.field === undefined) return own ?? error.message;
+  return own ? `${labelFor(error.field)}: ${own}` : `${labelFor(error.field)} ${error.message}.`;
+}
