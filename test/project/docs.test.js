@@ -22,7 +22,7 @@ const matchesOf = (pattern) =>
 const samplesOf = (language) => matchesOf(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm'));
 
 test.each(samplesOf('yaml'))('a settings sample in %s loads', (page, text) => {
-  const values = { URL: 'https://hooks.example/x', SECRET: 'whsec_c2VjcmV0' };
+  const values = { URL: 'https://hooks.example/x', SECRET: 'whsec_c2VjcmV0', TOKEN: 'abc' };
   const variables = [...text.matchAll(/\$\{(\w+_(\w+))\}/g)].map(([, name, kind]) => [name, values[kind]]);
   expect(parseConfig(text, Object.fromEntries(variables), page).types.size).toBeGreaterThan(0);
 });

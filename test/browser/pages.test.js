@@ -1,0 +1,187 @@
+// The pages that a visitor sees. With SCREENSHOTS=FOLDER, each is also saved as a picture.
+import axe from 'axe-core';
+import { describe, expect, test } from 'vitest';
+import { formPage } from '../../src/cli/project/templates.ts';
+import { chromiumPath, newPage } from '../support/browser.js';
+import { startHttp } from '../support/http.js';
+import { setUpSite, submit } from '../support/site.js';
+import { ORDER } from '../support/types.js';
+
+const FIELDS = { ...ORDER.fields, terms: { kind: 'boolean', mustBeTrue: true, label: 'I accept the terms' } };
+const TEXT = '\n</textarea><b>Two</b>\nlines "👋"';
+
+const formTo = (action, inputs, attributes = 'method="post"') =>
+  `<form ${attributes} action="${action}">${inputs}<button>Go</button></form>`;
+
+const ORDER_INPUTS = `<input name="name" value="Zoë"><input name="email" value="zoe@example">
+  <input name="seats" value="1,000"><input name="phone_number" value="555 0100">
+  <input type="checkbox" name="newsletter" checked><input type="hidden" name="newsletter" value="false">
+  <input name="plan" value="pro"><input name="topics[]" value="sales"><input name="topics[]" value="other">
+  <textarea name="message">\n${TEXT.replaceAll('<', '&lt;')}</textarea>
+  <input type="hidden" name="_subject" value="Order"><input type="hidden" name="access_key" value="k1">`;
+
+async function sendPlainly(world, markup, { headers, ...options } = {}) {
+  const page = await newPage({ javaScriptEnabled: false, ...options });
+  await page.goto(world.publish(markup, headers));
+  await page.getByRole('button').click();
+  await page.getByRole('heading').waitFor();
+  return page;
+}
+
+async function correct(page) {
+  await page.getByLabel('Email').fill('zoe@example.com');
+  await page.getByLabel('Seats').fill('2,5');
+  await page.getByLabel('I accept').check();
+  await page.getByRole('button', { name: 'Send' }).click();
+}
+
+describe.skipIf(!chromiumPath)('without JavaScript', () => {
+  test('the error page is the form again, and sending it from there loses nothing', async () => {
+    const world = await setUpSite('sqlite', { types: { order: { fields: FIELDS } } });
+    const next = '<input type="hidden" name="_next" value="/done">';
+    const page = await sendPlainly(world, formTo(`${world.url}/f/order`, ORDER_INPUTS + next));
+    const noteOf = async (label) =>
+      page.locator(`#${await page.getByLabel(label).getAttribute('aria-describedby')}`).textContent();
+    expect(await noteOf('Email')).toBe('Email must be an email address.');
+    expect(await noteOf('Seats')).toMatch(/ambiguous.*1000/);
+    expect(await page.locator('[autofocus]').getAttribute('name')).toBe('email');
+    await correct(page);
+    await page.waitForURL(`${world.site}/done`);
+    const [{ payload, extra }, ...others] = await world.messages();
+    expect([payload, others]).toEqual([
+      {
+        name: 'Zoë',
+        email: 'zoe@example.com',
+        seats: 2.5,
+        newsletter: true,
+        plan: 'Pro',
+        topics: ['sales', 'other'],
+        message: TEXT,
+        terms: true,
+      },
+      [],
+    ]);
+    expect(extra.map(({ name, value }) => `${name}=${value}`)).toEqual([
+      'phone_number=555 0100',
+      '_subject=Order',
+      'access_key=k1',
+    ]);
+  });
+
+  test('a proxy that strips a prefix leads through the error page to the thank-you page, and back to the site', async () => {
+    const world = await setUpSite('sqlite', { types: { order: { fields: FIELDS } } });
+    const proxy = await startHttp(async ({ method, url, headers, bytes }) => {
+      if (!url.pathname.startsWith('/forms/')) return { status: 404 };
+      const { host: _, connection: __, ...passed } = headers;
+      const request = { method, headers: passed, body: bytes.length ? bytes : undefined, redirect: 'manual' };
+      const reply = await fetch(world.url + url.pathname.slice(6) + url.search, request);
+      return { status: reply.status, headers: Object.fromEntries(reply.headers), body: await reply.text() };
+    });
+    world.defer(proxy.close);
+    const page = await sendPlainly(world, formTo(`${proxy.origin}/forms/f/order`, ORDER_INPUTS));
+    await correct(page);
+    await page.waitForURL(`${proxy.origin}/forms/thanks`);
+    await page.getByRole('link').click();
+    await page.waitForURL(`${world.site}/`);
+  });
+
+  test('a page that sends no referrer is taken, and goes to its own page', async () => {
+    const world = await setUpSite('sqlite');
+    const markup = formTo(
+      `${world.url}/f/contact`,
+      '<input name="message" value="Hi"><input name="_next" value="/done">',
+    );
+    const page = await sendPlainly(world, markup, { headers: { 'referrer-policy': 'no-referrer' } });
+    expect([page.url(), await world.total()]).toEqual([`${world.site}/done`, 1]);
+  });
+
+  test('a form without method="post" stores nothing, and its page can send it', async () => {
+    const world = await setUpSite('sqlite');
+    const page = await sendPlainly(
+      world,
+      formTo(`${world.url}/f/contact`, '<input name="message" value="Olá">', ''),
+    );
+    expect(await world.total()).toBe(0);
+    await page.getByRole('button', { name: 'Send' }).click();
+    await page.getByRole('heading', { name: 'Thank you' }).waitFor();
+    expect(await world.messages()).toMatchObject([{ payload: { message: 'Olá' } }]);
+  });
+
+  test('a form made for mailto: arrives', async () => {
+    const world = await setUpSite('sqlite');
+    const inputs =
+      '<input name="Full name" value="Zoë"><textarea name="message">One\n\nsee https://x.example/?a=b</textarea>';
+    await sendPlainly(world, formTo(`${world.url}/f/contact`, inputs, 'method="post" enctype="text/plain"'));
+    expect(await world.messages()).toMatchObject([
+      {
+        payload: { message: 'One\n\nsee https://x.example/?a=b' },
+        extra: [{ name: 'Full name', value: 'Zoë' }],
+      },
+    ]);
+  });
+
+  test("a French site's pages hold no English", async () => {
+    const words = {
+      lang: 'fr',
+      invalid: 'Vérifiez le formulaire.',
+      TYPE_EMAIL: 'Adresse invalide.',
+      send: 'Envoyer',
+      success: 'Merci !',
+      back: 'Retour',
+    };
+    const fields = { email: { kind: 'email', label: 'Courriel' } };
+    const world = await setUpSite('sqlite', { types: { contact: { fields, words } } });
+    const page = await sendPlainly(
+      world,
+      formTo(`${world.url}/f/contact`, '<input name="email" value="zoé">'),
+    );
+    const read = async () => [
+      await page.getAttribute('html', 'lang'),
+      ...(await page.innerText('main')).split(/\n+/),
+    ];
+    expect(await read()).toEqual(['fr', words.invalid, 'Courriel', words.TYPE_EMAIL, 'Envoyer']);
+    await page.getByLabel('Courriel').fill('zoe@example.com');
+    await page.getByRole('button').click();
+    await page.getByRole('link').waitFor();
+    expect(await read()).toEqual(['fr', 'Merci !', 'Retour']);
+  });
+});
+
+const LOOKS = ['light', 'dark'].flatMap((colorScheme) => [
+  [colorScheme, 1200],
+  [colorScheme, 360],
+]);
+
+test.skipIf(!chromiumPath).each(LOOKS)(
+  'axe-core finds no violation, %s and %i pixels wide',
+  async (colorScheme, width) => {
+    const world = await setUpSite('sqlite', { types: { contact: { fields: FIELDS } } });
+    const options = { javaScriptEnabled: true, colorScheme, viewport: { width, height: 800 } };
+    async function inspect(page, name) {
+      const folder = process.env.SCREENSHOTS;
+      if (folder)
+        await page.screenshot({ path: `${folder}/${name}-${colorScheme}-${width}.png`, fullPage: true });
+      const { violations } = await page.evaluate(`${axe.source}; axe.run()`);
+      expect(violations.map(({ id, nodes }) => `${name}: ${id} ${nodes[0].html}`)).toEqual([]);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(width);
+    }
+
+    const page = await sendPlainly(world, formTo(`${world.url}/f/contact`, ORDER_INPUTS), options);
+    await inspect(page, 'error');
+    await correct(page);
+    await page.getByRole('link').waitFor();
+    await inspect(page, 'thanks');
+    await inspect(
+      await sendPlainly(world, formTo(`${world.url}/f/contcat`, ORDER_INPUTS), options),
+      'refused',
+    );
+
+    await page.goto(world.publish(await formPage(world.config, { queue: 'sqlite', url: world.url })));
+    await page.getByLabel('Email').fill('zoe@example');
+    await page.getByLabel('Seats').fill('many');
+    await page.getByLabel('Message').fill('Hello');
+    await page.getByLabel('I accept').check();
+    await submit(page, 'invalid');
+    await inspect(page, 'generated');
+  },
+);
