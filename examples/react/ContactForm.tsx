@@ -43,5 +43,9 @@ function explain(error: unknown): string {
     return error.errors.map(({ field = '', message }) => `${field} ${message}`).join('; ');
   if (error instanceof SendError && error.code === 'THROTTLED')
     return `Please wait ${error.retryAfter} s, and send it again.`;
+  if (error instanceof SendError && error.code === 'REFUSED') {
+    console.error(error);
+    return 'Your message could not be sent. Please reach us another way.';
+  }
   return 'Your message could not be sent. Please send it again later.';
 }

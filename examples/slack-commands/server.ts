@@ -47,7 +47,7 @@ const server = serve({ fetch: app.fetch, hostname: config.env.host, port: config
 for (const signal of ['SIGINT', 'SIGTERM']) {
   process.once(signal, async () => {
     await new Promise((closed) => server.close(closed));
-    await Promise.all([slack.close(), postman.stop()]);
+    await Promise.all([relay.close(), slack.close(), postman.stop()]);
     await queue.close();
   });
 }
