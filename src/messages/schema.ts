@@ -52,7 +52,7 @@ export function checkPayload(type: MessageType, payload: unknown): FieldError[] 
     ? Object.fromEntries(Object.entries(payload).filter(([, value]) => value !== null))
     : payload;
   const issues = payloadSchema(type).safeParse(given).error?.issues ?? [];
-  const isBlank = isRecord(given) && !Object.keys(given).length;
+  const isBlank = isRecord(given) && Object.values(given).every((value) => value === '');
   if (isBlank && !issues.length && mustSaySomething(type.fields)) return [EMPTY_FORM];
   return issues.flatMap((issue): FieldError[] => {
     if (issue.code === 'unrecognized_keys') return type.strict ? issue.keys.map(unknownField) : [];

@@ -23,7 +23,7 @@ test.each([
   ['list --since yesterday', '"yesterday"'],
   ['list --limit 0', '--limit'],
   ['send contcat --field message=Hi', '"contcat"'],
-  ['send contact', 'message is required'],
+  ['send contact', 'The form is empty'],
   ['send contact --field message', 'name=value'],
   ['send contact --field message=Hi --id a/b', '"a/b"'],
   ['send contact --file missing.json', 'missing.json'],

@@ -33,6 +33,7 @@ const TYPES = {
   odd: { fields: { [ODD]: { kind: 'choice', required: true, options: [ODD, 'line\nbreak', '日本 😀'] } } },
   lenient: {
     fields: {
+      note: { kind: 'text' },
       message: { kind: 'text', required: 'if-present' },
       topics: { kind: 'choices', required: 'if-present', options: ['sales', 'other'] },
     },
@@ -131,7 +132,11 @@ onFirestore('the generated rules', () => {
       { message: { extraJson: `${'😀'.repeat(10_000)}x` } },
       { message: { extraJson: '😀'.repeat(10_000) } },
     ],
-    ['a message that says nothing', as('lenient', {}), as('lenient', {}, { extraJson: '[["nome","Ana"]]' })],
+    [
+      'a message that says nothing',
+      as('lenient', { note: '' }),
+      as('lenient', {}, { extraJson: '[["nome","Ana"]]' }),
+    ],
     ['a blank if-present field', as('lenient', { message: ' ' }), as('lenient', { topics: ['sales'] })],
     ['an unticked mustBeTrue', as('consent', { terms: false }), as('consent', { terms: true })],
     ['a missing mustBeTrue', as('consent', {}), as('consent', { terms: true })],

@@ -52,7 +52,7 @@ function hookpostType${index}(p) {
 function payloadFunction(open: readonly MessageType[]): string {
   const branches = open.map(({ name, senders, fields }, index) => {
     const signedIn = senders === 'signed-in' ? ' && hookpostSignedIn()' : '';
-    const filled = mustSaySomething(fields) ? " && (p.size() > 0 || 'extraJson' in m)" : '';
+    const filled = mustSaySomething(fields) ? " && (!p.values().hasOnly(['']) || 'extraJson' in m)" : '';
     return `(type == ${quote(name)}${signedIn} && hookpostType${index}(p)${filled})`;
   });
   return `function hookpostSignedIn() {
