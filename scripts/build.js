@@ -21,6 +21,7 @@ const { code } = await minify(outputFiles[0].text, {
   ecma: 2020,
   module: true,
   compress: { passes: 3, pure_getters: true, unsafe_arrows: true, lhs_constants: false },
+  mangle: { properties: { regex: /^(check|undeclared)$/, builtins: true } },
   format: { ascii_only: true },
 });
 writeFileSync('dist/hookpost.js', code);

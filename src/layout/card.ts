@@ -13,7 +13,7 @@ export interface Card {
   sender: string;
   /** The name or else the address that the visitor gave. */
   author?: string;
-  /** The subject or else the message. */
+  /** The subject, the message, or else the longest value that is not about the sender. */
   gist?: string;
   rows: Row[];
   /** A notice from Hookpost itself, not a message. */
@@ -41,13 +41,14 @@ export function toCard(message: Source, type: MessageType | undefined): Card {
   const inputs = isSlackBody(message, type)
     ? [{ name: 'text', label: 'Text', value: textOfSlackBody(payload) }]
     : forReaders(inputsOf(message, type));
+  const [name, addresses] = [nameOf(inputs), addressesOf(inputs)];
   return {
     id,
     title: type?.title ?? message.type,
     createdAt,
     sender: senderOf(message),
-    author: nameOf(inputs) ?? addressesOf(inputs)[0],
-    gist: subjectOrMessage(inputs),
+    author: name ?? addresses[0],
+    gist: gistAmong(inputs.filter(({ value }) => ![name, ...addresses].includes(value))),
     rows: inputs.map(({ label, value }) => ({ label, value })),
   };
 }
@@ -73,9 +74,9 @@ function forReaders(inputs: Input[]): Input[] {
   ];
 }
 
-function subjectOrMessage(inputs: Input[]): string | undefined {
+function gistAmong(inputs: Input[]): string | undefined {
   const subject = inputs.find(({ label }) => /^subject$/i.test(label));
-  return (subject ?? longestOf(inputs.filter(isMessage)))?.value;
+  return (subject ?? longestOf(inputs.filter(isMessage)) ?? longestOf(inputs))?.value;
 }
 
 function longestOf(rows: Row[]): Row | undefined {

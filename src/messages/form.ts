@@ -3,7 +3,7 @@ import { isKept } from './extra.js';
 import { checkField, type FieldError } from './fields.js';
 import { type FieldRule, READERS } from './kinds/index.js';
 import { matches } from './patterns.js';
-import { REPLY_TO } from './services.js';
+import { PLACEHOLDER, REPLY_TO } from './services.js';
 import { type Entry, isAbsent, isEmpty, keyOf, wordOf } from './values.js';
 
 export interface Form {
@@ -45,7 +45,9 @@ function readField(field: FieldRule, own: Entry[]): [value: unknown, error: Fiel
 export function withReplyTo(fields: readonly FieldRule[], entries: readonly Entry[]): readonly Entry[] {
   const declares = (key: string) => fields.some(({ name }) => keyOf(name) === keyOf(key));
   const filled = entries.filter(([, value]) => !isEmpty(value));
-  const found = filled.find(([name]) => REPLY_TO.test(keyOf(name)) && !declares(name));
+  const found = filled.find(
+    ([name, value]) => REPLY_TO.test(keyOf(name)) && !PLACEHOLDER.test(wordOf(value)) && !declares(name),
+  );
   if (!found || !declares('email')) return entries;
   const [name, address] = found;
   if (filled.some(([name, value]) => keyOf(name) === 'email' && value !== address)) return entries;

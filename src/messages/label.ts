@@ -1,11 +1,10 @@
-/** What form builders and frameworks put around every name, as in `contact[name]`. */
-const WRAPPER = /^(contact|data|entry|fields?|form|form_fields|user)(?=\[[^\]\d])/i;
+/** What form builders and frameworks put before every name, as in `contact[name]` and `ctl00$Main$txtName`. */
+const WRAPPER = /^(contact|data|entry|fields?|user|form_fields|\w{0,30}forms?)(?=\[[^\]\d])|^(\w*\$)+(txt)?/i;
 
 /** `first_name`, `firstName` and `contact[first-name]` are all shown as "First name". */
 export function labelFor(name: string): string {
   const words = name
     .replace(WRAPPER, '')
-    .replace(/^\$/, '')
     .replace(/[_[\]]+|(?<!\be)-+/gi, ' ')
     .replace(/(?<=\p{Ll})\p{Lu}(?=\p{Ll})/gu, (letter) => ` ${letter.toLowerCase()}`)
     .replace(/ +/g, ' ')

@@ -13,14 +13,16 @@ export interface OwnInputs {
 
 export const REPLY_TO = /^(_?reply[-_]?to|your-email)$/;
 
+/** As a reply address: "use the input named email". */
+export const PLACEHOLDER = /^(@|\W?email\W?)$/i;
+
 /** A name that a visitor's own words could have too counts only with a value of the given shape. */
 const INPUTS: [role: Role, name: RegExp, value?: RegExp][] = [
-  ['honeypot', /^(_gotcha|botcheck|_honey|bot-field|_?honeypot)$/],
+  ['honeypot', /^(_gotcha|botcheck|_honey|bot-field|_?honeypot|b_[\da-f]{20,}_[\da-f]+)$/],
   ['redirect', /^_(next|redirect)$/],
   ['redirect', /^redirect_?(to|url)?$/, /^((https?:|\.*)\/\S*|\S+\.(html?|php)|true|false)$/i],
   ['subject', /^(_|your-|_email\.)?subject$/],
-  // Static Forms: "reply to the input named email".
-  ['machinery', /^replyto$/, /^@$/],
+  ['machinery', REPLY_TO, PLACEHOLDER],
   ['replyTo', REPLY_TO],
   // Switches of Formspree, FormSubmit, Contact Form 7, Formspark, Web3Forms and Netlify.
   [
@@ -30,15 +32,19 @@ const INPUTS: [role: Role, name: RegExp, value?: RegExp][] = [
   // Keys, captchas, and what frameworks add.
   [
     'machinery',
-    /^(a(ccess|pi)_?key|utf8|form_key|_(charset_|token|method|wp.+|_(viewstate|event).*))$|(captcha|turnstile)[-_]?(response|token)|(authenticity_|verification)token|[cx]srf/,
+    /(^|\[)(a(ccess|pi)_?key|utf8|form_key|_(charset_|token|method|wp\w+|_(viewstate|event)\w*))\]?$|(captcha|turnstile)[-_]?(response|token)|(authenticity_|verification)token|[cx]srf/,
     /^\S+(, \S+)*$/,
   ],
   // A submit button.
-  ['machinery', /^([a-z]+[-_]|btn|form)?submit([-_]?(btn|button|form)|\.[xy])?$/, /^.{1,40}$/],
   [
     'machinery',
-    /^(commit|action|op|btn.*|button|(ab)?send(en)?|enviar|envoyer|invia)$/,
-    /^(submit|(ab)?send(en)?|enviar|envoyer|invia|отправить|送信)( me[ns]\S+| form)?$/i,
+    /(^|[[$])((btn|button|contact|form)[-_]?)?submit([-_]?(btn|button|form)|\.[xy])?\]?$/,
+    /^.{1,40}$/,
+  ],
+  [
+    'machinery',
+    /^(commit|action|op|enviar|envoyer|invia)$|btn|button|send|submit/,
+    /^(submit|(ab|nachricht )?send(en)?|enviar|envoyer|invia|отправить|送信)( me[ns]\S+| form| now)?$/i,
   ],
 ];
 

@@ -20,6 +20,7 @@ function read(form, type = BUILT_IN) {
     codes: message.errors.map(({ code }) => code),
     rows: card.rows.map(({ label, value }) => `${label}: ${value}`),
     author: card.author,
+    gist: card.gist,
     addresses: addressesOf(inputsOf(message, type)),
     isSpam: hasFilledHoneypot(type, message.extra),
   };
@@ -35,6 +36,7 @@ describe('the built-in type', () => {
     ],
     ['email=a@b.example&replyto=c@d.example', ['Email: a@b.example', 'Reply to: c@d.example']],
     ['message=Hi&your-email=none', ['Message: Hi', 'Reply to: none']],
+    ['_replyto=%25email%25&email=&message=Hi', ['Message: Hi']],
     ['message=Hi&subject=Quote', ['Subject: Quote', 'Message: Hi']],
     ['subscribe=yes&subscribe=no', ['Subscribe: yes']],
     ['subscribe=0&subscribe=1', ['Subscribe: 1']],
@@ -60,6 +62,7 @@ describe("other services' inputs", () => {
   const MACHINERY =
     `access_key=k1 APIKEY=k1 _captcha=false form-name=Quick+form submit=Get+a+quote btnSubmit=Los
     commit=Send+message enviar=Enviar submit.x=12 g-recaptcha-response=${'A'.repeat(1600)} frc-captcha-response=a
+    contact[_token]=a.b ctl00$Main$btnSubmit=Go send_message=Send+Message Button1=Send
     _csrf=a csrf_token=a&csrf_token=b send=Send&send=Send _token=a __RequestVerificationToken=a __VIEWSTATE=a _wp_http_referer=/a redirect=https://a.example/
     redirect_to=thanks.html replyTo=@ _cc=a@b.example _autoresponse=Many+thanks utm_source=mail botcheck=false`.split(
       /\s+/,
@@ -74,6 +77,8 @@ describe("other services' inputs", () => {
     'from_name=Ada',
     'submit_date=2030-01-01',
     'submit=I+would+like+to+submit+my+novel+to+your+publishing+house',
+    'abstract_submit=A+short+title',
+    'sender=Sendai+Ltd',
     'commit=3fa9c1',
     'action=Call+me',
     'redirect=Please+send+me+to+billing',
@@ -115,6 +120,8 @@ test.each([
   ['phoneNumber', 'Phone number'],
   ['contact[postal-code]', 'Postal code'],
   ['billing[city]', 'Billing city'],
+  ['ContactForm[name]', 'Name'],
+  ['ctl00$Main$txtFirstName', 'First name'],
   ['e-mail', 'E-mail'],
   ['VAT', 'VAT'],
   ['номер_заказа', 'Номер заказа'],
@@ -124,7 +131,18 @@ test.each([
 test.each([
   ['company_name=Acme&fullName=Ada+L&contact[email_address]=a@b.example', 'Ada L', ['a@b.example']],
   ['FNAME=Ada&LNAME=Lovelace&EMAIL=a@b.example', 'Ada Lovelace', ['a@b.example']],
-  ['from_name=My+site&name=Ada', 'Ada', []],
+  ['from_name=My+site&your_full_name=Ada', 'Ada', []],
+  ['from_name=Ada', 'Ada', []],
+  ['first=Ada&last=Lovelace', 'Ada Lovelace', []],
+  ['nombre=Martina&apellido=Martin', 'Martina Martin', []],
+  ['paypal=c@d.example&user_email=a@b.example', 'a@b.example', ['a@b.example']],
+  ['paypal=c@d.example&メールアドレス=a@b.example', 'a@b.example', ['a@b.example']],
+  ['admin_email=c@d.example&destinatario=c@d.example&remitente=a@b.example', 'a@b.example', ['a@b.example']],
+  [
+    'replyto=c@d.example&email=a@b.example&work_email=e@f.example',
+    'a@b.example',
+    ['a@b.example', 'e@f.example'],
+  ],
   ['cognome=Rossi&nome=Ada&posta=a@b.example', 'Ada Rossi', ['a@b.example']],
   ['お名前=山田&連絡先=a@b.example', '山田', ['a@b.example']],
   ['entry.1=a@b.example&entry.2=c@d.example', 'a@b.example', ['a@b.example']],
@@ -132,6 +150,10 @@ test.each([
   ['mensagem=c@d.example&_cc=e@f.example&note=ask+g@h.example', undefined, []],
 ])('the sender of %s is %s', (form, author, addresses) => {
   expect(read(form)).toMatchObject({ author, addresses });
+});
+
+test('the gist is what the sender wrote, however short', () => {
+  expect(read('name=Ada+Lovelace&email=ada@example.com&inq=Hello').gist).toBe('Hello');
 });
 
 describe('a value as people type it', () => {
