@@ -8,20 +8,35 @@ rmSync('dist', { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 if (status !== 0) process.exit(1);
 
-const { outputFiles } = await build({
-  entryPoints: ['src/relay/browser/script.ts'],
-  bundle: true,
-  format: 'iife',
-  target: 'es2022',
-  minifySyntax: true,
-  write: false,
-});
-// terser's output gzips smaller than esbuild's own, and the script has 6 KB in all.
-const { code } = await minify(outputFiles[0].text, {
-  ecma: 2020,
-  module: true,
-  compress: { passes: 3, pure_getters: true, unsafe_arrows: true, lhs_constants: false },
-  mangle: { properties: { regex: /^(check|undeclared)$/, builtins: true } },
-  format: { ascii_only: true },
-});
-writeFileSync('dist/hookpost.js', code);
+/** Most types have only text, email and url fields, and their script does without the other kinds' readers. */
+const textKindsOnly = {
+  name: 'text-kinds-only',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /kinds[\\/]index\.ts$/ }, () => ({
+      contents: `import { textReader } from './text.js';
+        export const READERS = { text: textReader, email: textReader, url: textReader };`,
+    })),
+};
+
+async function bundle(file, plugins) {
+  const { outputFiles } = await build({
+    entryPoints: ['src/relay/browser/script.ts'],
+    bundle: true,
+    format: 'iife',
+    target: 'es2022',
+    minifySyntax: true,
+    write: false,
+    plugins,
+  });
+  // terser's output gzips smaller than esbuild's own, and the script has 6 KB in all.
+  const { code } = await minify(outputFiles[0].text, {
+    ecma: 2020,
+    module: true,
+    compress: { passes: 3, pure_getters: true, unsafe_arrows: true, lhs_constants: false },
+    format: { ascii_only: true },
+  });
+  writeFileSync(file, code);
+}
+
+await bundle('dist/hookpost.js', []);
+await bundle('dist/hookpost-text.js', [textKindsOnly]);

@@ -1,15 +1,19 @@
 import { readFileSync } from 'node:fs';
 import type { Config } from '../config/config.js';
+import { READERS } from '../messages/kinds/index.js';
 import { patternsOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
 import { type ClientOptions, QUEUE_DEFAULTS, type TypeSettings } from './browser/options.js';
 
 /** The bundled browser script, with what it needs to know of the settings. It holds no secret. */
 export function browserScript(config: Config): string {
+  const settings = scriptSettings(config);
+  const kinds = Object.values(settings.types ?? {}).flatMap((fields) => fields.map(({ kind }) => kind));
+  const file = kinds.every((kind) => READERS[kind] === READERS.text) ? 'hookpost-text.js' : 'hookpost.js';
   // Two levels up is the package's root from src/ and from dist/ alike.
-  const bundle = readFileSync(new URL('../../dist/hookpost.js', import.meta.url), 'utf8');
+  const bundle = readFileSync(new URL(`../../dist/${file}`, import.meta.url), 'utf8');
   // As ASCII, it reads the same in a page of any encoding.
-  const json = JSON.stringify(scriptSettings(config)).replace(
+  const json = JSON.stringify(settings).replace(
     /[^ -~]|</g,
     (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );

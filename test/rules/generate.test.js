@@ -5,9 +5,11 @@ import { expect, test } from 'vitest';
 import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { parseConfig } from '../../src/config/load.ts';
 import { settingsJsonSchema } from '../../src/config/schema.ts';
+import { browserScript } from '../../src/relay/browser-script.ts';
 import { mergeIndexes } from '../../src/relay/rules/indexes.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
 import { BIN, launch, ROOT } from '../support/process.js';
+import { CONTACT, ORDER } from '../support/types.js';
 import { emulators, tempFolder } from '../support/world.js';
 
 const config = parseConfig('', {});
@@ -30,6 +32,14 @@ test("the repository's generated files are those of the default settings", async
   const script = read(folder, 'public/hookpost.js');
   expect(gzipSync(script).length).toBeLessThanOrEqual(6000);
   expect(script).not.toContain('s3cret');
+});
+
+test.each([
+  ['every kind of field', ORDER],
+  ['a strict type', { ...CONTACT, strict: true }],
+])('the script for %s stays within 6 KiB', (_, contact) => {
+  const script = browserScript(parseConfig(JSON.stringify({ types: { contact } }), {}));
+  expect(gzipSync(script).length).toBeLessThanOrEqual(6 * 1024);
 });
 
 test.each(['\n', '\r\n'])(
