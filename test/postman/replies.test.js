@@ -197,7 +197,7 @@ onFirestore('documents written with the Admin SDK', () => {
     expect((await world.json('list', '--state', 'pending')).length).toBe(8);
 
     expect(await world.runOnce()).toEqual({ delivered: 1, failed: 5, faults: 0 });
-    expect(world.slack.posts[0].text).toMatch(/Typed by hand\nwhen: 1970-01-01.*odd id é/s);
+    expect(world.slack.posts[0].text).toMatch(/Typed by hand\nWhen: 1970-01-01.*odd id é/s);
     expect((await world.json('list', '--state', 'failed')).map(({ reason }) => reason)).toContain(
       'unknown type "nope"; a postman reads its settings only at start',
     );

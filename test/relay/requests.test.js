@@ -131,18 +131,18 @@ test('the body may be as large as the fields need, unless maxBody is set', async
   expect((await capped.post('contact', `message=${'x'.repeat(3000)}`)).status).toBe(413);
 });
 
-onBothQueues('a form that is sent twice', (kind) => {
-  const sender =
-    (relay) =>
-    (body, { ip = '192.0.2.1', ...headers } = {}) => {
-      const request = {
-        method: 'POST',
-        body: new URLSearchParams(body),
-        headers: { ...AS_PAGE, ...headers },
-      };
-      return relay.fetch(new Request('http://relay.example/f/contact', request), { ip });
+const sender =
+  (relay) =>
+  (body, { ip = '192.0.2.1', ...headers } = {}) => {
+    const request = {
+      method: 'POST',
+      body: new URLSearchParams(body),
+      headers: { ...AS_PAGE, ...headers },
     };
+    return relay.fetch(new Request('http://relay.example/f/contact', request), { ip });
+  };
 
+onBothQueues('a form that is sent twice', (kind) => {
   test('is one message, also when two processes get it', async () => {
     const world = await setUpRelay(kind);
     const [one, other] = [sender(world.relay()), sender(world.relay())];
@@ -167,18 +167,18 @@ onBothQueues('a form that is sent twice', (kind) => {
     await send(`${HI}&phone=1`);
     expect(await world.total()).toBe(8);
   });
+});
 
-  test.runIf(kind === 'sqlite')('is one for ten seconds, wherever on the clock they lie', async () => {
-    const world = await setUpRelay(kind);
-    const send = sender(world.relay());
-    vi.useFakeTimers({ toFake: ['Date'] });
-    onTestFinished(() => vi.useRealTimers());
-    const totals = [];
-    for (const seconds of [9, 11, 18.9, 19.1, 21]) {
-      vi.setSystemTime(1_900_000_000_000 + seconds * 1000);
-      await send(HI);
-      totals.push(await world.total());
-    }
-    expect(totals).toEqual([1, 1, 1, 2, 2]);
-  });
+test('a form that is sent twice is one for ten seconds, wherever on the clock they lie', async () => {
+  const world = await setUpRelay('sqlite');
+  const send = sender(world.relay());
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => vi.useRealTimers());
+  const totals = [];
+  for (const seconds of [9, 11, 18.9, 19.1, 21]) {
+    vi.setSystemTime(1_900_000_000_000 + seconds * 1000);
+    await send(HI);
+    totals.push(await world.total());
+  }
+  expect(totals).toEqual([1, 1, 1, 2, 2]);
 });
