@@ -63,6 +63,11 @@ export function planOf({ types }: Pick<Config, 'types'>): string {
   return fingerprint(table.sort().join(' ')).slice(0, 12);
 }
 
+/** The types that visitors may send. */
+export function openTypes({ types }: Pick<Config, 'types'>): MessageType[] {
+  return [...types.values()].filter(({ senders }) => senders !== 'server');
+}
+
 export function sendsTo({ types }: Pick<Config, 'types'>, type: string, destination: string): boolean {
   return types.get(type)?.to.includes(destination) ?? false;
 }

@@ -1,8 +1,7 @@
 // Checks how the settings refer to each other, and fills in what follows from other settings.
-import type { Field } from '../messages/fields.js';
+import { type Field, fieldNamed } from '../messages/fields.js';
 import { labelFor } from '../messages/label.js';
 import type { MessageType } from '../messages/type.js';
-import { keyOf } from '../messages/values.js';
 import type { Words } from '../messages/words.js';
 import { nearest } from '../support/text.js';
 import { type Config, type Destination, sharedCollection } from './config.js';
@@ -103,7 +102,7 @@ function resolveFields(path: Path, given: GivenType['fields'], { complain, keysO
     fields.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
   }
   for (const field of fields) {
-    const twin = fields.find(({ name }) => keyOf(name) === keyOf(field.name));
+    const twin = fieldNamed(fields, field.name);
     if (twin !== field) complain([...path, field.name], `differs from "${twin?.name}" only in letter case`);
     // A browser sends nothing for a box that is not ticked.
     if (field.kind === 'boolean' && field.mustBeTrue) field.required = true;

@@ -2,7 +2,7 @@
 import { deeperThan, parseJson } from '../support/json.js';
 import { isFilledIn, type OwnInputs, roleOf } from './services.js';
 import type { Extra } from './type.js';
-import { cleanText, type Entry, isEmpty, isNo, isYes, keyOf } from './values.js';
+import { cleanText, type Entry, isEmpty, isNo, isYes, keyOf, MAX_DEPTH } from './values.js';
 
 /** The most that the rules take of `extraJson`, in UTF-16 units. */
 export const MAX_EXTRA_JSON = 20_000;
@@ -27,6 +27,11 @@ export function toExtra(entries: readonly Entry[]): Extra[] {
     .filter(({ value }) => value);
 }
 
+/** Any one value as `toExtra` would give it. */
+export function joinedText(value: unknown): string {
+  return toExtra([['', value]])[0]?.value ?? '';
+}
+
 function valuesOf(group: Entry[]): unknown[] {
   const values = group.flatMap(([, value]) => value).filter((value) => !isEmpty(value));
   const isPair = group.length === 2 && values.length === 2 && !group[0]?.[0].endsWith('[]');
@@ -46,7 +51,9 @@ export function readExtraJson(text: string): Extra[] {
 }
 
 function isEntry(item: unknown): item is Entry {
-  return Array.isArray(item) && item.length === 2 && typeof item[0] === 'string' && !deeperThan(18, item[1]);
+  return (
+    Array.isArray(item) && item.length === 2 && typeof item[0] === 'string' && !deeperThan(MAX_DEPTH, item[1])
+  );
 }
 
 export function hasFilledHoneypot(type: OwnInputs, extra: readonly Extra[] = []): boolean {

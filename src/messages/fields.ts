@@ -1,5 +1,6 @@
 import { type FieldRule, READERS } from './kinds/index.js';
 import { EMPTY, type Problem } from './kinds/kind.js';
+import { keyOf } from './values.js';
 
 export type { FieldRule };
 
@@ -24,6 +25,11 @@ export function checkField(field: FieldRule, value: unknown, wasAsked = false): 
 function lackOf({ required }: FieldRule, wasAsked: boolean): Problem | undefined {
   if (required && wasAsked) return EMPTY;
   if (required === true) return ['REQUIRED_FIELD_MISSING', EMPTY[1]];
+}
+
+/** The field that an input of this name fills. */
+export function fieldNamed<F extends FieldRule>(fields: readonly F[], name: string): F | undefined {
+  return fields.find((field) => keyOf(field.name) === keyOf(name));
 }
 
 export const EMPTY_FORM: FieldError = { code: 'EMPTY', message: 'The form is empty.' };

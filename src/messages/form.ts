@@ -1,6 +1,6 @@
 // From what a form sent to the declared fields. The relay, `hookpost send` and the browser script share this.
 import { isKept } from './extra.js';
-import { checkField, type FieldError } from './fields.js';
+import { checkField, type FieldError, fieldNamed } from './fields.js';
 import { type FieldRule, READERS } from './kinds/index.js';
 import { matches } from './patterns.js';
 import { PLACEHOLDER, REPLY_TO } from './services.js';
@@ -43,12 +43,12 @@ function readField(field: FieldRule, own: Entry[]): [value: unknown, error: Fiel
 
 /** Another service's reply address fills an empty `email`. */
 export function withReplyTo(fields: readonly FieldRule[], entries: readonly Entry[]): readonly Entry[] {
-  const declares = (key: string) => fields.some(({ name }) => keyOf(name) === keyOf(key));
   const filled = entries.filter(([, value]) => !isEmpty(value));
   const found = filled.find(
-    ([name, value]) => REPLY_TO.test(keyOf(name)) && !PLACEHOLDER.test(wordOf(value)) && !declares(name),
+    ([name, value]) =>
+      REPLY_TO.test(keyOf(name)) && !PLACEHOLDER.test(wordOf(value)) && !fieldNamed(fields, name),
   );
-  if (!found || !declares('email')) return entries;
+  if (!found || !fieldNamed(fields, 'email')) return entries;
   const [name, address] = found;
   if (filled.some(([name, value]) => keyOf(name) === 'email' && value !== address)) return entries;
   // Formspree's is another name for the field. The others also stay as they came.

@@ -1,11 +1,11 @@
 // A stored message as the inputs that people read, and those that they do not.
 import { isRecord } from '../support/json.js';
-import { toExtra } from './extra.js';
+import { joinedText, toExtra } from './extra.js';
 import type { Field } from './fields.js';
 import { labelFor } from './label.js';
-import { isForReaders, type Role, roleOf } from './services.js';
+import { isForReaders, isListed, type Role, roleOf } from './services.js';
 import type { Extra, MessageType } from './type.js';
-import { isEmpty, keyOf } from './values.js';
+import { isEmpty } from './values.js';
 
 export interface Written {
   payload: unknown;
@@ -35,7 +35,7 @@ export function inputsOf(message: Written, type: MessageType | undefined): Input
   // A server names its payload's keys on purpose, so only the owner's own list hides those.
   const ofServer = toExtra([...values]).map((item) => ({
     ...undeclaredInput(item, undefined),
-    hidden: type?.hide.some((name) => keyOf(name) === keyOf(item.name)),
+    hidden: isListed(item.name, type?.hide),
   }));
   const allowed = new Set(allowedExtra(message, type));
   const ofForm = extra.map((item) => {
@@ -61,5 +61,5 @@ function textOf(value: unknown): string {
   // A line break stays as it was stored.
   if (typeof value === 'string') return value.toWellFormed();
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
-  return toExtra([['', value]])[0]?.value ?? '';
+  return joinedText(value);
 }

@@ -2,9 +2,7 @@ import { z } from 'zod';
 import { deeperThan, isRecord } from '../support/json.js';
 import { checkField, EMPTY_FORM, type FieldError, mustSaySomething, unknownField } from './fields.js';
 import type { MessageType } from './type.js';
-
-/** Firestore stores 20 levels, and the payload is the first. */
-export const MAX_DEPTH = 18;
+import { MAX_DEPTH } from './values.js';
 
 const slackBody = z
   .looseObject(

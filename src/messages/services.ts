@@ -50,10 +50,13 @@ const INPUTS: [role: Role, name: RegExp, value?: RegExp][] = [
 
 export function roleOf(own: OwnInputs | undefined, name: string, value: unknown): Role | undefined {
   const key = keyOf(name);
-  const isListed = (names?: readonly string[]) => names?.some((other) => keyOf(other) === key);
-  if (isListed(own?.honeypot)) return 'honeypot';
+  if (isListed(name, own?.honeypot)) return 'honeypot';
   const role = INPUTS.find(([, names, shape]) => names.test(key) && hasShape(wordOf(value), shape))?.[0];
-  return isListed(own?.hide) && isForReaders(role) ? 'machinery' : role;
+  return isListed(name, own?.hide) && isForReaders(role) ? 'machinery' : role;
+}
+
+export function isListed(name: string, names: readonly string[] = []): boolean {
+  return names.some((other) => keyOf(other) === keyOf(name));
 }
 
 /** The table for the script of a strict type: patterns for the names and values that have a role. */

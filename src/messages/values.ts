@@ -1,6 +1,9 @@
 // What every kind of input has in common, declared or not.
 import { matches } from './patterns.js';
 
+/** Firestore stores 20 levels, and the payload is the first. */
+export const MAX_DEPTH = 18;
+
 /** A name and a value as a form, a JSON object or a command line gives them. Names may repeat. */
 export type Entry = readonly [name: string, value: unknown];
 

@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.js';
-import { toExtra } from '../messages/extra.js';
+import { joinedText, toExtra } from '../messages/extra.js';
 import { type Message, stateOf } from '../queue/message.js';
 import { isRecord } from '../support/json.js';
 import { printable } from '../support/text.js';
@@ -41,7 +41,7 @@ function row(values: unknown[]): string {
 
 function cell(value: unknown): string {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
-  const given = typeof value === 'string' ? value : (toExtra([['', value]])[0]?.value ?? '');
+  const given = typeof value === 'string' ? value : joinedText(value);
   // An apostrophe tells a spreadsheet that a cell is text.
   const marked = FORMULA.test(given) || (NUMERIC.test(given) && /\d/.test(given)) ? `'${given}` : given;
   const text = printable(marked.replace(/\r\n?/g, '\n'));

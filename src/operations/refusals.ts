@@ -1,5 +1,5 @@
 // What relays have turned away: counts by type and cause. Never a value.
-import type { Config } from '../config/config.js';
+import { type Config, openTypes } from '../config/config.js';
 import { changeShared } from '../queue/change.js';
 import type { SharedStore } from '../queue/store.js';
 import { DAY, formatDuration } from '../support/duration.js';
@@ -92,12 +92,9 @@ export async function readRefusals(
 }
 
 /** Only among the types that visitors may send, since a visitor gets to read it. */
-export function nearestForm({ types }: Config, name: string): string | undefined {
-  const open = [...types.values()].filter(({ senders }) => senders !== 'server');
-  return nearest(
-    name,
-    open.map((type) => type.name),
-  );
+export function nearestForm(config: Config, name: string): string | undefined {
+  const open = openTypes(config).map((type) => type.name);
+  return nearest(name, open);
 }
 
 export function explainRefusal(refusal: RefusalStatus, now = Date.now()): string {

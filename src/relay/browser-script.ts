@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { Config } from '../config/config.js';
+import { type Config, openTypes } from '../config/config.js';
 import { READERS } from '../messages/kinds/index.js';
 import { patternsOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
@@ -22,7 +22,7 @@ export function browserScript(config: Config): string {
 
 /** Defaults are left out, since the script has few bytes to spare. */
 export function scriptSettings({ types, queue, relay }: Config): ClientOptions {
-  const open = [...types.values()].filter(({ senders }) => senders !== 'server');
+  const open = openTypes({ types });
   const defaults: Record<string, unknown> = QUEUE_DEFAULTS;
   const changed = Object.entries({ ...queue, throttle: relay.throttle }).filter(
     ([key, value]) => value !== defaults[key],

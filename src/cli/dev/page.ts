@@ -1,5 +1,5 @@
 import { html, raw } from 'hono/html';
-import type { Config } from '../../config/config.js';
+import { type Config, openTypes } from '../../config/config.js';
 import { FORM_STYLE } from '../../relay/form-markup.js';
 import type { Html } from '../../support/page.js';
 import { formOf } from '../project/form.js';
@@ -43,13 +43,11 @@ h2 small { font-weight: 400; opacity: .85; margin-left: .4rem }
 
 export function devPage({ types, destinations, env }: Config, posts: readonly Shown[]): Html {
   const onFirestore = env.firebaseProjectId !== undefined;
-  const forms = [...types.values()]
-    .filter(({ senders }) => senders !== 'server')
-    .map(
-      (type, index) => html`<input type="radio" name="form" id="tab-${type.name}"${index ? '' : ' checked'}>
+  const forms = openTypes({ types }).map(
+    (type, index) => html`<input type="radio" name="form" id="tab-${type.name}"${index ? '' : ' checked'}>
 <label for="tab-${type.name}">${type.name}</label>
 ${formOf(type, onFirestore ? undefined : '')}`,
-    );
+  );
   const firebase = html` data-project-id="${env.firebaseProjectId}" data-api-key="demo"
   data-emulators="${JSON.stringify({ firestore: env.firestoreEmulator, auth: env.authEmulator })}"`;
   const real = [...destinations.values()]

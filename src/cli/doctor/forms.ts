@@ -1,5 +1,5 @@
 import type { Config } from '../../config/config.js';
-import { keyOf } from '../../messages/values.js';
+import { fieldNamed } from '../../messages/fields.js';
 import { explainRefusal, REFUSAL_CURES, type RefusalStatus } from '../../operations/refusals.js';
 import { REFUSALS_SHOWN } from '../../operations/status.js';
 import { type Check, pass, warn } from './check.js';
@@ -15,7 +15,7 @@ export function checkTypes({ types }: Config): Check[] {
       checks.push(warn('types', finding, 'Make one with: openssl rand -hex 24'));
     }
     for (const input of [...honeypot, ...hide]) {
-      if (!fields.some((field) => keyOf(field.name) === keyOf(input))) continue;
+      if (!fieldNamed(fields, input)) continue;
       const finding = `"${input}" is a field of ${name}, so \`honeypot\` and \`hide\` do not apply to it.`;
       checks.push(warn('types', finding, 'Take it out of one or the other.'));
     }

@@ -1,6 +1,6 @@
 // What `hookpost init` writes and says.
 import { html, raw } from 'hono/html';
-import type { Config } from '../../config/config.js';
+import { type Config, openTypes } from '../../config/config.js';
 import { DARK_FORM_STYLE, FORM_STYLE } from '../../relay/form-markup.js';
 import { formOf } from './form.js';
 
@@ -56,7 +56,7 @@ ${own}
 }
 
 export async function formPage({ types }: Config, answers: Answers): Promise<string> {
-  const type = types.get('contact') ?? [...types.values()].find(({ senders }) => senders !== 'server');
+  const type = types.get('contact') ?? openTypes({ types })[0];
   const script =
     answers.queue === 'sqlite'
       ? html`<script src="${answers.url}/hookpost.js" defer></script>`

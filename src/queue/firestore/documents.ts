@@ -9,6 +9,7 @@ import {
 } from 'firebase-admin/firestore';
 import { readExtraJson } from '../../messages/extra.js';
 import type { Extra } from '../../messages/type.js';
+import { MAX_DEPTH } from '../../messages/values.js';
 import { deeperThan, isRecord, parseJson } from '../../support/json.js';
 import {
   type Content,
@@ -88,7 +89,7 @@ export function toDocument(db: Firestore, message: Message, fresh: boolean): Doc
   return {
     ...Object.fromEntries(Object.entries(own).map(([key, value]) => [key, fromTagged(db, value)])),
     ...Object.fromEntries(Object.entries(content).filter(([, value]) => value !== undefined)),
-    ...(!deeperThan(18, payload) && isStorable(payload)
+    ...(!deeperThan(MAX_DEPTH, payload) && isStorable(payload)
       ? { payload }
       : { payloadJson: JSON.stringify(payload) }),
     read: message.read,

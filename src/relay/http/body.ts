@@ -1,7 +1,6 @@
 import type { Config } from '../../config/config.js';
-import { MAX_DEPTH } from '../../messages/schema.js';
 import type { MessageType } from '../../messages/type.js';
-import type { Entry } from '../../messages/values.js';
+import { type Entry, MAX_DEPTH } from '../../messages/values.js';
 import { deeperThan, isRecord, parseJson } from '../../support/json.js';
 import { readRequestBody } from '../../support/request-body.js';
 import { decodeAs, decodeText, decodeUtf8 } from '../../support/text.js';

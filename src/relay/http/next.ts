@@ -1,8 +1,9 @@
 // Where a visitor goes after sending a form.
 import type { Config } from '../../config/config.js';
+import { fieldNamed } from '../../messages/fields.js';
 import { roleOf } from '../../messages/services.js';
 import type { MessageType } from '../../messages/type.js';
-import { type Entry, isEmpty, isNo, isYes, keyOf } from '../../messages/values.js';
+import { type Entry, isEmpty, isNo, isYes } from '../../messages/values.js';
 import { forwarded, isKnown, originOf, ownOrigin } from './origins.js';
 
 type Relay = Config['relay'];
@@ -17,7 +18,7 @@ export function namedPage(
   for (const [name, value] of entries) {
     if (typeof value !== 'string' || roleOf(type, name, value) !== 'redirect') continue;
     const isSwitch = isEmpty(value) || isYes(value) || isNo(value);
-    const isDeclared = type?.fields.some((field) => keyOf(field.name) === keyOf(name));
+    const isDeclared = type && fieldNamed(type.fields, name);
     const page = isSwitch || isDeclared ? undefined : allowedPage(value.trim(), request, relay);
     if (page) return page;
   }

@@ -1,6 +1,6 @@
 // What a form sent, as the inputs of a form that sends the same again.
 import { toExtra } from '../../messages/extra.js';
-import type { Field } from '../../messages/fields.js';
+import { type Field, fieldNamed } from '../../messages/fields.js';
 import { withReplyTo } from '../../messages/form.js';
 import { undeclaredInput } from '../../messages/inputs.js';
 import { KINDS, READERS } from '../../messages/kinds/index.js';
@@ -21,7 +21,7 @@ export function typedInputs(
   given: readonly Entry[],
   missing: readonly string[],
 ): TypedInputs {
-  const fieldOf = (name: string) => type?.fields.find((field) => keyOf(field.name) === keyOf(name));
+  const fieldOf = (name: string) => type && fieldNamed(type.fields, name);
   // `_replyto` becomes the field `email`. A copy of another reply address is left out, to be made again.
   const entries = type ? withReplyTo(type.fields, given).slice(0, given.length) : given;
   const groups = new Map<Field | string, Entry[]>();

@@ -1,4 +1,4 @@
-import { type Config, sharedCollection } from '../../config/config.js';
+import { type Config, openTypes, sharedCollection } from '../../config/config.js';
 import { MAX_EXTRA_JSON } from '../../messages/extra.js';
 import { mustSaySomething } from '../../messages/fields.js';
 import { ID_PATTERN } from '../../messages/id.js';
@@ -14,7 +14,7 @@ const REQUIRED_KEYS = ['type', 'payload', 'read', 'uid', 'createdAt', 'dueAt'];
 
 /** Hookpost's rules, as a block that stands on its own inside `service cloud.firestore`. */
 export function rulesBlock(config: Config): string {
-  const open = [...config.types.values()].filter(({ senders }) => senders !== 'server');
+  const open = openTypes(config);
   open.forEach(checkBudget);
   const body = [HELPERS, ...open.map(typeFunction), payloadFunction(open), matches(config)].join('\n\n');
   return indent(`${BEGIN}: \`hookpost generate\` rewrites this block from the settings.
