@@ -30,7 +30,7 @@ export function readForm(fields: readonly FieldRule[], entries: readonly Entry[]
 /** Of several inputs that give a text field different values, the first valid one counts, and the rest are undeclared. */
 function entriesOf(field: FieldRule, entries: readonly Entry[]): Entry[] {
   const named = entries.filter(([name, value]) => keyOf(name) === keyOf(field.name) && !isAbsent(value));
-  const differ = readField(field, named)[1]?.code === 'TYPE_TEXT';
+  const differ = named.length > 1 && readField(field, named)[1]?.code === 'TYPE_TEXT';
   const first = differ && named.find((entry) => !isEmpty(entry[1]) && !readField(field, [entry])[1]);
   return first ? [first] : named;
 }

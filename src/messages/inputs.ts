@@ -48,8 +48,7 @@ export function inputsOf(message: Written, type: MessageType | undefined): Input
 /** The rules cannot look into `extraJson`, so what a strict type would have refused is left out here. */
 export function allowedExtra({ extra, via }: Written, type: MessageType | undefined): Extra[] | undefined {
   if (!type?.strict || via) return extra;
-  const allowed = extra?.filter(({ name, value }) => roleOf(type, name, value));
-  return allowed?.length ? allowed : undefined;
+  return extra?.filter(({ name, value }) => roleOf(type, name, value));
 }
 
 export function undeclaredInput({ name, value }: Extra, type: MessageType | undefined): Input {

@@ -46,7 +46,7 @@ export function errorPage(
   const canResend = visible.length > 0 && (status === 405 || !/refused|signIn/.test(statusOf(refusal, type)));
   if (!canResend) lines.push(say(type, 'goBack'));
 
-  // This page is UTF-8 and has another address, so the form's `_charset_` and relative `_next` no longer hold.
+  // This page is UTF-8 and has another address, so the form's `_charset_` and relative `_next` do not apply.
   const next = namedPage(request, relay, type, entries);
   const carried = hidden.filter(([name]) => !['_charset_', '_next'].includes(keyOf(name)));
   if (next) carried.unshift(['_next', next]);

@@ -14,8 +14,8 @@ export function json(status: number, body: object, headers: HeaderValues = {}): 
 /** `error` is for the developer. `message` and `errors` are for the visitor, in the type's `words`. */
 export function errorJson(refusal: Refusal, cors: HeaderValues = {}, type?: MessageType): Response {
   const { status, message: error, headers } = refusal;
-  const errors = refusal.errors.map((each) => ({ ...each, message: ownWords(each, type) ?? each.message }));
-  const own = [ownStatus(refusal, type), ...refusal.errors.map((each) => ownWords(each, type))];
-  const message = [...new Set(own)].filter(Boolean).join(' ') || error;
+  const own = refusal.errors.map((each) => ownWords(each, type));
+  const errors = refusal.errors.map((each, index) => ({ ...each, message: own[index] ?? each.message }));
+  const message = [...new Set([ownStatus(refusal, type), ...own])].filter(Boolean).join(' ') || error;
   return json(status, { ok: false, success: false, error, message, errors }, { ...cors, ...headers });
 }
