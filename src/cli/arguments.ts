@@ -1,6 +1,6 @@
-import { isHttpUrl } from '../config/values.js';
 import { parseDuration } from '../support/duration.js';
 import { HookpostError } from '../support/errors.js';
+import { isHttpUrl } from '../support/url.js';
 
 export function mistake(message: string): HookpostError {
   return new HookpostError('INVALID_ARGUMENT', message);

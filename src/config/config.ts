@@ -1,24 +1,11 @@
+import type { Destination } from '../destinations/kind.js';
 import type { MessageType } from '../messages/type.js';
 import { HookpostError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
 import { excerpt } from '../support/text.js';
 import type { Environment } from './environment.js';
 
-export interface Destination {
-  name: string;
-  /** `slack`, `discord`, `webhook`, `handler` or `custom:NAME`. */
-  kind: string;
-  url?: string;
-  secret?: string;
-  /** The variables that `url` or `secret` name and the environment lacks. */
-  unset: string[];
-  /** The URL comes from `hookpost connect`. */
-  install: boolean;
-  /** Posts a second; 0 for no limit. */
-  rate: number;
-  digest: boolean;
-  buttons: boolean;
-}
+export type { Destination };
 
 /** Checked settings, as `loadConfig` returns them. Every duration is in milliseconds. */
 export interface Config {

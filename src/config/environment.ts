@@ -3,8 +3,8 @@ import { z } from 'zod';
 import { isUnreadable } from '../support/encoding.js';
 import { HookpostError } from '../support/errors.js';
 import { isRecord, parseJson } from '../support/json.js';
+import { isHttpUrl } from '../support/url.js';
 import { GARBLED_IN_ENV, type Variables } from './env-file.js';
-import { isHttpUrl } from './values.js';
 
 export interface ServiceAccount {
   projectId?: string;

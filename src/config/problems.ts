@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { isRecord } from '../support/json.js';
 import { excerpt, nearest } from '../support/text.js';
+import { kindNamedIn } from './destinations.js';
 import { settingsJsonSchema } from './schema.js';
 
 export type Path = readonly PropertyKey[];
@@ -50,19 +50,31 @@ export function formatPath(path: Path): string {
 }
 
 interface SchemaNode {
-  properties?: Record<string, SchemaNode & { const?: unknown }>;
+  const?: unknown;
+  properties?: Record<string, SchemaNode>;
   additionalProperties?: SchemaNode;
+  items?: SchemaNode;
   oneOf?: SchemaNode[];
+  anyOf?: SchemaNode[];
 }
 
 function keysAt(path: Path, settings: unknown): string[] {
   let node: SchemaNode | undefined = settingsJsonSchema();
   let value = settings;
   for (const key of path.map(String)) {
-    node = node?.properties?.[key] ?? node?.additionalProperties;
-    value = isRecord(value) ? value[key] : undefined;
+    const parent = variantFor(value, node);
+    node = parent?.properties?.[key] ?? parent?.items ?? parent?.additionalProperties;
+    value = Object(value)[key];
   }
-  const kind = isRecord(value) ? value.kind : undefined;
-  const ofKind = node?.oneOf?.find(({ properties }) => properties?.kind?.const === kind);
-  return Object.keys((ofKind ?? node)?.properties ?? {});
+  return Object.keys(variantFor(value, node)?.properties ?? {});
+}
+
+/** Of several shapes, the one for the value's `kind`, or else the last that has keys. */
+function variantFor(value: unknown, node: SchemaNode | undefined): SchemaNode | undefined {
+  const variants = (node?.oneOf ?? node?.anyOf ?? []).filter(({ properties }) => properties);
+  return (
+    variants.find(({ properties }) => properties?.kind?.const === kindNamedIn(value)) ??
+    variants.at(-1) ??
+    node
+  );
 }

@@ -6,6 +6,7 @@ import { keyOf } from '../messages/values.js';
 import type { Words } from '../messages/words.js';
 import { nearest } from '../support/text.js';
 import { type Config, type Destination, sharedCollection } from './config.js';
+import { resolveDestination } from './destinations.js';
 import type { Path } from './problems.js';
 import type { Settings } from './schema.js';
 
@@ -25,9 +26,8 @@ export function resolveSettings(
   const { complain } = context;
   const destinations = new Map<string, Destination>();
   for (const [name, given] of Object.entries(settings.destinations ?? {})) {
-    const destination = { name, ...given, unset: context.unset.get(name) ?? [] };
-    checkDestination(destination, (key, message) => complain(['destinations', name, key], message));
-    destinations.set(name, destination);
+    const complainOf = (key: string, message: string) => complain(['destinations', name, key], message);
+    destinations.set(name, resolveDestination(name, given, context.unset.get(name) ?? [], complainOf));
   }
   const names = [...destinations.keys()];
   const types = new Map<string, MessageType>();
@@ -47,24 +47,6 @@ export function resolveSettings(
   }
   const limit = { maxBody: relay.maxBody ?? 256 * 1024, fitsBodyToFields: relay.maxBody === undefined };
   return { destinations, types, queue, relay: { ...relay, ...limit }, postman, slackApp };
-}
-
-function checkDestination(destination: Destination, complain: (key: string, message: string) => void): void {
-  const { kind, url, secret, install, buttons, unset } = destination;
-  const posts = ['slack', 'discord', 'webhook'].includes(kind);
-  const hasUrl = url !== undefined || unset.length > 0;
-  if (posts && !hasUrl && !install) complain('url', 'is missing. Write url: ${NAME} and set NAME in .env');
-  if (install && hasUrl) complain('install', 'takes the place of url; give only one of them');
-  if (install && kind !== 'slack') complain('install', 'works only with kind: slack');
-  if (buttons && kind !== 'slack') complain('buttons', 'works only with kind: slack');
-  if (secret === undefined || !posts) return;
-  if (kind !== 'webhook') complain('secret', 'works only with kind: webhook');
-  else if (!/^(whsec_)?([A-Za-z0-9+/]{4})+([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(secret)) {
-    complain(
-      'secret',
-      'must be whsec_ and a base64 key. Make one with: echo whsec_$(openssl rand -base64 24)',
-    );
-  }
 }
 
 type GivenType = NonNullable<Settings['types']>[string];

@@ -9,32 +9,13 @@ import {
   flag,
   httpUrl,
   listOf,
-  name,
-  named,
   number,
-  origin,
   positiveDuration,
   text,
   whole,
-} from './values.js';
-
-const KINDS = ['slack', 'discord', 'webhook', 'handler'] as const;
-const NOT_A_KIND = `must be one of: ${KINDS.join(', ')}, custom:NAME`;
-
-const destination = z.strictObject({
-  kind: z
-    .union([z.enum(KINDS), z.string().regex(/^custom:[\w-]+$/, NOT_A_KIND)], NOT_A_KIND)
-    .default('slack'),
-  url: httpUrl.optional().describe('The webhook URL. Write ${NAME} to read it from the environment or .env.'),
-  secret: z.string().optional().describe('For the webhook kind: the whsec_ key that signs each post.'),
-  install: flag.default(false).describe('In place of url: hold messages until `hookpost connect` has run.'),
-  rate: number
-    .refine((rate) => rate >= 0, 'must be 0 or more')
-    .default(1)
-    .describe('Posts a second; 0 for no limit.'),
-  digest: flag.default(true).describe('Combine a backlog into fewer posts.'),
-  buttons: flag.default(false).describe('Show Mark handled and Spam. Needs the Slack app.'),
-});
+} from '../support/settings.js';
+import { anyDestination, destination } from './destinations.js';
+import { name, named, origin } from './values.js';
 
 const ofFields: SettingSchemas<z.ZodType> = {
   length: (byDefault) => whole(1, 100_000).default(byDefault),
@@ -156,8 +137,9 @@ export type Settings = z.output<typeof settingsSchema>;
 
 /** The JSON Schema that gives editors completion for hookpost.yaml. */
 export function settingsJsonSchema(): object {
+  const forEditors = settingsSchema.extend({ destinations: named(name, anyDestination()).optional() });
   return {
-    ...z.toJSONSchema(settingsSchema, { io: 'input', target: 'draft-7' }),
+    ...z.toJSONSchema(forEditors, { io: 'input', target: 'draft-7' }),
     title: 'Hookpost settings',
   };
 }

@@ -1,15 +1,17 @@
+import { KINDS } from '../destinations/index.js';
 import { isUnreadable, SAVE_AS_UTF8 } from '../support/encoding.js';
 import { isRecord } from '../support/json.js';
 import { GARBLED_IN_ENV, type Variables } from './env-file.js';
 import type { Path, Problem } from './problems.js';
 import { HIDDEN_VARIABLE } from './yaml.js';
 
+const ONLY_FOR_DELIVERY = new Set([...KINDS.values()].flatMap(({ needs }) => needs));
 const VARIABLE = /\$\{(\w+)\}/g;
 
 export interface Substituted {
   data: unknown;
   problems: Problem[];
-  /** By destination, the unset variables in its `url` or `secret`. Only delivering needs those. */
+  /** By destination, the unset variables that only delivering needs. */
   unset: Map<string, string[]>;
   /** The variables that each value was read from, by its path joined with dots. */
   sources: Map<string, string[]>;
@@ -46,7 +48,7 @@ export function substitute(settings: unknown, variables: Variables): Substituted
     if (garbled) result.problems.push({ path, message: `needs ${garbled}, which ${GARBLED_IN_ENV}` });
     const missing = names.filter((name) => !variables[name]?.trim());
     if (!missing.length) return text.replace(VARIABLE, (_, name) => variables[name]?.trim() ?? '');
-    if (path[0] === 'destinations' && (path[2] === 'url' || path[2] === 'secret')) {
+    if (path[0] === 'destinations' && ONLY_FOR_DELIVERY.has(String(path[2]))) {
       const destination = String(path[1]);
       result.unset.set(destination, [...(result.unset.get(destination) ?? []), ...missing]);
     } else {

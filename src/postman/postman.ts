@@ -1,13 +1,14 @@
 import { setMaxListeners } from 'node:events';
 import type { Dispatcher } from 'undici';
 import type { Config } from '../config/config.js';
+import type { Extensions } from '../destinations/custom/index.js';
+import { carrierFor } from '../destinations/index.js';
 import type { Monitored, PostmanEvent } from '../operations/monitor.js';
 import type { Queue } from '../queue/queue.js';
 import { type Clock, systemClock } from '../support/clock.js';
 import { type Log, logFrom } from '../support/log.js';
 import type { Context } from './context.js';
 import { Recorder } from './delivery/record.js';
-import { carrierFor, type Extensions } from './destinations/index.js';
 import { type RunReport, runOnce } from './scheduling/run-once.js';
 import { cronSchedule, type Schedule } from './scheduling/schedule.js';
 import { Worker } from './scheduling/worker.js';

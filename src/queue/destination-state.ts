@@ -1,4 +1,5 @@
 import type { Destination } from '../config/config.js';
+import { isBuiltIn } from '../destinations/index.js';
 import { fingerprint } from '../support/hash.js';
 import { changeShared } from './change.js';
 import type { SharedStore } from './store.js';
@@ -81,7 +82,7 @@ export function urlKey(destination: Destination, state: DestinationState): strin
 export function targetOf(destination: Destination, state: DestinationState = {}): string | undefined {
   const { kind } = destination;
   const url = urlOf(destination, state);
-  if (url === undefined || kind === 'handler' || kind.startsWith('custom:')) return undefined;
+  if (url === undefined || !isBuiltIn(destination)) return undefined;
   return fingerprint(`${kind} ${url}`).slice(0, 16);
 }
 

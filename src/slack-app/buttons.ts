@@ -1,7 +1,7 @@
 import type { ContextBlock } from '@slack/types';
 import type { Config } from '../config/config.js';
-import { ACTIONS, isMessageBlock, messageIdOf } from '../layout/buttons.js';
-import { escapeSlack, slackDate } from '../layout/slack.js';
+import { ACTIONS, isMessageBlock, messageIdOf } from '../destinations/slack/buttons.js';
+import { escapeSlack, slackDate } from '../destinations/slack/layout.js';
 import { markMessage } from '../operations/mark.js';
 import { recordNotes, withNotes } from '../operations/post-notes.js';
 import { retryFailed } from '../operations/retry.js';

@@ -1,5 +1,5 @@
 import type { AnyBlock } from '@slack/types';
-import { plainPost } from '../layout/slack.js';
+import { plainPost } from '../destinations/slack/layout.js';
 import type { CommandText } from './command-text.js';
 
 /** A string is shown privately, as it stands. In an object, `text` is mrkdwn: escape what users wrote. */

@@ -1,7 +1,7 @@
 import { type Config, typeNamed } from '../config/config.js';
-import { gistOf, runsOf, toCard } from '../layout/card.js';
-import { fit, type Run, sliceRuns, textOf } from '../layout/runs.js';
-import { escapeSlack, richText } from '../layout/slack.js';
+import { fit, type Run, runsOf, sliceRuns, textOf } from '../destinations/runs.js';
+import { escapeSlack, richText } from '../destinations/slack/layout.js';
+import { gistOf, toCard } from '../messages/card.js';
 import { findMessage, searchMessages } from '../operations/find.js';
 import { pauseDestination, resumeDestination } from '../operations/pause.js';
 import { retryFailed, retryMessages } from '../operations/retry.js';

@@ -1,9 +1,9 @@
 import type { Dispatcher } from 'undici';
 import { z } from 'zod';
 import type { Config } from '../config/config.js';
-import { isHttpUrl } from '../config/values.js';
 import { parseJson } from '../support/json.js';
 import { post } from '../support/post.js';
+import { isHttpUrl } from '../support/url.js';
 
 export interface SlackClient {
   config: Config;

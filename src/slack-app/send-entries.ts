@@ -1,5 +1,5 @@
 // What follows `/hookpost send TYPE`: any number of `field=value`, and then the text.
-import { escapeSlack } from '../layout/slack.js';
+import { escapeSlack } from '../destinations/slack/layout.js';
 import type { MessageType } from '../messages/type.js';
 import type { Entry } from '../messages/values.js';
 import { UsageError } from './command.js';

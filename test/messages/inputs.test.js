@@ -1,7 +1,7 @@
 // From a form's inputs to what is stored, and to what people read.
 import { describe, expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { toCard } from '../../src/layout/card.ts';
+import { toCard } from '../../src/messages/card.ts';
 import { hasFilledHoneypot } from '../../src/messages/extra.ts';
 import { inputsOf } from '../../src/messages/inputs.ts';
 import { labelFor } from '../../src/messages/label.ts';

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { toCard } from '../../src/layout/card.ts';
+import { toCard } from '../../src/messages/card.ts';
 import { readExtraJson } from '../../src/messages/extra.ts';
 import { readSubmission } from '../../src/messages/submission.ts';
 import { readPosted } from '../../src/relay/http/body.ts';

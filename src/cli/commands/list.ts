@@ -1,4 +1,4 @@
-import { gistOf, toCard } from '../../layout/card.js';
+import { gistOf, toCard } from '../../messages/card.js';
 import { searchMessages } from '../../operations/find.js';
 import { iso, viewOf } from '../../operations/view.js';
 import { STATES, stateOf } from '../../queue/message.js';

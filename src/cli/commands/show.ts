@@ -1,4 +1,4 @@
-import { toCard } from '../../layout/card.js';
+import { toCard } from '../../messages/card.js';
 import { inputsOf } from '../../messages/inputs.js';
 import { findMessage } from '../../operations/find.js';
 import { fateRows, viewOf } from '../../operations/view.js';

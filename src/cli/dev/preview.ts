@@ -1,6 +1,6 @@
 // Posts as Slack lays them out, near enough. hono's `html` escapes every value.
 import { html } from 'hono/html';
-import { unescapeSlack } from '../../layout/slack.js';
+import { unescapeSlack } from '../../destinations/slack/layout.js';
 import { isRecord } from '../../support/json.js';
 import type { Html } from '../../support/page.js';
 

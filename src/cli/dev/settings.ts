@@ -1,8 +1,8 @@
 // How `dev` bends the owner's settings so that trying things out touches nothing real.
 import { dirname, join } from 'node:path';
 import type { Config, Destination } from '../../config/config.js';
+import { isBuiltIn } from '../../destinations/index.js';
 import { lastRun } from '../../operations/heartbeat.js';
-import { isBuiltIn } from '../../postman/destinations/index.js';
 import { withQueue } from '../invocation.js';
 import { note } from '../terminal.js';
 

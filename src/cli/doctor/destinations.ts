@@ -1,33 +1,14 @@
 import type { Config, Destination } from '../../config/config.js';
-import { isLoopback } from '../../config/values.js';
+import { carrierFor, isBuiltIn, kindAt, kindOf } from '../../destinations/index.js';
+import type { Finding } from '../../destinations/kind.js';
 import { destinationStatus, explainDestination } from '../../operations/status.js';
 import { cureOfHold, OVER_SLACK_LIMIT } from '../../operations/waits.js';
 import { noticeBody } from '../../postman/delivery/compose.js';
-import { carrierFor, isBuiltIn } from '../../postman/destinations/index.js';
 import { readDestination, urlOf } from '../../queue/destination-state.js';
 import type { Store } from '../../queue/store.js';
 import { isOpen } from '../../slack-app/authenticate.js';
 import { messageOf } from '../../support/errors.js';
 import { type Check, fail, pass, warn } from './check.js';
-
-/** What each service's own webhook URLs look like. Another host may be a proxy, and is only warned of. */
-const SHAPES: Record<string, { host: RegExp; path: RegExp; example: string }> = {
-  slack: {
-    host: /(^|\.)slack(-gov)?\.com$/,
-    path: /^\/services\/\w+\/\w+\/\w+\/?$/,
-    example: 'https://hooks.slack.com/services/T…/B…/…',
-  },
-  discord: {
-    host: /(^|\.)discord(app)?\.com$/,
-    path: /^\/api\/(v\d+\/)?webhooks\/\d+\/[\w-]+\/?$/,
-    example: 'https://discord.com/api/webhooks/…/…',
-  },
-};
-
-/** The kind whose own webhooks are at this host. */
-export function serviceAt(hostname: string): string | undefined {
-  return Object.entries(SHAPES).find(([, { host }]) => host.test(hostname))?.[0];
-}
 
 export async function checkDestinations(
   config: Config,
@@ -78,7 +59,8 @@ async function check(
       'It is not connected to a channel.',
       `Run \`hookpost connect ${destination.name} --url URL\`.`,
     );
-  const shape = checkShape(name, destination.kind, new URL(url));
+  const found = checkUrl(destination, new URL(url));
+  const shape = found && { name, ...found };
   if (shape?.result === 'FAIL') return shape;
 
   const cure = `Make a new webhook, and ${destination.install ? 'run `hookpost connect` again' : 'put its URL in .env or the settings'}.`;
@@ -103,25 +85,15 @@ async function check(
   return shape ?? pass(name, 'has a URL; --send-test posts to it');
 }
 
-function checkShape(
-  name: string,
-  kind: string,
-  { hostname, pathname, protocol, href }: URL,
-): Check | undefined {
-  const owner = serviceAt(hostname);
-  const shape = SHAPES[kind];
-  if (owner && owner !== kind)
-    return fail(name, `Its URL is ${owner}'s, and its kind is ${kind}.`, `Set kind: ${owner}.`);
-  if (shape && !(owner && shape.path.test(pathname))) {
-    return (owner ? fail : warn)(
-      name,
-      `Its URL does not look like a ${kind} webhook's.`,
-      `Copy the whole URL, as in ${shape.example}`,
-    );
-  }
-  return protocol === 'http:' && !isLoopback(href)
-    ? warn(name, 'Its URL is not encrypted.', 'Use https://.')
-    : undefined;
+function checkUrl(destination: Destination, url: URL): Finding | undefined {
+  const { kind } = destination;
+  const owner = kindAt(url.hostname);
+  if (!owner || owner === kind) return kindOf(destination).checkUrl?.(url);
+  return {
+    result: 'FAIL',
+    finding: `Its URL is ${owner}'s, and its kind is ${kind}.`,
+    fix: `Set kind: ${owner}.`,
+  };
 }
 
 function postTest(config: Config, destination: Destination, url: string) {
@@ -136,5 +108,5 @@ function postTest(config: Config, destination: Destination, url: string) {
     rows: [{ label: 'Result', value: text }],
   };
   const body = noticeBody(carrier, card, { type: 'hookpost.test', payload: { text } });
-  return carrier.send(body, { destination, url, timeout: config.postman.timeout });
+  return carrier.send(body, { url, timeout: config.postman.timeout });
 }

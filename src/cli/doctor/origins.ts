@@ -1,5 +1,5 @@
 import { type Config, openTypes } from '../../config/config.js';
-import { isLoopback } from '../../config/values.js';
+import { isLoopback } from '../../support/url.js';
 import { type Check, fail, warn } from './check.js';
 
 /** Browsers block a request from an https page to an http address, unless that is on their own machine. */

@@ -1,10 +1,10 @@
 // What `init` asks, and how it checks each answer.
 import { isIP } from 'node:net';
-import { isLoopback } from '../../config/values.js';
+import { kindAt } from '../../destinations/index.js';
 import { messageOf } from '../../support/errors.js';
 import { excerpt } from '../../support/text.js';
+import { isLoopback } from '../../support/url.js';
 import { mistake, oneOf, publicUrl } from '../arguments.js';
-import { serviceAt } from '../doctor/destinations.js';
 import { isMixedContent } from '../doctor/origins.js';
 import { isPlaceholder } from '../project/pages.js';
 import { ask, canAsk, note } from '../terminal.js';
@@ -86,7 +86,7 @@ function apiKeyOf(given: string, source: string): string {
 function relayUrlOf(given: string, source: string, origin: string): string {
   const url = publicUrl(given.trim(), source);
   const { hostname, pathname, username } = new URL(url);
-  if (username || serviceAt(hostname)) {
+  if (username || kindAt(hostname)) {
     throw mistake(
       `${source} is the address of \`hookpost serve\`, and goes into a public page. A webhook URL or a password belongs in .env.`,
     );

@@ -1,5 +1,5 @@
 // A notice as people read it, and as a webhook gets it.
-import type { Card } from '../../layout/card.js';
+import type { Card } from '../../messages/card.js';
 import type { Notice } from '../../operations/alerts-record.js';
 import { CURES, cureOfHold } from '../../operations/waits.js';
 import { plural } from '../../support/text.js';

@@ -1,12 +1,12 @@
 // Decides which due messages travel in which post.
 import type { Config, Destination } from '../../config/config.js';
-import { type Card, isSlackBody, runsOf, toCard } from '../../layout/card.js';
-import { textOf } from '../../layout/runs.js';
+import type { Carrier, OutgoingMessage } from '../../destinations/carrier.js';
+import { runsOf, textOf } from '../../destinations/runs.js';
+import { type Card, isSlackBody, toCard } from '../../messages/card.js';
 import { allowedExtra } from '../../messages/inputs.js';
 import { iso } from '../../operations/view.js';
 import type { Delivery, Stored } from '../../queue/message.js';
 import { fingerprint } from '../../support/hash.js';
-import type { Carrier, OutgoingMessage } from '../destinations/carrier.js';
 
 /** This many due messages are a backlog. */
 const BACKLOG = 5;

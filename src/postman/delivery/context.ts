@@ -1,11 +1,11 @@
 import type { Destination } from '../../config/config.js';
+import type { Carrier } from '../../destinations/carrier.js';
 import type { DestinationState } from '../../queue/destination-state.js';
 import type { Line } from '../../queue/line.js';
 import type { Stored } from '../../queue/message.js';
 import type { Refused } from '../../queue/store.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
-import type { Carrier } from '../destinations/carrier.js';
 import type { Composer } from './compose.js';
 import type { Pacer } from './pace.js';
 import type { Recorder } from './record.js';

@@ -1,4 +1,6 @@
 // The way of a post, from top to bottom: claim, compose, pace, post, record.
+
+import type { Outcome } from '../../destinations/outcome.js';
 import { changeMessages } from '../../queue/change.js';
 import { targetOf } from '../../queue/destination-state.js';
 import type { Stored } from '../../queue/message.js';
@@ -6,7 +8,6 @@ import { needsRepair } from '../../queue/repair.js';
 import { isAhead, reopenedTime } from '../../queue/stored-times.js';
 import { allFinished } from '../../support/batches.js';
 import { backoff } from '../../support/duration.js';
-import type { Outcome } from '../destinations/outcome.js';
 import { type Access, obstacleIn, readAccess } from './access.js';
 import { Claim } from './claim.js';
 import type { Post } from './compose.js';

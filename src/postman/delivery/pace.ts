@@ -1,4 +1,5 @@
 import type { Destination } from '../../config/config.js';
+import type { Outcome } from '../../destinations/outcome.js';
 import { changeShared } from '../../queue/change.js';
 import type { Pace } from '../../queue/destination-state.js';
 import type { SharedRecord } from '../../queue/store.js';
@@ -6,7 +7,6 @@ import { isAhead } from '../../queue/stored-times.js';
 import { backoff, DAY, SECOND } from '../../support/duration.js';
 import { randomToken } from '../../support/hash.js';
 import type { Context } from '../context.js';
-import type { Outcome } from '../destinations/outcome.js';
 
 const DEFAULT_RETRY_AFTER = 5 * SECOND;
 /** This many 429s in a row are taken at their word. Each further one doubles the wait. */

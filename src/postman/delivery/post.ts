@@ -1,4 +1,6 @@
 // One post, and what its reply says about the destination.
+
+import type { Outcome } from '../../destinations/outcome.js';
 import {
   changeDestination,
   type DestinationState,
@@ -8,7 +10,6 @@ import {
 } from '../../queue/destination-state.js';
 import type { Stored } from '../../queue/message.js';
 import { allFinished } from '../../support/batches.js';
-import type { Outcome } from '../destinations/outcome.js';
 import type { Access } from './access.js';
 import type { DestinationContext } from './context.js';
 import { STREAK, worsen } from './trouble.js';
@@ -29,7 +30,6 @@ export async function send(
   const { clock, dispatcher, log, emit, destination, carrier } = context;
   const startedAt = clock.now();
   const outcome = await carrier.send(body, {
-    destination,
     url: urlOf(destination, state),
     timeout,
     dispatcher,

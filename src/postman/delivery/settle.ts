@@ -1,10 +1,10 @@
 // What the end of a post makes of one message's delivery.
 import type { Config } from '../../config/config.js';
+import type { Outcome } from '../../destinations/outcome.js';
 import { deliveredAt } from '../../queue/deliveries.js';
 import type { Delivery } from '../../queue/message.js';
 import { backoff, SECOND } from '../../support/duration.js';
 import { excerpt } from '../../support/text.js';
-import type { Outcome } from '../destinations/outcome.js';
 import type { Post } from './compose.js';
 
 /** A message fails when it has been blamed this often for being turned away. */

@@ -1,8 +1,8 @@
 // What a post that went wrong says about its destination.
 import type { Config } from '../../config/config.js';
+import type { Outcome } from '../../destinations/outcome.js';
 import type { Trouble } from '../../queue/destination-state.js';
 import { backoff, LONGEST_BACKOFF } from '../../support/duration.js';
-import type { Outcome } from '../destinations/outcome.js';
 
 /** Faults in a row, each on other messages, after which they are taken for the destination's. */
 export const STREAK = 3;

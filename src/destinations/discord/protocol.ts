@@ -1,8 +1,8 @@
-import { discordLayout } from '../../layout/discord.js';
 import { isRecord, parseJson } from '../../support/json.js';
 import type { Reply } from '../../support/post.js';
-import { type Carrier, postJson } from './carrier.js';
-import type { Outcome } from './outcome.js';
+import type { Target } from '../carrier.js';
+import { postJson } from '../http.js';
+import type { Outcome } from '../outcome.js';
 
 const DEAD_HOOK = new Map<unknown, string>([
   [10003, 'unknown channel'],
@@ -27,12 +27,9 @@ function classify({ status, body }: Reply): Outcome | undefined {
   return undefined;
 }
 
-export const discord: Carrier = {
-  layout: discordLayout,
-  send(body, target) {
-    // Without `wait`, Discord answers before it has saved the message.
-    const url = new URL(target.url ?? '');
-    url.searchParams.set('wait', 'true');
-    return postJson({ ...target, url: url.href }, { body: JSON.stringify(body) }, classify);
-  },
-};
+export function postToDiscord(body: object, target: Target): Promise<Outcome> {
+  // Without `wait`, Discord answers before it has saved the message.
+  const url = new URL(target.url ?? '');
+  url.searchParams.set('wait', 'true');
+  return postJson({ ...target, url: url.href }, { body: JSON.stringify(body) }, classify);
+}

@@ -1,7 +1,7 @@
-import { excerpt, plural } from '../support/text.js';
-import { type Card, runsOf } from './card.js';
-import { type Layout, partLabel } from './layout.js';
-import { fit, type Run, sliceRuns, textOf } from './runs.js';
+import type { Card } from '../../messages/card.js';
+import { excerpt, plural } from '../../support/text.js';
+import { type Layout, partLabel } from '../layout.js';
+import { fit, type Run, runsOf, sliceRuns, textOf } from '../runs.js';
 
 const CONTENT_LIMIT = 2000;
 const DESCRIPTION_LIMIT = 4096;

@@ -1,10 +1,10 @@
 // Visitors' text goes into rich_text and plain_text only, where nothing formats, links or mentions.
 import type { KnownBlock, RichTextBlock } from '@slack/types';
-import { excerpt, plural } from '../support/text.js';
+import { type Card, gistOf } from '../../messages/card.js';
+import { excerpt, plural } from '../../support/text.js';
+import { type Layout, partLabel } from '../layout.js';
+import { fit, type Run, runsOf, sliceRuns, textOf } from '../runs.js';
 import { fitsButton, messageButtons, retryButton } from './buttons.js';
-import { type Card, gistOf, runsOf } from './card.js';
-import { type Layout, partLabel } from './layout.js';
-import { fit, type Run, sliceRuns, textOf } from './runs.js';
 
 const TEXT_LIMIT = 3000;
 const BLOCK_LIMIT = 50;

@@ -1,4 +1,4 @@
-import type { Card } from './card.js';
+import type { Card } from '../messages/card.js';
 
 export interface PartOptions {
   /** How much of the card's text earlier parts carried. */

@@ -1,3 +1,4 @@
+import type { Card } from '../messages/card.js';
 import { characterBoundary } from '../support/text.js';
 
 /** A stretch of text in one style. */
@@ -8,6 +9,14 @@ export interface Run {
 
 /** The room that text takes in a post: its UTF-16 units once escaped. */
 export type Measure = (text: string) => number;
+
+/** The rows as running text: a short value beside its label, a long one below it. */
+export function runsOf({ rows }: Card): Run[] {
+  return rows.flatMap(({ label, value }, index) => {
+    const long = value.length > 80 || value.includes('\n');
+    return [{ text: `${index ? '\n' : ''}${label}:${long ? '\n' : ' '}`, bold: true }, { text: value }];
+  });
+}
 
 export function textOf(runs: readonly Run[]): string {
   return runs.map(({ text }) => text).join('');

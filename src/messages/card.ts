@@ -1,8 +1,7 @@
-import { type Input, inputsOf } from '../messages/inputs.js';
-import { checkPayload } from '../messages/schema.js';
-import { addressesOf, isMessage, nameOf } from '../messages/sender.js';
-import type { Extra, MessageType } from '../messages/type.js';
-import type { Run } from './runs.js';
+import { type Input, inputsOf } from './inputs.js';
+import { checkPayload } from './schema.js';
+import { addressesOf, isMessage, nameOf } from './sender.js';
+import type { Extra, MessageType } from './type.js';
 
 /** A message as a reader sees it, whatever shows it. */
 export interface Card {
@@ -99,14 +98,6 @@ function textOfSlackBody(body: unknown): string {
     return value;
   });
   return [...new Set(words)].join('\n').trim() || JSON.stringify(body);
-}
-
-/** The rows as running text: a short value beside its label, a long one below it. */
-export function runsOf({ rows }: Card): Run[] {
-  return rows.flatMap(({ label, value }, index) => {
-    const long = value.length > 80 || value.includes('\n');
-    return [{ text: `${index ? '\n' : ''}${label}:${long ? '\n' : ' '}`, bold: true }, { text: value }];
-  });
 }
 
 /** The value that says most about a message. */

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { runsOf, toCard } from '../../src/layout/card.ts';
-import { discordLayout } from '../../src/layout/discord.ts';
-import { textOf } from '../../src/layout/runs.ts';
-import { slackLayout } from '../../src/layout/slack.ts';
+import { discordLayout } from '../../src/destinations/discord/layout.ts';
+import { runsOf, textOf } from '../../src/destinations/runs.ts';
+import { slackLayout } from '../../src/destinations/slack/layout.ts';
+import { toCard } from '../../src/messages/card.ts';
 import { discordRefuses, isUnsafe, shownIn, slackRefusal, textNodes } from '../support/limits.js';
 import { ORDER } from '../support/types.js';
 

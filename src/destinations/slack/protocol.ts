@@ -1,7 +1,7 @@
-import { slackLayout } from '../../layout/slack.js';
 import type { Reply } from '../../support/post.js';
-import { type Carrier, postJson } from './carrier.js';
-import type { Outcome } from './outcome.js';
+import type { Target } from '../carrier.js';
+import { postJson } from '../http.js';
+import type { Outcome } from '../outcome.js';
 
 const GONE = { result: 'held', certain: true } as const;
 
@@ -32,12 +32,6 @@ function classify({ status, body, whole }: Reply): Outcome | undefined {
   return undefined;
 }
 
-export const slack: Carrier = {
-  layout: slackLayout,
-  takesRaw: true,
-  send: (body, target) => postJson(target, { body: JSON.stringify(body) }, classify),
-};
-
-export function isWorkflowUrl(url: string): boolean {
-  return /^\/(triggers|workflows)\//.test(new URL(url).pathname);
+export function postToSlack(body: object, target: Target): Promise<Outcome> {
+  return postJson(target, { body: JSON.stringify(body) }, classify);
 }

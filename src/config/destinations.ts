@@ -1,0 +1,80 @@
+// The settings of one destination, which follow from its kind.
+import { z } from 'zod';
+import { KINDS, kindOf } from '../destinations/index.js';
+import type { Complain, Destination } from '../destinations/kind.js';
+import { isRecord } from '../support/json.js';
+import { flag, number } from '../support/settings.js';
+
+const DEFAULT_KIND = 'slack';
+const NAMES = [...KINDS.keys(), 'handler'];
+const CUSTOM = /^custom:[\w-]+$/;
+
+export type GivenDestination = Pick<Destination, 'kind'> & Partial<Destination>;
+
+function schemaOf(kind: string, naming: z.ZodType<string>) {
+  const { settings, rate } = kindOf({ kind });
+  return z.strictObject({
+    kind: naming,
+    ...settings(),
+    rate: number
+      .refine((given) => given >= 0, 'must be 0 or more')
+      .optional()
+      .meta({ default: rate, description: 'Posts a second; 0 for no limit.' }),
+    digest: flag.optional().describe('Combine a backlog into fewer posts.'),
+  });
+}
+
+/** For editors, which are shown every kind. */
+export function anyDestination(): z.ZodType {
+  const naming = (kind: string) => (kind === DEFAULT_KIND ? z.literal(kind).default(kind) : z.literal(kind));
+  return z.union([
+    ...NAMES.map((kind) => schemaOf(kind, naming(kind))),
+    schemaOf('custom', z.string().regex(CUSTOM)),
+  ]);
+}
+
+/** Checks a destination against its own kind alone, so that no other kind's mistakes are listed. */
+export const destination = z.looseObject({}).transform((given, { issues }): GivenDestination => {
+  const complain: Complain = (key, message) =>
+    issues.push({ code: 'custom', path: [key], message, input: given });
+  const kind = kindNamedIn(given);
+  if (!NAMES.includes(kind) && !CUSTOM.test(kind)) {
+    complain('kind', `must be one of: ${NAMES.join(', ')}, custom:NAME`);
+    return z.NEVER;
+  }
+  const schema = schemaOf(kind, z.string());
+  const { data, error } = schema.safeParse({ ...withoutForeignKeys(given, schema.shape, complain), kind });
+  issues.push(...((error?.issues ?? []) as z.core.$ZodRawIssue[]));
+  return data ?? z.NEVER;
+});
+
+export function kindNamedIn(given: unknown): string {
+  const { kind = DEFAULT_KIND } = isRecord(given) ? given : {};
+  return typeof kind === 'string' ? kind : '';
+}
+
+/** A key of another kind is named as that, unless it is switched off or has no value. */
+function withoutForeignKeys(given: Record<string, unknown>, own: object, complain: Complain) {
+  const kept = Object.entries(given).filter(([key, value]) => {
+    if (Object.hasOwn(own, key)) return true;
+    const owners = [...KINDS].filter(([, { settings }]) => Object.hasOwn(settings(), key));
+    const isOn = value !== undefined && flag.safeParse(value).data !== false;
+    if (owners.length && isOn)
+      complain(key, `works only with kind: ${owners.map(([name]) => name).join(' or ')}`);
+    return !owners.length;
+  });
+  return Object.fromEntries(kept);
+}
+
+export function resolveDestination(
+  name: string,
+  given: GivenDestination,
+  unset: string[],
+  complain: Complain,
+): Destination {
+  const kind = kindOf(given);
+  const { rate = kind.rate, digest = true, install = false, buttons = false } = given;
+  const resolved = { name, ...given, rate, digest, install, buttons, unset };
+  kind.checkSettings(resolved, complain);
+  return resolved;
+}

@@ -1,0 +1,71 @@
+// What the kinds that post to a webhook have in common.
+import { parseRetryAfter, post, type Reply } from '../support/post.js';
+import { httpUrl } from '../support/settings.js';
+import { isLoopback } from '../support/url.js';
+import type { Target } from './carrier.js';
+import type { Complain, Destination, Finding } from './kind.js';
+import type { Outcome } from './outcome.js';
+
+export function urlSetting() {
+  return httpUrl
+    .optional()
+    .describe('The webhook URL. Write ${NAME} to read it from the environment or .env.');
+}
+
+export function hasUrl({ url, unset }: Destination): boolean {
+  return url !== undefined || unset.length > 0;
+}
+
+export function requireUrl(destination: Destination, complain: Complain): void {
+  if (!hasUrl(destination)) complain('url', 'is missing. Write url: ${NAME} and set NAME in .env');
+}
+
+/** What a service's webhook URLs look like. */
+export interface UrlShape {
+  service: string;
+  /** Absent for a service that people host themselves. */
+  hosts?: RegExp;
+  path: RegExp;
+  example: string;
+}
+
+/** Another host than the service's own may be a proxy, and is only warned of. */
+export function checkShape(url: URL, { service, hosts, path, example }: UrlShape): Finding | undefined {
+  const isOwnHost = hosts?.test(url.hostname);
+  if (isOwnHost !== false && path.test(url.pathname)) return checkEncryption(url);
+  return {
+    result: isOwnHost ? 'FAIL' : 'warn',
+    finding: `Its URL does not look like a ${service} webhook's.`,
+    fix: `Copy the whole URL, as in ${example}`,
+  };
+}
+
+export function checkEncryption({ protocol, href }: URL): Finding | undefined {
+  if (protocol !== 'http:' || isLoopback(href)) return undefined;
+  return { result: 'warn', finding: 'Its URL is not encrypted.', fix: 'Use https://.' };
+}
+
+/** Posts JSON. `classify` sees every reply, and leaves to the status what it does not recognise. */
+export async function postJson(
+  { url = '', timeout, dispatcher }: Target,
+  request: { body: string; headers?: Record<string, string> },
+  classify: (reply: Reply) => Outcome | undefined,
+): Promise<Outcome> {
+  const reply = await post(url, { ...request, timeout, dispatcher });
+  if (reply.status === undefined) return { result: 'unavailable', reason: reply.reason };
+  const { status } = reply;
+  const retryAfterMs =
+    status === 429 || status === 503 ? parseRetryAfter(reply.retryAfter, Date.now()) : undefined;
+  return { status, retryAfterMs, ...(classify(reply) ?? byStatus(status)) };
+}
+
+function byStatus(status: number): Outcome {
+  const reason = `HTTP ${status}`;
+  if (status < 300) return { result: 'accepted' };
+  if (status < 400)
+    return { result: 'held', reason: `${reason}: the URL redirects, so it is not a webhook's` };
+  if (status === 429) return { result: 'rate-limited', reason };
+  if (status >= 500 || [408, 409, 423, 425].includes(status)) return { result: 'unavailable', reason };
+  if (status === 410) return { result: 'held', certain: true, reason };
+  return { result: [400, 413, 422].includes(status) ? 'refused' : 'held', reason };
+}
