@@ -4,7 +4,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.js'],
     globalSetup: 'test/support/global-setup.js',
-    env: { METADATA_SERVER_DETECTION: 'none', HOOKPOST_LOG: 'silent' },
+    env: { METADATA_SERVER_DETECTION: 'none', HOOKPOST_LOG: 'silent', no_proxy: '*' },
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { isUnreadable } from '../support/encoding.js';
 import { HookpostError } from '../support/errors.js';
 import { isRecord, parseJson } from '../support/json.js';
+import { type ProxySettings, proxyIn } from '../support/network.js';
 import { isHttpUrl } from '../support/url.js';
 import { GARBLED_IN_ENV, type Variables } from './env-file.js';
 
@@ -30,6 +31,7 @@ export interface Environment {
   host?: string;
   port: number;
   logLevel?: string;
+  proxy?: ProxySettings;
 }
 
 export const DEFAULT_DATABASE = '.hookpost/queue.db';
@@ -101,6 +103,8 @@ export function parseEnvironment(variables: Variables): Environment {
     host: data.HOST,
     port: data.PORT,
     logLevel: data.HOOKPOST_LOG,
+    // A program that gives its own variables still runs behind its machine's proxy.
+    proxy: proxyIn(variables) ?? proxyIn(process.env),
   };
 }
 

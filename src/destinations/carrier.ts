@@ -1,5 +1,5 @@
-import type { Dispatcher } from 'undici';
 import type { Extra } from '../messages/type.js';
+import type { Network } from '../support/network.js';
 import type { Layout } from './layout.js';
 import type { Outcome } from './outcome.js';
 
@@ -16,7 +16,7 @@ export interface OutgoingMessage {
 export interface Target {
   url: string | undefined;
   timeout: number;
-  dispatcher?: Dispatcher;
+  network: Network;
 }
 
 /** Speaks one kind of destination's protocol. */

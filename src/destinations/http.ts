@@ -1,13 +1,18 @@
 // What the kinds that post to a webhook have in common.
+import { z } from 'zod';
 import { parseRetryAfter, post, type Reply } from '../support/post.js';
 import { httpUrl } from '../support/settings.js';
-import { isLoopback } from '../support/url.js';
+import { isLoopback, withEncodedLogin } from '../support/url.js';
 import type { Target } from './carrier.js';
 import type { Complain, Destination, Finding } from './kind.js';
 import type { Outcome } from './outcome.js';
 
 export function urlSetting() {
-  return httpUrl
+  return z
+    .string()
+    .trim()
+    .overwrite(withEncodedLogin)
+    .pipe(httpUrl)
     .optional()
     .describe('The webhook URL. Write ${NAME} to read it from the environment or .env.');
 }
@@ -47,11 +52,11 @@ export function checkEncryption({ protocol, href }: URL): Finding | undefined {
 
 /** Posts JSON. `classify` sees every reply, and leaves to the status what it does not recognise. */
 export async function postJson(
-  { url = '', timeout, dispatcher }: Target,
+  { url = '', timeout, network }: Target,
   request: { body: string; headers?: Record<string, string> },
   classify: (reply: Reply) => Outcome | undefined,
 ): Promise<Outcome> {
-  const reply = await post(url, { ...request, timeout, dispatcher });
+  const reply = await post(url, { ...request, timeout, network });
   if (reply.status === undefined) return { result: 'unavailable', reason: reply.reason };
   const { status } = reply;
   const retryAfterMs =

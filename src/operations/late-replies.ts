@@ -1,11 +1,11 @@
 // Answers to Slack commands and clicks that go through `response_url`. They are stored first, so that a
 // postman on any machine can finish what this process could not.
 import { isDeepStrictEqual } from 'node:util';
-import type { Dispatcher } from 'undici';
 import type { SharedRecord, SharedStore } from '../queue/store.js';
 import { backoff, MINUTE, SECOND } from '../support/duration.js';
 import { randomToken } from '../support/hash.js';
 import type { Log } from '../support/log.js';
+import type { Network } from '../support/network.js';
 import { parseRetryAfter, post } from '../support/post.js';
 import { withNotes } from './post-notes.js';
 
@@ -32,7 +32,7 @@ export interface Retry {
 export interface ReplyContext {
   shared: SharedStore;
   log: Log;
-  dispatcher?: Dispatcher;
+  network: Network;
 }
 
 const URL_LIFETIME = 30 * MINUTE;
@@ -55,13 +55,13 @@ export async function retryReply(context: ReplyContext, record: SharedRecord<Lat
 
 /** Resolves to undefined when the reply has arrived or never will. */
 export async function postReply(context: ReplyContext, reply: LateReply): Promise<Retry | undefined> {
-  const { log, dispatcher } = context;
+  const { log, network } = context;
   if (Date.now() >= reply.expiresAt)
     return void log.warn({}, 'A reply to Slack expired before it could be sent');
   const body = await currentBody(context, reply);
   if (!body) return backOff(reply);
 
-  const answer = await post(reply.url, { body: JSON.stringify(body), timeout: TIMEOUT, dispatcher });
+  const answer = await post(reply.url, { body: JSON.stringify(body), timeout: TIMEOUT, network });
   const { status } = answer;
   if (status === 200) return correctionOf(context, { ...reply, body });
   const passing = status === undefined || status === 429 || status >= 500;

@@ -1,10 +1,10 @@
-import type { Dispatcher } from 'undici';
 import type { Config } from '../config/config.js';
 import type { PostmanEvent } from '../operations/monitor.js';
 import type { Pace } from '../queue/destination-state.js';
 import type { Store } from '../queue/store.js';
 import type { Clock } from '../support/clock.js';
 import type { Log } from '../support/log.js';
+import type { Network } from '../support/network.js';
 
 /** What every part of one run or one worker is handed. */
 export interface Context {
@@ -12,7 +12,7 @@ export interface Context {
   store: Store;
   clock: Clock;
   log: Log;
-  dispatcher?: Dispatcher;
+  network: Network;
   /** Aborts when the postman is told to stop. */
   stopping: AbortSignal;
   /** Each `Retry-After` by pace key, known here before the queue has it. */

@@ -19,7 +19,7 @@ export interface PostmanOptions extends Extensions {
   /** Default: JSON lines on standard error. A pino logger fits. */
   log?: Log;
   clock?: Clock;
-  /** An undici dispatcher, for a proxy or your own certificates. */
+  /** An undici dispatcher, as for your own certificates. It wins over `HTTPS_PROXY`. */
   dispatcher?: Dispatcher;
   /** @internal False keeps a worker from noting its runs. */
   heartbeat?: boolean;
@@ -58,7 +58,8 @@ export function createPostman(options: PostmanOptions): Postman {
     const emit = (event: PostmanEvent) => {
       for (const listener of listeners) listener(event);
     };
-    return { config, store, clock, log, dispatcher, retryAfter, notesRuns, emit, stopping: stopper.signal };
+    const network = { dispatcher, proxy: config.env.proxy };
+    return { config, store, clock, log, network, retryAfter, notesRuns, emit, stopping: stopper.signal };
   }
 
   function untilDone<Result>(work: Promise<Result>): Promise<Result> {

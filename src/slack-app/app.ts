@@ -45,9 +45,10 @@ export function createSlackApp({
   const log = logFrom(given, config.env.logLevel);
   const { shared } = queue.store;
   const slackOrigin = config.env.slackBaseUrl ?? 'https://slack.com';
-  const replier = new Replier({ shared, log, dispatcher }, slackOrigin);
+  const network = { dispatcher, proxy: config.env.proxy };
+  const replier = new Replier({ shared, log, network }, slackOrigin);
   const commands = distinct([hookpostCommand(config, queue.store), ...own]);
-  const oauth = { config, shared, log, slackOrigin, dispatcher };
+  const oauth = { config, shared, log, slackOrigin, network };
 
   async function interact(request: Request, route: string): Promise<Response> {
     const receivedAt = Date.now();

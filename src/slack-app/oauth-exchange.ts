@@ -1,14 +1,14 @@
-import type { Dispatcher } from 'undici';
 import { z } from 'zod';
 import type { Config } from '../config/config.js';
 import { parseJson } from '../support/json.js';
+import type { Network } from '../support/network.js';
 import { post } from '../support/post.js';
 import { isHttpUrl } from '../support/url.js';
 
 export interface SlackClient {
   config: Config;
   slackOrigin: string;
-  dispatcher?: Dispatcher;
+  network: Network;
 }
 
 export const EXCHANGE_TIMEOUT = 10_000;
@@ -20,18 +20,14 @@ const grant = z.object({
 });
 
 /** What Slack granted for a code, or why it did not. */
-export async function exchange(
-  { config, slackOrigin, dispatcher }: SlackClient,
-  code: string,
-  baseUrl: string,
-) {
+export async function exchange({ config, slackOrigin, network }: SlackClient, code: string, baseUrl: string) {
   const { slackClientId, slackClientSecret } = config.env;
   const client = Buffer.from(`${slackClientId}:${slackClientSecret}`).toString('base64');
   const reply = await post(`${slackOrigin}/api/oauth.v2.access`, {
     body: new URLSearchParams({ code, redirect_uri: `${baseUrl}/slack/oauth` }).toString(),
     headers: { 'content-type': 'application/x-www-form-urlencoded', authorization: `Basic ${client}` },
     timeout: EXCHANGE_TIMEOUT,
-    dispatcher,
+    network,
   });
   if (reply.status === undefined) return reply.reason;
   const json = parseJson(reply.body);

@@ -1,5 +1,6 @@
-import type { Dispatcher } from 'undici';
-import { safeReason } from './errors.js';
+import { messageOf, safeReason } from './errors.js';
+import { dispatcherFor, loadHttpClient, type Network } from './network.js';
+import { loginOf } from './url.js';
 
 export interface PostRequest {
   body: string;
@@ -7,13 +8,13 @@ export interface PostRequest {
   headers?: Record<string, string>;
   /** For the whole exchange, the reply's body included. */
   timeout: number;
-  dispatcher?: Dispatcher;
+  network: Network;
 }
 
 export interface Reply {
   status: number;
   retryAfter: string | undefined;
-  /** At most the first 16 KiB. */
+  /** At most the first 64 KiB, which holds a reply that quotes the post. */
   body: string;
   /** False when the connection broke or timed out before the body's end. */
   whole: boolean;
@@ -25,10 +26,7 @@ export interface NoReply {
   reason: string;
 }
 
-const BODY_LIMIT = 16 * 1024;
-
-/** undici takes longer to load than a run over an empty queue takes. */
-export const loadHttpClient = () => import('undici');
+const BODY_LIMIT = 64 * 1024;
 
 /** One POST. Follows no redirect and never throws. */
 export async function post(url: string, options: PostRequest): Promise<Reply | NoReply> {
@@ -38,6 +36,7 @@ export async function post(url: string, options: PostRequest): Promise<Reply | N
   // undici holds an abort back while it is still connecting.
   const late = new Promise<never>((_, reject) => deadline.signal.addEventListener('abort', reject));
   try {
+    const dispatcher = await dispatcherFor(options.network);
     const reply = await Promise.race([
       late,
       request(url, {
@@ -50,23 +49,29 @@ export async function post(url: string, options: PostRequest): Promise<Reply | N
           ...options.headers,
         },
         signal: deadline.signal,
-        dispatcher: options.dispatcher,
+        dispatcher,
       }),
     ]);
     const retryAfter = [reply.headers['retry-after']].flat()[0];
     return { status: reply.statusCode, retryAfter, ...(await readStart(reply.body)) };
   } catch (error) {
-    const reason = deadline.signal.aborted ? 'timeout' : `network error (${safeReason(error)})`;
+    const reason = deadline.signal.aborted ? 'timeout' : `network error (${causeOf(error)})`;
     return { status: undefined, reason };
   } finally {
     clearTimeout(timer);
   }
 }
 
-function basicAuth({ username, password }: URL): Record<string, string> {
-  if (!username && !password) return {};
-  const pair = decodeURIComponent(`${username}:${password}`);
-  return { authorization: `Basic ${Buffer.from(pair).toString('base64')}` };
+/** undici's own code for a proxy's refusal says only that the request was aborted. */
+function causeOf(error: unknown): string {
+  const [, status] = /^Proxy response \((\d+)\)/.exec(messageOf(error)) ?? [];
+  return status ? `the proxy answered HTTP ${status}` : safeReason(error);
+}
+
+function basicAuth(url: URL): Record<string, string> {
+  const login = loginOf(url);
+  if (!login) return {};
+  return { authorization: `Basic ${Buffer.from(`${login.user}:${login.password}`).toString('base64')}` };
 }
 
 async function readStart(stream: AsyncIterable<Buffer>): Promise<Pick<Reply, 'body' | 'whole'>> {

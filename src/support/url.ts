@@ -5,3 +5,44 @@ export function isHttpUrl(value: string): boolean {
 export function isLoopback(url: string): boolean {
   return /^((.+\.)?localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
 }
+
+/**
+ * People paste a password as it is, with any `%`, `/`, `?`, `#` or space. This gives the URL with its user and
+ * password percent-encoded, and leaves one that is right already as it was written.
+ */
+export function withEncodedLogin(text: string): string {
+  const [, scheme = '', rest = ''] = /^([a-z\d]+:\/\/)(.*)$/i.exec(text) ?? [];
+  const end = endOfLogin(scheme, rest);
+  const login = rest.slice(0, Math.max(end, 0)).toWellFormed();
+  const decoded = percentDecoded(login);
+  if (decoded !== undefined && !/[/?#\\\s]/.test(login)) return text;
+
+  const [user = '', ...password] = login.split(':');
+  const parts = password.length ? [user, password.join(':')] : [user];
+  const encoded = parts.map((part) => encodeURIComponent(percentDecoded(part) ?? part));
+  return scheme + encoded.join(':') + rest.slice(end);
+}
+
+/** Where the `@` after the user and password stands; -1 if there are none. */
+function endOfLogin(scheme: string, rest: string): number {
+  const [authority = ''] = rest.split(/[/?#\\]/, 1);
+  const standard = authority.lastIndexOf('@');
+  if (!authority.includes(':')) return standard;
+  // An `@` further on may belong to the path or the query, but only of a web address that reads well as it is.
+  const isCutShort = authority.endsWith(':') || rest[authority.length] === '#';
+  const readsWell = /^http/i.test(scheme) && URL.canParse(scheme + rest) && !isCutShort;
+  return readsWell ? standard : rest.lastIndexOf('@');
+}
+
+export function loginOf({ username, password }: URL): { user: string; password: string } | undefined {
+  if (!username && !password) return undefined;
+  return { user: percentDecoded(username) ?? username, password: percentDecoded(password) ?? password };
+}
+
+function percentDecoded(text: string): string | undefined {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return undefined;
+  }
+}

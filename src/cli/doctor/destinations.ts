@@ -108,5 +108,5 @@ function postTest(config: Config, destination: Destination, url: string) {
     rows: [{ label: 'Result', value: text }],
   };
   const body = noticeBody(carrier, card, { type: 'hookpost.test', payload: { text } });
-  return carrier.send(body, { url, timeout: config.postman.timeout });
+  return carrier.send(body, { url, timeout: config.postman.timeout, network: { proxy: config.env.proxy } });
 }

@@ -10,7 +10,7 @@ import {
 import type { SharedRecord } from '../../queue/store.js';
 import { backOffTime, isProbeTooLate } from '../../queue/stored-times.js';
 import { MINUTE } from '../../support/duration.js';
-import { loadHttpClient } from '../../support/post.js';
+import { loadHttpClient } from '../../support/network.js';
 import type { DestinationContext } from './context.js';
 import { STREAK } from './trouble.js';
 

@@ -27,12 +27,12 @@ export async function send(
   ids: string[],
   timeout: number,
 ): Promise<Sent> {
-  const { clock, dispatcher, log, emit, destination, carrier } = context;
+  const { clock, network, log, emit, destination, carrier } = context;
   const startedAt = clock.now();
   const outcome = await carrier.send(body, {
     url: urlOf(destination, state),
     timeout,
-    dispatcher,
+    network,
   });
   const { result, status, reason, retryAfterMs } = outcome;
   const fields = { destination: destination.name, ids, status, reason, retryAfterMs };

@@ -9,7 +9,7 @@ const LOOK_AHEAD = 5 * MINUTE;
 const PAGE = 50;
 
 /** Posts late replies that wait, and deletes expired records. Resolves to when more is due. */
-export async function keepHouse({ store, clock, log, dispatcher }: Context): Promise<number> {
+export async function keepHouse({ store, clock, log, network }: Context): Promise<number> {
   const records = await store.shared.due(clock.now() + LOOK_AHEAD, PAGE);
 
   async function attendTo(record: SharedRecord): Promise<number> {
@@ -18,7 +18,7 @@ export async function keepHouse({ store, clock, log, dispatcher }: Context): Pro
     if (key === ALERTS_KEY) return Infinity;
     if (kindOf(key) === 'reply' && reply.value.url) {
       if (dueAt > clock.now()) return dueAt;
-      return (await retryReply({ shared: store.shared, log, dispatcher }, reply))?.dueAt ?? Infinity;
+      return (await retryReply({ shared: store.shared, log, network }, reply))?.dueAt ?? Infinity;
     }
     const removed = dueAt <= clock.now() && (await store.shared.remove(record));
     return removed && records.length === PAGE ? clock.now() : Infinity;

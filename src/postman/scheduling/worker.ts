@@ -1,7 +1,7 @@
 import { isBilled } from '../../config/config.js';
 import { dueTimes, type Stored } from '../../queue/message.js';
 import { MINUTE } from '../../support/duration.js';
-import { loadHttpClient } from '../../support/post.js';
+import { loadHttpClient } from '../../support/network.js';
 import { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Outlet } from '../delivery/context.js';

@@ -48,6 +48,7 @@ const CURES: [cause: RegExp, cure: string][] = [
 function call({ env, apiKey, headers }: Browser, method: string, body: object): Promise<Answer> {
   const origin = env.authEmulator ? `http://${env.authEmulator}/` : 'https://';
   return request(
+    env,
     `${origin}identitytoolkit.googleapis.com/v1/accounts:${method}?key=${encodeURIComponent(apiKey)}`,
     {
       method: 'POST',

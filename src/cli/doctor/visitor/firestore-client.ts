@@ -24,6 +24,7 @@ const NEVER = { currentDocument: { updateTime: '2001-01-01T00:00:00Z' } };
 export class FirestoreClient {
   readonly uid: string;
   readonly #queue: Config['queue'];
+  readonly #env: Config['env'];
   readonly #root: string;
   readonly #url: string;
   readonly #headers: Record<string, string>;
@@ -36,6 +37,7 @@ export class FirestoreClient {
       : 'https://firestore.googleapis.com';
     this.uid = account?.uid ?? 'nobody';
     this.#queue = queue;
+    this.#env = env;
     this.#root = `projects/${env.firebaseProjectId}/databases/${queue.databaseId}/documents`;
     this.#url = `${origin}/v1/${this.#root}`;
     this.#headers = { ...headers, ...(account && { authorization: `Bearer ${account.token}` }) };
@@ -98,7 +100,11 @@ export class FirestoreClient {
 
   async #call(method: string, body: object): Promise<boolean> {
     const headers = { ...this.#headers, 'content-type': 'application/json' };
-    const answer = await request(this.#url + method, { method: 'POST', headers, body: JSON.stringify(body) });
+    const answer = await request(this.#env, this.#url + method, {
+      method: 'POST',
+      headers,
+      body: JSON.stringify(body),
+    });
     const { status, message } = errorOf(answer);
     const isOfDatabase = blamesDatabase(String(message)) || /has not been used/i.test(String(message));
     const failedOnlyByPrecondition =

@@ -1,20 +1,31 @@
+import type { RequestInit } from 'undici';
+import type { Environment } from '../../../config/environment.js';
 import { SECOND } from '../../../support/duration.js';
 import { safeReason } from '../../../support/errors.js';
 import { MAX_BYTES, readUpTo } from '../../../support/limits.js';
+import { dispatcherFor, loadHttpClient } from '../../../support/network.js';
+import { isLoopback } from '../../../support/url.js';
 
 export interface Answer {
   /** 0 when none came, and then `text` says why. */
   status: number;
-  headers: Headers;
+  headers: Pick<Headers, 'get'>;
   text: string;
 }
 
 const PATIENCE = 15 * SECOND;
 
 /** One request, as a browser makes it. It follows no redirect unless told to, and never throws. */
-export async function request(url: string, init: RequestInit = {}): Promise<Answer> {
+export async function request({ proxy }: Environment, url: string, init: RequestInit = {}): Promise<Answer> {
   try {
-    const reply = await fetch(url, { redirect: 'manual', ...init, signal: AbortSignal.timeout(PATIENCE) });
+    const { fetch } = await loadHttpClient();
+    const dispatcher = isLoopback(url) ? undefined : await dispatcherFor({ proxy });
+    const reply = await fetch(url, {
+      redirect: 'manual',
+      ...init,
+      dispatcher,
+      signal: AbortSignal.timeout(PATIENCE),
+    });
     const body = reply.body && (await readUpTo(reply.body, MAX_BYTES.message));
     return { status: reply.status, headers: reply.headers, text: body?.toString() ?? '' };
   } catch (error) {

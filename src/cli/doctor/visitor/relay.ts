@@ -19,7 +19,7 @@ const SAME_QUEUE = 'Run this where `hookpost serve` runs, with its HOOKPOST_DB o
 export async function walkRelay(walk: Walk): Promise<string | undefined> {
   const { config, store, checks, message } = walk;
   const url = await addressOf(config);
-  const script = await request(`${url}/hookpost.js`);
+  const script = await request(config.env, `${url}/hookpost.js`);
   const problem = whyNoRelay(url, script, config.env.port);
   checks.push(problem ?? checkAddress(config, url));
   if (problem) return undefined;
@@ -28,7 +28,7 @@ export async function walkRelay(walk: Walk): Promise<string | undefined> {
   const form = `${url}/f/${message.type.name}`;
   const allowed: string[] = [];
   for (const origin of config.relay.origins.map(siteOf)) {
-    const check = await checkOrigin(url, form, origin);
+    const check = await checkOrigin(config, url, form, origin);
     checks.push(check);
     if (check.result === 'ok') allowed.push(origin);
   }
@@ -98,17 +98,17 @@ function checkScript(config: Config, { text, headers }: Answer): Check {
     : fail('script', 'The relay runs with other types or fields than these settings have.', fix);
 }
 
-async function checkOrigin(url: string, form: string, origin: string): Promise<Check> {
+async function checkOrigin({ env }: Config, url: string, form: string, origin: string): Promise<Check> {
   const name = 'preflight';
   // Asked first because, unlike a preflight, it is not counted as a refusal.
-  const listed = await request(`${url}/origin`, { headers: { origin } });
+  const listed = await request(env, `${url}/origin`, { headers: { origin } });
   if (listed.status === 403) return fail(name, `The relay refuses ${origin}.`, RESTART);
   const headers = {
     origin,
     'access-control-request-method': 'POST',
     'access-control-request-headers': 'idempotency-key',
   };
-  const answer = await request(form, { method: 'OPTIONS', headers });
+  const answer = await request(env, form, { method: 'OPTIONS', headers });
   const takesHeader = /idempotency-key|\*/i.test(answer.headers.get('access-control-allow-headers') ?? '');
   const isOk = answer.status >= 200 && answer.status < 300;
   if (isOk && takesHeader && allows(answer, origin)) return pass(name, `${origin} may post`);
@@ -126,7 +126,11 @@ async function submit(walk: Walk, store: Store, form: string, origin: string): P
   const body = new URLSearchParams({ _subject: message.subject });
   for (const [name, value] of Object.entries(message.payload))
     for (const item of [value].flat()) body.append(name, String(item));
-  const answer = await request(form, { method: 'POST', body, headers: { origin, accept: 'text/html' } });
+  const answer = await request(walk.config.env, form, {
+    method: 'POST',
+    body,
+    headers: { origin, accept: 'text/html' },
+  });
 
   // A redirect does not give the id. The relay's clock may be behind this machine's.
   const search = { text: message.mark, since: Date.now() - HOUR, limit: 1 };
@@ -135,7 +139,7 @@ async function submit(walk: Walk, store: Store, form: string, origin: string): P
   checks.push(checkForm(answer, origin, id !== undefined));
   const location = answer.headers.get('location');
   if (answer.status === 303)
-    checks.push(await checkRedirect(URL.parse(location ?? '', form)?.href, message.type.next));
+    checks.push(await checkRedirect(walk.config, URL.parse(location ?? '', form)?.href, message.type.next));
   return id;
 }
 
@@ -161,12 +165,16 @@ function checkForm(answer: Answer, origin: string, isStored: boolean): Check {
   return fail('form', finding, 'Have the proxy pass Origin on, and add no CORS headers of its own.');
 }
 
-async function checkRedirect(url: string | undefined, next: string | undefined): Promise<Check> {
+async function checkRedirect(
+  { env }: Config,
+  url: string | undefined,
+  next: string | undefined,
+): Promise<Check> {
   const fix = next ? "Correct the type's `next`." : 'Set relay.url, and have the proxy pass /thanks on.';
   if (!url) return fail('redirect', 'The answer to the form names no page.', fix);
   if (next && url !== next)
     return fail('redirect', `The visitor is sent to ${url}, and not to \`next\`.`, RESTART);
-  const answer = await request(url, { redirect: 'follow', headers: { accept: 'text/html' } });
+  const answer = await request(env, url, { redirect: 'follow', headers: { accept: 'text/html' } });
   if (answer.status === 200) return pass('redirect', `the visitor lands on ${url}`);
   // A site may turn programs away, and still show the page to people.
   const mayBeForPeople = next !== undefined && [401, 403, 429].includes(answer.status);
