@@ -1,4 +1,5 @@
 import type { Destination } from '../destinations/kind.js';
+import { destinationsOf } from '../messages/routes.js';
 import type { MessageType } from '../messages/type.js';
 import { HookpostError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
@@ -48,7 +49,10 @@ export function sharedCollection(config: Pick<Config, 'queue'>): string {
 
 /** Names which type goes where. */
 export function planOf({ types }: Pick<Config, 'types'>): string {
-  const table = [...types.values()].map(({ name, to }) => `${name}>${to.toSorted()}`);
+  const table = [...types.values()].map(({ name, to, routes }) => {
+    const ways = routes.map((route) => ` ${JSON.stringify(route.when)}>${route.to.toSorted()}`);
+    return `${name}>${to.toSorted()}${ways.join('')}`;
+  });
   return fingerprint(table.sort().join(' ')).slice(0, 12);
 }
 
@@ -62,8 +66,14 @@ export function firstSite({ origins }: Pick<Config['relay'], 'origins'>): string
   return origins.find((origin) => !origin.includes('*'));
 }
 
-export function sendsTo({ types }: Pick<Config, 'types'>, type: string, destination: string): boolean {
-  return types.get(type)?.to.includes(destination) ?? false;
+/** Every destination that a type leads to, by any route; none for a type that the settings lack. */
+export function waysOf({ types }: Pick<Config, 'types'>, name: string): string[] {
+  const type = types.get(name);
+  return type ? destinationsOf(type) : [];
+}
+
+export function sendsTo(config: Pick<Config, 'types'>, type: string, destination: string): boolean {
+  return waysOf(config, type).includes(destination);
 }
 
 /** Firestore bills each read and write, so some things are done more seldom there. */

@@ -22,6 +22,14 @@ export function problemsOf(issue: z.core.$ZodIssue, settings: unknown): Problem[
         path: [...path, key],
         message: `is an unknown key. The nearest valid key is "${nearest(key, keysAt(path, settings))}"`,
       }));
+    case 'invalid_union': {
+      // Where only one shape gets as far as its keys, that is the one that was meant.
+      const isInside = (inner: z.core.$ZodIssue) =>
+        inner.path.length > 0 || inner.code === 'unrecognized_keys';
+      const meant = issue.errors.find((issues) => issues.every(isInside));
+      if (!meant) return [{ path, message: issue.message }];
+      return meant.flatMap((inner) => problemsOf({ ...inner, path: [...path, ...inner.path] }, settings));
+    }
     case 'invalid_key':
       return [{ path, message: `is not a valid name: it ${issue.issues[0]?.message}` }];
     case 'invalid_value':

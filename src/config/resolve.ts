@@ -8,6 +8,7 @@ import { nearest } from '../support/text.js';
 import { type Config, type Destination, sharedCollection } from './config.js';
 import { resolveDestination } from './destinations.js';
 import type { Path } from './problems.js';
+import { resolveRoute } from './routes.js';
 import type { Settings } from './schema.js';
 
 export interface Resolving {
@@ -63,15 +64,22 @@ function resolveType(
   const to = [...new Set(given.to ?? implied)];
   const fields = resolveFields(['types', name, 'fields'], given.fields, context);
 
-  if (!to.length) complain('to', `must name at least one of: ${destinations.join(', ')}`);
-  for (const target of given.to ?? []) checkReference(['types', name, 'to'], target, destinations, context);
+  const routes = given.routes.map((route, index) => {
+    const path = ['types', name, 'routes', index];
+    checkDestinations([...path, 'to'], route.to, destinations, context);
+    return resolveRoute(route, index, fields, (inner, message) =>
+      context.complain([...path, ...inner], message),
+    );
+  });
+
+  checkDestinations(['types', name, 'to'], to, destinations, context);
   if (raw && senders !== 'server')
     complain('senders', 'must be server: a raw Slack body can ping and link anything');
   if (raw && fields.length) complain('fields', 'cannot be used with raw: true');
   if (!raw && token !== undefined) complain('token', 'works only with raw: true');
   const title = given.title ?? `New ${name} message`;
   const words = resolveWords(given.words);
-  return { name, title, to, senders, strict, raw, fields, honeypot, hide, next, words, token };
+  return { name, title, to, routes, senders, strict, raw, fields, honeypot, hide, next, words, token };
 }
 
 /** To a visitor, a required field that is missing and one that is empty are the same. */
@@ -100,6 +108,11 @@ function resolveFields(path: Path, given: GivenType['fields'], { complain, keysO
     }
   }
   return fields;
+}
+
+function checkDestinations(path: Path, to: string[], destinations: string[], context: Resolving): void {
+  if (!to.length) context.complain(path, `must name at least one of: ${destinations.join(', ')}`);
+  for (const name of to) checkReference(path, name, destinations, context);
 }
 
 function checkReference(path: Path, name: string, destinations: string[], { complain }: Resolving): void {

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { KINDS as FIELD_KINDS } from '../messages/kinds/index.js';
 import type { SettingSchemas } from '../messages/kinds/kind.js';
 import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../messages/words.js';
+import { MAX_NAMES } from '../support/limits.js';
 import {
   duration,
   filledText,
@@ -15,6 +16,7 @@ import {
   whole,
 } from '../support/settings.js';
 import { anyDestination, destination } from './destinations.js';
+import { route } from './routes.js';
 import { name, named, origin } from './values.js';
 
 const ofFields: SettingSchemas<z.ZodType> = {
@@ -49,7 +51,14 @@ const words = z.strictObject(Object.fromEntries(wordKeys.map((key) => [key, fill
 
 const type = z.strictObject({
   title: filledText.optional().describe('The heading of each post.'),
-  to: listOf(z.string()).optional().describe('Destinations. May be left out when there is only one.'),
+  to: listOf(z.string())
+    .optional()
+    .describe('Destinations, when no route matches. May be left out when there is only one.'),
+  routes: z
+    .array(route, 'must be a list')
+    .max(MAX_NAMES, `has more than ${MAX_NAMES} entries`)
+    .default([])
+    .describe('The first whose conditions hold chooses the destinations.'),
   senders: z.enum(['anyone', 'signed-in', 'server']).optional().describe('Who may send this type.'),
   strict: flag.default(false).describe('Refuse undeclared fields.'),
   raw: flag.default(false).describe('The payload is a finished Slack body. For servers only.'),

@@ -25,8 +25,9 @@ export function substitute(settings: unknown, variables: Variables): Substituted
     if (typeof value === 'string') return replace(reveal(value), path);
     if (Array.isArray(value)) return value.map((item, index) => visit(item, [...path, index]));
     if (!isRecord(value)) return value;
-    // A destination, type or field that is only a name is a mistake, not an absence.
-    const named = ['destinations', 'types', 'fields'].includes(String(path.at(-1)));
+    // A destination, type, field or condition that is only a name is a mistake, not an absence.
+    const isCondition = path[2] === 'routes' && path[4] === 'when';
+    const named = isCondition || ['destinations', 'types', 'fields'].includes(String(path.at(-1)));
     const entries = Object.entries(value).filter(([, item]) => named || item !== null);
     for (const [key] of entries) checkReadable(key, [...path, key]);
     return Object.fromEntries(entries.map(([key, item]) => [reveal(key), visit(item, [...path, key])]));

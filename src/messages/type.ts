@@ -4,8 +4,9 @@ import type { Words } from './words.js';
 export interface MessageType {
   name: string;
   title: string;
-  /** Names of destinations. */
+  /** Names of destinations, for a message that no route takes. */
   to: string[];
+  routes: Route[];
   senders: 'anyone' | 'signed-in' | 'server';
   /** Refuse undeclared fields instead of keeping them in `extra`. */
   strict: boolean;
@@ -21,6 +22,24 @@ export interface MessageType {
   words: Words;
   /** The secret in the path of `/hook/:type/:token`. */
   token?: string;
+}
+
+export interface Route {
+  /** Its number and its conditions, in words. */
+  name: string;
+  when: Condition[];
+  to: string[];
+}
+
+/** What a route asks of one field. */
+export interface Condition {
+  field: string;
+  is?: (string | number | boolean)[];
+  min?: number;
+  max?: number;
+  contains?: string[];
+  endsWith?: string[];
+  filled?: boolean;
 }
 
 /** A value that came with a message although its type declares no such field. */

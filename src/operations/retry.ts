@@ -1,4 +1,5 @@
-import { type Config, planOf, sendsTo } from '../config/config.js';
+import { type Config, planOf, waysOf } from '../config/config.js';
+import { routeOf } from '../messages/routes.js';
 import { changeMessages } from '../queue/change.js';
 import { deliveriesOf, dropDeliveries, withDestinations } from '../queue/deliveries.js';
 import { changeDestination, reopened } from '../queue/destination-state.js';
@@ -96,21 +97,24 @@ function revive(
     ...(click && { retried: click }),
     mark: mark?.as === 'spam' ? undefined : mark,
   });
-  if (message.read || !deliveries.length || !config.types.has(message.type)) return revived;
+  const type = config.types.get(message.type);
+  if (message.read || !deliveries.length || !type) return revived;
 
   // Routed here, because the postman that finds it first may have yesterday's settings.
+  const taken = routeOf(type, message);
   const widened = track(revived, {
-    to: withDestinations(revived, config, now) ?? revived.hookpost?.to ?? {},
+    route: taken.name,
+    to: withDestinations(revived, taken.to, config, now) ?? revived.hookpost?.to ?? {},
   });
-  const unwanted = again.map(([name]) => name).filter((name) => !sendsTo(config, message.type, name));
-  const reason = `retried under settings that do not send ${message.type} there`;
+  const unwanted = again.map(([name]) => name).filter((name) => !taken.to.includes(name));
+  const reason = `retried under settings that do not send ${taken.name ? 'this message' : message.type} there`;
   return track(dropDeliveries(widened, unwanted, reason, now), { plan: planOf(config) });
 }
 
 /** Ends the back-off of the types' destinations. The write also wakes every worker. */
 async function reopen(config: Config, store: Store, types: ReadonlySet<string>): Promise<void> {
   if (types.size) await askForSweep(store.shared);
-  for (const name of new Set([...types].flatMap((type) => config.types.get(type)?.to ?? []))) {
+  for (const name of new Set([...types].flatMap((type) => waysOf(config, type)))) {
     await changeDestination(store.shared, name, reopened);
   }
 }

@@ -29,6 +29,7 @@ export function viewOf(message: Message) {
     reason: tracking?.reason ?? (reasons.join('; ') || undefined),
     mark: tracking?.mark && { ...tracking.mark, at: iso(tracking.mark.at) },
     retried: tracking?.retried && { ...tracking.retried, at: iso(tracking.retried.at) },
+    route: tracking?.route,
     destinations,
     attempts: (tracking?.history ?? []).map((attempt) => ({ ...attempt, at: iso(attempt.at) })),
   };
@@ -42,6 +43,7 @@ export function fateRows({
   reason,
   mark,
   retried,
+  route,
   destinations,
 }: MessageView): [label: string, value: string][] {
   const who = ({ by, name, at }: NonNullable<MessageView['retried']>) =>
@@ -51,6 +53,7 @@ export function fateRows({
   ];
   if (mark) rows.push(['Marked', `${mark.as} ${who(mark)}`]);
   if (retried) rows.push(['Retried', who(retried)]);
+  if (route) rows.push(['Route', route]);
   for (const { name, state: own, finishedAt, nextTryAt, reason: why } of destinations) {
     const when = finishedAt ? ` at ${finishedAt}` : nextTryAt ? `, due ${nextTryAt}` : '';
     rows.push([`To ${name}`, `${own}${when}${why ? ` (${why})` : ''}`]);

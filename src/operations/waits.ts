@@ -1,5 +1,6 @@
 // Why messages wait. The postman's alerts, `status`, `doctor` and `/healthz` all say it in these words.
-import { type Config, type Destination, planOf, sendsTo } from '../config/config.js';
+import { type Config, type Destination, planOf, sendsTo, waysOf } from '../config/config.js';
+import { routeOf } from '../messages/routes.js';
 import { lastAttempt, pendingNames, waitingSince } from '../queue/deliveries.js';
 import {
   type DestinationState,
@@ -166,8 +167,8 @@ async function stillSetAside(store: Store, { setAside = [] }: Heartbeat): Promis
 
 /** Whether the postmen that have run lately all have these very routes. */
 function agrees(config: Config, heartbeat: Heartbeat, now: number): boolean {
-  const own = [...config.types.values()].flatMap(({ name, to }) =>
-    to.map((each) => lastSeen(heartbeat, name, each)),
+  const own = [...config.types.keys()].flatMap((name) =>
+    waysOf(config, name).map((each) => lastSeen(heartbeat, name, each)),
   );
   const allRun = own.every((seen) => seen && now < silentAt(seen, config.postman.alertAfter));
   return allRun && own.length === Object.keys(heartbeat.routes ?? {}).length;
@@ -189,12 +190,13 @@ export async function unattendedWaits(
 
   function waitAt(message: Stored, destination?: string): Wait | undefined {
     const { type } = message;
-    const ours = destination === undefined ? config.types.has(type) : sendsTo(config, type, destination);
+    const known = config.types.get(type);
+    const ours = destination === undefined ? known !== undefined : sendsTo(config, type, destination);
     const seen = lastSeen(heartbeat, type, destination);
     // A type that nobody has had is failed by the next pass.
     if (!ours && (seen || destination !== undefined)) return waitForOtherSettings(message, destination);
 
-    const ways = destination === undefined ? (config.types.get(type)?.to ?? []) : [destination];
+    const ways = destination === undefined ? (known ? routeOf(known, message).to : []) : [destination];
     const since = waitingSince(message, destination);
     if (now - since < alertAfter || (ways.length && ways.every((name) => paused.has(name)))) return undefined;
     if (quiet) return { cause: 'no-postman', reason: 'no postman is running', since, messageId: message.id };

@@ -59,17 +59,17 @@ export function deliveredAt(now: number, { attempts, target, added }: Delivery):
 }
 
 /**
- * The deliveries with one more for each destination of the message's type that has none; undefined if none is
+ * The deliveries with one more for each `wanted` destination that has none; undefined if none is
  * missing. `lastTarget` says where a destination that these settings lack was last known to lead.
  */
 export function withDestinations(
   message: Message,
+  wanted: readonly string[],
   config: Config,
   now: number,
   lastTarget: (name: string) => string | undefined = () => undefined,
 ): Record<string, Delivery> | undefined {
   const known = deliveriesOf(message);
-  const wanted = config.types.get(message.type)?.to ?? [];
   const missing = wanted.filter((name) => !known.some(([each]) => each === name));
   if (!missing.length) return undefined;
 

@@ -44,6 +44,8 @@ export interface Tracking {
   state: State;
   /** Names the settings that last changed `to`. Absent until a postman has routed the message. */
   plan?: string;
+  /** The route that those settings chose, in words. */
+  route?: string;
   to: Record<string, Delivery>;
   history: Attempt[];
   /** Why the message failed before it reached any destination. */

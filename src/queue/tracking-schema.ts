@@ -22,6 +22,7 @@ const attempt = z.looseObject({ at: ms, destination: z.string(), result: z.strin
 
 const optionalParts = {
   plan: z.string().optional(),
+  route: z.string().optional(),
   reason: z.string().optional(),
   notBefore: ms.optional(),
   retried: z.looseObject({ by: z.string(), at: ms }).optional(),

@@ -1,4 +1,4 @@
-import { type Config, isBilled } from '../../config/config.js';
+import { type Config, isBilled, waysOf } from '../../config/config.js';
 import {
   HEARTBEAT_KEY,
   type Heartbeat,
@@ -41,8 +41,8 @@ export class Roster {
     this.#context = context;
     this.every = intervalOf(context.config);
     this.#own = new Map(
-      [...types.values()].flatMap(({ name, to }) =>
-        to.map((each) => [routeKey(name, each), targetNamed(each)]),
+      [...types.keys()].flatMap((name) =>
+        waysOf(context.config, name).map((each) => [routeKey(name, each), targetNamed(each)]),
       ),
     );
   }

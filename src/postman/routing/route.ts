@@ -2,6 +2,8 @@
 // settings never undo each other's work. Each step gives back the very same message when it has nothing to change.
 import { type Config, sendsTo } from '../../config/config.js';
 import { hasFilledHoneypot } from '../../messages/extra.js';
+import { routeOf } from '../../messages/routes.js';
+import type { MessageType } from '../../messages/type.js';
 import {
   askedTime,
   deliveriesOf,
@@ -40,7 +42,7 @@ export async function route(given: Stored, routing: Routing): Promise<Stored> {
   const problem = isFirstTime ? problemWith(type, message) : undefined;
   if (problem) return fail(message, problem, routing);
 
-  const routed = dropAbandoned(addDestinations(message, routing), routing);
+  const routed = dropAbandoned(addDestinations(message, type, routing), routing);
   // The relay has looked at its own messages. A marked one keeps its destinations, so that a release stands.
   const isCaught = isFirstTime && !message.via && hasFilledHoneypot(type, message.extra);
   return isCaught ? caughtByHoneypot(routed, now) : mendTimes(routed, routing);
@@ -63,9 +65,13 @@ function fail(message: Stored, reason: string, { plan, now }: Routing): Stored {
   return track(dropDeliveries(message, pendingNames(message), reason, now), { plan, reason });
 }
 
-function addDestinations(message: Stored, { config, plan, roster, now }: Routing): Stored {
-  const to = withDestinations(message, config, now, (name) => roster.lastTarget(message.type, name));
-  if (to) return track(message, { plan, to, reason: undefined, notBefore: askedTime(message) });
+function addDestinations(message: Stored, type: MessageType, { config, plan, roster, now }: Routing): Stored {
+  const taken = routeOf(type, message);
+  const to = withDestinations(message, taken.to, config, now, (name) =>
+    roster.lastTarget(message.type, name),
+  );
+  if (to)
+    return track(message, { plan, route: taken.name, to, reason: undefined, notBefore: askedTime(message) });
   return message.hookpost?.plan === undefined ? track(message, { plan, reason: undefined }) : message;
 }
 

@@ -1,5 +1,6 @@
 // From the stored test message to each of its destinations.
 import { type Destination, destinationNamed, openTypes, planOf } from '../../../config/config.js';
+import { destinationsOf, routeOf } from '../../../messages/routes.js';
 import { lastRun } from '../../../operations/heartbeat.js';
 import { destinationStatus, explainDestination } from '../../../operations/status.js';
 import { cureOfHold } from '../../../operations/waits.js';
@@ -13,6 +14,7 @@ import { SECOND } from '../../../support/duration.js';
 import { note } from '../../terminal.js';
 import { QUIET_AT_MOST } from '../backlog.js';
 import { type Check, fail, pass, warn } from '../check.js';
+import { ordinaryPayload } from './samples.js';
 import type { Walk } from './walk.js';
 
 /** Long enough for a postman that runs every minute; and where none has run lately, for one that is just starting. */
@@ -60,7 +62,9 @@ async function fatesOf(
       { check: fail('delivery', `No postman took the test message within ${seconds}.`, fix), isFinal: false },
     ];
   }
-  const destinations = walk.message.type.to.map((name) => destinationNamed(walk.config, name));
+  const destinations = routeOf(walk.message.type, walk.message).to.map((name) =>
+    destinationNamed(walk.config, name),
+  );
   const fates = await Promise.all(
     destinations.map((destination) => fateAt(store, message, destination, seconds)),
   );
@@ -109,19 +113,20 @@ async function fateAt(
 
 const CHECK_URL = "Check the destination's URL and kind, and the service's status page.";
 
-/** The destinations that only other types lead to. */
+/** The destinations that only other types or other routes lead to. */
 function untried({ config, message }: Walk): Check[] {
+  const tried = routeOf(message.type, message).to;
   const others = new Map<string, string>();
-  for (const { name, to } of openTypes(config)) {
-    const further = to.filter((each) => !message.type.to.includes(each));
-    for (const destination of further) others.set(destination, name);
+  for (const type of openTypes(config)) {
+    for (const name of destinationsOf(type).filter((each) => !tried.includes(each))) {
+      const { to } = routeOf(type, { payload: ordinaryPayload(type.fields) });
+      if (to.includes(name)) others.set(name, `Add --type ${type.name}.`);
+      else if (!others.has(name)) others.set(name, '`hookpost doctor --send-test` posts to it.');
+    }
   }
-  return [...others].map(([destination, type]) =>
-    warn(
-      `delivery to ${destination}`,
-      `Not tried: ${message.type.name} does not go there.`,
-      `Add --type ${type}.`,
-    ),
+  const what = message.type.routes.length ? "the test message's route" : message.type.name;
+  return [...others].map(([name, fix]) =>
+    warn(`delivery to ${name}`, `Not tried: ${what} does not go there.`, fix),
   );
 }
 
