@@ -2,7 +2,7 @@ export type { Config } from './config/config.js';
 export { type LoadOptions, loadConfig } from './config/load.js';
 export type { OutgoingMessage } from './destinations/carrier.js';
 export type { Deliver } from './destinations/custom/index.js';
-export type { Outcome } from './destinations/outcome.js';
+export type { HandlerOutcome as Outcome } from './destinations/outcome.js';
 export { escapeSlack } from './destinations/slack/layout.js';
 export { createPostman, type Postman, type PostmanOptions } from './postman/postman.js';
 export type { RunReport } from './postman/scheduling/run-once.js';

@@ -1,14 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { codeOf, HookpostError, messageOf } from '../support/errors.js';
 import { printable } from '../support/text.js';
+import { version } from '../support/version.js';
 import { DEFINITIONS } from './definitions.js';
-
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 
 const program = new Command('hookpost')
   .description("Carries messages from a website's forms to Slack, through a queue that loses none.")
-  .version(version)
+  .version(version())
   .option('-c, --config <file>', 'the settings file (default: hookpost.yaml, here or in a folder above)')
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError('Add --help to see how it is used.')

@@ -1,6 +1,6 @@
 // The settings of one destination, which follow from its kind.
 import { z } from 'zod';
-import { KINDS, kindOf } from '../destinations/index.js';
+import { imitatorOf, KINDS, kindOf } from '../destinations/index.js';
 import type { Complain, Destination } from '../destinations/kind.js';
 import { isRecord } from '../support/json.js';
 import { flag, number } from '../support/settings.js';
@@ -72,9 +72,10 @@ export function resolveDestination(
   unset: string[],
   complain: Complain,
 ): Destination {
-  const kind = kindOf(given);
-  const { rate = kind.rate, digest = true, install = false, buttons = false } = given;
-  const resolved = { name, ...given, rate, digest, install, buttons, unset };
-  kind.checkSettings(resolved, complain);
+  const treatedAs = imitatorOf(given);
+  const kind = kindOf({ ...given, treatedAs });
+  const { rate = kind.rate, digest = kind.digest ?? true, install = false, buttons = false } = given;
+  const resolved = { name, ...given, treatedAs, rate, digest, install, buttons, unset };
+  kindOf(given).checkSettings(resolved, complain);
   return resolved;
 }

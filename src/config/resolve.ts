@@ -36,6 +36,7 @@ export function resolveSettings(
     types.set(name, resolveType(name, given, names, context));
   }
 
+  checkConfirmations(destinations, types, postman.alertTo, context);
   if (!destinations.size) complain(['destinations'], 'must have at least one destination');
   if (!types.size) complain(['types'], 'must have at least one type');
   if (context.builtInTypes && names.length > 1 && !names.includes('slack')) {
@@ -48,6 +49,29 @@ export function resolveSettings(
   }
   const limit = { maxBody: relay.maxBody ?? 256 * 1024, fitsBodyToFields: relay.maxBody === undefined };
   return { destinations, types, queue, relay: { ...relay, ...limit }, postman, slackApp };
+}
+
+/** A confirmation reaches only the visitor, so it can stand in for no destination that the owner reads. */
+function checkConfirmations(
+  destinations: Config['destinations'],
+  types: Config['types'],
+  alertTo: string | undefined,
+  { complain }: Resolving,
+): void {
+  const confirms = (name: string) => destinations.get(name)?.confirm !== undefined;
+  function check(path: Path, to: string[]): void {
+    if (to.length && to.every(confirms))
+      complain(
+        [...path, 'to'],
+        'has only a confirmation, so nobody would get the message. Add a destination that you read',
+      );
+  }
+  for (const { name, to, routes } of types.values()) {
+    check(['types', name], to);
+    for (const [index, route] of routes.entries()) check(['types', name, 'routes', index], route.to);
+  }
+  if (alertTo && confirms(alertTo))
+    complain(['postman', 'alertTo'], 'names a confirmation, which writes only to visitors');
 }
 
 type GivenType = NonNullable<Settings['types']>[string];

@@ -23,7 +23,8 @@ export function substitute(settings: unknown, variables: Variables): Substituted
 
   function visit(value: unknown, path: Path): unknown {
     if (typeof value === 'string') return replace(reveal(value), path);
-    if (Array.isArray(value)) return value.map((item, index) => visit(item, [...path, index]));
+    if (Array.isArray(value))
+      return value.map((item, index) => visit(item, [...path, index])).filter((item) => item !== undefined);
     if (!isRecord(value)) return value;
     // A destination, type, field or condition that is only a name is a mistake, not an absence.
     const isCondition = path[2] === 'routes' && path[4] === 'when';

@@ -1,5 +1,5 @@
 import type { Extra } from '../messages/type.js';
-import type { Network } from '../support/network.js';
+import { loadHttpClient, type Network } from '../support/network.js';
 import type { Layout } from './layout.js';
 import type { Outcome } from './outcome.js';
 
@@ -13,10 +13,13 @@ export interface OutgoingMessage {
   extra?: Extra[];
 }
 
-export interface Target {
+/** Where and how one post goes. `reached` and `thread` are what earlier posts of its message came to. */
+export interface Target extends Pick<Outcome, 'reached' | 'thread'> {
   url: string | undefined;
   timeout: number;
   network: Network;
+  /** The body is a raw type's payload. */
+  isRaw?: boolean;
 }
 
 /** Speaks one kind of destination's protocol. */
@@ -25,6 +28,14 @@ export interface Carrier {
   layout?: Layout;
   /** A raw type's payload is a body as it stands. */
   takesRaw?: boolean;
+  /** Loads its library, so that this takes none of a post's time. By default, the HTTP client. */
+  load?(): Promise<unknown>;
+  /** Tries the way without posting, for a destination that no test message may go to. Never throws. */
+  verify?(target: Target): Promise<Outcome>;
   /** Never throws. */
   send(body: object, target: Target): Promise<Outcome>;
+}
+
+export function prepare({ load = loadHttpClient }: Carrier): Promise<unknown> {
+  return load();
 }

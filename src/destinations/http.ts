@@ -1,10 +1,11 @@
 // What the kinds that post to a webhook have in common.
 import { z } from 'zod';
+import { isRecord, parseJson } from '../support/json.js';
 import { parseRetryAfter, post, type Reply } from '../support/post.js';
 import { httpUrl } from '../support/settings.js';
 import { isLoopback, withEncodedLogin } from '../support/url.js';
-import type { Target } from './carrier.js';
-import type { Complain, Destination, Finding } from './kind.js';
+import type { Carrier, Target } from './carrier.js';
+import type { Complain, Destination, Finding, Kind } from './kind.js';
 import type { Outcome } from './outcome.js';
 
 export function urlSetting() {
@@ -35,13 +36,25 @@ export interface UrlShape {
 }
 
 /** Another host than the service's own may be a proxy, and is only warned of. */
-export function checkShape(url: URL, { service, hosts, path, example }: UrlShape): Finding | undefined {
+function checkShape(url: URL, { service, hosts, path, example }: UrlShape): Finding | undefined {
   const isOwnHost = hosts?.test(url.hostname);
   if (isOwnHost !== false && path.test(url.pathname)) return checkEncryption(url);
   return {
     result: isOwnHost ? 'FAIL' : 'warn',
     finding: `Its URL does not look like a ${service} webhook's.`,
     fix: `Copy the whole URL, as in ${example}`,
+  };
+}
+
+/** The parts of a kind that needs nothing but its webhook's URL. */
+export function webhookKind(shape: UrlShape): Omit<Kind, 'rate' | 'carrier'> {
+  return {
+    title: shape.service,
+    settings: () => ({ url: urlSetting() }),
+    needs: ['url'],
+    checkSettings: requireUrl,
+    hosts: shape.hosts,
+    checkUrl: (url) => checkShape(url, shape),
   };
 }
 
@@ -64,7 +77,29 @@ export async function postJson(
   return { status, retryAfterMs, ...(classify(reply) ?? byStatus(status)) };
 }
 
-function byStatus(status: number): Outcome {
+/** Posts each body as it is. */
+export function jsonSender(classify: (reply: Reply) => Outcome | undefined): Carrier['send'] {
+  return (body, target) => postJson(target, { body: JSON.stringify(body) }, classify);
+}
+
+/** For a reply that is not the service's word for success. What answers 2xx may be any web page. */
+export function withoutSuccess({ status, whole }: Reply, service: string, word: string): Outcome | undefined {
+  if (!whole && (status < 300 || status === 400))
+    return { result: 'unavailable', reason: 'the reply broke off' };
+  if (status >= 300) return undefined;
+  return {
+    result: 'held',
+    reason: `HTTP ${status} without ${service}'s ${word}, so the URL is not a ${service} webhook's`,
+  };
+}
+
+/** The keys of a reply that is a JSON object; none of any other. */
+export function fieldsOf(body: unknown): Record<string, unknown> {
+  const value = typeof body === 'string' ? parseJson(body) : body;
+  return isRecord(value) ? value : {};
+}
+
+export function byStatus(status: number): Outcome {
   const reason = `HTTP ${status}`;
   if (status < 300) return { result: 'accepted' };
   if (status < 400)

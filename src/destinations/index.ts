@@ -2,14 +2,26 @@
 import type { Carrier } from './carrier.js';
 import { custom, type Extensions } from './custom/index.js';
 import { discord } from './discord/index.js';
+import { email } from './email/index.js';
 import { type Destination, type Kind, undeliverable } from './kind.js';
+import { mattermost } from './mattermost/index.js';
+import { rocketchat } from './rocketchat/index.js';
 import { slack } from './slack/index.js';
+import { teams } from './teams/index.js';
+import { telegram } from './telegram/index.js';
 import { webhook } from './webhook/index.js';
+import { zulip } from './zulip/index.js';
 
 export const KINDS: ReadonlyMap<string, Kind> = new Map(
   Object.entries({
     slack,
     discord,
+    email,
+    teams,
+    telegram,
+    mattermost,
+    rocketchat,
+    zulip,
     webhook,
   }),
 );
@@ -18,8 +30,15 @@ export function isBuiltIn({ kind }: Pick<Destination, 'kind'>): boolean {
   return KINDS.has(kind);
 }
 
-export function kindOf({ kind }: Pick<Destination, 'kind'>): Kind {
-  return KINDS.get(kind) ?? custom;
+export function kindOf({ kind, treatedAs = kind }: Pick<Destination, 'kind' | 'treatedAs'>): Kind {
+  return KINDS.get(treatedAs) ?? custom;
+}
+
+/** The kind that a `kind: slack` destination plainly is, going by its URL. */
+export function imitatorOf({ kind, url }: Pick<Destination, 'kind' | 'url'>): string | undefined {
+  if (kind !== 'slack' || url === undefined) return undefined;
+  const { pathname } = new URL(url);
+  return [...KINDS].find(([, { passesForSlack }]) => passesForSlack?.test(pathname))?.[0];
 }
 
 /** The kind whose service has this host. */
@@ -34,5 +53,6 @@ export function carrierFor(destination: Destination, extensions: Extensions = {}
     const problem = `needs ${unset.join(' and ')}, which is not set. Set it in the environment or in .env.`;
     throw undeliverable(destination, problem);
   }
-  return kindOf(destination).carrier(destination, extensions);
+  const carrier = kindOf(destination).carrier(destination, extensions);
+  return destination.treatedAs ? { ...carrier, takesRaw: true } : carrier;
 }

@@ -1,4 +1,5 @@
 import type { Card } from '../messages/card.js';
+import { excerpt } from '../support/text.js';
 
 export interface PartOptions {
   /** How much of the card's text earlier parts carried. */
@@ -10,7 +11,7 @@ export interface PartOptions {
   buttons: boolean;
 }
 
-/** How a chat service shows cards, inside its limits. */
+/** How a service shows cards, inside its limits. */
 export interface Layout {
   /** One post of a card. `next` is the offset of the following part, if there is one. */
   part(card: Card, options: PartOptions): { body: object; next?: number };
@@ -22,4 +23,13 @@ export interface Layout {
 export function partLabel(number: number, more: boolean): string {
   if (number === 1 && !more) return '';
   return more ? `part ${number}, continues` : `part ${number} of ${number}`;
+}
+
+export function utc(ms: number): string {
+  return `${new Date(ms).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+}
+
+/** The small print under a message. */
+export function footerOf({ createdAt, sender, id }: Card, part = ''): string {
+  return [utc(createdAt), excerpt(sender, 160), `ID ${excerpt(id, 200)}`, part].filter(Boolean).join(' · ');
 }

@@ -7,13 +7,22 @@
  * - `held`: the destination is at fault. Its messages wait, and never expire.
  * - `refused`: the message is at fault, and fails.
  */
-export interface Outcome {
+export interface HandlerOutcome {
   result: 'accepted' | 'rate-limited' | 'unavailable' | 'held' | 'refused';
   reason?: string;
   status?: number;
   retryAfterMs?: number;
   /** Kept with the message's attempts, and never logged. */
   detail?: string;
-  /** @internal With `held`: the reply names a fault that no message could have caused. */
+}
+
+/** What a built-in kind can say besides. `skipped` ends a confirmation that is not sent, which is no fault. */
+export interface Outcome extends Omit<HandlerOutcome, 'result'> {
+  result: HandlerOutcome['result'] | 'skipped';
+  /** With `held`: the reply names a fault that no message could have caused. */
   certain?: boolean;
+  /** Set when the destination works, and the trouble is with some recipients: stands for those who have the message. */
+  reached?: string[];
+  /** With `accepted`: where the message's further parts belong. */
+  thread?: string;
 }

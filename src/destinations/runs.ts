@@ -1,10 +1,13 @@
 import type { Card } from '../messages/card.js';
 import { characterBoundary } from '../support/text.js';
+import { withLinks } from './links.js';
 
 /** A stretch of text in one style. */
 export interface Run {
   text: string;
   bold?: boolean;
+  /** Where it leads, which is the address that its text shows. */
+  link?: string;
 }
 
 /** The room that text takes in a post: its UTF-16 units once escaped. */
@@ -14,7 +17,7 @@ export type Measure = (text: string) => number;
 export function runsOf({ rows }: Card): Run[] {
   return rows.flatMap(({ label, value }, index) => {
     const long = value.length > 80 || value.includes('\n');
-    return [{ text: `${index ? '\n' : ''}${label}:${long ? '\n' : ' '}`, bold: true }, { text: value }];
+    return [{ text: `${index ? '\n' : ''}${label}:${long ? '\n' : ' '}`, bold: true }, ...withLinks(value)];
   });
 }
 
@@ -22,25 +25,55 @@ export function textOf(runs: readonly Run[]): string {
   return runs.map(({ text }) => text).join('');
 }
 
-/** The runs between two offsets of their joined text. */
+/** The runs between two offsets of their joined text. A piece of an address is no link. */
 export function sliceRuns(runs: readonly Run[], start: number, end = Infinity): Run[] {
+  const sliced: Run[] = [];
   let offset = 0;
-  return runs.flatMap((run) => {
-    const text = run.text.slice(Math.max(start - offset, 0), Math.max(end - offset, 0));
+  for (const run of runs) {
+    if (offset >= end) break;
+    const text = run.text.slice(Math.max(start - offset, 0), end - offset);
     offset += run.text.length;
-    return text ? [{ ...run, text }] : [];
-  });
+    if (text) sliced.push(text === run.text ? run : { text, bold: run.bold });
+  }
+  return sliced;
 }
 
-/** How much of `text` fits in `room`: up to a line's or word's end if one is near, never inside a character. */
-export function fit(text: string, room: number, measure: Measure): number {
-  if (text.length <= room && measure(text) <= room) return text.length;
-  let [low, high] = [1, Math.min(text.length, room)];
+/**
+ * How much of the runs' text `fits`, and at most `most` units of it: up to a line's or word's end if one is near, and
+ * never inside a character or a link. It is never nothing, so that every message comes to its end.
+ */
+export function fitRuns(runs: readonly Run[], most: number, fits: (runs: Run[]) => boolean): number {
+  const text = textOf(sliceRuns(runs, 0, most + 2));
+  if (text.length <= most && fits([...runs])) return text.length;
+  let [low, high] = [1, Math.min(text.length, most)];
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
-    if (measure(text.slice(0, middle)) <= room) low = middle;
+    if (fits(sliceRuns(runs, 0, middle))) low = middle;
     else high = middle - 1;
   }
   const breaks = [text.lastIndexOf('\n', low - 1), text.lastIndexOf(' ', low - 1)].map((index) => index + 1);
-  return characterBoundary(text, breaks.find((index) => index > low * 0.9) ?? low);
+  const end = characterBoundary(text, breaks.find((index) => index > low * 0.9) ?? low);
+  return startOfLinkAround(runs, end) || end || low;
+}
+
+function startOfLinkAround(runs: readonly Run[], index: number): number | undefined {
+  let start = 0;
+  for (const { text, link } of runs) {
+    if (index < start + text.length) return link ? start : undefined;
+    start += text.length;
+  }
+  return undefined;
+}
+
+/** As `fitRuns`, for plain text. */
+export function fit(text: string, room: number, measure: Measure): number {
+  return fitRuns([{ text }], room, (runs) => measure(textOf(runs)) <= room);
+}
+
+/** Splits a word for a parser, and not for a reader. */
+export const ZERO_WIDTH_SPACE = '\u200b';
+
+/** For services that find `@name` even behind an escape. An email address stays as it is. */
+export function withoutMentions(text: string): string {
+  return text.replace(/(?<![\p{L}\p{N}])@(?!\s)/gu, `@${ZERO_WIDTH_SPACE}`);
 }

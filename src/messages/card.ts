@@ -1,6 +1,7 @@
+import { excerpt } from '../support/text.js';
 import { type Input, inputsOf } from './inputs.js';
 import { checkPayload } from './schema.js';
-import { addressesOf, isMessage, nameOf } from './sender.js';
+import { addressesOf, isMessage, nameOf, replyAddressOf } from './sender.js';
 import type { Extra, MessageType } from './type.js';
 
 /** A message as a reader sees it, whatever shows it. */
@@ -12,6 +13,8 @@ export interface Card {
   sender: string;
   /** The name or else the address that the visitor gave. */
   author?: string;
+  /** Where an answer reaches them. */
+  address?: string;
   /** The subject, the message, or else the longest value that is not about the sender. */
   gist?: string;
   rows: Row[];
@@ -47,6 +50,7 @@ export function toCard(message: Source, type: MessageType | undefined): Card {
     createdAt,
     sender: senderOf(message),
     author: name ?? addresses[0],
+    address: replyAddressOf(inputs),
     gist: gistAmong(
       inputs.filter(({ role, value }) => role !== 'note' && ![name, ...addresses].includes(value)),
     ),
@@ -103,4 +107,11 @@ function textOfSlackBody(body: unknown): string {
 /** The value that says most about a message. */
 export function gistOf({ gist, rows }: Card): string {
   return gist ?? longestOf(rows)?.value ?? '';
+}
+
+/** Who wrote about what, in one line. `shorten` may count as a service does. */
+export function headlineOf(card: Card, shorten = excerpt): string {
+  const [author, gist] = [card.author, gistOf(card)];
+  const from = author && author !== gist ? ` from ${shorten(author, 60)}` : '';
+  return `${shorten(card.title, 100)}${from}${gist && `: ${shorten(gist, 140)}`}`;
 }

@@ -54,6 +54,17 @@ export function addressesOf(inputs: readonly Input[]): string[] {
   return [...new Set((named.length ? named : others.slice(0, 1)).map(({ value }) => value.trim()))];
 }
 
+/** Narrower than an email field: `%`, `!` and `[` can steer a mail elsewhere, and `=?` can spell out other text. */
+const MAILBOX = /^(?!.*=\?)[\p{L}\p{M}\p{N}#$&'*+/=?^_`{|}~.-]{1,64}@[\p{L}\p{M}\p{N}.-]{1,189}$/u;
+
+/** The one address to which mail for the sender may go. A friend's, in a field of its own, is not theirs. */
+export function replyAddressOf(inputs: readonly Input[]): string | undefined {
+  const isOwn = (input: Input) =>
+    input.role === 'replyTo' || !OTHER_PERSON.test(wordsOf(input).replaceAll(' reply to', ''));
+  const candidates = inputs.filter((input) => input.value.includes('@') && isOwn(input));
+  return addressesOf(candidates).find((address) => MAILBOX.test(address) && matches('email', address));
+}
+
 export function nameOf(inputs: readonly Input[]): string | undefined {
   const candidates = inputs
     .filter(({ hidden, value }) => !hidden && value.length <= 200)

@@ -1,3 +1,5 @@
+import type { Card } from '../messages/card.js';
+
 /** What a postman tells the relay's `/healthz` and `/metrics` about itself. */
 export interface Monitored {
   /** Why the worker is not making its passes; undefined while it is, and before `start`. */
@@ -7,6 +9,6 @@ export interface Monitored {
 }
 
 export type PostmanEvent =
-  | { type: 'post'; destination: string; result: string; body: unknown; ids: string[] }
+  | { type: 'post'; destination: string; result: string; body: object; cards: Card[]; ids: string[] }
   | { type: 'delivered'; destination: string; afterMs: number }
   | { type: 'failed'; destination: string | undefined };

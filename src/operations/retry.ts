@@ -1,7 +1,7 @@
 import { type Config, planOf, waysOf } from '../config/config.js';
 import { routeOf } from '../messages/routes.js';
 import { changeMessages } from '../queue/change.js';
-import { deliveriesOf, dropDeliveries, withDestinations } from '../queue/deliveries.js';
+import { deliveriesOf, dropDeliveries, lastingPartOf, withDestinations } from '../queue/deliveries.js';
 import { changeDestination, reopened } from '../queue/destination-state.js';
 import { type Click, type Delivery, isNewer, type Stored, stateOf, track } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
@@ -84,9 +84,12 @@ function revive(
   const isInFlight = ({ claim, dueAt = 0 }: Delivery) => claim !== undefined && dueAt > now;
   const deliveries = deliveriesOf(message);
   const again = deliveries.filter(([, each]) => states.includes(each.state) && !isInFlight(each));
-  const anew = again.map(([name, { sent, target, added }]): [string, Delivery] => {
+  const anew = again.map(([name, delivery]): [string, Delivery] => {
     const dueAt = Math.min(message.createdAt, now);
-    return [name, { state: 'pending', dueAt, setAt: now, since: now, attempts: 0, sent, target, added }];
+    return [
+      name,
+      { state: 'pending', dueAt, setAt: now, since: now, attempts: 0, ...lastingPartOf(delivery) },
+    ];
   });
   const revived = track(message, {
     to: Object.fromEntries([...deliveries, ...anew]),

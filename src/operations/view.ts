@@ -12,14 +12,16 @@ export function viewOf(message: Message) {
   const state = stateOf(message);
   const destinations = Object.entries(tracking?.to ?? {}).map(([name, delivery]) => ({
     name,
-    state: delivery.state,
+    state: delivery.skipped ? 'skipped' : delivery.state,
     attempts: delivery.attempts,
     reason: delivery.reason,
     partsSent: delivery.sent?.parts,
     nextTryAt: state === 'pending' ? iso(delivery.dueAt) : undefined,
     finishedAt: iso(delivery.finishedAt),
   }));
-  const reasons = destinations.flatMap(({ name, reason }) => (reason ? `${name}: ${reason}` : []));
+  const reasons = destinations.flatMap(({ name, state: own, reason }) =>
+    reason && own !== 'skipped' ? `${name}: ${reason}` : [],
+  );
   return {
     id: message.id,
     state,

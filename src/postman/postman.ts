@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Dispatcher } from 'undici';
-import type { Config } from '../config/config.js';
+import type { Config, Destination } from '../config/config.js';
+import type { Carrier } from '../destinations/carrier.js';
 import type { Extensions } from '../destinations/custom/index.js';
 import { carrierFor } from '../destinations/index.js';
 import type { Monitored, PostmanEvent } from '../operations/monitor.js';
@@ -25,6 +26,8 @@ export interface PostmanOptions extends Extensions {
   heartbeat?: boolean;
   /** @internal In place of `postman.schedule`, which goes by the system's clock. */
   schedule?: Schedule;
+  /** @internal In place of a destination's own carrier. */
+  standIn?(destination: Destination): Carrier | undefined;
 }
 
 export interface Postman extends Monitored {
@@ -43,7 +46,7 @@ export function createPostman(options: PostmanOptions): Postman {
   const { store } = options.queue;
   const outlets = [...config.destinations.values()].map((destination) => ({
     destination,
-    carrier: carrierFor(destination, options),
+    carrier: options.standIn?.(destination) ?? carrierFor(destination, options),
     recorder: new Recorder(store, clock),
   }));
   const listeners: ((event: PostmanEvent) => void)[] = [];

@@ -54,8 +54,13 @@ export function twinsOf(message: Message, name: string, own: Delivery): [string,
   );
 }
 
-export function deliveredAt(now: number, { attempts, target, added }: Delivery): Delivery {
-  return { state: 'delivered', attempts, finishedAt: now, target, added };
+export function deliveredAt(now: number, { attempts, target, added, confirms }: Delivery): Delivery {
+  return { state: 'delivered', attempts, finishedAt: now, target, added, confirms };
+}
+
+/** What a delivery keeps when it fails or starts anew: where it leads, and what has arrived there. */
+export function lastingPartOf({ target, added, confirms, sent, reached }: Delivery) {
+  return { target, added, confirms, sent, reached };
 }
 
 /**
@@ -92,12 +97,15 @@ export function withDestinations(
     const target = currentTarget(name);
     // Unless a server asked for a later time the message is due, even if its writer's clock runs ahead of ours.
     const dueAt = asked ?? Math.min(message.createdAt, now);
-    const fresh: Delivery = { state: 'pending', dueAt, setAt: now, attempts: 0, target };
+    const confirms = config.destinations.get(name)?.confirm && true;
+    const fresh: Delivery = { state: 'pending', dueAt, setAt: now, attempts: 0, target, confirms };
     if (known.length) Object.assign(fresh, { added: true, since: Math.max(asked ?? now, now) });
 
     const twins = earlier.filter((other) => target !== undefined && other.target === target);
     const hasArrived = twins.some(({ state }) => state === 'delivered');
-    to[name] = hasArrived ? deliveredAt(now, fresh) : { ...fresh, sent: twins[0]?.sent };
+    to[name] = hasArrived
+      ? deliveredAt(now, fresh)
+      : { ...fresh, sent: twins[0]?.sent, reached: twins[0]?.reached };
   }
   return to;
 }

@@ -1,5 +1,5 @@
 import type { Destination } from '../config/config.js';
-import { isBuiltIn } from '../destinations/index.js';
+import { isBuiltIn, kindOf } from '../destinations/index.js';
 import { fingerprint } from '../support/hash.js';
 import { changeShared } from './change.js';
 import type { SharedStore } from './store.js';
@@ -37,7 +37,7 @@ export interface Trouble {
   triedAt?: number;
 }
 
-/** What all workers know about one webhook URL. */
+/** What all workers know about one pacing key, which is usually a URL. */
 export interface Pace {
   /** The earliest start of the next post. */
   nextAt: number;
@@ -73,21 +73,23 @@ export function urlOf(destination: Destination, state: DestinationState): string
   return destination.install ? state.install?.url : destination.url;
 }
 
-/** Stands for the URL in shared records. A destination that needs no URL goes by its name. */
+/** Stands for the URL, and for whatever else the service may turn posts away for. Without one, the name does. */
 export function urlKey(destination: Destination, state: DestinationState): string {
-  return fingerprint(urlOf(destination, state) ?? destination.name);
+  const further = kindOf(destination).identity?.(destination) ?? '';
+  return fingerprint((urlOf(destination, state) ?? destination.name) + further);
 }
 
 /** Stands for where a destination's posts arrive. Nobody can tell that of a handler or a custom kind. */
 export function targetOf(destination: Destination, state: DestinationState = {}): string | undefined {
-  const { kind } = destination;
   const url = urlOf(destination, state);
   if (url === undefined || !isBuiltIn(destination)) return undefined;
-  return fingerprint(`${kind} ${url}`).slice(0, 16);
+  const recipients = kindOf(destination).recipients?.(destination);
+  return fingerprint(`${destination.kind} ${url}${recipients ? ` ${recipients}` : ''}`).slice(0, 16);
 }
 
 export function paceKey(destination: Destination, state: DestinationState): string {
-  return `pace:${urlKey(destination, state)}`;
+  const own = kindOf(destination).pacingKey?.(destination);
+  return `pace:${fingerprint(own ?? urlOf(destination, state) ?? destination.name)}`;
 }
 
 export function troubleOf(destination: Destination, state: DestinationState): Trouble | undefined {

@@ -67,8 +67,14 @@ export interface Delivery {
   /** When the wait began, if not with the message. */
   since?: number;
   claim?: string;
-  /** Stands for the kind and URL that it leads to. Handlers and custom kinds have none. */
+  /** Stands for the kind, URL and recipients that it leads to. Handlers and custom kinds have none. */
   target?: string;
+  /** It goes to the message's sender, and so never makes the message delivered by itself. */
+  confirms?: boolean;
+  /** A confirmation that was not sent, for the `reason`. Its `state` is `delivered`, since nothing is left to do. */
+  skipped?: boolean;
+  /** Stands for the recipients who have it, while others do not. */
+  reached?: string[];
   /** It was added to a message that had been routed already. */
   added?: boolean;
   /** Posts that ended in a passing fault or a refusal. */
@@ -81,7 +87,7 @@ export interface Delivery {
   /** Times that it was turned away although the destination had accepted others since. */
   strikes?: number;
   /** How far a long message has got. `layout` names the text that `offset` counts in. */
-  sent?: { parts: number; offset: number; layout: string };
+  sent?: { parts: number; offset: number; layout: string; thread?: string };
   /** The formatted body was refused. */
   plain?: boolean;
   /** The largest digest that this message may still travel in. */
@@ -144,8 +150,8 @@ export function track<M extends Message>(message: M, changes: Partial<Omit<Track
   const record = { ...(message.hookpost ?? firstRecord(message)), ...changes, v: FORMAT };
   const routed = record.plan !== undefined;
   const states = Object.values(record.to).map(({ state }) => state);
-  const accepted =
-    routed && !record.reason && states.length > 0 && states.every((each) => each === 'delivered');
+  const hasReaders = Object.values(record.to).some(({ confirms }) => !confirms);
+  const accepted = routed && !record.reason && hasReaders && states.every((each) => each === 'delivered');
   // An owner may set `read` by hand, and the postman never takes that back.
   const read = message.read || accepted;
 

@@ -15,6 +15,7 @@ const delivery = z.looseObject({
   failingSince: ms.optional(),
   finishedAt: ms.optional(),
   sent: z.looseObject({ parts: z.number(), offset: z.number(), layout: z.string() }).optional(),
+  reached: z.array(z.string()).optional(),
   digestCap: z.number().min(1).optional(),
   reason: z.string().optional(),
 });
@@ -63,5 +64,10 @@ function salvage(stored: Record<string, unknown>): Tracking {
 
 /** Only a delivery that still says that it arrived is not made again. */
 function startOver(damaged: unknown) {
-  return { state: isRecord(damaged) && damaged.state === 'delivered' ? 'delivered' : 'pending', attempts: 0 };
+  const { state, confirms } = isRecord(damaged) ? damaged : ({} as Record<string, unknown>);
+  return {
+    state: state === 'delivered' ? state : 'pending',
+    attempts: 0,
+    ...(confirms === true && { confirms }),
+  };
 }

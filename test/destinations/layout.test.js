@@ -127,7 +127,36 @@ test('Discord shows Markdown as typed, and pings nobody', () => {
   });
   expect(body.allowed_mentions).toEqual({ parse: [] });
   expect(body.embeds[0].description).toBe(
-    '**Message:**\n@everyone \\<@1> \\[invoice\\](https://evil.example)\n\\# big',
+    '**Message:**\n@everyone \\<@1> \\[invoice\\](<https://evil.example>)\n\\# big',
+  );
+});
+
+test.each([
+  ['See https://example.com/a_b~c.', ['https://example.com/a_b~c']],
+  [
+    '(https://example.com/a_(b)), [http://example.com/?a[]=1]!',
+    ['https://example.com/a_(b)', 'http://example.com/?a[]=1'],
+  ],
+  ['詳細はhttps://example.com/ページ。どうぞ', ['https://example.com/ページ']],
+  [
+    'Write to <ada.l+x@mail.example.com>, or bob@example.org.',
+    ['mailto:ada.l+x@mail.example.com', 'mailto:bob@example.org'],
+  ],
+  ['https://bank.example@evil.example/', []],
+  ['\u202ehttps://evil.example/elpmaxe.knab', []],
+  ['a?bcc=b@example.com', []],
+  ['javascript:alert(1) https:// @all a@b', []],
+])('in %j, the links are %j', (message, urls) => {
+  const [body] = postsOf(cardOf({ message }));
+  expect(textNodes(body.blocks).flatMap(({ url }) => url ?? [])).toEqual(urls);
+  expect(arriving(cardOf({ message }))).toContain(message);
+});
+
+test('no link is cut in two at the end of a block or a part', () => {
+  const url = `https://example.com/${'a'.repeat(480)}`;
+  const bodies = postsOf(cardOf({ message: `${url}"`.repeat(40) }));
+  expect(bodies.flatMap(({ blocks }) => textNodes(blocks).flatMap((node) => node.url ?? []))).toEqual(
+    Array(40).fill(url),
   );
 });
 

@@ -1,6 +1,7 @@
-// Real worker processes, a stand-in that misbehaves, and SIGKILL. FAULT_SECONDS and FAULT_SEED make it longer.
+// Real worker processes, a stand-in and a mail server that misbehave, and SIGKILL. FAULT_SECONDS and FAULT_SEED make it longer.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { startMail } from '../support/mail.js';
 import { randomFrom } from '../support/random.js';
 import { CONTACT } from '../support/types.js';
 import { eventually, onBothQueues, setUp } from '../support/world.js';
@@ -9,6 +10,7 @@ const SECONDS = Number(process.env.FAULT_SECONDS ?? 12);
 // Timing still varies between runs; what is chosen, and in what order, does not.
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 const HOOKS = ['paced', 'unpaced'];
+const RECIPIENTS = ['a@site.example', 'b@site.example'];
 
 function misbehave(slack, random) {
   const revokedUntil = {};
@@ -24,6 +26,16 @@ function misbehave(slack, random) {
   };
 }
 
+function misbehaveAsMailServer(mail, random) {
+  const moods = {
+    connect: ['421 Busy'],
+    auth: ['535 Not accepted'],
+    to: ['452 Mailbox full'],
+    data: ['451 Later', 'lost', 'lost', 'hang'],
+  };
+  mail.reply = (step) => moods[step]?.[Math.floor(random() * (step === 'to' ? 15 : 60))];
+}
+
 /** A worker's log entries, each with the time at which that worker was killed. */
 function entriesOf({ stderr, killedAt = Infinity }) {
   const wholeLines = stderr.split('\n').slice(0, -1);
@@ -34,12 +46,14 @@ onBothQueues('under faults and kills', (kind) => {
   test('every message arrives, and repeats only after a kill or a lost reply', {
     timeout: (SECONDS * 3 + 120) * 1000,
   }, async () => {
+    const mail = await startMail();
     const world = await setUp(kind, (slack) => ({
       destinations: {
         paced: { url: slack.url('paced'), rate: 5 },
         unpaced: { url: slack.url('unpaced'), rate: 0, digest: false },
+        mail: mail.settings({ to: RECIPIENTS }),
       },
-      types: { contact: { ...CONTACT, to: HOOKS } },
+      types: { contact: { ...CONTACT, to: [...HOOKS, 'mail'] } },
       postman: { timeout: '2s', lease: '6s' },
     }));
     const { slack } = world;
@@ -47,6 +61,20 @@ onBothQueues('under faults and kills', (kind) => {
     const endsAt = Date.now() + SECONDS * 1000;
     const workers = [0, 1, 2].map(() => world.start(['postman']));
     misbehave(slack, randomFrom(SEED));
+    misbehaveAsMailServer(mail, randomFrom(SEED + 500));
+    /** What each reader has of a message. */
+    const copiesOf = (id) => [
+      ...HOOKS.map((hook) => ({
+        id,
+        destination: hook,
+        posts: slack.to(hook).filter(({ raw }) => raw.includes(id)),
+      })),
+      ...RECIPIENTS.map((address) => ({
+        id,
+        destination: 'mail',
+        posts: mail.to(address).filter(({ text }) => text.includes(id)),
+      })),
+    ];
 
     async function write(random) {
       for (; Date.now() < endsAt; await sleep(random() * 250))
@@ -65,47 +93,49 @@ onBothQueues('under faults and kills', (kind) => {
     async function audit(random) {
       for (; Date.now() < endsAt; await sleep(100)) {
         const id = ids.at(-1 - Math.floor(random() * 20));
-        if (id && (await world.get(id)).read && HOOKS.some((hook) => !slack.count(id, hook)))
+        if (id && (await world.get(id)).read && copiesOf(id).some(({ posts }) => !posts.length))
           readEarly.push(id);
       }
     }
     await Promise.all([write, kill, audit].map((task, index) => task(randomFrom(SEED + 1000 * (index + 1)))));
     slack.reply = undefined;
+    mail.reply = undefined;
     await eventually(
       async () =>
         expect(await world.store.count()).toEqual({ delivered: ids.length, pending: 0, failed: 0, spam: 0 }),
       (SECONDS + 60) * 1000,
     );
 
-    const copies = ids.flatMap((id) =>
-      HOOKS.map((hook) => ({ id, hook, posts: slack.to(hook).filter(({ raw }) => raw.includes(id)) })),
-    );
+    const copies = ids.flatMap(copiesOf);
     expect(copies.filter(({ posts }) => !posts.length)).toEqual([]);
     expect(readEarly).toEqual([]);
-    // A copy that Slack accepted and answered may be followed by another only if its worker died just then.
+    // A copy that was accepted and answered may be followed by another only if its worker died just then.
     const log = [...kills, ...workers].flatMap(entriesOf);
-    function inFlight(post, next, id) {
+    function inFlight(post, next, copy) {
       const heard = log.find(
-        ({ msg, time, destination, ids: posted }) =>
-          msg === 'Posted' &&
-          destination === post.hook &&
-          posted.includes(id) &&
+        ({ msg, reason, time, destination, ids: posted }) =>
+          (msg === 'Posted' || reason?.startsWith('it reached')) &&
+          destination === copy.destination &&
+          posted.includes(copy.id) &&
           Date.parse(time) >= post.at &&
           Date.parse(time) < next.at,
       );
       if (heard) return heard.killedAt <= post.at + 3000;
       return kills.some(({ killedAt }) => killedAt >= post.at - 500 && killedAt <= post.at + 1000);
     }
-    const unexplained = copies.filter(({ id, posts }) =>
-      posts.slice(0, -1).some((post, index) => !post.lost && !inFlight(post, posts[index + 1], id)),
+    const unexplained = copies.filter((copy) =>
+      copy.posts
+        .slice(0, -1)
+        .some((post, index) => !post.lost && !inFlight(post, copy.posts[index + 1], copy)),
     );
-    expect(unexplained.map(({ id, hook }) => [id, hook])).toEqual([]);
+    expect(unexplained.map(({ id, destination }) => [id, destination])).toEqual([]);
     const repeatedPosts = new Set(
       copies.flatMap(({ posts }) => posts.slice(0, -1).filter(({ lost }) => !lost)),
     );
-    expect(repeatedPosts.size).toBeLessThanOrEqual(kills.length * 9);
+    expect(repeatedPosts.size).toBeLessThanOrEqual(kills.length * 17);
     expect(log.filter(({ level }) => level === 'error')).toEqual([]);
     expect(kills.length).toBeGreaterThan(1);
     expect(slack.requests.some(({ status }) => status !== 200)).toBe(true);
+    expect(mail.mails.some(({ recipients }) => recipients.length === 1)).toBe(true);
   });
 });

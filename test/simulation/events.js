@@ -41,7 +41,10 @@ const ownersSettings = ({ dice, workers }) => dice.pick(workers).version.config;
 export const EVENTS = {
   async serviceTrouble(world) {
     const { dice, services } = world;
-    const [hook, trouble] = [dice.pick(['desk', 'desk', 'dev', 'crm', 'ops']), dice.pick(SERVICE_TROUBLES)];
+    const [hook, trouble] = [
+      dice.pick(['desk', 'desk', 'dev', 'crm', 'mail', 'ops']),
+      dice.pick(SERVICE_TROUBLES),
+    ];
     if (services.troubles.has(hook)) return;
     services.troubles.set(hook, trouble);
     await lasting(world, span(world), `${hook} is ${trouble}`);

@@ -38,6 +38,10 @@ export class Services {
     return new Promise((resolve) => this.#awaitingPost.push(resolve));
   }
 
+  notePoster(worker) {
+    for (const resolve of this.#awaitingPost.splice(0)) resolve(worker);
+  }
+
   dispatcherFor(worker) {
     return {
       dispatch: ({ path, body }, handler) => {
@@ -50,7 +54,7 @@ export class Services {
 
   async #answer(worker, hook, body, handler) {
     const { time, dice, audit } = this;
-    for (const resolve of this.#awaitingPost.splice(0)) resolve(worker);
+    this.notePoster(worker);
     const trouble = TROUBLES[this.troubles.get(hook)]?.(dice);
     const poison = Object.entries(POISONS).find(([word, each]) => each.hook === hook && body.includes(word));
     const answer = trouble && trouble !== 'lost' && trouble !== 'late' ? trouble : poison?.[1].reply;

@@ -7,19 +7,32 @@ import { HOUR, MINUTE } from './time.js';
 export const LIMITS = { alertAfter: 15 * MINUTE, grace: HOUR, giveUpAfter: 3 * HOUR };
 
 /** Where each destination leads. `helpdesk` is `support` under a new name. */
-export const HOOK_OF = { support: 'desk', helpdesk: 'desk', dev: 'dev', crm: 'crm', ops: 'ops' };
+export const HOOK_OF = {
+  support: 'desk',
+  helpdesk: 'desk',
+  dev: 'dev',
+  crm: 'crm',
+  mail: 'mail',
+  ops: 'ops',
+};
 
 const OPTIONS = {
   dev: { rate: 0, digest: false },
   crm: { kind: 'webhook', rate: 0 },
+  mail: {
+    kind: 'email',
+    url: 'smtp://127.0.0.1',
+    from: 'forms@site.example',
+    to: ['copy@site.example', 'mail@site.example'],
+  },
   ops: { kind: 'webhook', rate: 0 },
 };
 
 const VERSIONS = [
   { contact: ['support'], bug: ['support', 'dev'] },
-  { contact: ['support', 'crm'], bug: ['support', 'dev'] },
-  { contact: ['helpdesk'], bug: ['helpdesk', 'dev'] },
-  { contact: ['support'], bug: ['dev'], poll: ['dev'] },
+  { contact: ['support', 'crm'], bug: ['support', 'dev', 'mail'] },
+  { contact: ['helpdesk'], bug: ['helpdesk', 'dev', 'mail'] },
+  { contact: ['support'], bug: ['dev'], poll: ['dev', 'mail'] },
 ];
 
 /** With `billed`, the postman spares its operations as it does on Firestore. */

@@ -2,6 +2,7 @@
 import { createPostman } from '../../dist/index.js';
 import { systemClock } from '../../dist/support/clock.js';
 import { everyMinuteOf } from '../support/every-minute.js';
+import { mailCarrierFor } from './mail.js';
 
 const SILENT = { debug() {}, info() {}, warn() {}, error() {} };
 
@@ -12,7 +13,8 @@ export class Worker {
   /** The name of its own trouble with the queue. */
   trouble;
 
-  constructor({ time, queue, services, trace }, name, { config, routes }) {
+  constructor(world, name, { config, routes }) {
+    const { time, queue, services, trace } = world;
     Object.assign(this, { time, name, routes, startedAt: time.elapsed });
     const clock = {
       now: () => this.now(),
@@ -25,6 +27,8 @@ export class Worker {
       schedule: everyMinuteOf(clock),
       queue: { store: queue.storeFor(this) },
       dispatcher: services.dispatcherFor(this),
+      standIn: (destination) =>
+        destination.kind === 'email' ? mailCarrierFor(world, this, destination) : undefined,
       log: trace ? { debug: note, info: note, warn: note, error: note } : SILENT,
     });
   }

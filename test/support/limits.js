@@ -58,7 +58,10 @@ export function isUnsafe(body) {
   return (
     parsed.some((text) => /<(?!!date\^\d+\^)/.test(text)) ||
     textNodes(body.blocks).some((node) => node.type === 'mrkdwn' && !node.verbatim) ||
-    /"type":"(link|user|usergroup|broadcast)"/.test(JSON.stringify(body)) ||
+    textNodes(body.blocks).some(
+      ({ type, text, url }) => type === 'link' && ![text, `mailto:${text}`].includes(url),
+    ) ||
+    /"type":"(user|usergroup|broadcast)"/.test(JSON.stringify(body)) ||
     'link_names' in body ||
     body.unfurl_links !== false
   );

@@ -14,7 +14,7 @@ export async function startSlack() {
 
   function judge({ url, body, hook, at }) {
     if (url.pathname.startsWith('/plain/')) return { status: 204 };
-    const discord = url.pathname.startsWith('/api/webhooks/');
+    const discord = /^\/api\/(v10\/)?webhooks\//.test(url.pathname);
     const refusal = discord
       ? discordRefuses(body) && { code: 50035, message: 'Invalid Form Body' }
       : slackRefusal(body);

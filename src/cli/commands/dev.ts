@@ -5,7 +5,14 @@ import { codeOf } from '../../support/errors.js';
 import { createLog } from '../../support/log.js';
 import { wholeNumber } from '../arguments.js';
 import { loadRules, startEmulators } from '../dev/emulators.js';
-import { DEMO_PROJECT, onEmulators, onOwnFile, onThisMachine, withStandIns } from '../dev/settings.js';
+import {
+  DEMO_PROJECT,
+  onEmulators,
+  onOwnFile,
+  onThisMachine,
+  standIn,
+  withStandIns,
+} from '../dev/settings.js';
 import { createSite } from '../dev/site.js';
 import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
 import { listen } from '../listen.js';
@@ -32,7 +39,8 @@ export async function run(invocation: Invocation<{ firebase?: boolean; port?: st
         return listen(site.fetch, 0, LOOPBACK);
       });
       const postman = createPostman({
-        config: withStandIns(config, server.url),
+        config: withStandIns(config),
+        standIn: ({ name }) => standIn(config, name),
         queue,
         log,
         heartbeat: false,

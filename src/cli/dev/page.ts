@@ -4,7 +4,6 @@ import { FORM_STYLE } from '../../relay/form-markup.js';
 import type { Html } from '../../support/page.js';
 import { formOf } from '../project/form.js';
 import { previewOf, type Shown } from './preview.js';
-import { needsStandIn } from './settings.js';
 
 const STYLE = `
 * { box-sizing: border-box }
@@ -23,17 +22,23 @@ section { background: #fff; border-radius: 14px; box-shadow: 0 1px 3px #1d1c2b22
 .forms > input:focus-visible + label { outline: 2px solid #4338ca }
 .forms > form { display: none; order: 1; width: 100%; margin-top: .9rem }
 .forms > input:checked + label + form { display: grid }
-h2 { margin: 0; padding: .8rem 1.25rem; font-size: 1rem; background: #3f0e40; color: #fff }
+h2 { margin: 0; padding: .8rem 1.25rem; font-size: 1rem; background: #312e81; color: #fff }
+[data-kind=Slack] h2 { background: #3f0e40 }
 h2 small { font-weight: 400; opacity: .85; margin-left: .4rem }
-#posts { min-height: 16rem; padding: .5rem 0; font-size: .94rem }
-.empty { padding: 5rem 1.25rem; text-align: center; color: #616061 }
+#posts { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(24rem, 100%), 1fr)); gap: 1.25rem; align-items: start; font-size: .94rem }
+@media (min-width: 80rem) { body:has(#posts > * + *) :is(header, main) { max-width: 96rem; grid-template-columns: minmax(0, 1fr) minmax(0, 2.3fr) } }
+#posts > section { padding-bottom: .5rem }
+.empty { margin: 0; padding: 5rem 1.25rem; text-align: center; color: #616061 }
 .post { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: .6rem; padding: .7rem 1.25rem }
 .avatar { width: 2.25rem; height: 2.25rem; display: grid; place-items: center; border-radius: 8px; background: #4338ca; color: #fff; font-weight: 700 }
 .byline { margin: 0; font-size: .8rem; color: #616061 }
 .byline b { font-size: .94rem; color: #1d1c1d }
-.badge { padding: 0 .2rem; border-radius: 3px; background: #e8e8e8; font-size: .65rem; font-weight: 700 }
+.link { color: #1264a3 }
+.post dl { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 0 .6rem; margin: 0 0 .6rem; font-size: .85rem; overflow-wrap: anywhere }
+.post dt { color: #616061 }
+.post dd { margin: 0 }
 .problem { color: #b42318; font-weight: 600 }
-.post h3 { margin: .3rem 0; font-size: 1.12rem }
+.post h3 { margin: .3rem 0; overflow-wrap: anywhere; font-size: 1.12rem }
 .post hr { border: 0; border-top: 1px solid #ddd }
 .post blockquote { margin: .4rem 0; padding-left: .75rem; border-left: 4px solid #ddd }
 .text, .post pre { white-space: pre-wrap; overflow-wrap: anywhere }
@@ -41,7 +46,8 @@ h2 small { font-weight: 400; opacity: .85; margin-left: .4rem }
 .button { padding: .2rem .7rem; border: 1px solid #bbb; border-radius: 4px; font-weight: 700; color: #1d1c1d }
 `;
 
-export function devPage({ types, destinations, env }: Config, posts: readonly Shown[]): Html {
+export function devPage(config: Config, posts: readonly Shown[]): Html {
+  const { types, env } = config;
   const onFirestore = env.firebaseProjectId !== undefined;
   const forms = openTypes({ types }).map(
     (type, index) => html`<input type="radio" name="form" id="tab-${type.name}"${index ? '' : ' checked'}>
@@ -50,9 +56,6 @@ ${formOf(type, onFirestore ? undefined : '')}`,
   );
   const firebase = html` data-project-id="${env.firebaseProjectId}" data-api-key="demo"
   data-emulators="${JSON.stringify({ firestore: env.firestoreEmulator, auth: env.authEmulator })}"`;
-  const real = [...destinations.values()]
-    .filter((destination) => !needsStandIn(destination))
-    .map(({ name }) => name);
   return html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -65,10 +68,7 @@ ${formOf(type, onFirestore ? undefined : '')}`,
 </header>
 <main>
 <section class="forms" aria-label="Example forms">${forms}</section>
-<section aria-labelledby="preview-title">
-<h2 id="preview-title">Slack preview <small>${real.length ? `also posted to ${real.join(', ')}` : 'nothing leaves this machine'}</small></h2>
-<div id="posts">${previewOf(posts)}</div>
-</section>
+<div id="posts">${previewOf(config, posts)}</div>
 </main>
 <script src="/hookpost.js"${onFirestore ? firebase : ''}></script>
 <script>new EventSource('/preview').onmessage = ({ data }) => { document.getElementById('posts').innerHTML = data; };</script>

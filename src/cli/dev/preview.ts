@@ -1,76 +1,53 @@
-// Posts as Slack lays them out, near enough. hono's `html` escapes every value.
+// What the postman has posted, in a panel for each kind of destination. hono's `html` escapes every value.
 import { html } from 'hono/html';
-import { unescapeSlack } from '../../destinations/slack/layout.js';
-import { isRecord } from '../../support/json.js';
+import { type Config, type Destination, destinationNamed } from '../../config/config.js';
+import { kindOf } from '../../destinations/index.js';
+import { footerOf } from '../../destinations/layout.js';
+import { type Run, runsOf } from '../../destinations/runs.js';
+import type { Card } from '../../messages/card.js';
 import type { Html } from '../../support/page.js';
+import { needsStandIn } from './settings.js';
 
 export interface Shown {
   destination: string;
   result: string;
-  body: unknown;
+  body: object;
+  cards: Card[];
   at: number;
 }
 
-export function previewOf(posts: readonly Shown[]): Html {
-  if (!posts.length) return html`<p class="empty">Send a message, and its post appears here.</p>`;
-  return html`${posts.map(postOf)}`;
+export function previewOf(config: Config, posts: readonly Shown[]): Html {
+  const destinations = [...config.destinations.values()];
+  const panels = [...new Set(destinations.map(kindOf))].map((kind) => {
+    const own = destinations.filter((destination) => kindOf(destination) === kind);
+    const real = own.filter((destination) => !needsStandIn(destination)).map(({ name }) => name);
+    const shown = posts
+      .filter((post) => own.some(({ name }) => name === post.destination))
+      .map((post) => postOf(post, destinationNamed(config, post.destination)));
+    return html`<section aria-label="${kind.title} preview" data-kind="${kind.title}">
+<h2>${kind.title} preview <small>${real.length ? `also sent to ${real.join(', ')}` : 'nothing leaves this machine'}</small></h2>
+${shown.length ? shown : html`<p class="empty">Send a message, and what goes there appears here.</p>`}
+</section>`;
+  });
+  return html`${panels}`;
 }
 
-function postOf({ destination, result, body, at }: Shown): Html {
-  const { blocks, text, attachments } = isRecord(body) ? body : ({} as Record<string, unknown>);
-  const slack = [
-    ...(blocks ? childrenOf(blocks) : [render(text)]),
-    ...childrenOf(attachments).map((part) => html`<blockquote>${part}</blockquote>`),
-  ];
+async function postOf({ result, body, cards, at }: Shown, destination: Destination) {
+  const time = new Date(at).toLocaleTimeString('en', { hour: 'numeric', minute: '2-digit' });
+  const byDefault = cards.length ? cards.map(cardOf) : html`<pre>${JSON.stringify(body, null, 2)}</pre>`;
+  const content = (await kindOf(destination).preview?.(body, destination)) ?? byDefault;
   return html`<article class="post">
 <span class="avatar" aria-hidden="true">H</span>
 <div>
-<p class="byline"><b>Hookpost</b> <span class="badge">APP</span> ${timeOf(at)} · to ${destination}
+<p class="byline"><b>Hookpost</b> ${time} · to ${destination.name}
 ${result === 'accepted' ? '' : html`<span class="problem">not accepted: ${result}</span>`}</p>
-${blocks || text || attachments ? slack : html`<pre>${JSON.stringify(body, null, 2)}</pre>`}
+${content}
 </div>
 </article>`;
 }
 
-function childrenOf(list: unknown): Html[] {
-  return Array.isArray(list) ? list.map(render) : [];
-}
-
-function render(node: unknown): Html {
-  if (typeof node === 'string') return html`<div class="text">${mrkdwn(node)}</div>`;
-  if (!isRecord(node)) return html``;
-  const { type, text, elements, style } = node;
-  switch (type) {
-    case 'header':
-      return html`<h3>${render(text)}</h3>`;
-    case 'divider':
-      return html`<hr>`;
-    case 'context':
-    case 'actions':
-      return html`<div class="${type}">${childrenOf(elements)}</div>`;
-    case 'button':
-      return html`<span class="button">${render(text)}</span>`;
-    case 'rich_text':
-      return html`<div class="text">${childrenOf(elements)}</div>`;
-    case 'text':
-    case 'plain_text':
-      return isRecord(style) && style.bold ? html`<b>${text}</b>` : html`<span>${text}</span>`;
-    case 'mrkdwn':
-      return html`<span class="text">${mrkdwn(String(text))}</span>`;
-    default:
-      return html`${[node.pretext, node.title, text, node.value].map(render)}${[elements, node.fields, node.blocks].map(childrenOf)}`;
-  }
-}
-
-function mrkdwn(text: string): Html[] {
-  const plain = text
-    .replace(/<!date\^(\d+)[^>]*>/g, (_, seconds) => `Today at ${timeOf(seconds * 1000)}`)
-    .replace(/<(?:[^|>]*\|)?([^>]*)>/g, '$1');
-  return unescapeSlack(plain)
-    .split(/\*([^*\n]+)\*/)
-    .map((piece, index) => (index % 2 ? html`<b>${piece}</b>` : html`${piece}`));
-}
-
-function timeOf(ms: number): string {
-  return new Date(ms).toLocaleTimeString('en', { hour: 'numeric', minute: '2-digit' });
+function cardOf(card: Card): Html {
+  const styled = ({ text, bold, link }: Run) =>
+    bold ? html`<b>${text}</b>` : html`<span class="${link && 'link'}">${text}</span>`;
+  return html`<h3>${card.title}</h3><div class="text">${runsOf(card).map(styled)}</div><div class="context">${footerOf(card)}</div>`;
 }

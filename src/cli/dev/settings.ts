@@ -1,7 +1,8 @@
 // How `dev` bends the owner's settings so that trying things out touches nothing real.
 import { dirname, join } from 'node:path';
-import type { Config, Destination } from '../../config/config.js';
-import { isBuiltIn } from '../../destinations/index.js';
+import { type Config, type Destination, destinationNamed } from '../../config/config.js';
+import type { Carrier } from '../../destinations/carrier.js';
+import { carrierFor, isBuiltIn } from '../../destinations/index.js';
 import { lastRun } from '../../operations/heartbeat.js';
 import { withQueue } from '../invocation.js';
 import { note } from '../terminal.js';
@@ -12,22 +13,22 @@ export function needsStandIn(destination: Destination): boolean {
   return !isBuiltIn(destination) || destination.install || destination.unset.length > 0;
 }
 
-export function withStandIns(config: Config, siteUrl: string): Config {
-  const destinations = [...config.destinations.values()].map((destination): Destination => {
-    if (!needsStandIn(destination)) return destination;
-    const kind = isBuiltIn(destination) ? destination.kind : 'webhook';
-    return {
-      ...destination,
-      kind,
-      url: `${siteUrl}/stand-in/${destination.name}`,
-      install: false,
-      unset: [],
-    };
+/** Takes every post, and sends it nowhere. */
+export function standIn(config: Config, name: string): Carrier | undefined {
+  const destination = destinationNamed(config, name);
+  if (!needsStandIn(destination)) return undefined;
+  const carrier = isBuiltIn(destination) ? carrierFor({ ...destination, unset: [] }) : {};
+  return { ...carrier, send: async () => ({ result: 'accepted' }) };
+}
+
+/** A destination with a stand-in waits for no install, and for no service's pace. */
+export function withStandIns(config: Config): Config {
+  const destinations = [...config.destinations].map(([name, destination]): [string, Destination] => {
+    if (!needsStandIn(destination)) return [name, destination];
+    const rate = destination.rate && Math.max(destination.rate, 1);
+    return [name, { ...destination, url: `stand-in:${name}`, install: false, rate }];
   });
-  return {
-    ...config,
-    destinations: new Map(destinations.map((destination) => [destination.name, destination])),
-  };
+  return { ...config, destinations: new Map(destinations) };
 }
 
 /** `relay.url` would send the browser on to the live relay. */

@@ -9,7 +9,7 @@ import { previewOf, type Shown } from './preview.js';
 
 const SHOWN_AT_MOST = 50;
 
-/** The example page, the live preview and the stand-in for unset URLs, in front of the relay. */
+/** The example page and the live preview, in front of the relay. */
 export function createSite(config: Config, relay: Relay) {
   const posts: Shown[] = [];
   const feed = new EventEmitter().setMaxListeners(0);
@@ -17,12 +17,11 @@ export function createSite(config: Config, relay: Relay) {
   const app = new Hono<{ Bindings: { ip?: string } }>()
     .get('/', (c) => c.html(devPage(config, posts), 200, { 'cache-control': 'no-store' }))
     .get('/favicon.ico', (c) => c.body(null, 204))
-    .post('/stand-in/:destination', (c) => c.text('ok'))
     .get('/preview', (c) =>
       streamSSE(c, async (stream) => {
         const changes = on(feed, 'change');
         stream.onAbort(() => void changes.return?.());
-        const send = async () => stream.writeSSE({ data: String(await previewOf(posts)) });
+        const send = async () => stream.writeSSE({ data: String(await previewOf(config, posts)) });
         await send();
         for await (const _ of changes) await send();
       }),

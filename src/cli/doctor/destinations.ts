@@ -4,6 +4,7 @@ import type { Finding } from '../../destinations/kind.js';
 import { destinationStatus, explainDestination } from '../../operations/status.js';
 import { cureOfHold, OVER_SLACK_LIMIT } from '../../operations/waits.js';
 import { noticeBody } from '../../postman/delivery/compose.js';
+import { reasonOf } from '../../postman/delivery/settle.js';
 import { readDestination, urlOf } from '../../queue/destination-state.js';
 import type { Store } from '../../queue/store.js';
 import { isOpen } from '../../slack-app/authenticate.js';
@@ -17,7 +18,7 @@ export async function checkDestinations(
 ): Promise<Check[]> {
   const checks: Check[] = [];
   for (const destination of config.destinations.values())
-    checks.push(await check(config, store, destination, sendTest));
+    checks.push(await check(config, store, destination, sendTest), ...checkImitation(destination));
   const needed = [...config.destinations.values()].some(({ buttons, install }) => buttons || install);
   if (needed && !isOpen(config)) {
     checks.push(
@@ -63,12 +64,18 @@ async function check(
   const shape = found && { name, ...found };
   if (shape?.result === 'FAIL') return shape;
 
-  const cure = `Make a new webhook, and ${destination.install ? 'run `hookpost connect` again' : 'put its URL in .env or the settings'}.`;
+  const anew = destination.install ? 'run `hookpost connect` again' : 'put its URL in .env or the settings';
+  const cure = kindOf(destination).cure ?? `Make a new webhook, and ${anew}.`;
+  const tested = destination.confirm
+    ? 'took the connection; no confirmation was sent'
+    : 'accepted a test message';
   if (sendTest) {
-    const { result, reason } = await postTest(config, destination, url);
+    const outcome = await postTest(config, destination, url);
+    const { result } = outcome;
     const passing = result === 'unavailable' || result === 'rate-limited';
     const fix = passing ? 'Check the URL and the network, and try again.' : cure;
-    if (result !== 'accepted') return fail(name, `The test message was not accepted: ${reason}.`, fix);
+    if (result !== 'accepted')
+      return fail(name, `The test message was not accepted: ${reasonOf(outcome)}.`, fix);
   }
   const status = store && (await destinationStatus(store.shared, destination, Date.now()));
   if (status?.state === 'held' && !sendTest) {
@@ -78,15 +85,22 @@ async function check(
   if (status && status.state !== 'ok')
     return warn(
       name,
-      `${sendTest ? 'accepted a test message, but is ' : ''}${status.state}: ${explainDestination(status)}`,
+      `${sendTest ? `${tested}, but is ` : ''}${status.state}: ${explainDestination(status)}`,
       'Its messages are kept; see `hookpost status`.',
     );
-  if (sendTest) return pass(name, 'accepted a test message');
+  if (sendTest) return pass(name, tested);
   return shape ?? pass(name, 'has a URL; --send-test posts to it');
 }
 
+function checkImitation(destination: Destination): Check[] {
+  const { name, treatedAs, buttons } = destination;
+  if (!treatedAs) return [];
+  const finding = `Its kind is slack and its URL is ${kindOf(destination).title}'s, so form messages are sent as to kind: ${treatedAs}${buttons ? ', without buttons' : ''}.`;
+  return [warn(`destination ${name}`, finding, `Set kind: ${treatedAs}.`)];
+}
+
 function checkUrl(destination: Destination, url: URL): Finding | undefined {
-  const { kind } = destination;
+  const kind = destination.treatedAs ?? destination.kind;
   const owner = kindAt(url.hostname);
   if (!owner || owner === kind) return kindOf(destination).checkUrl?.(url);
   return {
@@ -98,6 +112,8 @@ function checkUrl(destination: Destination, url: URL): Finding | undefined {
 
 function postTest(config: Config, destination: Destination, url: string) {
   const carrier = carrierFor(destination);
+  const target = { url, timeout: config.postman.timeout, network: { proxy: config.env.proxy } };
+  if (carrier.verify) return carrier.verify(target);
   const text = 'Hookpost can post here. Nothing needs doing.';
   const createdAt = Date.now();
   const card = {
@@ -108,5 +124,5 @@ function postTest(config: Config, destination: Destination, url: string) {
     rows: [{ label: 'Result', value: text }],
   };
   const body = noticeBody(carrier, card, { type: 'hookpost.test', payload: { text } });
-  return carrier.send(body, { url, timeout: config.postman.timeout, network: { proxy: config.env.proxy } });
+  return carrier.send(body, target);
 }

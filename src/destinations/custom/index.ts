@@ -6,7 +6,7 @@ import { httpUrl } from '../../support/settings.js';
 import { excerpt } from '../../support/text.js';
 import type { Carrier, OutgoingMessage } from '../carrier.js';
 import { type Destination, type Kind, undeliverable } from '../kind.js';
-import type { Outcome } from '../outcome.js';
+import type { HandlerOutcome } from '../outcome.js';
 
 export interface DeliveryContext {
   destination: { name: string; url?: string; secret?: string };
@@ -15,7 +15,7 @@ export interface DeliveryContext {
 }
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a function without a return statement must fit
-type Result = Outcome | void;
+type Result = HandlerOutcome | void;
 
 /** Delivers one message. Returning nothing means accepted, and throwing means a passing fault. */
 export type Deliver = (message: OutgoingMessage, context: DeliveryContext) => Result | Promise<Result>;
@@ -34,6 +34,7 @@ export const custom: Kind = {
     url: httpUrl.optional().describe('Handed to your function.'),
     secret: z.string().optional().describe('Handed to your function.'),
   }),
+  title: 'Handler',
   needs: ['url', 'secret'],
   rate: 1,
   checkSettings() {},
@@ -64,7 +65,9 @@ function carrierOf({ name, secret }: Destination, deliver: Deliver): Carrier {
       try {
         const work = Promise.resolve(deliver(structuredClone(message as OutgoingMessage), context));
         const outcome = await withDeadline(work, timeout, giveUp);
-        return outcome && RESULTS.includes(outcome.result) ? outcome : { result: 'accepted' };
+        if (!outcome || !RESULTS.includes(outcome.result)) return { result: 'accepted' };
+        const { result, reason, status, retryAfterMs, detail } = outcome;
+        return { result, reason, status, retryAfterMs, detail };
       } catch (error) {
         if (late.signal.aborted) return { result: 'unavailable', reason: 'timeout' };
         const detail = excerpt(messageOf(error).replace(/https?:\/\/\S+/g, '[URL]'), 200);

@@ -1,21 +1,16 @@
-import { checkShape, requireUrl, urlSetting } from '../http.js';
+import { webhookKind } from '../http.js';
 import type { Kind } from '../kind.js';
 import { discordLayout } from './layout.js';
-import { postToDiscord } from './protocol.js';
-
-const SHAPE = {
-  service: 'Discord',
-  hosts: /(^|\.)discord(app)?\.com$/,
-  path: /^\/api\/(v\d+\/)?webhooks\/\d+\/[\w-]+\/?$/,
-  example: 'https://discord.com/api/webhooks/…/…',
-};
+import { discordSender, WEBHOOK_PATH } from './protocol.js';
 
 export const discord: Kind = {
-  settings: () => ({ url: urlSetting() }),
-  needs: ['url'],
+  ...webhookKind({
+    service: 'Discord',
+    hosts: /(^|\.)discord(app)?\.com$/,
+    path: WEBHOOK_PATH,
+    example: 'https://discord.com/api/webhooks/…/…',
+  }),
   rate: 1,
-  checkSettings: requireUrl,
-  carrier: () => ({ layout: discordLayout, send: postToDiscord }),
-  hosts: SHAPE.hosts,
-  checkUrl: (url) => checkShape(url, SHAPE),
+  passesForSlack: WEBHOOK_PATH,
+  carrier: () => ({ layout: discordLayout, send: discordSender() }),
 };

@@ -1,76 +1,76 @@
-import type { Card } from '../../messages/card.js';
+import { headlineOf } from '../../messages/card.js';
 import { excerpt, plural } from '../../support/text.js';
-import { type Layout, partLabel } from '../layout.js';
-import { fit, type Run, runsOf, sliceRuns, textOf } from '../runs.js';
+import { bytesOf, pagedLayout, type Sheet } from '../paging.js';
+import type { Run } from '../runs.js';
 
 const CONTENT_LIMIT = 2000;
 const DESCRIPTION_LIMIT = 4096;
 const EMBEDS_LIMIT = 6000;
 const MOST_EMBEDS = 10;
+/** Larger posts are reported to draw a 500, whatever their length in characters. */
+const BYTE_LIMIT = 9000;
 
 /** The flag that stops Discord from previewing links in `content`. */
 const SUPPRESS_EMBEDS = 4;
 
-const NO_MENTIONS = { allowed_mentions: { parse: [] } };
+export interface DiscordBody {
+  content?: string;
+  embeds?: ReturnType<typeof embedOf>[];
+  flags?: number;
+  allowed_mentions: { parse: [] };
+  /** Sent only to a forum channel. */
+  thread_name: string;
+}
 
 /** Discord formats all text as Markdown, so whatever could format, link or mention gets a backslash. */
 function escapeMarkdown(text: string): string {
-  return text.replace(/[\\*_~`|[\]<]|[#>-](?<=^[ \t]*.)/gm, '\\$&');
+  return text.replace(
+    /[\\*_~`|[\]<]|:(?=\/\/|[\w+-]{1,64}:)|[#>-](?<=^[ \t]*.)|\.(?= )(?<=^[ \t]*\d+\.)/gm,
+    '\\$&',
+  );
 }
 
-const measure = (text: string) => escapeMarkdown(text).length;
-
-function markdown(runs: readonly Run[]): string {
-  const bold = (text: string) => text.replace(/\S(.*\S)?/s, '**$&**');
-  return runs.map((run) => (run.bold ? bold(escapeMarkdown(run.text)) : escapeMarkdown(run.text))).join('');
+/** Between angle brackets an address is taken as it stands, where a backslash would break it. */
+function markdown({ text, bold, link }: Run): string {
+  if (link) return `<${text}>`;
+  return bold ? escapeMarkdown(text).replace(/\S(.*\S)?/s, '**$&**') : escapeMarkdown(text);
 }
 
-/** How much of the runs' text fits in `room` as Markdown, whose stars around each label take room too. */
-function fitRuns(runs: readonly Run[], room: number): number {
-  for (let allowed = room; ; allowed = Math.floor(allowed * 0.9)) {
-    const length = fit(textOf(runs), allowed, measure);
-    if (markdown(sliceRuns(runs, 0, length)).length <= room) return length;
-  }
-}
-
-function footerOf(card: Card, part = ''): string {
-  return [excerpt(card.sender, 160), `ID ${excerpt(card.id, 200)}`, part].filter(Boolean).join(' · ');
-}
-
-function embedOf(card: Card, runs: readonly Run[], part?: string) {
+function embedOf({ card, title, runs, part }: Sheet) {
   return {
-    title: escapeMarkdown(excerpt(card.title, 128)),
-    description: markdown(runs) || undefined,
-    footer: { text: footerOf(card, part) },
+    title: escapeMarkdown(title),
+    description: runs.map(markdown).join('') || undefined,
+    footer: {
+      text: [excerpt(card.sender, 160), `ID ${excerpt(card.id, 200)}`, part].filter(Boolean).join(' · '),
+    },
     timestamp: new Date(card.createdAt).toISOString(),
   };
 }
 
-export const discordLayout: Layout = {
-  part(card, { offset, number, plain }) {
-    const rest = sliceRuns(runsOf(card), offset);
-    const frame = measure(excerpt(card.title, 128) + footerOf(card)) + 40;
-    const length = fitRuns(rest, plain ? CONTENT_LIMIT - frame : DESCRIPTION_LIMIT);
-    const next = length < textOf(rest).length ? offset + length : undefined;
-    const embed = embedOf(card, sliceRuns(rest, 0, length), partLabel(number, next !== undefined));
-    if (!plain) return { body: { embeds: [embed], ...NO_MENTIONS }, next };
-    const content = [embed.title, embed.description, escapeMarkdown(embed.footer.text)].join('\n');
-    return { body: { content, flags: SUPPRESS_EMBEDS, ...NO_MENTIONS }, next };
-  },
+function bodyOf(sheets: Sheet[], plain: boolean): DiscordBody {
+  const only = sheets.length === 1 ? sheets[0] : undefined;
+  const heading = plural(sheets.length, 'new message');
+  const common = {
+    allowed_mentions: { parse: [] as [] },
+    thread_name: excerpt(only ? headlineOf(only.card) : heading, 100),
+  };
+  if (!only) return { content: heading, embeds: sheets.map(embedOf), ...common };
+  const embed = embedOf(only);
+  if (!plain) return { embeds: [embed], ...common };
+  const content = [embed.title, embed.description, escapeMarkdown(embed.footer.text)].join('\n');
+  return { content, flags: SUPPRESS_EMBEDS, ...common };
+}
 
-  digest(cards) {
-    const embeds = [];
-    let room = EMBEDS_LIMIT;
-    for (const card of cards.slice(0, MOST_EMBEDS)) {
-      const embed = embedOf(card, runsOf(card));
-      const { length } = embed.description ?? '';
-      room -= embed.title.length + length + embed.footer.text.length;
-      if (room < 0 || length > DESCRIPTION_LIMIT) break;
-      embeds.push(embed);
-    }
-    return {
-      body: { content: plural(embeds.length, 'new message'), embeds, ...NO_MENTIONS },
-      count: embeds.length,
-    };
-  },
-};
+function fits(body: DiscordBody): boolean {
+  const { content = '', embeds = [] } = body;
+  const texts = embeds.map(({ title, description = '', footer }) => title + description + footer.text);
+  return (
+    content.length <= CONTENT_LIMIT &&
+    embeds.length <= MOST_EMBEDS &&
+    embeds.every(({ description = '' }) => description.length <= DESCRIPTION_LIMIT) &&
+    texts.join('').length <= EMBEDS_LIMIT &&
+    bytesOf(body) <= BYTE_LIMIT
+  );
+}
+
+export const discordLayout = pagedLayout({ longest: DESCRIPTION_LIMIT, bodyOf, fits });

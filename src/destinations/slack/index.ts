@@ -1,5 +1,5 @@
 import { flag } from '../../support/settings.js';
-import { checkShape, hasUrl, requireUrl, urlSetting } from '../http.js';
+import { hasUrl, requireUrl, urlSetting, webhookKind } from '../http.js';
 import { type Kind, undeliverable } from '../kind.js';
 import { slackLayout } from './layout.js';
 import { postToSlack } from './protocol.js';
@@ -14,12 +14,12 @@ const SHAPE = {
 const WORKFLOW_PATH = /^\/(triggers|workflows)\//;
 
 export const slack: Kind = {
+  ...webhookKind(SHAPE),
   settings: () => ({
     url: urlSetting(),
     install: flag.default(false).describe('In place of url: hold messages until `hookpost connect` has run.'),
     buttons: flag.default(false).describe('Show Mark handled and Spam. Needs the Slack app.'),
   }),
-  needs: ['url'],
   rate: 1,
   checkSettings(destination, complain) {
     if (!destination.install) requireUrl(destination, complain);
@@ -34,6 +34,5 @@ export const slack: Kind = {
     }
     return { layout: slackLayout, takesRaw: true, send: postToSlack };
   },
-  hosts: SHAPE.hosts,
-  checkUrl: (url) => checkShape(url, SHAPE),
+  preview: async (body) => (await import('./preview.js')).previewOf(body),
 };

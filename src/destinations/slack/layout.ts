@@ -1,9 +1,9 @@
-// Visitors' text goes into rich_text and plain_text only, where nothing formats, links or mentions.
-import type { KnownBlock, RichTextBlock } from '@slack/types';
-import { type Card, gistOf } from '../../messages/card.js';
+// Visitors' text goes into rich_text and plain_text only, where nothing formats or mentions.
+import type { KnownBlock, RichTextBlock, RichTextElement } from '@slack/types';
+import { type Card, headlineOf } from '../../messages/card.js';
 import { excerpt, plural } from '../../support/text.js';
-import { type Layout, partLabel } from '../layout.js';
-import { fit, type Run, runsOf, sliceRuns, textOf } from '../runs.js';
+import { type Layout, partLabel, utc } from '../layout.js';
+import { fit, fitRuns, type Run, runsOf, sliceRuns, textOf } from '../runs.js';
 import { fitsButton, messageButtons, retryButton } from './buttons.js';
 
 const TEXT_LIMIT = 3000;
@@ -24,6 +24,13 @@ export function unescapeSlack(text: string): string {
 
 const measure = (text: string) => escapeSlack(text).length;
 
+/** Slack may count a link's address besides its text. */
+function sizeOf(runs: readonly Run[]): number {
+  return runs.reduce((sum, { text, link = '' }) => sum + measure(text + link), 0);
+}
+
+const fitIn = (runs: readonly Run[], room: number) => fitRuns(runs, room, (some) => sizeOf(some) <= room);
+
 /** An excerpt that is at most `max` long once escaped. */
 function short(text: string, max: number): string {
   const line = excerpt(text, max);
@@ -39,31 +46,21 @@ export function plainPost(text: string): { text: string } & Record<string, unkno
 export function richText(runs: readonly Run[]): RichTextBlock[] {
   const blocks: RichTextBlock[] = [];
   for (let rest = runs; rest.length; ) {
-    const length = fit(textOf(rest), TEXT_LIMIT, measure);
-    const elements = sliceRuns(rest, 0, length).map(({ text, bold }) => ({
-      type: 'text' as const,
-      text,
-      ...(bold && { style: { bold } }),
-    }));
+    const length = fitRuns(rest, TEXT_LIMIT, (some) => measure(textOf(some)) <= TEXT_LIMIT);
+    const elements = sliceRuns(rest, 0, length).map(elementOf);
     blocks.push({ type: 'rich_text', elements: [{ type: 'rich_text_section', elements }] });
     rest = sliceRuns(rest, length);
   }
   return blocks;
 }
 
+function elementOf({ text, bold, link }: Run): RichTextElement {
+  return link ? { type: 'link', url: link, text } : { type: 'text', text, ...(bold && { style: { bold } }) };
+}
+
 /** A time in `mrkdwn`, which Slack shows in each reader's own zone. */
 export function slackDate(ms: number): string {
   return `<!date^${Math.max(Math.floor(ms / 1000), 0)}^{date_short_pretty} at {time}|${utc(ms)}>`;
-}
-
-function utc(ms: number): string {
-  return `${new Date(ms).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
-}
-
-function notificationLine(card: Card): string {
-  const [author, gist] = [card.author, gistOf(card)];
-  const from = author && author !== gist ? ` from ${short(author, 60)}` : '';
-  return `${short(card.title, 100)}${from}${gist && `: ${short(gist, 140)}`}`;
 }
 
 export const slackLayout: Layout = {
@@ -74,7 +71,7 @@ export const slackLayout: Layout = {
     const rest = sliceRuns([...lead, ...runsOf(card)], offset);
     const text = textOf(rest);
     const footer = [short(card.sender, 160), `ID ${card.id}`];
-    const length = fit(text, POST_LIMIT - 400 - measure(footer.join('')), measure);
+    const length = fitIn(rest, POST_LIMIT - 400 - measure(footer.join('')));
     const next = length < text.length ? offset + length : undefined;
     footer.push(...[partLabel(number, next !== undefined)].filter(Boolean));
 
@@ -94,7 +91,7 @@ export const slackLayout: Layout = {
       },
       ...(next === undefined ? buttonsFor(card, buttons) : []),
     ];
-    const line = number === 1 ? notificationLine(card) : `${title} (part ${number})`;
+    const line = number === 1 ? headlineOf(card, short) : `${title} (part ${number})`;
     return { body: { ...plainPost(line), blocks }, next };
   },
 
@@ -108,7 +105,7 @@ export const slackLayout: Layout = {
         ...runsOf(card),
         { text: `\n${utc(card.createdAt)} · ${card.sender} · ID ${card.id}` },
       ];
-      room -= measure(textOf(runs)) + (buttons ? 20 : 0);
+      room -= sizeOf(runs) + (buttons ? 20 : 0);
       if (room < 0) break;
       const own = [
         ...(count ? [{ type: 'divider' as const }] : []),

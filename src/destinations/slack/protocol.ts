@@ -1,6 +1,5 @@
 import type { Reply } from '../../support/post.js';
-import type { Target } from '../carrier.js';
-import { postJson } from '../http.js';
+import { jsonSender, withoutSuccess } from '../http.js';
 import type { Outcome } from '../outcome.js';
 
 const GONE = { result: 'held', certain: true } as const;
@@ -17,21 +16,13 @@ const TOKENS: [Outcome, RegExp][] = [
 ];
 
 /** The token comes before the status, because a revoked webhook may answer 400. */
-function classify({ status, body, whole }: Reply): Outcome | undefined {
+function classify(reply: Reply): Outcome | undefined {
+  const { status, body } = reply;
   const token = body.trim();
   const [known] = TOKENS.find(([, pattern]) => pattern.test(token)) ?? [];
   if (known) return { ...known, reason: token };
   if (status === 200 && token === 'ok') return { result: 'accepted' };
-  if (!whole && (status < 300 || status === 400))
-    return { result: 'unavailable', reason: 'the reply broke off' };
-  if (status < 300)
-    return {
-      result: 'held',
-      reason: `HTTP ${status} without Slack's "ok", so the URL is not a Slack webhook's`,
-    };
-  return undefined;
+  return withoutSuccess(reply, 'Slack', '"ok"');
 }
 
-export function postToSlack(body: object, target: Target): Promise<Outcome> {
-  return postJson(target, { body: JSON.stringify(body) }, classify);
-}
+export const postToSlack = jsonSender(classify);

@@ -7,6 +7,7 @@ import type { Kind } from '../kind.js';
 const SECRET = /^(whsec_)?([A-Za-z0-9+/]{4})+([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;
 
 export const webhook: Kind = {
+  title: 'Webhook',
   settings: () => ({
     url: urlSetting(),
     secret: z

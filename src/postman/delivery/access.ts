@@ -1,4 +1,6 @@
 // Whether a destination may be posted to now.
+
+import { prepare } from '../../destinations/carrier.js';
 import {
   type DestinationState,
   type Pace,
@@ -10,7 +12,6 @@ import {
 import type { SharedRecord } from '../../queue/store.js';
 import { backOffTime, isProbeTooLate } from '../../queue/stored-times.js';
 import { MINUTE } from '../../support/duration.js';
-import { loadHttpClient } from '../../support/network.js';
 import type { DestinationContext } from './context.js';
 import { STREAK } from './trouble.js';
 
@@ -29,13 +30,13 @@ export interface Obstacle {
 }
 
 export async function readAccess(context: DestinationContext): Promise<Access> {
-  const { store, clock, destination, pacer, flow } = context;
+  const { store, clock, destination, carrier, pacer, flow } = context;
   const reading = readDestination(store.shared, destination.name);
   const pacing = (destination.install ? reading : Promise.resolve({})).then((state) =>
     pacer.read(paceKey(destination, state)),
   );
-  // Loading the HTTP client must not eat into a slot.
-  const [state, pace] = await Promise.all([reading, pacing, loadHttpClient()]);
+  // Loading a library must not eat into a slot.
+  const [state, pace] = await Promise.all([reading, pacing, prepare(carrier)]);
   flow.lastState = state;
   const trouble = troubleOf(destination, state);
   return { state, pace, probeAt: trouble ? await probeTime(context, trouble) : 0, readAt: clock.now() };

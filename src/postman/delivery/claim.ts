@@ -3,9 +3,12 @@ import { deliveredAt, historyWith, twinsOf } from '../../queue/deliveries.js';
 import { type Attempt, type Delivery, dueTime, type Stored, track } from '../../queue/message.js';
 import { needsRepair } from '../../queue/repair.js';
 import { randomToken } from '../../support/hash.js';
-import { type Ending, reasonOf, settle } from './settle.js';
+import { type Ending, reasonOf, settle, skipped } from './settle.js';
 
 export type Edit = (message: Stored) => Stored | undefined;
+
+/** Where the destination leads under this worker's settings. */
+type Leads = Pick<Delivery, 'target' | 'confirms'>;
 
 /** One worker's hold on some messages for one destination, from `startsAt` until `endsAt`. */
 export class Claim {
@@ -14,14 +17,14 @@ export class Claim {
   /** Each message as `take` would leave it, whether or not that was written. */
   readonly attempted = new Map<string, Stored>();
   readonly #destination: string;
-  readonly #target: string | undefined;
+  readonly #leads: Leads;
   readonly #token = randomToken().slice(0, 16);
   /** Putting a message back at its old time keeps its place in line. */
   readonly #places = new Map<string, Pick<Delivery, 'dueAt' | 'setAt'>>();
 
-  constructor(destination: string, target: string | undefined, now: number, lease: number) {
+  constructor(destination: string, leads: Leads, now: number, lease: number) {
     this.#destination = destination;
-    this.#target = target;
+    this.#leads = leads;
     this.startsAt = now;
     this.endsAt = now + lease;
   }
@@ -39,7 +42,7 @@ export class Claim {
       if (this.holds(message)) return message;
       if (!stored || due > until || needsRepair(message)) return undefined;
 
-      const delivery = { ...stored, claim: undefined, target: this.#target };
+      const delivery = { ...stored, claim: undefined, ...this.#leads };
       const deferred = this.#deferToTwins(message, delivery);
       if (deferred) return this.#with(message, deferred);
       this.#places.set(message.id, { dueAt: due, setAt: delivery.setAt });
@@ -64,6 +67,12 @@ export class Claim {
     const { result, status } = outcome;
     const attempt = { at, destination: this.#destination, result, status, reason: reasonOf(outcome) };
     return this.#whileMine((delivery) => settle(delivery, ending), attempt);
+  }
+
+  /** Ends a confirmation that is not to be sent. */
+  skip(reason: string, at: number): Edit {
+    const attempt = { at, destination: this.#destination, result: 'skipped', reason };
+    return this.#whileMine((delivery) => skipped(delivery, at, reason), attempt);
   }
 
   /** What has arrived under another name is not posted again, and what is on its way there is waited for. */

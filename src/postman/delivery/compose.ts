@@ -1,6 +1,6 @@
 // Decides which due messages travel in which post.
 import type { Config, Destination } from '../../config/config.js';
-import type { Carrier, OutgoingMessage } from '../../destinations/carrier.js';
+import type { Carrier, OutgoingMessage, Target } from '../../destinations/carrier.js';
 import { runsOf, textOf } from '../../destinations/runs.js';
 import { type Card, isSlackBody, toCard } from '../../messages/card.js';
 import { allowedExtra } from '../../messages/inputs.js';
@@ -14,6 +14,10 @@ const BACKLOG = 5;
 export interface Post {
   messages: Stored[];
   body: object;
+  /** The messages as a layout was given them; none for a raw body, or a kind without a layout. */
+  cards: Card[];
+  /** What the carrier has to know besides the body. */
+  about?: Pick<Target, 'isRaw' | 'reached' | 'thread'>;
   /** A refusal of this post is final: there is no simpler way to send it. */
   simplest: boolean;
   /** Set when further parts follow: the progress to record once this one is accepted. */
@@ -32,7 +36,7 @@ export class Composer {
   }
 
   get digests(): boolean {
-    return this.#destination.digest && this.#carrier.layout !== undefined;
+    return this.#destination.digest && !this.#destination.confirm && this.#carrier.layout !== undefined;
   }
 
   /** Whether the messages are to travel as digests, given that the last digest left some behind or not. */
@@ -65,21 +69,26 @@ export class Composer {
       cap = Math.min(cap, this.#cap(message));
       if (company.push(message) === cap) break;
     }
-    const digest = this.#carrier.layout?.digest(
-      company.map((message) => this.#card(message)),
-      this.#destination.buttons,
-    );
+    const cards = company.map((message) => this.#card(message));
+    const digest = this.#carrier.layout?.digest(cards, this.#destination.buttons);
     if (!digest || digest.count < 2) return undefined;
-    return { messages: company.slice(0, digest.count), body: digest.body, simplest: false };
+    const { body, count } = digest;
+    return { messages: company.slice(0, count), body, cards: cards.slice(0, count), simplest: false };
   }
 
   #single(message: Stored): Post {
     const { layout, takesRaw } = this.#carrier;
-    const { plain = false, sent } = this.#delivery(message) ?? {};
+    const { plain = false, sent, reached } = this.#delivery(message) ?? {};
     const messages = [message];
-    if (!layout) return { messages, body: outgoing(message, this.#config), simplest: true };
+    if (!layout) return { messages, body: outgoing(message, this.#config), cards: [], simplest: true };
     if (takesRaw && !plain && this.#isRaw(message))
-      return { messages, body: message.payload as object, simplest: false };
+      return {
+        messages,
+        body: message.payload as object,
+        cards: [],
+        about: { isRaw: true },
+        simplest: false,
+      };
 
     const card = this.#card(message);
     const text = () => fingerprint(`${card.title}\n${textOf(runsOf(card))}`).slice(0, 12);
@@ -94,6 +103,8 @@ export class Composer {
     return {
       messages,
       body,
+      cards: [card],
+      about: { reached, thread: sent?.thread },
       simplest: plain,
       sent: next ? { parts: parts + 1, offset: next, layout: text() } : undefined,
     };
@@ -107,8 +118,8 @@ export class Composer {
 
   /** The largest digest that the message may travel in. */
   #cap(message: Stored): number {
-    const { plain, sent, digestCap = Infinity } = this.#delivery(message) ?? {};
-    return !this.digests || plain || sent || this.#isRaw(message) ? 1 : digestCap;
+    const { plain, sent, reached, digestCap = Infinity } = this.#delivery(message) ?? {};
+    return !this.digests || plain || sent || reached || this.#isRaw(message) ? 1 : digestCap;
   }
 
   #isRaw(message: Stored): boolean {

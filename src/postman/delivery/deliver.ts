@@ -11,6 +11,7 @@ import { backoff } from '../../support/duration.js';
 import { type Access, obstacleIn, readAccess } from './access.js';
 import { Claim } from './claim.js';
 import type { Post } from './compose.js';
+import { reasonToSkip } from './confirm.js';
 import type { DestinationContext } from './context.js';
 import { noteIfLagging } from './overdue.js';
 import { blamedFor, send, share } from './post.js';
@@ -40,18 +41,15 @@ export async function deliver(
   const until = horizon();
   const { chosen, most, backlog } = await choose(context, access, until, given);
 
-  const claim = new Claim(
-    destination.name,
-    targetOf(destination, access.state),
-    clock.now(),
-    config.postman.lease,
-  );
+  const leads = { target: targetOf(destination, access.state), confirms: destination.confirm && true };
+  const claim = new Claim(destination.name, leads, clock.now(), config.postman.lease);
   let unposted: Set<Stored> | undefined;
   try {
     const changed = await changeMessages(store, chosen, claim.take(until), refused);
     unposted = new Set(changed.filter((message) => claim.holds(message)));
     // Composed anew, since another worker may have taken some or sent a part meanwhile.
-    const posts = composer.posts([...unposted], most, backlog);
+    const composed = composer.posts([...unposted], most, backlog);
+    const posts = await withoutSkipped(context, claim, composed, unposted);
     if (!posts.length || !(await pacer.take(access))) return;
 
     const probing = isProbe(context, access);
@@ -101,6 +99,32 @@ async function choose(context: DestinationContext, access: Access, until: number
   return { chosen, most, backlog };
 }
 
+/** Ends the confirmations that may not go, which thus take no slot. */
+async function withoutSkipped(
+  context: DestinationContext,
+  claim: Claim,
+  posts: Post[],
+  unposted: Set<Stored>,
+) {
+  const { clock, log, destination, recorder } = context;
+  if (!destination.confirm) return posts;
+  const allowed: Post[] = [];
+  for (const post of posts) {
+    const reason = await reasonToSkip(context, post, destination.confirm.perDay);
+    if (!reason) {
+      allowed.push(post);
+      continue;
+    }
+    log.info(
+      { destination: destination.name, ids: post.messages.map(({ id }) => id), reason },
+      'Not posted: skipped',
+    );
+    for (const message of post.messages) unposted.delete(message);
+    recorder.add(post.messages, claim.skip(reason, clock.now()));
+  }
+  return allowed;
+}
+
 async function stillOpen(context: DestinationContext, access: Access): Promise<boolean> {
   await context.recorder.flush(UNRECORDED);
   if (context.clock.now() - access.readAt > RECHECK_MS) Object.assign(access, await readAccess(context));
@@ -123,8 +147,7 @@ async function postAndRecord(
   { timeout, linger, probing, horizon }: Posting,
 ): Promise<boolean> {
   const { clock, config, destination, recorder } = context;
-  const ids = post.messages.map(({ id }) => id);
-  const sent = await send(context, access.state, post.body, ids, timeout);
+  const sent = await send(context, access.state, post, timeout);
 
   const { outcome } = sent;
   const [now, { retry }] = [clock.now(), config.postman];
@@ -159,8 +182,8 @@ async function postAndRecord(
 function report(context: DestinationContext, message: Stored, { result, reason = result }: Outcome): void {
   const { id, createdAt, hookpost } = message;
   const destination = context.destination.name;
-  const { state, finishedAt = createdAt } = hookpost?.to[destination] ?? {};
-  if (state === 'delivered')
+  const { state, skipped, finishedAt = createdAt } = hookpost?.to[destination] ?? {};
+  if (state === 'delivered' && !skipped)
     context.emit({ type: 'delivered', destination, afterMs: Math.max(finishedAt - createdAt, 0) });
   noteIfLagging(context, message);
   if (state === 'failed') context.alerts.failed({ destination, messageId: id, reason });

@@ -13,7 +13,7 @@ import { type Access, type Obstacle, obstacleIn, readAccess } from './access.js'
 import { Composer } from './compose.js';
 import type { DestinationContext, Outlet } from './context.js';
 import { deliver } from './deliver.js';
-import { bodyOf, postNotice } from './notice.js';
+import { noticePost, postNotice } from './notice.js';
 import { alertIfLaggardIsOverdue, alertIfOverdue, noteIfLagging } from './overdue.js';
 import { Pacer } from './pace.js';
 import { send } from './post.js';
@@ -108,7 +108,7 @@ export class DeliveryLoop {
     const { destination, flow, config } = context;
     const state = flow.lastState ?? {};
     if (state.paused || (destination.install && !state.install)) return false;
-    const { outcome } = await send(context, state, bodyOf(context, notice), [], config.postman.timeout);
+    const { outcome } = await send(context, state, noticePost(context, notice), config.postman.timeout);
     return outcome.result === 'accepted';
   }
 

@@ -7,9 +7,13 @@ import { noticeBody } from './compose.js';
 import type { DestinationContext } from './context.js';
 import { send, share } from './post.js';
 
-export function bodyOf({ carrier, destination }: DestinationContext, notice: Notice): object {
+export function noticePost({ carrier, destination }: DestinationContext, notice: Notice) {
+  const card = cardOf(notice);
   const message = { type: 'hookpost.alert', payload: payloadOf(notice) };
-  return noticeBody(carrier, cardOf(notice), message, destination.buttons && notice.event === 'failed');
+  return {
+    body: noticeBody(carrier, card, message, destination.buttons && notice.event === 'failed'),
+    cards: [card],
+  };
 }
 
 export async function postNotice(context: DestinationContext, access: Access): Promise<void> {
@@ -23,17 +27,18 @@ export async function postNotice(context: DestinationContext, access: Access): P
   });
   if (!notice) return;
   const { id } = notice;
-  const body = bodyOf(context, notice);
-  const sent = (await pacer.take(access)) ? await send(context, access.state, body, [], timeout) : undefined;
-  const { result = 'rate-limited', reason } = sent?.outcome ?? {};
+  const post = noticePost(context, notice);
+  const sent = (await pacer.take(access)) ? await send(context, access.state, post, timeout) : undefined;
+  const { result = 'rate-limited', reason, reached } = sent?.outcome ?? {};
   const lost = result !== 'accepted' && result !== 'rate-limited';
   if (lost) log.error({ destination: destination.name, reason }, 'An alert did not reach postman.alertTo');
 
   await alerts.change((record, now) => {
     if (record.outbox[0]?.id !== id) return false;
-    if (result === 'accepted' || result === 'refused') record.outbox.shift();
+    // An alert that some of its recipients have is not repeated for the sake of the others.
+    if (result === 'accepted' || result === 'refused' || reached) record.outbox.shift();
     if (result !== 'rate-limited') record.problem = lost ? (reason ?? result) : undefined;
-    record.tries = result === 'unavailable' ? (record.tries ?? 0) + 1 : 0;
+    record.tries = result === 'unavailable' && !reached ? (record.tries ?? 0) + 1 : 0;
     record.notBefore = record.tries ? now + backoff(record.tries, retry.first) : undefined;
     return true;
   });

@@ -1,7 +1,7 @@
 import type { Destination } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
 import { changeShared } from '../../queue/change.js';
-import type { Pace } from '../../queue/destination-state.js';
+import { type Pace, paceKey } from '../../queue/destination-state.js';
 import type { SharedRecord } from '../../queue/store.js';
 import { isAhead } from '../../queue/stored-times.js';
 import { backoff, DAY, SECOND } from '../../support/duration.js';
@@ -25,9 +25,8 @@ export class Pacer {
   #ownNextAt: number | undefined;
 
   constructor(context: Context, destination: Destination) {
-    const sharing = [...context.config.destinations.values()].filter(
-      (other) => other === destination || (other.url !== undefined && other.url === destination.url),
-    );
+    const key = paceKey(destination, {});
+    const sharing = [...context.config.destinations.values()].filter((other) => paceKey(other, {}) === key);
     this.#context = context;
     this.interval = Math.max(...sharing.map(({ rate }) => (rate ? Math.ceil(SECOND / rate) : 0)));
     this.#margin = Math.min(100, Math.ceil(this.interval / 2));

@@ -11,6 +11,7 @@ import {
 import type { Stored } from '../../queue/message.js';
 import { allFinished } from '../../support/batches.js';
 import type { Access } from './access.js';
+import type { Post } from './compose.js';
 import type { DestinationContext } from './context.js';
 import { STREAK, worsen } from './trouble.js';
 
@@ -23,23 +24,23 @@ export interface Sent {
 export async function send(
   context: DestinationContext,
   state: DestinationState,
-  body: object,
-  ids: string[],
+  { body, messages = [], cards = [], about }: Pick<Post, 'body'> & Partial<Post>,
   timeout: number,
 ): Promise<Sent> {
   const { clock, network, log, emit, destination, carrier } = context;
+  const ids = messages.map(({ id }) => id);
   const startedAt = clock.now();
-  const outcome = await carrier.send(body, {
-    url: urlOf(destination, state),
-    timeout,
-    network,
-  });
+  const outcome = await carrier.send(body, { ...about, url: urlOf(destination, state), timeout, network });
   const { result, status, reason, retryAfterMs } = outcome;
   const fields = { destination: destination.name, ids, status, reason, retryAfterMs };
   if (result === 'accepted') log.info(fields, 'Posted');
-  else log[result === 'rate-limited' ? 'info' : 'warn'](fields, `Not posted: ${result}`);
-  emit({ type: 'post', destination: destination.name, result, body, ids });
+  else log[isFault(result) ? 'warn' : 'info'](fields, `Not posted: ${result}`);
+  emit({ type: 'post', destination: destination.name, result, body, cards, ids });
   return { ids, startedAt, outcome };
+}
+
+export function isFault(result: string): boolean {
+  return !['accepted', 'rate-limited', 'skipped'].includes(result);
 }
 
 /**
@@ -69,8 +70,11 @@ export async function share(
   blamed?: Stored[],
 ): Promise<void> {
   async function learn(): Promise<void> {
-    const { result } = sent.outcome;
+    const { result, reached } = sent.outcome;
     if (result === 'accepted') return endTrouble(context, access, sent);
+    // The destination works, though this message has not arrived everywhere.
+    if (reached?.length) return endTrouble(context, access, { ...sent, ids: [] });
+    if (reached) return;
     if (result !== 'held' && result !== 'unavailable') return;
     if (!blamed || (await tooManyAreBlamed(context, access, blamed)))
       await noteTrouble(context, access, sent);

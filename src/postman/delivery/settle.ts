@@ -1,7 +1,7 @@
 // What the end of a post makes of one message's delivery.
 import type { Config } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
-import { deliveredAt } from '../../queue/deliveries.js';
+import { deliveredAt, lastingPartOf } from '../../queue/deliveries.js';
 import type { Delivery } from '../../queue/message.js';
 import { backoff, SECOND } from '../../support/duration.js';
 import { excerpt } from '../../support/text.js';
@@ -9,6 +9,7 @@ import type { Post } from './compose.js';
 
 /** A message fails when it has been blamed this often for being turned away. */
 const STRIKES = 3;
+const TRIES_OF_AN_ADDRESS = 4;
 
 export interface Ending {
   post: Post;
@@ -31,41 +32,59 @@ export function reasonOf({ reason, detail }: Outcome): string | undefined {
   return excerpt([reason, detail].filter(Boolean).join(': '), 300) || undefined;
 }
 
-/** `delivery` is as it was before the claim. */
-export function settle(delivery: Delivery, ending: Ending): Delivery {
+/** `before` is the delivery as it was before the claim. */
+export function settle(before: Delivery, ending: Ending): Delivery {
   const { post, outcome, now } = ending;
+  const delivery = outcome.reached?.length ? { ...before, reached: outcome.reached } : before;
   switch (outcome.result) {
     case 'accepted':
       return post.sent ? continued(delivery, ending) : deliveredAt(now, delivery);
+    case 'skipped':
+      return skipped(delivery, now, reasonOf(outcome));
     case 'rate-limited':
       return ending.isProbe ? turnedAway(delivery, ending) : delivery;
     case 'held':
       return ending.blamed ? struck(delivery, ending) : held(delivery, ending);
     case 'refused':
-      if (post.messages.length > 1) return { ...delivery, digestCap: 1 };
-      return post.simplest ? failed(delivery, ending) : { ...tried(delivery, ending), plain: true };
+      return refused(delivery, ending);
     case 'unavailable':
-      return backedOff(delivery, ending);
+      return isPutOffForGood(delivery, outcome) ? failed(delivery, ending) : backedOff(delivery, ending);
   }
 }
 
+export function skipped(delivery: Delivery, now: number, reason: string | undefined): Delivery {
+  return { ...deliveredAt(now, delivery), skipped: true, reason };
+}
+
 /** After each part, a long message lets the others go first. */
-function continued(delivery: Delivery, { post, backOfLine, now }: Ending): Delivery {
-  const place = { dueAt: backOfLine, setAt: now };
-  return { ...delivery, ...place, sent: post.sent, failingSince: undefined, reason: undefined };
+function continued(delivery: Delivery, { post, outcome, backOfLine, now }: Ending): Delivery {
+  const sent = post.sent && { ...post.sent, thread: outcome.thread };
+  return { ...delivery, dueAt: backOfLine, setAt: now, sent, failingSince: undefined, reason: undefined };
+}
+
+function refused(delivery: Delivery, ending: Ending): Delivery {
+  const { post, outcome } = ending;
+  // No simpler body helps with a recipient who was refused.
+  if (outcome.reached || delivery.confirms) return failed(delivery, ending);
+  if (post.messages.length > 1) return { ...delivery, digestCap: 1 };
+  return post.simplest ? failed(delivery, ending) : { ...tried(delivery, ending), plain: true };
+}
+
+/** Servers put off an address at a domain that does not exist, and its message should not wait for days. */
+function isPutOffForGood({ confirms, attempts }: Delivery, { reached }: Outcome): boolean {
+  return Boolean(confirms && reached) && attempts + 1 >= TRIES_OF_AN_ADDRESS;
 }
 
 function tried(delivery: Delivery, { outcome }: Ending): Delivery {
   return { ...delivery, attempts: delivery.attempts + 1, reason: reasonOf(outcome) };
 }
 
-function failed(
-  { attempts, sent, target, added }: Delivery,
-  { outcome, now }: Ending,
-  how?: string,
-): Delivery {
+/** A confirmation never fails its message. */
+function failed(delivery: Delivery, { outcome, now }: Ending, how?: string): Delivery {
   const reason = how ? `${how}: ${reasonOf(outcome)}` : reasonOf(outcome);
-  return { state: 'failed', attempts: attempts + 1, sent, target, added, finishedAt: now, reason };
+  const attempts = delivery.attempts + 1;
+  if (delivery.confirms) return skipped({ ...delivery, attempts }, now, reason);
+  return { state: 'failed', attempts, ...lastingPartOf(delivery), finishedAt: now, reason };
 }
 
 function turnedAway(delivery: Delivery, { isProbe, backOfLine, now }: Ending): Delivery {

@@ -6,6 +6,7 @@ import type { Context } from '../context.js';
 import type { Obstacle } from '../delivery/access.js';
 import type { Outlet } from '../delivery/context.js';
 import { DeliveryLoop, type Patience } from '../delivery/loop.js';
+import { isFault } from '../delivery/post.js';
 import { Router } from '../routing/router.js';
 import { keepHouse } from './housekeeping.js';
 import { makePass } from './pass.js';
@@ -37,7 +38,7 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
     emit(event) {
       if (event.type !== 'post') report[event.type]++;
       else if (event.result === 'accepted') waits.delete(event.destination);
-      else if (event.result !== 'rate-limited') report.faults++;
+      else if (isFault(event.result)) report.faults++;
       base.emit(event);
     },
   };

@@ -1,7 +1,7 @@
 import { isBilled } from '../../config/config.js';
+import { prepare } from '../../destinations/carrier.js';
 import { dueTimes, type Stored } from '../../queue/message.js';
 import { MINUTE } from '../../support/duration.js';
-import { loadHttpClient } from '../../support/network.js';
 import { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Outlet } from '../delivery/context.js';
@@ -75,7 +75,7 @@ export class Worker {
     this.#ticking = schedule.run(() => this.#want('pass'), stopping);
     this.#routing.wake();
     // The first message should not wait for this.
-    void loadHttpClient();
+    for (const { carrier } of outlets) void prepare(carrier);
   }
 
   /** Resolves once the posts in flight are finished and recorded. Abort `stopping` first. */

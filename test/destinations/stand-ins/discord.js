@@ -69,8 +69,8 @@ function receive(request, isForum) {
 export const discord = {
   settings: (origin) => ({ kind: 'discord', url: `${origin}/api/webhooks/${hook}/${secret}` }),
   secret,
-  // Discord publishes no number. This is the reported limit of a channel.
-  rate: { posts: 30, seconds: 60 },
+  // Discord publishes no number. This is the reported limit of a webhook.
+  rate: { posts: 5, seconds: 2 },
   receive: (request) => receive(request, false),
   replies: [
     ...faultOf('message', {

@@ -84,6 +84,15 @@ async function fateAt(
   });
   const delivery = message.hookpost?.to[destination.name];
   if (!delivery) return failed('The postman does not send this type there.', RESTART, false);
+  if (delivery.skipped) {
+    const fix = 'That is no fault of the message. `hookpost doctor --send-test` tries the mail server.';
+    const check = warn(
+      `delivery to ${destination.name}`,
+      `No confirmation was sent: ${delivery.reason}.`,
+      fix,
+    );
+    return { check, isFinal: true };
+  }
   if (delivery.state === 'delivered') {
     const target = targetOf(destination, await readDestination(store.shared, destination.name));
     if (target && delivery.target && target !== delivery.target)

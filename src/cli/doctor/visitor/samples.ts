@@ -1,7 +1,8 @@
 // The test message, and the payloads that tell whether rules match a type.
-import { type Config, openTypes, typeNamed } from '../../../config/config.js';
+import { type Config, destinationNamed, openTypes, typeNamed } from '../../../config/config.js';
 import { checkField, type Field } from '../../../messages/fields.js';
 import { KINDS } from '../../../messages/kinds/index.js';
+import { destinationsOf } from '../../../messages/routes.js';
 import type { MessageType } from '../../../messages/type.js';
 import { randomToken } from '../../../support/hash.js';
 import { mistake } from '../../arguments.js';
@@ -27,11 +28,23 @@ export function testMessage(config: Config, name: string | undefined): TestMessa
   return (
     type && {
       type,
-      payload: ordinaryPayload(type.fields),
+      payload: { ...ordinaryPayload(type.fields), ...ownersAddress(config, type) },
       subject: `Test from hookpost doctor (${mark})`,
       mark,
     }
   );
+}
+
+/** A confirmation to a made-up address would bounce, and providers count bounces. It goes to its own sender. */
+function ownersAddress(config: Config, type: MessageType): Payload {
+  const confirming = destinationsOf(type)
+    .map((name) => destinationNamed(config, name))
+    .find(({ confirm }) => confirm);
+  const address = confirming?.from?.address;
+  const fields = type.fields.filter(
+    (field) => address && field.kind === 'email' && !checkField(field, address),
+  );
+  return Object.fromEntries(fields.map(({ name }) => [name, address]));
 }
 
 /** The first with the most destinations, and one that anyone may send if there is such a type. */

@@ -1,0 +1,37 @@
+// Which messages go into one mail. A mail has room for any message, so there are no parts.
+import type { Card } from '../../messages/card.js';
+import type { Layout } from '../layout.js';
+
+export interface Letter {
+  cards: Card[];
+  /** The server refused the mail with its HTML part. */
+  plain: boolean;
+}
+
+/** Gmail clips a mail whose HTML is over 100 KB. */
+const DIGEST_ROOM = 40_000;
+const MARKUP_OF_A_ROW = 150;
+
+const letter = (cards: readonly Card[], plain = false): Letter => ({ cards: [...cards], plain });
+
+export const mailLayout: Layout = {
+  part: (card, { plain }) => ({ body: letter([card], plain) }),
+
+  digest(cards) {
+    let [count, room] = [0, DIGEST_ROOM];
+    for (const { rows } of cards) {
+      for (const { label, value } of rows) room -= label.length + value.length + MARKUP_OF_A_ROW;
+      if (room < 0) break;
+      count++;
+    }
+    return { body: letter(cards.slice(0, count)), count };
+  },
+};
+
+/** Of all that the visitor wrote, only the address gets as far as the code that writes the mail. */
+export const confirmationLayout: Layout = {
+  part: ({ id, createdAt, address }) => ({
+    body: letter([{ id, createdAt, address, title: '', sender: '', rows: [] }]),
+  }),
+  digest: () => ({ body: letter([]), count: 0 }),
+};

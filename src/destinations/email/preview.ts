@@ -1,0 +1,18 @@
+// A mail as a mail program shows it, near enough.
+import { html } from 'hono/html';
+import type { Html } from '../../support/page.js';
+import type { Letter } from './layout.js';
+import { mailOf } from './mail.js';
+import type { Mailbox, MailDestination } from './settings.js';
+
+export function previewOf(letter: Letter, destination: MailDestination): Html {
+  const { from, to, replyTo, subject, text, content } = mailOf(letter, destination);
+  const header = (label: string, mailboxes: (Mailbox | undefined)[]) => {
+    const given = mailboxes.filter((each) => each !== undefined);
+    const written = given.map(({ name, address }) => (name ? `${name} <${address}>` : address));
+    return written.length ? html`<dt>${label}</dt><dd>${written.join(', ')}</dd>` : '';
+  };
+  return html`<h3>${subject}</h3>
+<dl>${header('From', [from])}${header('To', to)}${header('Reply-To', [replyTo])}</dl>
+${content ?? html`<pre>${text}</pre>`}`;
+}

@@ -1,0 +1,69 @@
+// Sends a letter to those of its recipients who do not have it yet.
+import { domainToASCII } from 'node:url';
+import { fingerprint } from '../../support/hash.js';
+import { excerpt } from '../../support/text.js';
+import type { Target } from '../carrier.js';
+import type { Outcome } from '../outcome.js';
+import type { Letter } from './layout.js';
+import { mailOf } from './mail.js';
+import { classify } from './replies.js';
+import type { MailDestination } from './settings.js';
+import { type SmtpError, signIn, transmit } from './smtp.js';
+
+export async function sendLetter(
+  letter: Letter,
+  destination: MailDestination,
+  target: Target,
+  through = transmit,
+): Promise<Outcome> {
+  const mail = mailOf(letter, destination);
+  const earlier = target.reached ?? [];
+  const open = new Map(mail.to.map(({ address }) => [markOf(address), address]));
+  for (const mark of earlier) open.delete(mark);
+  if (!open.size) return { result: 'accepted' };
+  try {
+    const { rejectedErrors = [] } = await through(mail, [...open.values()], target);
+    if (!rejectedErrors.length) return { result: 'accepted' };
+    const missed = rejectedErrors.map(({ recipient = '' }) => markOf(recipient));
+    const taken = [...open.keys()].filter((mark) => !missed.includes(mark));
+    return partly([...earlier, ...taken], rejectedErrors);
+  } catch (error) {
+    const { command, rejectedErrors = [] } = error as SmtpError;
+    const outcome = classify(error as SmtpError);
+    if (destination.confirm) return ofConfirmation(outcome, error as SmtpError);
+    return command === 'RCPT TO' && earlier.length ? partly(earlier, rejectedErrors) : outcome;
+  }
+}
+
+export function verifyServer(target: Target): Promise<Outcome> {
+  return signIn(target).then(() => ({ result: 'accepted' }), classify);
+}
+
+/** Stands for a recipient in a message's record. nodemailer reports a domain in its ASCII form. */
+function markOf(address: string): string {
+  const [mailbox = '', domain = ''] = address.toLowerCase().split('@');
+  return fingerprint(`${mailbox.replaceAll('"', '')}@${domainToASCII(domain) || domain}`).slice(0, 12);
+}
+
+/** One bad address must not hold back the others' mail, so it counts against the message alone. */
+function partly(reached: string[], refusals: SmtpError[]): Outcome {
+  const mayPass = refusals.some(({ responseCode = 0 }) => responseCode < 500);
+  const list = refusals.map(({ recipient, responseCode }) => `${recipient} (SMTP ${responseCode})`);
+  return {
+    result: mayPass ? 'unavailable' : 'refused',
+    reason: `it reached all but ${excerpt(list.join(', '), 150)}`,
+    detail: excerpt(refusals[0]?.response ?? '', 120),
+    reached,
+  };
+}
+
+/** Anyone can type any address, so what the server says of one is never held against the destination. */
+function ofConfirmation(outcome: Outcome, { command, responseCode }: SmtpError): Outcome {
+  if (command !== 'RCPT TO' || responseCode === 530) return outcome;
+  if (outcome.result === 'unavailable') return { ...outcome, reached: [] };
+  return {
+    result: 'skipped',
+    reason: `the address was refused (SMTP ${responseCode})`,
+    detail: outcome.detail,
+  };
+}

@@ -1,0 +1,79 @@
+// One connection to a mail server, through nodemailer.
+import { once } from 'node:events';
+import { connect, isIPv4 } from 'node:net';
+import { createTransport } from 'nodemailer';
+import { withDeadline } from '../../support/clock.js';
+import { loginOf } from '../../support/url.js';
+import type { Target } from '../carrier.js';
+import { documentOf } from './html.js';
+import type { Mail } from './mail.js';
+
+/** What nodemailer's errors say. */
+export interface SmtpError {
+  code?: string;
+  originalCode?: string;
+  command?: string;
+  response?: string;
+  responseCode?: number;
+  recipient?: string;
+  rejectedErrors?: SmtpError[];
+}
+
+/** Resolves if the server took the mail for at least one of the `recipients`. */
+export type Transmit = (
+  mail: Mail,
+  recipients: string[],
+  target: Target,
+) => Promise<{ rejectedErrors?: SmtpError[] }>;
+
+export const transmit: Transmit = ({ content, ...mail }, recipients, target) =>
+  whileConnected(target, (server) =>
+    server.sendMail({
+      ...mail,
+      html: content && documentOf(mail.subject, content),
+      envelope: { from: mail.from?.address, to: recipients },
+    }),
+  );
+
+export function signIn(target: Target): Promise<unknown> {
+  return whileConnected(target, (server) => server.verify());
+}
+
+type Server = ReturnType<typeof serverAt>;
+
+/** The socket is ours, since nodemailer has a timeout for each step but none for the whole. */
+async function whileConnected<Result>(
+  { url = '', timeout }: Target,
+  work: (server: Server) => Promise<Result>,
+) {
+  const address = new URL(url);
+  const host = address.hostname.replace(/^\[|\]$/g, '').toLowerCase();
+  const port = Number(address.port) || (address.protocol === 'smtps:' ? 465 : 587);
+  const connection = connect(port, host).on('error', () => {});
+  try {
+    const done = once(connection, 'connect').then(() => work(serverAt(address, host, port, connection)));
+    return await withDeadline(done, timeout, () =>
+      Object.assign(new Error('timeout'), { code: 'ETIMEDOUT' }),
+    );
+  } finally {
+    connection.destroy();
+  }
+}
+
+/** No option comes from the URL's query, where one could switch encryption off. */
+function serverAt(url: URL, host: string, port: number, connection: ReturnType<typeof connect>) {
+  const login = loginOf(url);
+  const staysHere = host === 'localhost' || host === '::1' || (isIPv4(host) && host.startsWith('127.'));
+  return createTransport({
+    connection,
+    host,
+    port,
+    secure: url.protocol === 'smtps:' || port === 465,
+    auth: login && { user: login.user, pass: login.password },
+    requireTLS: login !== undefined && !staysHere,
+    // A server on this machine usually signs its own certificate.
+    tls: { rejectUnauthorized: !staysHere },
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  });
+}

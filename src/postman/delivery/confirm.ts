@@ -1,0 +1,67 @@
+// Whether a visitor gets a confirmation. Anyone can type anyone's address, so each is counted before it is sent.
+import { domainToASCII } from 'node:url';
+import { changeShared } from '../../queue/change.js';
+import { DAY, HOUR } from '../../support/duration.js';
+import { fingerprint } from '../../support/hash.js';
+import type { Post } from './compose.js';
+import type { DestinationContext } from './context.js';
+
+/** The last try at a confirmation to one address. */
+interface Confirmed {
+  /** Stands for the message and the destination, whose further tries it allows. */
+  by?: string;
+  at?: number;
+}
+
+/** One destination's confirmations, as a count for each hour and the time of that hour's last. */
+interface Tally {
+  hours?: [lastAt: number, count: number][];
+}
+
+const HAD_ONE = 'the address has had a confirmation within a day';
+
+/** Undefined means that it is counted, and may go. */
+export async function reasonToSkip(
+  context: DestinationContext,
+  { cards: [card] }: Post,
+  perDay: number,
+): Promise<string | undefined> {
+  const { store, clock, destination } = context;
+  if (!card?.address) return 'the message has no address to confirm to';
+  const now = clock.now();
+  const key = `confirmed:${fingerprint(mailboxOf(card.address))}`;
+  const own = fingerprint(`${destination.name} ${card.createdAt} ${card.id}`).slice(0, 16);
+  const holderOf = ({ by, at = 0 }: Confirmed = {}) => (now - at < DAY ? by : undefined);
+
+  const holder = holderOf((await store.shared.get<Confirmed>(key))?.value);
+  if (holder && holder !== own) return HAD_ONE;
+  // A crash between the two writes counts one confirmation twice, and never lets one go uncounted.
+  if (!holder && !(await countOne(context, perDay)))
+    return `the limit of ${perDay} a day (perDay) is reached`;
+  const taken = await changeShared<Confirmed>(store.shared, key, (last) =>
+    (holderOf(last) ?? own) === own ? { value: { by: own, at: now }, dueAt: now + DAY } : undefined,
+  );
+  return taken ? undefined : HAD_ONE;
+}
+
+/** False if the last 24 hours have had `perDay` already. */
+async function countOne({ store, clock, destination }: DestinationContext, perDay: number): Promise<boolean> {
+  const now = clock.now();
+  const isThisHour = (time: number) => Math.floor(time / HOUR) === Math.floor(now / HOUR);
+  const sum = (hours: [number, number][]) => hours.reduce((total, [, count]) => total + count, 0);
+  const counted = await changeShared<Tally>(store.shared, `confirmations:${destination.name}`, (tally) => {
+    const recent = (tally?.hours ?? []).filter(([at]) => Math.abs(now - at) < DAY);
+    if (sum(recent) >= perDay) return undefined;
+    const earlier = recent.filter(([at]) => !isThisHour(at));
+    return { value: { hours: [...earlier, [now, sum(recent) - sum(earlier) + 1]] }, dueAt: now + DAY };
+  });
+  return counted !== undefined;
+}
+
+/** The spellings that reach one mailbox count as one: any letter case, any `+tag`, and any dots at Gmail. */
+function mailboxOf(address: string): string {
+  const [name = '', given = ''] = address.normalize('NFKC').toLowerCase().split('@');
+  const domain = (domainToASCII(given) || given).replace(/^googlemail\.com$/, 'gmail.com');
+  const untagged = name.replace(/(?!^)\+.*/, '');
+  return `${domain === 'gmail.com' ? untagged.replaceAll('.', '') : untagged}@${domain}`;
+}

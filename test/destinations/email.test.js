@@ -1,0 +1,334 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { parseConfig } from '../../src/config/load.ts';
+import { MAIL_PASSWORD, startMail } from '../support/mail.js';
+import { fakeClock, onBothQueues, setUp, tempFolder } from '../support/world.js';
+
+const [SALES, BOSS] = ['sales@site.example', 'boss@site.example'];
+const ADA = {
+  name: 'Ada Lovelace',
+  email: 'ada@example.com',
+  message: 'Do you ship to Zürich?\n\nSee https://example.com/a?b=1&c=2',
+};
+
+async function setUpMail(queue = 'sqlite', { server, postman, ...more } = {}) {
+  const mail = await startMail(server);
+  const settings = (own) => ({
+    destinations: { mail: mail.settings({ to: SALES, ...more, ...own }) },
+    postman,
+  });
+  const world = await setUp(queue, settings());
+  return { mail, world, reconfigure: (own) => world.configure(settings(own)) };
+}
+
+test('a mail says who wrote about what, has two parts, and is answered with one click', async () => {
+  const { mail, world } = await setUpMail('sqlite', {
+    from: '"Site, Inc." <forms@site.example>',
+    to: `Doe, Jo <${SALES}>, ${BOSS}`,
+  });
+  const id = await world.send('', { payload: ADA });
+  await world.runOnce();
+  const [{ subject, from, to, replyTo, sender, recipients, text, html }] = mail.mails;
+  expect(subject).toBe(
+    'New contact message from Ada Lovelace: Do you ship to Zürich? See https://example.com/a?b=1&c=2',
+  );
+  expect([sender, from.value]).toEqual([
+    'forms@site.example',
+    [{ name: 'Site, Inc.', address: 'forms@site.example' }],
+  ]);
+  expect([recipients, to.value[0].name]).toEqual([[SALES, BOSS], 'Doe, Jo']);
+  expect(replyTo.value).toEqual([{ name: 'Ada Lovelace', address: 'ada@example.com' }]);
+  expect(text).toContain(`Email: ada@example.com\nMessage:\n${ADA.message}`);
+  expect(text).toContain(id);
+  expect(html).toContain('Zürich?<br><br>See <a href="https://example.com/a?b=1&amp;c=2"');
+});
+
+test('a backlog is one mail a message, unless the owner asks for digests', async () => {
+  const { mail, world, reconfigure } = await setUpMail();
+  await world.sendMany(6);
+  await world.runOnce();
+  expect(mail.mails).toHaveLength(6);
+  await reconfigure({ digest: true });
+  await world.sendMany(6, { prefix: 'd', payload: ADA });
+  await world.runOnce();
+  expect(mail.mails.slice(6).map(({ subject, replyTo }) => [subject, replyTo])).toEqual([
+    ['6 new messages from Ada Lovelace', undefined],
+  ]);
+});
+
+test('a visitor adds no header, no recipient and no markup', async () => {
+  const { mail, world } = await setUpMail();
+  const relay = world.relay();
+  const injected = 'x\r\nBcc: thief@evil.example\r\n\r\n.\r\nRCPT TO:<thief@evil.example>';
+  const forms = [
+    { name: injected, _subject: injected, email: 'ada@example.com', _cc: 'thief@evil.example' },
+    { name: '"A" <thief@evil.example>, B', email: 'ada@example.com' },
+    { name: '=?utf-8?q?A=0D=0ABcc:_thief?=', email: 'ada@example.com' },
+    { your_email: 'ada@example.com, thief@evil.example' },
+    { email: 'thief%evil.example@example.com' },
+    { friend_email: 'thief@evil.example' },
+  ];
+  for (const form of forms) {
+    const body = new URLSearchParams({ ...form, message: '<img src=x onerror=alert(1)>' });
+    await relay.fetch(new Request('http://127.0.0.1/f/contact', { method: 'POST', body }));
+  }
+  await world.runOnce();
+  expect(mail.mails).toHaveLength(forms.length);
+  for (const { recipients, headers, subject, html } of mail.mails) {
+    expect(recipients).toEqual([SALES]);
+    expect([...headers.keys()].filter((name) => name !== 'reply-to').sort()).toEqual([
+      'content-type',
+      'date',
+      'from',
+      'message-id',
+      'mime-version',
+      'subject',
+      'to',
+    ]);
+    expect(subject).not.toMatch(/[\r\n]/);
+    expect(html).not.toContain('<img');
+  }
+  const answered = mail.mails.flatMap(({ replyTo }) => replyTo?.value ?? []);
+  expect(answered.map(({ address }) => address)).toEqual(Array(3).fill('ada@example.com'));
+  expect(answered.filter(({ name }) => /[@\r\n]/.test(name))).toEqual([]);
+});
+
+test('Message-ID is the same on every try, also after a lost reply and a timeout', async () => {
+  const { mail, world } = await setUpMail('sqlite', { postman: { timeout: '1s' } });
+  const moods = ['451 Later', 'lost', 'hang'];
+  mail.reply = (step) => step === 'data' && moods.shift();
+  await world.work();
+  await world.send('One');
+  await world.counted({ delivered: 1 });
+  await world.send('Two');
+  await world.counted({ delivered: 2 });
+  const ids = mail.tries.map(({ messageId }) => messageId);
+  expect(ids.map((id) => ids.indexOf(id))).toEqual([0, 0, 0, 0, 4]);
+  expect(ids[0]).toMatch(/^<\w+@site\.example>$/);
+  expect(world.logs.map(({ reason }) => reason)).toContain('timeout');
+});
+
+test('a mail that is too large with its HTML goes as text, and one too large for that fails', async () => {
+  const { mail, world } = await setUpMail('sqlite', { server: { size: 6000 } });
+  const ids = [await world.send('word '.repeat(700)), await world.send('word '.repeat(1900))];
+  await world.runOnce();
+  expect(await Promise.all(ids.map(world.state))).toEqual(['delivered', 'failed']);
+  expect(mail.mails.map(({ html }) => html)).toEqual([false]);
+});
+
+onBothQueues('some recipients refused', (queue) => {
+  const counts = (mail) => [SALES, BOSS].map((address) => mail.to(address).length);
+
+  test('one who is put off gets the mail later, and delays nobody else', async () => {
+    const { mail, world } = await setUpMail(queue, {
+      to: [SALES, BOSS],
+      digest: true,
+      postman: { retry: { first: '1m' } },
+    });
+    const clock = fakeClock();
+    mail.reply = (step, address) => step === 'to' && address === BOSS && '452 4.2.2 Mailbox full';
+    const ids = await world.sendMany(6);
+    for (let run = 1; run <= 3; run++) {
+      await world.send('Later');
+      await world.runOnce({ clock });
+      expect(counts(mail)).toEqual([run, 0]);
+      clock.advance(run === 3 ? 3_600_000 : 70_000);
+    }
+    await world.counted({ pending: 9 });
+    mail.reply = undefined;
+    await world.runOnce({ clock });
+    await world.counted({ delivered: 9 });
+    const copies = (address) =>
+      ids.map((id) => mail.to(address).filter(({ text }) => text.includes(id)).length);
+    expect([...copies(SALES), ...copies(BOSS)]).toEqual(Array(12).fill(1));
+  });
+
+  test('one who is unknown fails the message by name, and retry writes only to the corrected address', async () => {
+    const { mail, world, reconfigure } = await setUpMail(queue, { to: [SALES, 'Bos@bücher.example'] });
+    mail.reply = (step, address) => step === 'to' && address.startsWith('Bos@') && '550 5.1.1 No such user';
+    const id = await world.send('Hello');
+    await world.runOnce();
+    expect(await world.json('show', id)).toMatchObject({
+      state: 'failed',
+      reason: expect.stringMatching(/all but Bos@.*No such user/),
+    });
+    await world.cli('retry', id);
+    await world.runOnce();
+    expect([await world.state(id), counts(mail), (await world.json('status')).destinations[0].state]).toEqual(
+      ['failed', [1, 0], 'ok'],
+    );
+
+    await reconfigure({ to: [SALES.toUpperCase(), BOSS] });
+    await world.cli('retry', id);
+    await world.runOnce();
+    expect([await world.state(id), mail.mails.map(({ recipients }) => recipients)]).toEqual([
+      'delivered',
+      [[SALES], [BOSS]],
+    ]);
+  });
+});
+
+test('a renamed destination does not write again, and one with other recipients does', async () => {
+  const mail = await startMail();
+  const named = (recipients) => (slack) => ({
+    destinations: {
+      slow: { url: slack.url('slow') },
+      ...Object.fromEntries(Object.entries(recipients).map(([name, to]) => [name, mail.settings({ to })])),
+    },
+    types: { contact: { to: ['slow', ...Object.keys(recipients)], fields: { message: { kind: 'text' } } } },
+  });
+  const world = await setUp('sqlite', named({ first: SALES }));
+  await world.cli('pause', 'slow');
+  await world.send('Hello');
+  await world.runOnce();
+  await world.configure(named({ renamed: SALES, other: BOSS }));
+  await world.runOnce();
+  expect(mail.mails.map(({ recipients }) => recipients)).toEqual([[SALES], [BOSS]]);
+});
+
+describe('a password', () => {
+  /** It leads to loopback, but not by a name that Hookpost takes for this machine. */
+  const ELSEWHERE = '127.1';
+
+  function certificate() {
+    const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(tempFolder(), name));
+    const request = `req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=${ELSEWHERE} -addext subjectAltName=DNS:${ELSEWHERE}`;
+    execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
+    return { file: cert, key: readFileSync(key), cert: readFileSync(cert), disabledCommands: [] };
+  }
+
+  async function runAgainst(server, urlOf, env) {
+    const { mail, world, reconfigure } = await setUpMail('sqlite', { server });
+    await reconfigure({ url: urlOf(mail) });
+    await world.send('Hello');
+    const { stderr } = await world.start(['postman', '--once'], { env }).done;
+    expect(stderr).not.toContain(MAIL_PASSWORD);
+    const [{ state, reason }] = (await world.json('status')).destinations;
+    return { state, reason, logins: mail.logins.map(({ secure }) => secure), mails: mail.mails.length };
+  }
+
+  test.each(['', '?ignoreTLS=true&requireTLS=false'])(
+    'is not sent to another machine without STARTTLS%s',
+    async (query) => {
+      expect(await runAgainst({}, (mail) => mail.url(ELSEWHERE) + query)).toEqual({
+        state: 'held',
+        reason: expect.stringContaining('STARTTLS'),
+        logins: [],
+        mails: 0,
+      });
+    },
+  );
+
+  test.each([false, true])(
+    'goes to another machine only under a trusted certificate; smtps: %s',
+    async (secure) => {
+      const server = { ...certificate(), secure };
+      const url = (mail) => mail.url(ELSEWHERE);
+      expect(await runAgainst(server, url)).toMatchObject({
+        state: 'held',
+        reason: expect.stringContaining('certificate'),
+        logins: [],
+      });
+      expect(await runAgainst(server, url, { NODE_EXTRA_CA_CERTS: server.file })).toMatchObject({
+        logins: [true],
+        mails: 1,
+      });
+    },
+  );
+
+  test('goes to this machine under any certificate', async () => {
+    expect(await runAgainst(certificate(), (mail) => mail.url('localhost'))).toMatchObject({
+      logins: [true],
+      mails: 1,
+    });
+  });
+
+  test('is not needed by a server that asks for none', async () => {
+    expect(await runAgainst({ password: '' }, (mail) => mail.url(ELSEWHERE))).toMatchObject({
+      logins: [],
+      mails: 1,
+    });
+  });
+
+  test('is not tried with smtps:// on a plain port, which is named', async () => {
+    const { state, reason } = await runAgainst({}, (mail) => mail.url().replace('smtp', 'smtps'));
+    expect([state, reason]).toEqual(['held', expect.stringContaining('port 587 smtp://')]);
+  });
+
+  test.each(['50%off', 'BK/x+y=', '12#4?@x', 'abcd efgh ijkl'])('may be pasted as %j', async (password) => {
+    const { mail, world } = await setUpMail('sqlite', { server: { password } });
+    await world.send('Hello');
+    await world.runOnce();
+    expect(mail.logins).toMatchObject([{ username: 'forms@site.example', password }]);
+  });
+});
+
+test("doctor sends a test mail, and gives the server's reason when it is refused", async () => {
+  const { mail, world } = await setUpMail();
+  const check = async () =>
+    (await world.json('doctor', '--send-test')).find(({ name }) => name === 'destination mail');
+  expect([(await check()).result, mail.mails[0].subject]).toEqual([
+    'ok',
+    expect.stringContaining('A test from hookpost doctor'),
+  ]);
+  mail.reply = (step) => step === 'from' && '553 5.7.1 Not your address';
+  expect(await check()).toMatchObject({
+    result: 'FAIL',
+    finding: expect.stringMatching(/"from".*Not your address/),
+  });
+});
+
+test('nodemailer is loaded only for settings with email', async () => {
+  const { world } = await setUpMail();
+  const watch =
+    'export const load = (url, _, next) => (url.includes("/nodemailer/") && process._rawDebug("NODEMAILER"), next(url));';
+  const hook = join(world.folder, 'watch.mjs');
+  writeFileSync(
+    hook,
+    `import { register } from 'node:module'; register(${JSON.stringify(`data:text/javascript,${watch}`)});`,
+  );
+  async function loadsIt() {
+    await world.send('Hello');
+    const { status, stderr } = await world.start(['postman', '--once'], {
+      env: { NODE_OPTIONS: `--import ${hook}` },
+    }).done;
+    return [status, stderr.includes('NODEMAILER')];
+  }
+  expect(await loadsIt()).toEqual([0, true]);
+  await world.configure({});
+  expect(await loadsIt()).toEqual([0, false]);
+});
+
+test.each([
+  [{ url: undefined }, /url is missing/],
+  [{ url: 'https://u:s3cret@smtp.example.com' }, /url must be a URL such as smtp:/],
+  [{ url: 'smtp://u:s3cret' }, /url must be a URL such as smtp:/],
+  [{ from: undefined }, /from is missing/],
+  [{ from: 'My site' }, /from must be an email address/],
+  [{ from: 'a@b.example\r\nBcc: c@d.example' }, /from must be an email address/],
+  [{ to: undefined }, /to is missing/],
+  [{ to: [] }, /to is missing/],
+  [{ to: ['a@b.example', 'c d@e.example'] }, /to.1 must be an email address/],
+  [{ confirm: { subject: 'S', text: 'T' } }, /to cannot be used with confirm/],
+  [{ to: undefined, confirm: { subject: 'S' } }, /confirm.text must be text/],
+  [{ to: undefined, confirm: { subject: 'S', text: 'T', perday: 1 } }, /unknown key.*"perDay"/],
+])('the settings %j are refused', (changes, message) => {
+  const mail = {
+    kind: 'email',
+    url: 'smtp://u:s3cret@smtp.example.com',
+    from: 'a@b.example',
+    to: SALES,
+    ...changes,
+  };
+  const parse = () => parseConfig(JSON.stringify({ destinations: { mail } }), {});
+  expect(parse).toThrow(message);
+  expect(parse).not.toThrow(/s3cret/);
+});
+
+test('unset variables stop only the commands that deliver', () => {
+  const text =
+    'destinations:\n  mail: { kind: email, url: ${SMTP_URL}, from: ${FROM}, to: [${TO}, a@b.example] }';
+  expect(parseConfig(text, {}).destinations.get('mail').unset).toEqual(['SMTP_URL', 'FROM', 'TO']);
+});

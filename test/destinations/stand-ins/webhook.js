@@ -1,0 +1,28 @@
+// A receiver of Standard Webhooks (standardwebhooks.com), which checks each signature with that project's library.
+import { Webhook } from 'standardwebhooks';
+import { badGateway, faultOf } from './common.js';
+
+const secret = btoa('webhookSecret0123456789a');
+
+function receive({ raw, headers }) {
+  try {
+    const { id, payload, extra = [] } = new Webhook(secret).verify(raw, headers);
+    const text = [id, ...Object.values(payload), ...extra.flatMap(Object.values)].join('\n');
+    return { reply: { status: 204 }, shown: { text, pings: [], links: [] } };
+  } catch {
+    return { reply: { status: 401 }, overLimit: 'the signature does not match' };
+  }
+}
+
+export const webhook = {
+  settings: (origin) => ({ kind: 'webhook', url: `${origin}/hook/${secret}`, secret: `whsec_${secret}` }),
+  secret,
+  receive,
+  replies: [
+    ...faultOf('message', { 'bad request': { status: 400 }, 'too large': { status: 413 }, unprocessable: { status: 422 } }),
+    ...faultOf('destination', { gone: { status: 410 }, moved: { status: 301 }, unauthorized: { status: 401 } }),
+    ...faultOf('passing', { 'bad gateway': badGateway }),
+    { name: 'too many requests', reply: { status: 429, headers: { 'retry-after': '7' } }, fault: 'rate', retryAfterMs: 7000 },
+  ],
+  dead: { status: 410 },
+};
