@@ -5,7 +5,7 @@ import { version } from '../support/version.js';
 import { DEFINITIONS } from './definitions.js';
 
 const program = new Command('hookpost')
-  .description("Carries messages from a website's forms to Slack, through a queue that loses none.")
+  .description("Carries messages from a website's forms to chat and email, through a queue that loses none.")
   .version(version())
   .option('-c, --config <file>', 'the settings file (default: hookpost.yaml, here or in a folder above)')
   .configureHelp({ showGlobalOptions: true })

@@ -33,7 +33,31 @@ describe.skipIf(!chromiumPath)('hookpost dev', () => {
     expect((await dev.stop('SIGINT')).status).toBe(0);
   });
 
-  test('does so without JavaScript too', async () => {
+  test('shows mail and a confirmation beside the Slack preview, with no mail server', async () => {
+    const mail = { kind: 'email', url: '${SMTP_URL}', from: 'forms@site.example' };
+    const fields = { name: { kind: 'text' }, email: { kind: 'email' }, message: { kind: 'text' } };
+    const world = await setUp('sqlite', {
+      destinations: {
+        ...UNSET.destinations,
+        mail: { ...mail, to: 'sales@site.example' },
+        thanks: { ...mail, confirm: { subject: 'We have it', text: 'Thanks.' } },
+        phone: { kind: 'telegram', token: '${TOKEN}', chat: 1 },
+      },
+      types: { contact: { to: ['slack', 'mail', 'thanks', 'phone'], fields } },
+    });
+    const { page } = await openDev(world, []);
+    await page.getByLabel('Email', { exact: true }).fill('ada@example.com');
+    await send(page, 'contact');
+    const panel = (title) => page.getByRole('region', { name: `${title} preview` });
+    for (const title of ['Slack', 'Email', 'Telegram'])
+      await panel(title).locator('.post', { hasText: TYPED }).waitFor();
+    await panel('Email').getByText('Ada <ada@example.com>').waitFor();
+    await panel('Email').getByText('We have it').waitFor();
+    expect(await page.locator('.post img').count()).toBe(0);
+    await world.counted({ delivered: 1 });
+  });
+
+  test('carries a message without JavaScript too', async () => {
     const world = await setUp('sqlite', UNSET);
     const { url, page } = await openDev(world, [], { javaScriptEnabled: false });
     await send(page, 'contact');

@@ -23,7 +23,11 @@ const samplesOf = (language) => matchesOf(new RegExp(`^\`\`\`${language}\\n([^]*
 
 test.each(samplesOf('yaml'))('a settings sample in %s loads', (page, text) => {
   const values = { URL: 'https://hooks.example/x', SECRET: 'whsec_c2VjcmV0', TOKEN: 'abc' };
-  const variables = [...text.matchAll(/\$\{(\w+_(\w+))\}/g)].map(([, name, kind]) => [name, values[kind]]);
+  const valueFor = (name, kind) => (name === 'SMTP_URL' ? 'smtp://mail.example' : values[kind]);
+  const variables = [...text.matchAll(/\$\{(\w+_(\w+))\}/g)].map(([, name, kind]) => [
+    name,
+    valueFor(name, kind),
+  ]);
   expect(parseConfig(text, Object.fromEntries(variables), page).types.size).toBeGreaterThan(0);
 });
 

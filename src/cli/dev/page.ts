@@ -10,7 +10,7 @@ const STYLE = `
 body { margin: 0; font: 1rem/1.5 system-ui, sans-serif; color: #1d1c2b; background: #f4f4f9 }
 header, main { max-width: 70rem; margin: auto; padding: 0 1.25rem }
 header { padding-block: 2rem 1.25rem }
-h1 { margin: 0; font-size: 1.9rem; letter-spacing: -.02em; color: #4338ca }
+header h1 { margin: 0; font-size: 1.9rem; letter-spacing: -.02em; color: #4338ca }
 header p { margin: .15rem 0 0; color: #54566b }
 main { display: grid; grid-template-columns: minmax(0, 5fr) minmax(0, 6fr); gap: 1.25rem; align-items: start; padding-bottom: 2rem }
 @media (max-width: 48rem) { main { grid-template-columns: minmax(0, 1fr) } }

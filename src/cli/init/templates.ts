@@ -29,7 +29,7 @@ export function settingsFile(answers: Answers): string {
 # Where messages go. \${NAME} is read from the environment or .env.
 destinations:
   slack:
-    kind: slack # or discord, or webhook
+    kind: slack # or email, teams, telegram and others: see node_modules/hookpost/docs/destinations.md
     url: \${SLACK_WEBHOOK_URL}
 
 # What visitors may send.${answers.queue === 'firestore' ? ' After a change, run `hookpost generate` and deploy again.' : ''}
