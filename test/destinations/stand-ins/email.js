@@ -8,7 +8,9 @@ const SALES = 'sales@site.example';
 /** A mail pings whoever gets it, or a reply to all, without being meant to. Only its HTML part has links. */
 function show({ html, text, recipients, headers }) {
   const anchors = [...(html || '').matchAll(/<a href="([^"]*)"[^>]*>(.*?)<\/a>/gs)];
-  const copied = ['to', 'cc', 'bcc'].flatMap((name) => headers.get(name)?.value ?? []).map(({ address }) => address);
+  const copied = ['to', 'cc', 'bcc']
+    .flatMap((name) => headers.get(name)?.value ?? [])
+    .map(({ address }) => address);
   return {
     text: html ? decoded(html.replace(/<title>.*<\/title>/s, '').replace(/<[^>]*>/g, '')) : text,
     pings: [...recipients, ...copied].filter((address) => address !== SALES),

@@ -30,7 +30,18 @@ function served(standIn) {
   return { ...standIn, start };
 }
 
-const overHttp = { slack, discord, discordForum, teams, telegram, mattermost, rocketchat, zulip, zulipOld, webhook };
+const overHttp = {
+  slack,
+  discord,
+  discordForum,
+  teams,
+  telegram,
+  mattermost,
+  rocketchat,
+  zulip,
+  zulipOld,
+  webhook,
+};
 
 export const SERVICES = {
   ...Object.fromEntries(Object.entries(overHttp).map(([name, standIn]) => [name, served(standIn)])),

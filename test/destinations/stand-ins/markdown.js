@@ -1,7 +1,7 @@
 // The parts of CommonMark (spec.commonmark.org) that several services have in common.
 import MarkdownIt from 'markdown-it';
 
-export const commonMark = new MarkdownIt();
+const commonMark = new MarkdownIt();
 
 /** An HTML character reference, named or numeric. */
 export const ENTITY = /&(?:#\d+|#x[\da-f]+|[a-z\d]+);/gi;

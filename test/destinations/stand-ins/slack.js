@@ -60,7 +60,9 @@ function receive(request) {
 
   const page = newPage();
   const isLiteral = body.mrkdwn === false && !body.text.includes('<');
-  const line = isLiteral ? unescaped(body.text) : mrkdwn(body.text ?? '', body.blocks ? { ...page, link: String } : page, body.link_names);
+  const line = isLiteral
+    ? unescaped(body.text)
+    : mrkdwn(body.text ?? '', body.blocks ? { ...page, link: String } : page, body.link_names);
   const shown = page.showing(body.blocks ? render({ elements: body.blocks }, page) : line);
   // 3,000 is the limit of the other URLs in Block Kit; a link element has none of its own in the docs.
   if (shown.links.some(({ url }) => !url || url.length > 3000 || /\s/.test(url)))

@@ -19,10 +19,23 @@ export const webhook = {
   secret,
   receive,
   replies: [
-    ...faultOf('message', { 'bad request': { status: 400 }, 'too large': { status: 413 }, unprocessable: { status: 422 } }),
-    ...faultOf('destination', { gone: { status: 410 }, moved: { status: 301 }, unauthorized: { status: 401 } }),
+    ...faultOf('message', {
+      'bad request': { status: 400 },
+      'too large': { status: 413 },
+      unprocessable: { status: 422 },
+    }),
+    ...faultOf('destination', {
+      gone: { status: 410 },
+      moved: { status: 301 },
+      unauthorized: { status: 401 },
+    }),
     ...faultOf('passing', { 'bad gateway': badGateway }),
-    { name: 'too many requests', reply: { status: 429, headers: { 'retry-after': '7' } }, fault: 'rate', retryAfterMs: 7000 },
+    {
+      name: 'too many requests',
+      reply: { status: 429, headers: { 'retry-after': '7' } },
+      fault: 'rate',
+      retryAfterMs: 7000,
+    },
   ],
   dead: { status: 410 },
 };
