@@ -20,9 +20,24 @@ export const loadHttpClient = () => import('undici');
 /** A name in lower case wins, as it does for curl. */
 export function proxyIn(variables: Readonly<Record<string, string | undefined>>): ProxySettings | undefined {
   const read = (name: string) => variables[name.toLowerCase()]?.trim() || variables[name]?.trim() || '';
-  const asUrl = (text: string) => text && withEncodedLogin(text.includes('://') ? text : `http://${text}`);
+  if (read('NO_PROXY') === '*') return undefined;
   const [httpProxy, httpsProxy] = [asUrl(read('HTTP_PROXY')), asUrl(read('HTTPS_PROXY'))];
   return httpProxy || httpsProxy ? { httpProxy, httpsProxy, noProxy: read('NO_PROXY') } : undefined;
+}
+
+function asUrl(text: string): string {
+  if (!text) return '';
+  // undici has one name for SOCKS 5, and always leaves it to the proxy to look hosts up.
+  return withEncodedLogin(text.includes('://') ? text.replace(/^socks5h:/i, 'socks5:') : `http://${text}`);
+}
+
+/** Whether an error of the system is about the way to the proxy, and not to a destination. */
+export function isAboutProxy(error: unknown, proxy: ProxySettings | undefined): boolean {
+  const { hostname, port } = Object(error instanceof AggregateError ? error.errors[0] : error);
+  return [proxy?.httpProxy, proxy?.httpsProxy].some((text) => {
+    const url = text && URL.canParse(text) && new URL(text);
+    return url && (url.hostname === hostname || url.port === String(port));
+  });
 }
 
 const agents = new WeakMap<ProxySettings, Dispatcher>();

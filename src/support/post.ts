@@ -1,5 +1,5 @@
 import { messageOf, safeReason } from './errors.js';
-import { dispatcherFor, loadHttpClient, type Network } from './network.js';
+import { dispatcherFor, isAboutProxy, loadHttpClient, type Network } from './network.js';
 import { loginOf } from './url.js';
 
 export interface PostRequest {
@@ -55,7 +55,7 @@ export async function post(url: string, options: PostRequest): Promise<Reply | N
     const retryAfter = [reply.headers['retry-after']].flat()[0];
     return { status: reply.statusCode, retryAfter, ...(await readStart(reply.body)) };
   } catch (error) {
-    const reason = deadline.signal.aborted ? 'timeout' : `network error (${causeOf(error)})`;
+    const reason = deadline.signal.aborted ? 'timeout' : `network error (${causeOf(error, options.network)})`;
     return { status: undefined, reason };
   } finally {
     clearTimeout(timer);
@@ -63,9 +63,10 @@ export async function post(url: string, options: PostRequest): Promise<Reply | N
 }
 
 /** undici's own code for a proxy's refusal says only that the request was aborted. */
-function causeOf(error: unknown): string {
+function causeOf(error: unknown, { proxy }: Network): string {
   const [, status] = /^Proxy response \((\d+)\)/.exec(messageOf(error)) ?? [];
-  return status ? `the proxy answered HTTP ${status}` : safeReason(error);
+  if (status) return `the proxy answered HTTP ${status}`;
+  return safeReason(error) + (isAboutProxy(error, proxy) ? ' at the proxy' : '');
 }
 
 function basicAuth(url: URL): Record<string, string> {

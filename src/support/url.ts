@@ -23,6 +23,9 @@ export function withEncodedLogin(text: string): string {
   return scheme + encoded.join(':') + rest.slice(end);
 }
 
+/** A host with a path and a query, in whose values an `@` is part of an address. */
+const HOST_AND_QUERY = /(?:^|@)(?:[\w.-]+|\[[\da-f:]+\])(?::\d+)?(?:\/[^?@]*)?\?[\w.-]+=/i;
+
 /** Where the `@` after the user and password stands; -1 if there are none. */
 function endOfLogin(scheme: string, rest: string): number {
   const [authority = ''] = rest.split(/[/?#\\]/, 1);
@@ -31,7 +34,8 @@ function endOfLogin(scheme: string, rest: string): number {
   // An `@` further on may belong to the path or the query, but only of a web address that reads well as it is.
   const isCutShort = authority.endsWith(':') || rest[authority.length] === '#';
   const readsWell = /^http/i.test(scheme) && URL.canParse(scheme + rest) && !isCutShort;
-  return readsWell ? standard : rest.lastIndexOf('@');
+  if (readsWell) return standard;
+  return rest.lastIndexOf('@', HOST_AND_QUERY.exec(rest)?.index);
 }
 
 export function loginOf({ username, password }: URL): { user: string; password: string } | undefined {

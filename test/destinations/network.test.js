@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { Agent } from 'undici';
 import { expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { loginOf } from '../../src/support/url.ts';
+import { loginOf, withEncodedLogin } from '../../src/support/url.ts';
 import { setUp } from '../support/world.js';
 
 const loginIn = (header = '') => Buffer.from(header.replace('Basic ', ''), 'base64').toString();
@@ -74,6 +74,18 @@ test('a proxy that is no URL is named, and stops no other command', async () => 
   expect((await world.json('show', id)).state).toBe('pending');
 });
 
+test('a proxy that is down is named', async () => {
+  const world = await setUp('sqlite', {}, { HTTP_PROXY: '127.0.0.1:9' });
+  await world.send('Hello');
+  expect((await world.cli('postman', '--once')).stderr).toContain('ECONNREFUSED at the proxy');
+});
+
+test('NO_PROXY=* passes by even a proxy that could not be used', async () => {
+  const world = await setUp('sqlite', {}, { HTTP_PROXY: 'socks4://127.0.0.1:9', NO_PROXY: '*' });
+  await world.send('Hello');
+  expect((await world.runOnce()).delivered).toBe(1);
+});
+
 test("NO_PROXY and a program's own dispatcher each pass the proxy by", async () => {
   const world = await setUp('sqlite');
   const proxy = await startProxy(world);
@@ -112,6 +124,17 @@ test.each([
   const { destinations } = parseConfig('', { SLACK_WEBHOOK_URL: `https://${login}@example.com:8443/hook` });
   const url = new URL(destinations.get('slack').url);
   expect([loginOf(url), url.host, url.pathname]).toEqual([{ user, password }, 'example.com:8443', '/hook']);
+});
+
+test.each([
+  ['smtp://u:p@mail.example:587/?from=me@other.example', 'mail.example:587', 'p'],
+  ['smtp://me@example.com:a/b@mail.example?from=me@other.example', 'mail.example', 'a/b'],
+  ['smtp://localhost:1025?from=me@other.example', 'localhost:1025', undefined],
+  ['smtp://u:a?b=c@mail.example', 'mail.example', 'a?b=c'],
+  ['https://u:pa/ss@hook.example/x?to=me@other.example', 'hook.example', 'pa/ss'],
+])('an address in the query of %s is not taken for its host', (text, host, password) => {
+  const url = new URL(withEncodedLogin(text));
+  expect([url.host, loginOf(url)?.password]).toEqual([host, password]);
 });
 
 test.each([
