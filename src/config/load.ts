@@ -5,6 +5,7 @@ import { HookpostError } from '../support/errors.js';
 import { isRecord } from '../support/json.js';
 import type { Config } from './config.js';
 import { DEFAULT_DESTINATIONS, DEFAULT_TYPES } from './defaults.js';
+import { kindNamedIn } from './destinations.js';
 import { readVariables, type Variables } from './env-file.js';
 import { parseEnvironment } from './environment.js';
 import { readOptional } from './file.js';
@@ -21,6 +22,8 @@ export interface LoadOptions {
   env?: Variables;
 }
 
+const ENDS_AT_COMMA = 'ends at its comma. Put text in quotes, and a list in [brackets]';
+
 export const FILE_NAMES = ['hookpost.yaml', 'hookpost.yml', 'hookpost.json'];
 
 /** Reads and checks the settings and the environment. Throws `INVALID_SETTINGS` with every fault it finds. */
@@ -31,13 +34,29 @@ export async function loadConfig(options: LoadOptions = {}): Promise<Config> {
   if (!read) throw new HookpostError('INVALID_SETTINGS', `The settings file ${file} does not exist.`);
   const folders = [...(file ? [dirname(resolve(file))] : []), ...(options.env ? [] : [process.cwd()])];
   const { variables, warnings } = await readVariables(options.env ?? process.env, folders);
-  const config = parseConfig(read.text, variables, file);
+  const config = withWarningsOnFailure(warnings, () => parseConfig(read.text, variables, file));
   config.warnings.push(
     ...warnings,
     ...shadowed.map((name) => `${name} is ignored, since there is a ${file}.`),
   );
   if (file && read.isGuess) config.warnings.push(guessWarning(file));
   return config;
+}
+
+/** A value that `.env` cut short may be why the settings are refused. */
+function withWarningsOnFailure(warnings: string[], parse: () => Config): Config {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof HookpostError) || !warnings.length) throw error;
+    throw new HookpostError(error.code, [error.message, ...warnings].join('\n'));
+  }
+}
+
+/** Such a cut is refused where it would lose a recipient, a condition or words of a mail, and warned of elsewhere. */
+function isHarmful({ path: [section, name, key] }: Problem, settings: unknown): boolean {
+  if (section === 'types') return key === 'routes';
+  return section === 'destinations' && kindNamedIn(Object(settings).destinations[String(name)]) === 'email';
 }
 
 /** The checks of `loadConfig`, on text and variables that are already read. */
@@ -53,6 +72,8 @@ export function parseConfig(text: string, variables: Variables, file?: string): 
       }
     : given;
   const { data, problems, unset, sources } = substitute(complete, variables);
+  const cuts = source.cutAtComma.slice(0, MOST_PROBLEMS).map((path) => ({ path, message: ENDS_AT_COMMA }));
+  problems.push(...cuts.filter((cut) => isHarmful(cut, complete)));
 
   const describe = ({ path, message }: Problem) => {
     const names = message.startsWith('needs') ? undefined : sources.get(path.join('.'));
@@ -83,6 +104,6 @@ export function parseConfig(text: string, variables: Variables, file?: string): 
   });
   if (problems.length) throw fail();
   const isEmpty = file && isRecord(given) && Object.values(given).every((value) => value === null);
-  const warnings = isEmpty ? [`${file} is empty, so the built-in settings apply.`] : [];
+  const warnings = isEmpty ? [`${file} is empty, so the built-in settings apply.`] : cuts.map(describe);
   return { ...settings, file: file && resolve(file), env: parseEnvironment(variables), warnings };
 }

@@ -1,6 +1,6 @@
 // A type's `routes`, checked against its fields so that none is silently never taken.
 import { z } from 'zod';
-import type { Field } from '../messages/fields.js';
+import { checkField, type Field } from '../messages/fields.js';
 import { isMet } from '../messages/routes.js';
 import type { Condition, Route } from '../messages/type.js';
 import { isRecord } from '../support/json.js';
@@ -71,12 +71,16 @@ function valueFor(field: Field, given: string | number | boolean) {
   if (field.kind === 'number') return number.safeParse(given).data;
   if (field.kind === 'boolean') return flag.safeParse(given).data;
   if ('options' in field) return field.options.find((option) => option === String(given));
-  return String(given).trim() || undefined;
+  const text = String(given).trim();
+  if (field.kind === 'email' && (text.startsWith('*') || checkField(field, text))) return undefined;
+  return text || undefined;
 }
 
 function whatFits(field: Field, given: string): string {
   if (field.kind === 'number') return 'must be a number, or have min or max';
   if (field.kind === 'boolean') return 'must be true or false';
+  if (field.kind === 'email' && given.trim())
+    return 'matches no address, since there are no wildcards. For a domain, write { endsWith: "@example.com" }';
   if (!('options' in field) || !given.trim())
     return 'must not be empty. For an empty field, write { filled: false }';
   const named = /^[\p{L}\p{N} _-]{1,60}$/u.test(given) ? `names "${given}", which is` : 'is';
@@ -100,7 +104,8 @@ function comparisonOf(field: Field, given: z.output<typeof comparisons>, complai
       complain([key], `does not work with a field of kind ${field.kind}`);
     const fitsNoOption = (word: string) =>
       'options' in field && !isMet({ field: field.name, [key]: [word] }, field, field.options);
-    const stray = wanted?.find(fitsNoOption);
+    const isWildcard = (word: string) => field.kind === 'email' && word.startsWith('*');
+    const stray = wanted?.find((word) => fitsNoOption(word) || isWildcard(word));
     if (stray) complain([key], whatFits(field, stray));
   }
   return condition;

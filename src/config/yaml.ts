@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isScalar, parseDocument } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
 import { SAVE_AS_UTF8, unreadableLine } from '../support/encoding.js';
 import { codeOf, HookpostError, messageOf } from '../support/errors.js';
 import { deeperThan } from '../support/json.js';
@@ -13,6 +13,8 @@ export interface SettingsFile {
   lineOf(path: Path): number;
   /** The keys of a mapping as written: a JavaScript object would move those that look like numbers. */
   keysOf(path: Path): string[];
+  /** In `{ text: Thanks, Jo }`, YAML ends the text at the comma. These are the paths of values that were cut so. */
+  cutAtComma: Path[];
 }
 
 // In `{ url: ${NAME} }` YAML would take the braces for a mapping, so they are hidden while it parses.
@@ -42,6 +44,7 @@ export function parseSettings(file: string, given: string): SettingsFile {
   checkNodes(document.contents, refuse);
   return {
     data: toData(document, refuse),
+    cutAtComma: cutAtComma(document.contents, []),
     lineOf(path) {
       for (let depth = path.length; depth > 0; depth--) {
         const parent = document.getIn(path.slice(0, depth - 1), true);
@@ -59,6 +62,17 @@ export function parseSettings(file: string, given: string): SettingsFile {
   };
 }
 
+function cutAtComma(node: unknown, path: Path): Path[] {
+  if (isSeq(node)) return node.items.flatMap((item, index) => cutAtComma(item, [...path, index]));
+  if (!isMap(node)) return [];
+  return node.items.flatMap(({ key, value }, index) => {
+    const own = [...path, String(key)];
+    // What follows the comma has no colon, and so not even an empty value.
+    const isCut = node.flow && isScalar(value) && node.items[index + 1]?.value === null;
+    return isCut ? [own] : cutAtComma(value, own);
+  });
+}
+
 function toData(document: Document, refuse: Refuse): unknown {
   let data: unknown;
   try {
@@ -73,6 +87,7 @@ function toData(document: Document, refuse: Refuse): unknown {
 function notYaml(error: unknown): string {
   const isColon = codeOf(error) === 'BLOCK_AS_IMPLICIT_KEY';
   if (isColon) return 'not valid YAML: text with a colon needs quotes, or a line is indented too far';
+  if (codeOf(error) === 'BAD_SCALAR_START') return `not valid YAML: ${messageOf(error)}, so it needs quotes`;
   return `not valid YAML: ${excerpt(messageOf(error).replace(/: "?http.*/s, ''), 200)}`;
 }
 
