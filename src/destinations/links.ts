@@ -11,10 +11,10 @@ const MAIL =
 const ADDRESS = new RegExp(`(${WEB.source})|${MAIL.source}`, 'giu');
 
 /** These reorder the letters that follow, so that an address would read as another. */
-const REORDERING = /[\u202a-\u202e\u2066-\u2069]/;
+export const REORDERING = /[\u202a-\u202e\u2066-\u2069]/g;
 
 export function withLinks(text: string): Run[] {
-  if (REORDERING.test(text)) return [{ text }];
+  if (text.search(REORDERING) >= 0) return [{ text }];
   const runs: Run[] = [];
   let done = 0;
   for (const { 0: found, 1: web, index } of text.matchAll(ADDRESS)) {

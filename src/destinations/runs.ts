@@ -1,6 +1,6 @@
 import type { Card } from '../messages/card.js';
 import { characterBoundary } from '../support/text.js';
-import { withLinks } from './links.js';
+import { REORDERING, withLinks } from './links.js';
 
 /** A stretch of text in one style. */
 export interface Run {
@@ -17,7 +17,8 @@ export type Measure = (text: string) => number;
 export function runsOf({ rows }: Card): Run[] {
   return rows.flatMap(({ label, value }, index) => {
     const long = value.length > 80 || value.includes('\n');
-    return [{ text: `${index ? '\n' : ''}${label}:${long ? '\n' : ' '}`, bold: true }, ...withLinks(value)];
+    const heading = `${index ? '\n' : ''}${label.replace(REORDERING, '')}:${long ? '\n' : ' '}`;
+    return [{ text: heading, bold: true }, ...withLinks(value)];
   });
 }
 

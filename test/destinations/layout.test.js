@@ -227,3 +227,8 @@ describe('any message', () => {
     );
   });
 });
+
+test('a label cannot turn the link after it around', () => {
+  const rows = [{ label: 'Site\u202e', value: 'https://evil.example/elpmaxe.knab' }];
+  expect(runsOf({ rows })).toMatchObject([{ text: 'Site: ' }, { link: rows[0].value }]);
+});
