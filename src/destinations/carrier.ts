@@ -28,6 +28,8 @@ export interface Carrier {
   layout?: Layout;
   /** A raw type's payload is a body as it stands. */
   takesRaw?: boolean;
+  /** It sends nothing, so no limit on confirmations applies or is used up. */
+  isStandIn?: boolean;
   /** Loads its library, so that this takes none of a post's time. By default, the HTTP client. */
   load?(): Promise<unknown>;
   /** Tries the way without posting, for a destination that no test message may go to. Never throws. */

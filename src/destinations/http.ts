@@ -6,7 +6,7 @@ import { httpUrl } from '../support/settings.js';
 import { isLoopback, withEncodedLogin } from '../support/url.js';
 import type { Carrier, Target } from './carrier.js';
 import type { Complain, Destination, Finding, Kind } from './kind.js';
-import type { Outcome } from './outcome.js';
+import { type Outcome, surelyHeld } from './outcome.js';
 
 export function urlSetting() {
   return z
@@ -93,6 +93,12 @@ export function withoutSuccess({ status, whole }: Reply, service: string, word: 
   };
 }
 
+/** For a service that has no word for success, and answers with no web page. */
+export function webPageIn({ status, body }: Reply, wanted: string): Outcome | undefined {
+  if (status >= 300 || !body.trimStart().startsWith('<')) return undefined;
+  return { result: 'held', reason: `HTTP ${status} with a web page, so the URL is not ${wanted}'s` };
+}
+
 /** The keys of a reply that is a JSON object; none of any other. */
 export function fieldsOf(body: unknown): Record<string, unknown> {
   const value = typeof body === 'string' ? parseJson(body) : body;
@@ -106,6 +112,6 @@ export function byStatus(status: number): Outcome {
     return { result: 'held', reason: `${reason}: the URL redirects, so it is not a webhook's` };
   if (status === 429) return { result: 'rate-limited', reason };
   if (status >= 500 || [408, 409, 423, 425].includes(status)) return { result: 'unavailable', reason };
-  if (status === 410) return { result: 'held', certain: true, reason };
+  if (status === 410) return surelyHeld(reason);
   return { result: [400, 413, 422].includes(status) ? 'refused' : 'held', reason };
 }

@@ -21,8 +21,14 @@ export interface Outcome extends Omit<HandlerOutcome, 'result'> {
   result: HandlerOutcome['result'] | 'skipped';
   /** With `held`: the reply names a fault that no message could have caused. */
   certain?: boolean;
-  /** Set when the destination works, and the trouble is with some recipients: stands for those who have the message. */
+  /** The destination works, and the trouble is with some of its recipients. */
+  ofRecipients?: boolean;
+  /** With `ofRecipients`: stands for those who have the message. */
   reached?: string[];
   /** With `accepted`: where the message's further parts belong. */
   thread?: string;
+}
+
+export function surelyHeld(reason: string): Outcome {
+  return { result: 'held', certain: true, reason };
 }

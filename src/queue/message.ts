@@ -80,6 +80,8 @@ export interface Delivery {
   /** Posts that ended in a passing fault or a refusal. */
   attempts: number;
   failingSince?: number;
+  /** When the mail server first put off a confirmation's address. */
+  putOffSince?: number;
   /** Posts that were turned away as if the destination were at fault. */
   turnedAway?: number;
   /** The destination's `holdsEnded` at the first of those that may have been this message's doing. */

@@ -13,6 +13,7 @@ const delivery = z.looseObject({
   setAt: ms.optional(),
   since: ms.optional(),
   failingSince: ms.optional(),
+  putOffSince: ms.optional(),
   finishedAt: ms.optional(),
   sent: z.looseObject({ parts: z.number(), offset: z.number(), layout: z.string() }).optional(),
   reached: z.array(z.string()).optional(),

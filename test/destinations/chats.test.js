@@ -59,12 +59,23 @@ test.each([
   [`/hooks/${'a'.repeat(25)}`, undefined],
   [`/hooks/${'A'.repeat(26)}`, undefined],
   ['/hooks/AbCdEfGhIjKlMnOpQ/token', 'rocketchat'],
+  [`/hooks/${'a1'.repeat(12)}/token`, 'rocketchat'],
+  ['/hooks/contactFormMessages/token', undefined],
+  ['/api/webhooks/42/slack', undefined],
   ['/hooks/team/token', undefined],
   ['/hooks/catch/123/abc', undefined],
   ['/services/T0/B0/token', undefined],
 ])('the path %s under kind: slack is taken for %s', (path, kind) => {
   const { destinations } = parseConfig('', { SLACK_WEBHOOK_URL: `https://chat.example${path}` });
   expect(destinations.get('slack').treatedAs).toBe(kind);
+});
+
+test("a receiver of the owner's that answers as Slack does keeps working at a path like Rocket.Chat's", async () => {
+  const world = await setUp('sqlite', (slack) =>
+    to({ url: `${slack.origin}/hooks/AbCdEfGhIjKlMnOpQ/token` }),
+  );
+  await world.send('Hello');
+  expect(await world.runOnce()).toEqual({ delivered: 1, failed: 0, faults: 0 });
 });
 
 describe('a Discord forum', () => {

@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
+import { standIn } from '../../src/cli/dev/settings.ts';
 import { parseConfig } from '../../src/config/load.ts';
 import { dropDeliveries } from '../../src/queue/deliveries.ts';
 import { startMail } from '../support/mail.js';
 import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
 import { SERVICES } from './stand-ins/index.js';
 
-const HOUR = 3_600_000;
+const [MINUTE, HOUR] = [60_000, 3_600_000];
 const WORDS = { subject: 'We have your message', text: 'We answer within a day.' };
 const FIELDS = {
   friend: { kind: 'email' },
@@ -112,13 +113,20 @@ onBothQueues('confirmations', (queue) => {
 
   test('to a missing, refused or put-off address are noted, and fail and hold nothing', async () => {
     const { mail, world, from, reached, noteOn } = await setUpThanks(queue);
-    const replies = { gone: '550 5.1.1 No such user', nowhere: '450 4.1.2 Domain not found' };
+    const replies = {
+      gone: '550 5.1.1 <gone.sender.relay@example.com>: No such user',
+      nowhere: '450 4.1.2 Domain not found',
+    };
     mail.reply = (step, address) => step === 'to' && replies[address.match(/^[a-z]+/)[0]];
     const ids = [await from(undefined), await from('a%b@example.com')];
     for (const name of ['gone', 'nowhere'])
       for (const number of [1, 2, 3]) ids.push(await from(`${name}${number}@example.com`));
     await from('ada@example.com');
-    await world.work();
+    const clock = fakeClock();
+    await world.runOnce({ clock });
+    await world.counted({ delivered: 6, pending: 3 });
+    clock.advance(6 * MINUTE);
+    await world.runOnce({ clock });
     await world.counted({ delivered: 9 });
     expect(await Promise.all([0, 1, 2, 5].map((index) => noteOn(ids[index])))).toEqual(
       [
@@ -167,6 +175,60 @@ onBothQueues('confirmations', (queue) => {
       ['ada@example.com'],
     ]);
   });
+});
+
+test('a confirmation outlasts an outage and then greylisting, and counts for the day on which it went', async () => {
+  const { mail, world, from, reached } = await setUpThanks('sqlite', { perDay: 1 });
+  const clock = fakeClock();
+  async function runAfter(ms) {
+    clock.advance(ms);
+    await world.runOnce({ clock });
+  }
+  await from('ada@example.com');
+  mail.reply = (step) => step === 'connect' && '421 Down';
+  for (let hour = 0; hour < 5; hour++) await runAfter(2 * HOUR);
+  mail.reply = (step) => step === 'to' && '450 4.7.1 Greylisted';
+  await runAfter(2 * HOUR);
+  mail.reply = undefined;
+  await runAfter(2 * HOUR);
+  expect(reached()).toEqual(['ada@example.com']);
+
+  await from('bob@example.com');
+  await runAfter(20 * HOUR);
+  await from('eve@example.com');
+  await runAfter(5 * HOUR);
+  expect(reached()).toEqual(['ada@example.com', 'eve@example.com']);
+});
+
+test.each(['553 5.7.1 <forms@site.example>: Sender address rejected', '554 5.7.1 Relay access denied'])(
+  "%j is the owner's to mend, and confirmations wait for that",
+  async (reply) => {
+    const { mail, world, from, reached } = await setUpThanks('sqlite');
+    const clock = fakeClock();
+    mail.reply = (step) => step === 'to' && reply;
+    await from('ada@example.com');
+    await world.runOnce({ clock });
+    expect((await world.json('status')).destinations.at(-1)).toMatchObject({ name: 'thanks', state: 'held' });
+    mail.reply = undefined;
+    clock.advance(HOUR);
+    await world.runOnce({ clock });
+    expect(reached()).toEqual(['ada@example.com']);
+  },
+);
+
+test("a confirmation that dev only previews does not use up the address's one", async () => {
+  const { world, from, reached } = await setUpThanks('sqlite', { perDay: 1 });
+  const unset = (destination) => [destination.name, { ...destination, unset: ['URL'] }];
+  const config = {
+    ...world.config,
+    destinations: new Map([...world.config.destinations.values()].map(unset)),
+  };
+  await from('ada@example.com');
+  await world.runOnce({ standIn: ({ name }) => standIn(config, name) });
+  await from('ada@example.com');
+  await world.runOnce();
+  await world.counted({ delivered: 2 });
+  expect(reached()).toEqual(['ada@example.com']);
 });
 
 test('a confirmation that is given up does not fail its message', async () => {

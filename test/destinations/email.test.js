@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseConfig } from '../../src/config/load.ts';
+import { loadConfig, parseConfig } from '../../src/config/load.ts';
 import { MAIL_PASSWORD, startMail } from '../support/mail.js';
 import { fakeClock, onBothQueues, setUp, tempFolder } from '../support/world.js';
 
@@ -257,6 +257,18 @@ describe('a password', () => {
     expect([state, reason]).toEqual(['held', expect.stringContaining('port 587 smtp://')]);
   });
 
+  test('is not tried with smtp:// on a port that takes only TLS, which doctor names', async () => {
+    const { mail, world, reconfigure } = await setUpMail('sqlite', {
+      server: { ...certificate(), secure: true },
+      postman: { timeout: '1s' },
+    });
+    await reconfigure({ url: mail.url().replace('smtps', 'smtp') });
+    expect([(await world.cli('doctor', '--send-test')).stdout, mail.logins]).toEqual([
+      expect.stringContaining('smtps://'),
+      [],
+    ]);
+  });
+
   test.each(['50%off', 'BK/x+y=', '12#4?@x', 'abcd efgh ijkl'])('may be pasted as %j', async (password) => {
     const { mail, world } = await setUpMail('sqlite', { server: { password } });
     await world.send('Hello');
@@ -277,6 +289,11 @@ test("doctor sends a test mail, and gives the server's reason when it is refused
   expect(await check()).toMatchObject({
     result: 'FAIL',
     finding: expect.stringMatching(/"from".*Not your address/),
+  });
+  mail.reply = (step) => step === 'data' && '554 5.7.1 Spam';
+  expect(await check()).toMatchObject({
+    finding: expect.stringContaining('(SMTP 554): 5.7.1 Spam'),
+    fix: expect.not.stringContaining('password'),
   });
 });
 
@@ -325,6 +342,32 @@ test.each([
   const parse = () => parseConfig(JSON.stringify({ destinations: { mail } }), {});
   expect(parse).toThrow(message);
   expect(parse).not.toThrow(/s3cret/);
+});
+
+test.each([
+  ['to: a@b.example, c@d.example', /:2: destinations.mail.to ends at its comma/],
+  ['confirm: { subject: Thanks, Jo, text: Hi }', /:2: destinations.mail.confirm.subject ends at its comma/],
+])('%s, which YAML would cut short, is refused', (rest, message) => {
+  const text = `destinations:\n  mail: { kind: email, url: "smtp://localhost", from: a@b.example, ${rest} }`;
+  expect(() => parseConfig(text, {}, 'hookpost.yaml')).toThrow(message);
+});
+
+test('a label that YAML cuts short is warned of, and a key without a value is not', () => {
+  const text = 'types:\n  t:\n    fields:\n      a: { kind: text, max: , label: Name, please }';
+  expect(parseConfig(text, {}, 'hookpost.yaml').warnings).toEqual([
+    expect.stringMatching(/:4: types.t.fields.a.label ends at its comma/),
+  ]);
+});
+
+test('a password that .env cuts short at its # is named beside the error', async () => {
+  const folder = tempFolder();
+  const file = join(folder, 'hookpost.yaml');
+  writeFileSync(
+    file,
+    'destinations:\n  mail: { kind: email, url: ${SMTP_URL}, from: a@b.example, to: a@b.example }',
+  );
+  writeFileSync(join(folder, '.env'), 'SMTP_URL=smtp://u:ab#cd@smtp.example.com');
+  await expect(loadConfig({ file, env: {} })).rejects.toThrow(/must be a URL.*\n.*SMTP_URL ends at the #/);
 });
 
 test('unset variables stop only the commands that deliver', () => {

@@ -7,6 +7,7 @@ import { wholeNumber } from '../arguments.js';
 import { loadRules, startEmulators } from '../dev/emulators.js';
 import {
   DEMO_PROJECT,
+  needsStandIn,
   onEmulators,
   onOwnFile,
   onThisMachine,
@@ -48,6 +49,8 @@ export async function run(invocation: Invocation<{ firebase?: boolean; port?: st
       postman.observe(site.observe);
       await postman.start();
       print(`Hookpost is running at ${server.url}\nIts queue is the ${queue.store.name}. Ctrl-C stops it.`);
+      const live = [...config.destinations.values()].filter((each) => !needsStandIn(each));
+      if (live.length) note(`What you send really goes to: ${live.map(({ name }) => name).join(', ')}.`);
       await stopping;
       await postman.stop();
       await server.close(0);

@@ -18,7 +18,7 @@ export function standIn(config: Config, name: string): Carrier | undefined {
   const destination = destinationNamed(config, name);
   if (!needsStandIn(destination)) return undefined;
   const carrier = isBuiltIn(destination) ? carrierFor({ ...destination, unset: [] }) : {};
-  return { ...carrier, send: async () => ({ result: 'accepted' }) };
+  return { ...carrier, isStandIn: true, send: async () => ({ result: 'accepted' }) };
 }
 
 /** A destination with a stand-in waits for no install, and for no service's pace. */

@@ -1,6 +1,7 @@
 import type { Config, Destination } from '../../config/config.js';
 import { carrierFor, isBuiltIn, kindAt, kindOf } from '../../destinations/index.js';
 import type { Finding } from '../../destinations/kind.js';
+import type { Outcome } from '../../destinations/outcome.js';
 import { destinationStatus, explainDestination } from '../../operations/status.js';
 import { cureOfHold, OVER_SLACK_LIMIT } from '../../operations/waits.js';
 import { noticeBody } from '../../postman/delivery/compose.js';
@@ -71,11 +72,8 @@ async function check(
     : 'accepted a test message';
   if (sendTest) {
     const outcome = await postTest(config, destination, url);
-    const { result } = outcome;
-    const passing = result === 'unavailable' || result === 'rate-limited';
-    const fix = passing ? 'Check the URL and the network, and try again.' : cure;
-    if (result !== 'accepted')
-      return fail(name, `The test message was not accepted: ${reasonOf(outcome)}.`, fix);
+    if (outcome.result !== 'accepted')
+      return fail(name, `The test message was not accepted: ${reasonOf(outcome)}.`, fixOf(outcome) ?? cure);
   }
   const status = store && (await destinationStatus(store.shared, destination, Date.now()));
   if (status?.state === 'held' && !sendTest) {
@@ -90,6 +88,14 @@ async function check(
     );
   if (sendTest) return pass(name, tested);
   return shape ?? pass(name, 'has a URL; --send-test posts to it');
+}
+
+/** Undefined where the kind's own cure applies. */
+function fixOf({ result, ofRecipients, detail }: Outcome): string | undefined {
+  if (ofRecipients) return 'Check the addresses that it did not reach.';
+  if (result === 'unavailable' || result === 'rate-limited')
+    return 'Check the URL and the network, and try again.';
+  return result === 'refused' && detail ? "Look the server's words up in its provider's help." : undefined;
 }
 
 function checkImitation(destination: Destination): Check[] {

@@ -12,5 +12,6 @@ export const discord: Kind = {
   }),
   rate: 1,
   passesForSlack: WEBHOOK_PATH,
+  cure: 'Change what the reason names. If the webhook is gone, make a new one, and put its URL in .env or the settings.',
   carrier: () => ({ layout: discordLayout, send: discordSender() }),
 };

@@ -1,11 +1,11 @@
 import type { Reply } from '../../support/post.js';
 import { version } from '../../support/version.js';
 import type { Carrier, Target } from '../carrier.js';
-import { fieldsOf, postJson } from '../http.js';
-import type { Outcome } from '../outcome.js';
+import { fieldsOf, postJson, webPageIn } from '../http.js';
+import { type Outcome, surelyHeld } from '../outcome.js';
 import type { DiscordBody } from './layout.js';
 
-export const WEBHOOK_PATH = /^\/api\/(?:v\d+\/)?(webhooks\/\d+\/[\w-]+)(?:\/slack)?\/?$/;
+export const WEBHOOK_PATH = /^\/api\/(?:v\d+\/)?(webhooks\/\d+\/(?!slack\/?$)[\w-]+)(?:\/slack)?\/?$/;
 
 const UNKNOWN_CHANNEL = 10003;
 const NEEDS_THREAD = 220001;
@@ -22,20 +22,14 @@ const OF_THE_DESTINATION = new Map<unknown, string>([
   [IS_NO_FORUM, 'the channel is no forum'],
 ]);
 
-function classify({ status, body }: Reply): Outcome | undefined {
+function classify(reply: Reply): Outcome | undefined {
+  const { status, body } = reply;
   const { code, retry_after: seconds } = fieldsOf(body);
-  if (OF_THE_DESTINATION.has(code))
-    return { result: 'held', certain: true, reason: `${OF_THE_DESTINATION.get(code)} (${code})` };
+  if (OF_THE_DESTINATION.has(code)) return surelyHeld(`${OF_THE_DESTINATION.get(code)} (${code})`);
   if (status === 429 && typeof seconds === 'number') {
     return { result: 'rate-limited', reason: 'HTTP 429', retryAfterMs: Math.ceil(seconds * 1000) };
   }
-  if (status < 300 && body.trimStart().startsWith('<')) {
-    return {
-      result: 'held',
-      reason: `HTTP ${status} with a web page, so the URL is not a Discord webhook's`,
-    };
-  }
-  return undefined;
+  return webPageIn(reply, 'a Discord webhook');
 }
 
 /** Gives the reply's keys besides its class. */

@@ -6,6 +6,7 @@ import { fingerprint } from '../../support/hash.js';
 import type { Html } from '../../support/page.js';
 import { excerpt, plural } from '../../support/text.js';
 import { footerOf } from '../layout.js';
+import { REORDERING } from '../links.js';
 import { runsOf, textOf } from '../runs.js';
 import { cardsAsHtml, textAsHtml } from './html.js';
 import type { Letter } from './layout.js';
@@ -39,13 +40,15 @@ export function mailOf({ cards, plain }: Letter, destination: MailDestination): 
     from,
     to,
     replyTo: only && visitorOf(only, plain),
-    subject: forHeader(only ? headlineOf(only, shorter) : digestSubjectOf(cards)),
+    subject: forHeader(only ? subjectOf(only) : digestSubjectOf(cards)),
     text: cleanText(cards.map(cardAsText).join('\n\n\n')),
     content: plain ? undefined : cardsAsHtml(cards),
   };
 }
 
-const shorter = (text: string, max: number) => excerpt(text, Math.min(max, 80));
+function subjectOf(card: Card): string {
+  return card.alert ? card.title : headlineOf(card, (text, max) => excerpt(text, Math.min(max, 80)));
+}
 
 /** The same on every try, so that a mailbox can tell a repeat. */
 function messageIdOf(cards: Card[], { name, from }: MailDestination): string {
@@ -67,7 +70,10 @@ function digestSubjectOf(cards: Card[]): string {
 
 /** A mail program decodes what stands between `=?` and `?=`, and would show other text than the visitor's. */
 function forHeader(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, ' ').replaceAll('=?', '= ?');
+  return text
+    .replace(/\p{Cc}/gu, ' ')
+    .replace(REORDERING, ' ')
+    .replaceAll('=?', '= ?');
 }
 
 function cardAsText(card: Card): string {

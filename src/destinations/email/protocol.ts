@@ -6,7 +6,7 @@ import type { Target } from '../carrier.js';
 import type { Outcome } from '../outcome.js';
 import type { Letter } from './layout.js';
 import { mailOf } from './mail.js';
-import { classify } from './replies.js';
+import { classify, classifyConfirmation, detailOf } from './replies.js';
 import type { MailDestination } from './settings.js';
 import { type SmtpError, signIn, transmit } from './smtp.js';
 
@@ -29,9 +29,10 @@ export async function sendLetter(
     return partly([...earlier, ...taken], rejectedErrors);
   } catch (error) {
     const { command, rejectedErrors = [] } = error as SmtpError;
-    const outcome = classify(error as SmtpError);
-    if (destination.confirm) return ofConfirmation(outcome, error as SmtpError);
-    return command === 'RCPT TO' && earlier.length ? partly(earlier, rejectedErrors) : outcome;
+    if (destination.confirm) return classifyConfirmation(error as SmtpError);
+    return command === 'RCPT TO' && earlier.length
+      ? partly(earlier, rejectedErrors)
+      : classify(error as SmtpError);
   }
 }
 
@@ -52,18 +53,8 @@ function partly(reached: string[], refusals: SmtpError[]): Outcome {
   return {
     result: mayPass ? 'unavailable' : 'refused',
     reason: `it reached all but ${excerpt(list.join(', '), 150)}`,
-    detail: excerpt(refusals[0]?.response ?? '', 120),
+    detail: excerpt(detailOf(refusals[0] ?? {}), 120),
+    ofRecipients: true,
     reached,
-  };
-}
-
-/** Anyone can type any address, so what the server says of one is never held against the destination. */
-function ofConfirmation(outcome: Outcome, { command, responseCode }: SmtpError): Outcome {
-  if (command !== 'RCPT TO' || responseCode === 530) return outcome;
-  if (outcome.result === 'unavailable') return { ...outcome, reached: [] };
-  return {
-    result: 'skipped',
-    reason: `the address was refused (SMTP ${responseCode})`,
-    detail: outcome.detail,
   };
 }

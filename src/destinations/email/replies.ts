@@ -1,46 +1,88 @@
 // Whose fault a mail server's refusal is. Its own words may quote the mail, so they go into `detail` only.
 import { excerpt } from '../../support/text.js';
-import type { Outcome } from '../outcome.js';
+import { type Outcome, surelyHeld } from '../outcome.js';
 import type { SmtpError } from './smtp.js';
 
 /** Providers check the sender and the day's quota only once they have the whole mail. */
 const ABOUT_THE_ACCOUNT =
   /sender|from (address|header|field)|verif|send ?as|quota|limit|suspended|paused|5\.4\.5/i;
-const ABOUT_THE_SIZE = /^552|5\.[23]\.[34]|too (large|big|long)|size/i;
-
-const held = (reason: string): Outcome => ({ result: 'held', certain: true, reason });
+const ABOUT_THE_SIZE = /5\.[23]\.[34]|too (large|big|long)|size/i;
+const ABOUT_A_RECIPIENT = /\b5\.1\.[1-6]\b/;
+/** Many servers put off every refusal until they are given a recipient. */
+const ABOUT_THE_OWNER = /sender|authenticat|relay/i;
 
 export function classify(error: SmtpError): Outcome {
-  const { code, command = '', response = '', responseCode } = error;
+  const { code, command = '', responseCode } = error;
   if (!responseCode) return classifySilence(error);
   const reply = `SMTP ${responseCode}`;
   // The reply to a login may quote it.
-  const detail = code === 'EAUTH' ? undefined : excerpt(response, 200);
+  const detail = code === 'EAUTH' ? undefined : detailOf(error);
   if (responseCode < 500) return { result: 'unavailable', reason: reply, detail };
-  if (code === 'EAUTH') return held(`the user or password was refused (${reply})`);
-  if (code === 'ETLS') return held('the server offers no STARTTLS, and a password is never sent unencrypted');
-  if (responseCode === 530) return { ...held(`the server wants a user and password (${reply})`), detail };
-  if (command === 'RCPT TO') return { ...held(`every recipient was refused (${reply})`), detail };
-  if (command === 'MAIL FROM') return { ...held(`the sender in "from" was refused (${reply})`), detail };
-  if (command !== 'DATA') return { ...held(`the server refused the connection (${reply})`), detail };
-  if (ABOUT_THE_SIZE.test(response))
-    return { result: 'refused', reason: `the mail is too large (${reply})`, detail };
-  if (ABOUT_THE_ACCOUNT.test(response))
+  if (code === 'EAUTH') return surelyHeld(`the user or password was refused (${reply})`);
+  if (code === 'ETLS')
+    return surelyHeld('the server offers no STARTTLS, and a password is never sent unencrypted');
+  if (responseCode === 530)
+    return { ...surelyHeld(`the server wants a user and password (${reply})`), detail };
+  if (command === 'RCPT TO') return { ...surelyHeld(`every recipient was refused (${reply})`), detail };
+  if (command === 'MAIL FROM')
+    return { ...surelyHeld(`the sender in "from" was refused (${reply})`), detail };
+  if (command !== 'DATA') return { ...surelyHeld(`the server refused the connection (${reply})`), detail };
+
+  const words = wordsOf(error);
+  const refused = (why: string): Outcome => ({ result: 'refused', reason: `${why} (${reply})`, detail });
+  if (ABOUT_THE_SIZE.test(words)) return refused('the mail is too large');
+  if (ABOUT_A_RECIPIENT.test(words)) return refused('a recipient was refused');
+  if (ABOUT_THE_ACCOUNT.test(words))
     return {
       result: 'held',
       reason: `the server refuses this sender or its quota is used up (${reply})`,
       detail,
     };
-  return { result: 'refused', reason: `the mail was refused (${reply})`, detail };
+  return refused('the mail was refused');
 }
 
-function classifySilence({ code = 'unknown error', originalCode = code }: SmtpError): Outcome {
+/** Anyone can type any address, so what the server says of one is never held against the destination. */
+export function classifyConfirmation(error: SmtpError): Outcome {
+  const outcome = classify(error);
+  const { command, responseCode } = error;
+  const { result, detail } = outcome;
+  if (command !== 'RCPT TO' || responseCode === 530) return outcome;
+  if (result === 'unavailable') return { ...outcome, ofRecipients: true };
+  if (ABOUT_THE_OWNER.test(wordsOf(error)))
+    return {
+      result: 'held',
+      reason: `the server does not let this sender write to visitors (SMTP ${responseCode})`,
+      detail,
+    };
+  return { result: 'skipped', reason: `the address was refused (SMTP ${responseCode})`, detail };
+}
+
+/** The reply without its code, which the reason has. */
+export function detailOf({ response = '' }: SmtpError): string {
+  return excerpt(response.replace(/^\d{3}[ -]?/gm, ''), 200);
+}
+
+/** The reply without the addresses that it quotes, in which a visitor could put any word. */
+function wordsOf({ response = '' }: SmtpError): string {
+  return response
+    .split(/\s+/)
+    .filter((word) => !word.includes('@'))
+    .join(' ');
+}
+
+function classifySilence({ code = 'unknown error', originalCode = code, isMute }: SmtpError): Outcome {
+  if (code === 'ETIMEDOUT' && isMute)
+    return {
+      result: 'unavailable',
+      reason: 'timeout',
+      detail: 'the server never greeted; its port may take smtps://',
+    };
   if (code === 'ETIMEDOUT') return { result: 'unavailable', reason: 'timeout' };
-  if (code === 'EAUTH') return held('its URL needs both a user and a password');
-  if (code === 'EPROTOCOL') return held('what answers at its URL is no mail server');
+  if (code === 'EAUTH') return surelyHeld('its URL needs both a user and a password');
+  if (code === 'EPROTOCOL') return surelyHeld('what answers at its URL is no mail server');
   if (/CERT|SIGNATURE/.test(originalCode))
-    return held(`the server's certificate is not trusted (${originalCode})`);
+    return surelyHeld(`the server's certificate is not trusted (${originalCode})`);
   if (/^ERR_SSL/.test(originalCode))
-    return held('encryption failed; port 465 takes smtps://, and port 587 smtp://');
+    return surelyHeld('encryption failed; port 465 takes smtps://, and port 587 smtp://');
   return { result: 'unavailable', reason: `network error (${originalCode})` };
 }

@@ -17,6 +17,8 @@ export interface SmtpError {
   responseCode?: number;
   recipient?: string;
   rejectedErrors?: SmtpError[];
+  /** Our own addition: the server took a plain connection, and said nothing. */
+  isMute?: boolean;
 }
 
 /** Resolves if the server took the mail for at least one of the `recipients`. */
@@ -53,7 +55,10 @@ async function whileConnected<Result>(
   try {
     const done = once(connection, 'connect').then(() => work(serverAt(address, host, port, connection)));
     return await withDeadline(done, timeout, () =>
-      Object.assign(new Error('timeout'), { code: 'ETIMEDOUT' }),
+      Object.assign(new Error('timeout'), {
+        code: 'ETIMEDOUT',
+        isMute: address.protocol === 'smtp:' && !connection.connecting && !connection.bytesRead,
+      }),
     );
   } finally {
     connection.destroy();
@@ -63,6 +68,7 @@ async function whileConnected<Result>(
 /** No option comes from the URL's query, where one could switch encryption off. */
 function serverAt(url: URL, host: string, port: number, connection: ReturnType<typeof connect>) {
   const login = loginOf(url);
+  // Stricter than `isLoopback`, since a resolver may send any other name to another machine.
   const staysHere = host === 'localhost' || host === '::1' || (isIPv4(host) && host.startsWith('127.'));
   return createTransport({
     connection,

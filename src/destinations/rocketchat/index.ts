@@ -2,7 +2,7 @@ import { SECOND } from '../../support/duration.js';
 import type { Reply } from '../../support/post.js';
 import { fieldsOf, jsonSender, webhookKind, withoutSuccess } from '../http.js';
 import type { Kind } from '../kind.js';
-import type { Outcome } from '../outcome.js';
+import { type Outcome, surelyHeld } from '../outcome.js';
 import { rocketchatLayout } from './layout.js';
 
 function classify(reply: Reply): Outcome | undefined {
@@ -16,8 +16,7 @@ function classify(reply: Reply): Outcome | undefined {
       ? { result: 'rate-limited', reason: 'HTTP 429', retryAfterMs: Number(seconds) * SECOND }
       : undefined;
   }
-  if (success === false && status === 503)
-    return { result: 'held', certain: true, reason: 'the integration is disabled (HTTP 503)' };
+  if (success === false && status === 503) return surelyHeld('the integration is disabled (HTTP 503)');
   if (success === false && status === 400 && !/size|too.long|invalid.message/i.test(String(error))) {
     const named = /^[a-z]+([_-][a-z]+){1,5}$/.test(String(error))
       ? error
@@ -25,6 +24,11 @@ function classify(reply: Reply): Outcome | undefined {
     return { result: 'held', reason: `HTTP 400: ${named}` };
   }
   return withoutSuccess(reply, 'Rocket.Chat', '"success"');
+}
+
+/** Under `kind: slack`, what has such a path may be the owner's own receiver, which answers as Slack does. */
+function classifyLikeSlack(reply: Reply): Outcome | undefined {
+  return reply.status === 200 && reply.body.trim() === 'ok' ? { result: 'accepted' } : classify(reply);
 }
 
 export const rocketchat: Kind = {
@@ -35,7 +39,11 @@ export const rocketchat: Kind = {
   }),
   // A server allows ten calls a minute, unless its administrator has raised that.
   rate: 0.15,
-  // Its ids have 17 or 24 characters. With a shorter one, the URL may be any proxy's.
-  passesForSlack: /\/hooks\/[A-Za-z\d]{17,24}\/[^/]+\/?$/,
-  carrier: () => ({ layout: rocketchatLayout, takesRaw: true, send: jsonSender(classify) }),
+  // With another id than one of its own two forms, the URL may be any proxy's.
+  passesForSlack: /\/hooks\/([A-Za-z\d]{17}|[a-f\d]{24})\/[^/]+\/?$/,
+  carrier: ({ treatedAs }) => ({
+    layout: rocketchatLayout,
+    takesRaw: true,
+    send: jsonSender(treatedAs ? classifyLikeSlack : classify),
+  }),
 };

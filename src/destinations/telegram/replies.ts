@@ -1,13 +1,11 @@
 import { SECOND } from '../../support/duration.js';
 import type { Reply } from '../../support/post.js';
 import { fieldsOf, withoutSuccess } from '../http.js';
-import type { Outcome } from '../outcome.js';
+import { type Outcome, surelyHeld } from '../outcome.js';
 
 const ABOUT_THE_MESSAGE = /too.long|empty(?<!chat_id is empty)|entit(y|ies)|UTF-8|url/i;
 const ABOUT_THE_CHAT =
   /chat not found|thread not found|TOPIC_\w+|not enough rights|administrator rights|CHAT_\w+_FORBIDDEN|PEER_ID_INVALID/;
-
-const held = (reason: string): Outcome => ({ result: 'held', certain: true, reason });
 
 export function classify(reply: Reply): Outcome | undefined {
   const { status } = reply;
@@ -18,12 +16,12 @@ export function classify(reply: Reply): Outcome | undefined {
 
   if (status === 429 && typeof seconds === 'number')
     return { result: 'rate-limited', reason: 'HTTP 429', retryAfterMs: Math.ceil(seconds * SECOND) };
-  if (status === 401 || status === 404) return held(`the token is wrong or revoked (HTTP ${status})`);
-  if (status === 403) return held('the bot is blocked, or is not in the chat (HTTP 403)');
-  if (typeof newChat === 'number') return held(`the group has a new id; set chat: "${newChat}"`);
+  if (status === 401 || status === 404) return surelyHeld(`the token is wrong or revoked (HTTP ${status})`);
+  if (status === 403) return surelyHeld('the bot is blocked, or is not in the chat (HTTP 403)');
+  if (typeof newChat === 'number') return surelyHeld(`the group has a new id; set chat: "${newChat}"`);
   if (status !== 400) return withoutSuccess(reply, 'Telegram', '"ok"');
 
   const [ofChat] = ABOUT_THE_CHAT.exec(String(description)) ?? [];
-  if (ofChat) return held(`${ofChat} (HTTP 400)`);
+  if (ofChat) return surelyHeld(`${ofChat} (HTTP 400)`);
   return { result: ABOUT_THE_MESSAGE.test(String(description)) ? 'refused' : 'held', reason: 'HTTP 400' };
 }

@@ -15,8 +15,9 @@ interface Confirmed {
 
 /** One destination's confirmations, as a count for each hour and the time of that hour's last. */
 interface Tally {
-  hours?: [lastAt: number, count: number][];
+  hours?: Hour[];
 }
+type Hour = [lastAt: number, count: number];
 
 const HAD_ONE = 'the address has had a confirmation within a day';
 
@@ -26,17 +27,21 @@ export async function reasonToSkip(
   { cards: [card] }: Post,
   perDay: number,
 ): Promise<string | undefined> {
-  const { store, clock, destination } = context;
+  const { store, clock, destination, carrier } = context;
   if (!card?.address) return 'the message has no address to confirm to';
+  if (carrier.isStandIn) return undefined;
   const now = clock.now();
   const key = `confirmed:${fingerprint(mailboxOf(card.address))}`;
   const own = fingerprint(`${destination.name} ${card.createdAt} ${card.id}`).slice(0, 16);
   const holderOf = ({ by, at = 0 }: Confirmed = {}) => (now - at < DAY ? by : undefined);
 
-  const holder = holderOf((await store.shared.get<Confirmed>(key))?.value);
+  const before = (await store.shared.get<Confirmed>(key))?.value;
+  const holder = holderOf(before);
   if (holder && holder !== own) return HAD_ONE;
-  // A crash between the two writes counts one confirmation twice, and never lets one go uncounted.
-  if (!holder && !(await countOne(context, perDay)))
+  const countedAt = holder ? before?.at : undefined;
+  const isCounted = countedAt !== undefined && hourOf(countedAt) === hourOf(now);
+  // A crash between the two writes counts a first try twice, and never lets one go uncounted.
+  if (!isCounted && !(await countOne(context, perDay, now, countedAt)))
     return `the limit of ${perDay} a day (perDay) is reached`;
   const taken = await changeShared<Confirmed>(store.shared, key, (last) =>
     (holderOf(last) ?? own) === own ? { value: { by: own, at: now }, dueAt: now + DAY } : undefined,
@@ -44,15 +49,25 @@ export async function reasonToSkip(
   return taken ? undefined : HAD_ONE;
 }
 
-/** False if the last 24 hours have had `perDay` already. */
-async function countOne({ store, clock, destination }: DestinationContext, perDay: number): Promise<boolean> {
-  const now = clock.now();
-  const isThisHour = (time: number) => Math.floor(time / HOUR) === Math.floor(now / HOUR);
-  const sum = (hours: [number, number][]) => hours.reduce((total, [, count]) => total + count, 0);
+const hourOf = (time: number) => Math.floor(time / HOUR);
+
+/**
+ * False if the last 24 hours have had `perDay` already. A further try moves its count on from `countedAt`, or what
+ * waited through an outage would come on top of the next day's.
+ */
+async function countOne(
+  { store, destination }: DestinationContext,
+  perDay: number,
+  now: number,
+  countedAt = -1,
+) {
+  const sum = (hours: Hour[]) => hours.reduce((total, [, count]) => total + count, 0);
   const counted = await changeShared<Tally>(store.shared, `confirmations:${destination.name}`, (tally) => {
-    const recent = (tally?.hours ?? []).filter(([at]) => Math.abs(now - at) < DAY);
+    const recent = (tally?.hours ?? [])
+      .map(([at, count]): Hour => [at, hourOf(at) === hourOf(countedAt) ? count - 1 : count])
+      .filter(([at, count]) => count > 0 && Math.abs(now - at) < DAY);
     if (sum(recent) >= perDay) return undefined;
-    const earlier = recent.filter(([at]) => !isThisHour(at));
+    const earlier = recent.filter(([at]) => hourOf(at) !== hourOf(now));
     return { value: { hours: [...earlier, [now, sum(recent) - sum(earlier) + 1]] }, dueAt: now + DAY };
   });
   return counted !== undefined;

@@ -29,16 +29,16 @@ export async function postNotice(context: DestinationContext, access: Access): P
   const { id } = notice;
   const post = noticePost(context, notice);
   const sent = (await pacer.take(access)) ? await send(context, access.state, post, timeout) : undefined;
-  const { result = 'rate-limited', reason, reached } = sent?.outcome ?? {};
+  const { result = 'rate-limited', reason, ofRecipients } = sent?.outcome ?? {};
   const lost = result !== 'accepted' && result !== 'rate-limited';
   if (lost) log.error({ destination: destination.name, reason }, 'An alert did not reach postman.alertTo');
 
   await alerts.change((record, now) => {
     if (record.outbox[0]?.id !== id) return false;
     // An alert that some of its recipients have is not repeated for the sake of the others.
-    if (result === 'accepted' || result === 'refused' || reached) record.outbox.shift();
+    if (result === 'accepted' || result === 'refused' || ofRecipients) record.outbox.shift();
     if (result !== 'rate-limited') record.problem = lost ? (reason ?? result) : undefined;
-    record.tries = result === 'unavailable' && !reached ? (record.tries ?? 0) + 1 : 0;
+    record.tries = result === 'unavailable' && !ofRecipients ? (record.tries ?? 0) + 1 : 0;
     record.notBefore = record.tries ? now + backoff(record.tries, retry.first) : undefined;
     return true;
   });

@@ -70,11 +70,11 @@ export async function share(
   blamed?: Stored[],
 ): Promise<void> {
   async function learn(): Promise<void> {
-    const { result, reached } = sent.outcome;
+    const { result, reached, ofRecipients } = sent.outcome;
     if (result === 'accepted') return endTrouble(context, access, sent);
     // The destination works, though this message has not arrived everywhere.
     if (reached?.length) return endTrouble(context, access, { ...sent, ids: [] });
-    if (reached) return;
+    if (ofRecipients) return;
     if (result !== 'held' && result !== 'unavailable') return;
     if (!blamed || (await tooManyAreBlamed(context, access, blamed)))
       await noteTrouble(context, access, sent);

@@ -3,13 +3,14 @@ import type { Config } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
 import { deliveredAt, lastingPartOf } from '../../queue/deliveries.js';
 import type { Delivery } from '../../queue/message.js';
-import { backoff, SECOND } from '../../support/duration.js';
+import { backoff, MINUTE, SECOND } from '../../support/duration.js';
 import { excerpt } from '../../support/text.js';
 import type { Post } from './compose.js';
 
 /** A message fails when it has been blamed this often for being turned away. */
 const STRIKES = 3;
-const TRIES_OF_AN_ADDRESS = 4;
+/** Outlasts the usual greylisting, and ends before a message has waited long enough for an alert. */
+const WAIT_FOR_AN_ADDRESS = 5 * MINUTE;
 
 export interface Ending {
   post: Post;
@@ -48,7 +49,9 @@ export function settle(before: Delivery, ending: Ending): Delivery {
     case 'refused':
       return refused(delivery, ending);
     case 'unavailable':
-      return isPutOffForGood(delivery, outcome) ? failed(delivery, ending) : backedOff(delivery, ending);
+      return delivery.confirms && outcome.ofRecipients
+        ? putOff(delivery, ending)
+        : backedOff(delivery, ending);
   }
 }
 
@@ -65,14 +68,16 @@ function continued(delivery: Delivery, { post, outcome, backOfLine, now }: Endin
 function refused(delivery: Delivery, ending: Ending): Delivery {
   const { post, outcome } = ending;
   // No simpler body helps with a recipient who was refused.
-  if (outcome.reached || delivery.confirms) return failed(delivery, ending);
+  if (outcome.ofRecipients || delivery.confirms) return failed(delivery, ending);
   if (post.messages.length > 1) return { ...delivery, digestCap: 1 };
   return post.simplest ? failed(delivery, ending) : { ...tried(delivery, ending), plain: true };
 }
 
 /** Servers put off an address at a domain that does not exist, and its message should not wait for days. */
-function isPutOffForGood({ confirms, attempts }: Delivery, { reached }: Outcome): boolean {
-  return Boolean(confirms && reached) && attempts + 1 >= TRIES_OF_AN_ADDRESS;
+function putOff(delivery: Delivery, ending: Ending): Delivery {
+  const putOffSince = Math.min(delivery.putOffSince ?? ending.now, ending.now);
+  if (ending.now - putOffSince < WAIT_FOR_AN_ADDRESS) return backedOff({ ...delivery, putOffSince }, ending);
+  return failed(delivery, ending, 'gave up on the address');
 }
 
 function tried(delivery: Delivery, { outcome }: Ending): Delivery {

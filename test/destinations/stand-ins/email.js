@@ -35,6 +35,7 @@ export const email = {
   replies: [
     ...faultOf('message', {
       'too large': { data: '552 5.3.4 Message size exceeds fixed limit' },
+      'spam that quotes an address': { data: '554 5.7.1 <sender.limit@example.com> is listed' },
       'taken for spam': { data: '554 5.7.1 Message rejected as spam' },
     }),
     ...faultOf('destination', {
@@ -43,6 +44,7 @@ export const email = {
       'sender refused': { from: '553 5.7.1 Sender address rejected' },
       'every recipient refused': { to: '550 5.1.1 No such user' },
       'sender not verified': { data: '554 Message rejected: Email address is not verified' },
+      'quota used up, under the code for size': { data: '552 5.2.2 Sending quota exceeded' },
       'quota used up': { data: '550 5.4.5 Daily user sending limit exceeded' },
     }),
     ...faultOf('passing', {
