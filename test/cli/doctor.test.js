@@ -52,7 +52,7 @@ test('doctor says how to mend each kind of bad URL, bad settings and a file that
     destinations: {
       slack: { url: '${NOT_SET}' },
       cut: { url: 'https://hooks.slack.com/services/t0ken' },
-      discord: { url: 'https://discord.com/api/webhooks/1/t0ken' },
+      discord: { kind: 'webhook', url: 'https://discord.com/api/webhooks/1/t0ken' },
       workflow: { url: 'https://hooks.slack.com/triggers/T1/2/t0ken' },
       installed: { install: true },
     },

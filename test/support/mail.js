@@ -30,7 +30,10 @@ export async function startMail({ password = MAIL_PASSWORD, ...options } = {}) {
     onMailFrom: async ({ address }, _, done) => done(await ask('from', address)),
     onRcptTo: async ({ address }, _, done) => done(await ask('to', address)),
     async onData(stream, { envelope, remotePort }, done) {
-      const source = Buffer.concat(await stream.toArray()).toString();
+      // A sender that is killed halfway leaves no mail.
+      const chunks = await stream.toArray().catch(() => undefined);
+      if (!chunks) return;
+      const source = Buffer.concat(chunks).toString();
       const at = Date.now();
       const recipients = envelope.rcptTo.map(({ address }) => address);
       const parsed = await simpleParser(source, { skipTextToHtml: true, skipHtmlToText: true });
