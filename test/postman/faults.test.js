@@ -33,7 +33,11 @@ function misbehaveAsMailServer(mail, random) {
     to: ['452 Mailbox full'],
     data: ['451 Later', 'lost', 'lost', 'hang'],
   };
-  mail.reply = (step) => moods[step]?.[Math.floor(random() * (step === 'to' ? 15 : 60))];
+  mail.reply = (step, detail) => {
+    // The first mail reaches one of its recipients only, since chance might not bring that about in a short run.
+    if (!mail.mails.length) return detail === RECIPIENTS[1] && moods.to[0];
+    return moods[step]?.[Math.floor(random() * (step === 'to' ? 15 : 60))];
+  };
 }
 
 /** A worker's log entries, each with the time at which that worker was killed. */
