@@ -5,7 +5,7 @@ import { setUp } from '../support/world.js';
 import { SERVICES } from './stand-ins/index.js';
 
 const to = (settings, more) => ({ destinations: { out: { ...settings, rate: 0, ...more } } });
-const LONG = Array.from({ length: 1500 }, (_, index) => `w${index}w`).join(' ');
+const LONG = Array.from({ length: 1500 }, (_, index) => `W${index}W`).join(' ');
 
 describe.each([
   ['mattermost', '', 'Mattermost'],
@@ -93,7 +93,7 @@ describe('a Discord forum', () => {
     const thread = '200000000000000001';
     expect(threadsOf(forum)).toEqual([
       null,
-      expect.stringMatching(/^New contact message from Ada: w0w/),
+      expect.stringMatching(/^New contact message from Ada: W0W/),
       thread,
       thread,
       'New contact message: Hello',
@@ -106,7 +106,7 @@ describe('a Discord forum', () => {
     const world = await setUp('sqlite', to(forum.settings));
     await world.send(LONG);
     expect(await world.runOnce()).toEqual({ delivered: 1, failed: 0, faults: 0 });
-    expect(forum.shown.flatMap(({ text }) => text.match(/w\d+w/g))).toHaveLength(1500);
+    expect(forum.shown.flatMap(({ text }) => text.match(/W\d+W/g))).toHaveLength(1500);
   });
 
   test('that requires a tag is held with the cure', async () => {

@@ -304,7 +304,7 @@ onBothQueues('one form with routes', (queue) => {
     const { url } = await world.serve();
     const forms = [...Array(4).fill({ topic: 'billing' }), { topic: 'sales', seats: 80 }, { seats: 2 }];
     for (const [index, form] of forms.entries()) {
-      const body = new URLSearchParams({ ...form, email: `v${index}@example.com`, message: `m${index}m` });
+      const body = new URLSearchParams({ ...form, email: `v${index}@example.com`, message: `M${index}M` });
       await fetch(`${url}/f/contact`, { method: 'POST', body, redirect: 'manual' });
     }
     await eventually(async () => {
@@ -320,11 +320,11 @@ onBothQueues('one form with routes', (queue) => {
     await mail.start();
     await world.counted({ delivered: 6 });
 
-    const marksIn = (posts) => posts.flatMap(({ text }) => text.match(/m\dm/g)).sort();
+    const marksIn = (posts) => posts.flatMap(({ text }) => text.match(/M\dM/g)).sort();
     expect([mail.to('billing@site.example'), telegram.shown, teams.shown].map(marksIn)).toEqual([
-      ['m0m', 'm1m', 'm2m', 'm3m'],
-      ['m4m'],
-      ['m4m', 'm5m'],
+      ['M0M', 'M1M', 'M2M', 'M3M'],
+      ['M4M'],
+      ['M4M', 'M5M'],
     ]);
     expect(forms.map((_, index) => mail.to(`v${index}@example.com`).length)).toEqual([1, 1, 1, 1, 1, 1]);
   });

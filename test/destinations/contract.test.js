@@ -212,13 +212,14 @@ describe.each(Object.entries(SERVICES))('%s', (name, { start, secret, replies, d
   test('the postman brings every word of a long message and of a backlog once', async () => {
     const service = await start();
     const world = await setUp('sqlite', settingsOf(service, { rate: 0, digest: true }));
-    const words = Array.from({ length: 4000 }, (_, index) => `w${index}w`);
+    // In capitals, so that none can turn up in a random id.
+    const words = Array.from({ length: 4000 }, (_, index) => `W${index}W`);
     await world.send(words.slice(12).join(' '));
     for (const word of words.slice(0, 12)) await world.send(`${word} ${TRICKS.slice(0, 9).join(' ')}`);
     expect(await world.runOnce()).toEqual({ delivered: 13, failed: 0, faults: 0 });
     expectHarmless(service, service.shown);
-    expect(service.shown.flatMap(({ text }) => text.match(/w\d+w/g)).sort()).toEqual(words.sort());
-    const hasDigest = service.shown.some(({ text }) => text.includes('w0w') && text.includes('w1w'));
+    expect(service.shown.flatMap(({ text }) => text.match(/W\d+W/g)).sort()).toEqual(words.sort());
+    const hasDigest = service.shown.some(({ text }) => text.includes('W0W') && text.includes('W1W'));
     expect(hasDigest).toBe(name !== 'webhook');
   });
 
