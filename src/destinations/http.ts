@@ -1,5 +1,7 @@
 // What the kinds that post to a webhook have in common.
+
 import { z } from 'zod';
+import { SECOND } from '../support/duration.js';
 import { isRecord, parseJson } from '../support/json.js';
 import { parseRetryAfter, post, type Reply } from '../support/post.js';
 import { httpUrl } from '../support/settings.js';
@@ -80,6 +82,16 @@ export async function postJson(
 /** Posts each body as it is. */
 export function jsonSender(classify: (reply: Reply) => Outcome | undefined): Carrier['send'] {
   return (body, target) => postJson(target, { body: JSON.stringify(body) }, classify);
+}
+
+/** Slack's word for success, which its imitators use too. */
+export function saysOk({ status, body }: Reply): boolean {
+  return status === 200 && body.trim() === 'ok';
+}
+
+/** For a service that names the wait in the body of its 429. */
+export function rateLimitedFor(seconds: number): Outcome {
+  return { result: 'rate-limited', reason: 'HTTP 429', retryAfterMs: Math.ceil(seconds * SECOND) };
 }
 
 /** For a reply that is not the service's word for success. What answers 2xx may be any web page. */

@@ -1,7 +1,7 @@
 import type { Reply } from '../../support/post.js';
 import { version } from '../../support/version.js';
 import type { Carrier, Target } from '../carrier.js';
-import { fieldsOf, postJson, webPageIn } from '../http.js';
+import { fieldsOf, postJson, rateLimitedFor, webPageIn } from '../http.js';
 import { type Outcome, surelyHeld } from '../outcome.js';
 import type { DiscordBody } from './layout.js';
 
@@ -26,9 +26,7 @@ function classify(reply: Reply): Outcome | undefined {
   const { status, body } = reply;
   const { code, retry_after: seconds } = fieldsOf(body);
   if (OF_THE_DESTINATION.has(code)) return surelyHeld(`${OF_THE_DESTINATION.get(code)} (${code})`);
-  if (status === 429 && typeof seconds === 'number') {
-    return { result: 'rate-limited', reason: 'HTTP 429', retryAfterMs: Math.ceil(seconds * 1000) };
-  }
+  if (status === 429 && typeof seconds === 'number') return rateLimitedFor(seconds);
   return webPageIn(reply, 'a Discord webhook');
 }
 

@@ -1,8 +1,8 @@
 import type { Reply } from '../../support/post.js';
-import { fieldsOf, jsonSender, webhookKind, withoutSuccess } from '../http.js';
+import { fieldsOf, jsonSender, saysOk, webhookKind, withoutSuccess } from '../http.js';
 import type { Kind } from '../kind.js';
 import { toMarkdown } from '../markdown.js';
-import type { Outcome } from '../outcome.js';
+import { type Outcome, surelyHeld } from '../outcome.js';
 import { pagedLayout, runsOfSheet } from '../paging.js';
 
 const PATH = /\/hooks\/[a-z\d]{26}\/?$/;
@@ -20,12 +20,10 @@ const layout = pagedLayout({
 /** An error's `message` quotes the hook's id, so only its `id` is read. */
 function classify(reply: Reply): Outcome | undefined {
   const { status, body } = reply;
-  if (status === 200 && body.trim() === 'ok') return { result: 'accepted' };
-  if (status === 501)
-    return { result: 'held', certain: true, reason: 'incoming webhooks are switched off (HTTP 501)' };
+  if (saysOk(reply)) return { result: 'accepted' };
+  if (status === 501) return surelyHeld('incoming webhooks are switched off (HTTP 501)');
   const [, error] = /^web\.incoming_webhook\.(\w+)\.app_error$/.exec(String(fieldsOf(body).id)) ?? [];
-  if (status === 400 && error === 'invalid')
-    return { result: 'held', certain: true, reason: 'unknown webhook (HTTP 400)' };
+  if (status === 400 && error === 'invalid') return surelyHeld('unknown webhook (HTTP 400)');
   // Newer servers give this one answer to an unknown hook and to a bad body.
   if (status === 400 && error === 'general')
     return { result: 'held', reason: 'probably an unknown webhook (HTTP 400)' };

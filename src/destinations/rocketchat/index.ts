@@ -1,6 +1,5 @@
-import { SECOND } from '../../support/duration.js';
 import type { Reply } from '../../support/post.js';
-import { fieldsOf, jsonSender, webhookKind, withoutSuccess } from '../http.js';
+import { fieldsOf, jsonSender, rateLimitedFor, saysOk, webhookKind, withoutSuccess } from '../http.js';
 import type { Kind } from '../kind.js';
 import { type Outcome, surelyHeld } from '../outcome.js';
 import { rocketchatLayout } from './layout.js';
@@ -12,9 +11,7 @@ function classify(reply: Reply): Outcome | undefined {
   if (status === 429) {
     // There is no Retry-After.
     const [, seconds] = /wait (\d+) seconds/.exec(String(error)) ?? [];
-    return seconds
-      ? { result: 'rate-limited', reason: 'HTTP 429', retryAfterMs: Number(seconds) * SECOND }
-      : undefined;
+    return seconds ? rateLimitedFor(Number(seconds)) : undefined;
   }
   if (success === false && status === 503) return surelyHeld('the integration is disabled (HTTP 503)');
   if (success === false && status === 400 && !/size|too.long|invalid.message/i.test(String(error))) {
@@ -28,7 +25,7 @@ function classify(reply: Reply): Outcome | undefined {
 
 /** Under `kind: slack`, what has such a path may be the owner's own receiver, which answers as Slack does. */
 function classifyLikeSlack(reply: Reply): Outcome | undefined {
-  return reply.status === 200 && reply.body.trim() === 'ok' ? { result: 'accepted' } : classify(reply);
+  return saysOk(reply) ? { result: 'accepted' } : classify(reply);
 }
 
 export const rocketchat: Kind = {

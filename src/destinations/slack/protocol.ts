@@ -1,5 +1,5 @@
 import type { Reply } from '../../support/post.js';
-import { jsonSender, withoutSuccess } from '../http.js';
+import { jsonSender, saysOk, withoutSuccess } from '../http.js';
 import type { Outcome } from '../outcome.js';
 
 const GONE = { result: 'held', certain: true } as const;
@@ -17,11 +17,10 @@ const TOKENS: [Outcome, RegExp][] = [
 
 /** The token comes before the status, because a revoked webhook may answer 400. */
 function classify(reply: Reply): Outcome | undefined {
-  const { status, body } = reply;
-  const token = body.trim();
+  const token = reply.body.trim();
   const [known] = TOKENS.find(([, pattern]) => pattern.test(token)) ?? [];
   if (known) return { ...known, reason: token };
-  if (status === 200 && token === 'ok') return { result: 'accepted' };
+  if (saysOk(reply)) return { result: 'accepted' };
   return withoutSuccess(reply, 'Slack', '"ok"');
 }
 

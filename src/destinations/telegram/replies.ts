@@ -1,6 +1,5 @@
-import { SECOND } from '../../support/duration.js';
 import type { Reply } from '../../support/post.js';
-import { fieldsOf, withoutSuccess } from '../http.js';
+import { fieldsOf, rateLimitedFor, withoutSuccess } from '../http.js';
 import { type Outcome, surelyHeld } from '../outcome.js';
 
 const ABOUT_THE_MESSAGE = /too.long|empty(?<!chat_id is empty)|entit(y|ies)|UTF-8|url/i;
@@ -14,8 +13,7 @@ export function classify(reply: Reply): Outcome | undefined {
   if (status === 200 && ok === true) return { result: 'accepted' };
   if (ok !== false) return withoutSuccess(reply, 'Telegram', '"ok"');
 
-  if (status === 429 && typeof seconds === 'number')
-    return { result: 'rate-limited', reason: 'HTTP 429', retryAfterMs: Math.ceil(seconds * SECOND) };
+  if (status === 429 && typeof seconds === 'number') return rateLimitedFor(seconds);
   if (status === 401 || status === 404) return surelyHeld(`the token is wrong or revoked (HTTP ${status})`);
   if (status === 403) return surelyHeld('the bot is blocked, or is not in the chat (HTTP 403)');
   if (typeof newChat === 'number') return surelyHeld(`the group has a new id; set chat: "${newChat}"`);
