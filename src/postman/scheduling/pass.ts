@@ -41,7 +41,7 @@ export async function makePass(context: Context, router: Router, alerts: Alerts)
   const pending = await store.survey(plan, async (page) => {
     const standing = await route(page);
     handed += page.length;
-    foundArrivals ||= standing.some((message) => !page.includes(message) && page.some(needsRouting));
+    foundArrivals ||= page.some(needsRouting) && standing.some((message) => !page.includes(message));
     return standing;
   });
 
