@@ -1,7 +1,8 @@
 import { isNewer, type Stored } from '../queue/message.js';
-import type { Filter, Store } from '../queue/store.js';
+import { isWanted, type Wanted, wordsIn } from '../queue/search.js';
+import type { Filter, Position, Store } from '../queue/store.js';
 import { HookpostError } from '../support/errors.js';
-import { excerpt, fold } from '../support/text.js';
+import { excerpt } from '../support/text.js';
 
 export async function findMessage(store: Store, id: string): Promise<Stored> {
   const message = await store.get(id);
@@ -20,42 +21,44 @@ export async function findOwnMessages(store: Store, ids: readonly string[]): Pro
   );
 }
 
-export interface Search extends Filter {
-  type?: string;
+export interface Search extends Filter, Omit<Wanted, 'words'> {
   /** Words that must all occur in the message, in any letter case and with or without accents. */
   text?: string;
-  limit: number;
-  /** The last id of the page before. */
-  after?: string;
+}
+
+export interface Page {
+  messages: Stored[];
+  /** Where the next page starts, if there may be one. */
+  next?: Position;
+  /** The search stopped at `mostRead`, before the page was full. */
+  isCutShort?: boolean;
 }
 
 /** One page, newest first. */
 export async function searchMessages(
   store: Store,
   search: Search,
-): Promise<{ messages: Stored[]; more: boolean }> {
-  const words = fold(search.text ?? '')
-    .split(/\s+/)
-    .filter(Boolean);
-  let cursor = search.after === undefined ? undefined : await findMessage(store, search.after);
-  const until = cursor ? Math.min(cursor.createdAt + 1, search.until ?? Infinity) : search.until;
+  { limit, mostRead = Infinity }: { limit: number; mostRead?: number },
+): Promise<Page> {
+  const wanted = wantedBy(search);
   const messages: Stored[] = [];
-  for await (const message of store.list({ state: search.state, since: search.since, until })) {
-    if (cursor && message.createdAt === cursor.createdAt) {
-      if (message.id === cursor.id) cursor = undefined;
-      continue;
+  let read = 0;
+  for await (const message of store.list(search, { ...wanted, expected: limit + 1 })) {
+    if (isWanted(message, wanted)) {
+      if (messages.length === limit) return { messages, next: messages.at(-1) };
+      messages.push(message);
     }
-    if (search.type !== undefined && message.type !== search.type) continue;
-    const text = words.length ? fold(textIn([message.id, message.uid, message.payload, message.extra])) : '';
-    if (!words.every((word) => text.includes(word))) continue;
-    if (messages.length === search.limit) return { messages, more: true };
-    messages.push(message);
+    if (++read >= mostRead) return { messages, next: message, isCutShort: true };
   }
-  return { messages, more: false };
+  return { messages };
 }
 
-export function textIn(value: unknown): string {
-  return typeof value === 'object' && value
-    ? Object.values(value).map(textIn).join('\n')
-    : String(value ?? '');
+/** Every page of it. */
+export async function* allFound(store: Store, search: Search): AsyncIterable<Stored> {
+  const wanted = wantedBy(search);
+  for await (const message of store.list(search, wanted)) if (isWanted(message, wanted)) yield message;
+}
+
+function wantedBy({ type, toHandle, text }: Search): Wanted {
+  return { type, toHandle, words: wordsIn(text) };
 }

@@ -120,3 +120,13 @@ function redraft({ shared }: Store, draft: (lessons: Lessons | undefined) => Pro
 export async function forgetLessons({ spam }: Config, { shared }: Store): Promise<void> {
   await changeShared(shared, LEARNER_KEY, (stored) => (stored || spam.learn ? { value: {} } : undefined));
 }
+
+/** The same, unless none of these messages has taught it anything: making it anew costs many reads. */
+export async function forgetLessonsFrom({ shared }: Store, ids: readonly string[]): Promise<void> {
+  const keys = new Set(ids.map(keyFor));
+  await changeShared(shared, LEARNER_KEY, (stored) => {
+    const examples = decodeLessons(stored)?.examples;
+    const isUntouched = examples?.every(({ key }) => !keys.has(key));
+    return stored ? { value: isUntouched ? stored : {} } : undefined;
+  });
+}

@@ -3,13 +3,13 @@ import { inputsOf } from '../messages/inputs.js';
 import { addressesOf } from '../messages/sender.js';
 import { removeMessages } from '../queue/change.js';
 import { isNewer, type Stored, stateOf } from '../queue/message.js';
-import { kindOf, type Store } from '../queue/store.js';
+import { textIn, wordsIn } from '../queue/search.js';
+import { kindOf, type SharedRecord, type Store } from '../queue/store.js';
 import { inBatches } from '../support/batches.js';
 import { HOUR } from '../support/duration.js';
 import { HookpostError, messageOf } from '../support/errors.js';
 import { plural } from '../support/text.js';
-import { textIn } from './find.js';
-import { forgetLessons } from './lessons.js';
+import { forgetLessons, forgetLessonsFrom } from './lessons.js';
 
 export interface Selection {
   /** Finished messages written before this time. */
@@ -27,27 +27,45 @@ export async function purgeMessages(
 ): Promise<number> {
   const isDoomed = (message: Stored) => isSelected(config, message, selection);
   const { before, sender } = selection;
-  const uid = addressIn(sender) ? undefined : sender;
-  const candidates = sender === undefined ? store.list({ until: before }) : store.all(uid);
-  const uids = new Set(uid === undefined ? [] : [uid]);
+  const uids = new Set(sender === undefined || addressIn(sender) ? [] : [sender]);
   const quoting = dryRun ? [] : await lateReplies(store);
   let count = 0;
-  for await (const batch of inBatches(only(candidates, isDoomed), 200)) {
+  for await (const batch of inBatches(only(candidatesFor(store, selection), isDoomed), 200)) {
     // A postman may have changed a message since it was read, and `retry` may have revived it.
     count += dryRun ? batch.length : await removeMessages(store, batch, isDoomed);
     for (const message of batch) if (message.uid) uids.add(message.uid);
-    for (const { record, text } of quoting)
-      if (batch.some(({ id }) => text.includes(id))) await store.shared.remove(record);
+    await forgetQuotes(store, quoting, batch);
     progress?.(count);
   }
   if (dryRun) return count;
   if (count || sender) await forgetLessons(config, store);
   await store.forgetSenders(uids, sender === undefined ? before : undefined);
-  await store.compact().catch((error) => {
-    const problem = `${plural(count, 'message')} deleted, but their text is still in the queue's files. ${messageOf(error)}`;
+  await compact(store, count, false);
+  return count;
+}
+
+/** Deletes these messages, whatever their state, while the queue is in use. Counts those that were there. */
+export async function deleteMessages(store: Store, ids: readonly string[]): Promise<number> {
+  const found = await Promise.all([...new Set(ids)].map((id) => store.get(id)));
+  const messages = found.filter((message) => message !== undefined);
+  const count = await removeMessages(store, messages, () => true);
+  await forgetQuotes(store, await lateReplies(store), messages);
+  if (count) await forgetLessonsFrom(store, ids);
+  await store.forgetSenders(messages.flatMap(({ uid }) => uid ?? []));
+  await compact(store, count, true);
+  return count;
+}
+
+function candidatesFor(store: Store, { before, sender }: Selection): AsyncIterable<Stored> {
+  if (sender === undefined) return store.list({ until: before });
+  return addressIn(sender) ? store.mentioning(wordsIn(sender)) : store.all(sender);
+}
+
+async function compact(store: Store, deleted: number, briefly: boolean): Promise<void> {
+  await store.compact({ briefly }).catch((error) => {
+    const problem = `${plural(deleted, 'message')} deleted, but their text is still in the queue's files. ${messageOf(error)}`;
     throw new HookpostError('QUEUE_UNAVAILABLE', `${problem} Then purge again.`, { cause: error });
   });
-  return count;
 }
 
 function isSelected(config: Config, message: Stored, { before, sender }: Selection): boolean {
@@ -69,9 +87,19 @@ async function* only<Item>(items: AsyncIterable<Item>, keeps: (item: Item) => bo
   for await (const item of items) if (keeps(item)) yield item;
 }
 
+interface LateReply {
+  record: SharedRecord;
+  text: string;
+}
+
 /** Answers to Slack that have yet to be posted. One may quote a message, beside its id. */
-async function lateReplies({ shared }: Store) {
+async function lateReplies({ shared }: Store): Promise<LateReply[]> {
   const records = await shared.due(Date.now() + HOUR, 500);
   const replies = records.filter(({ key }) => kindOf(key) === 'reply');
   return replies.map((record) => ({ record, text: JSON.stringify(record.value) }));
+}
+
+async function forgetQuotes({ shared }: Store, replies: LateReply[], messages: Stored[]): Promise<void> {
+  for (const { record, text } of replies)
+    if (messages.some(({ id }) => text.includes(id))) await shared.remove(record);
 }

@@ -3,8 +3,17 @@
 import { HookpostError } from '../support/errors.js';
 import type { Check } from './marks.js';
 import { dueTime, type Message, type State, type Stored } from './message.js';
+import type { Wanted } from './search.js';
 
 export type Counts = Record<State, number>;
+
+export const NO_MESSAGES: Counts = { pending: 0, delivered: 0, failed: 0, spam: 0 };
+
+/** From `since` on, and before `until`. */
+export interface Span {
+  since: number;
+  until: number;
+}
 
 export interface Filter {
   state?: State;
@@ -12,6 +21,16 @@ export interface Filter {
   since?: number;
   /** `createdAt` before this time. */
   until?: number;
+  /** Those behind this message in the list. If it is gone, others of the same millisecond may come again. */
+  after?: Position;
+}
+
+export type Position = Pick<Message, 'id' | 'createdAt'>;
+
+/** What lets a store read less. It may still give messages that are not wanted. */
+export interface Hints extends Wanted {
+  /** How many messages the reader expects to take. */
+  expected?: number;
 }
 
 /** Where a message stands in a destination's index of due times. */
@@ -60,22 +79,34 @@ export interface Store {
   /** Reports changes, as a hint only: some may be missed. */
   watch(watcher: Watcher): () => void;
 
-  /** Firestore bills counting, so what is asked often may `skipDelivered`, which then counts as 0. */
-  count(options?: { skipDelivered: boolean }): Promise<Counts>;
+  /**
+   * Firestore bills counting, so what is asked often may `skipDelivered`, which then counts as 0. A store may stop
+   * counting a state once it has `enough`.
+   */
+  count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts>;
+  /** The counts of the messages written in each span. Each span begins where the one before ends. */
+  countIn(spans: readonly Span[]): Promise<Counts[]>;
   /** How many spam messages each check holds. */
   countHeld(): Promise<Record<Check, number>>;
   /** When the oldest pending message was written. */
   oldestPending(): Promise<number | undefined>;
   /** Newest first, read in pages. */
-  list(filter: Filter): AsyncIterable<Stored>;
+  list(filter: Filter, hints?: Hints): AsyncIterable<Stored>;
   /** The messages that the owner has marked as spam or released, about the newest first, read in pages. */
   judged(): AsyncIterable<Stored>;
   /** Every message, or every one of a Firebase user, read in pages. */
   all(uid?: string): AsyncIterable<Stored>;
+  /** Every message that has these words, and perhaps others, in no order. */
+  mentioning(words: readonly string[]): AsyncIterable<Stored>;
+  /** Works on the search index for some milliseconds, and counts the messages; 0 once it is up to date. */
+  updateIndex(): Promise<number>;
   /** Deletes the throttle stamps whose message is gone: those of these users, and all from `before` a time. */
   forgetSenders(uids: Iterable<string>, before?: number): Promise<void>;
-  /** Leaves no trace of deleted messages in the store's files, and gives their space back. */
-  compact(): Promise<void>;
+  /**
+   * Leaves no trace of deleted messages in the store's files, and gives their space back. `briefly`, it does only
+   * as much of that as keeps no writer waiting for long.
+   */
+  compact(options?: { briefly: boolean }): Promise<void>;
 
   /** Rejects, with the cause, when a new message could not be stored. */
   checkWritable(): Promise<void>;

@@ -100,14 +100,14 @@ const LISTS = {
 };
 
 async function latest(config: Config, store: Store, state: keyof typeof LISTS): Promise<SlackReply> {
-  const { messages, more } = await searchMessages(store, { state, limit: 10 });
+  const { messages, next } = await searchMessages(store, { state }, { limit: 10 });
   if (!messages.length) return LISTS[state].none;
   const runs = messages.flatMap((message): Run[] => {
     const gist = excerpt(gistOf(toCard(message, config.types.get(message.type))), 100);
     const { spamReason, reason = '' } = viewOf(message);
     return [{ text: message.id, bold: true }, { text: ` ${excerpt(spamReason ?? reason, 200)}\n${gist}\n` }];
   });
-  const title = `${more ? 'The latest ' : ''}${plural(messages.length, `${state} message`)}`;
+  const title = `${next ? 'The latest ' : ''}${plural(messages.length, `${state} message`)}`;
   return literally(title, [...runs, { text: LISTS[state].advice }]);
 }
 

@@ -1,6 +1,7 @@
 import { importLines } from '../../operations/archive.js';
 import { MAX_BYTES } from '../../support/limits.js';
 import { plural } from '../../support/text.js';
+import { indexWithProgress } from '../indexing.js';
 import { linesOf } from '../input.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { note, print, withProgress } from '../terminal.js';
@@ -8,11 +9,13 @@ import { note, print, withProgress } from '../terminal.js';
 export async function run(invocation: Invocation) {
   const [file = '-'] = invocation.args;
   const bad = (line: number, problem: string) => note(`Skipped line ${line}: ${problem}.`);
-  const report = await withQueue(configOf(invocation), ({ store }, config) =>
-    withProgress('Importing', (progress) =>
+  const report = await withQueue(configOf(invocation), async ({ store }, config) => {
+    const imported = await withProgress('Importing', (progress) =>
       importLines(config, store, linesOf(file, MAX_BYTES.message), { bad, progress }),
-    ),
-  );
+    );
+    await indexWithProgress(store);
+    return imported;
+  });
   print(
     `Imported ${plural(report.imported, 'message')}; ${report.present} already there; ${plural(report.bad, 'bad line')}.`,
   );

@@ -1,10 +1,11 @@
 import { gistOf, toCard } from '../../messages/card.js';
-import { searchMessages } from '../../operations/find.js';
+import { findMessage, searchMessages } from '../../operations/find.js';
 import { spamReasonOf } from '../../operations/spam.js';
 import { iso, viewOf } from '../../operations/view.js';
 import { STATES, stateOf } from '../../queue/message.js';
 import { excerpt } from '../../support/text.js';
 import { oneOf, pointInTime, wholeNumber } from '../arguments.js';
+import { indexWithProgress } from '../indexing.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { note, printJson, printTable, shortTime } from '../terminal.js';
 
@@ -18,13 +19,14 @@ export function run(invocation: Invocation<Options>) {
     state: state === undefined ? state : oneOf('--state', state, STATES),
     since: since === undefined ? since : pointInTime('--since', since),
     until: until === undefined ? until : pointInTime('--until', until),
-    limit: wholeNumber('--limit', limit, 1, 100_000),
     type,
     text,
-    after,
   };
+  const size = { limit: wholeNumber('--limit', limit, 1, 100_000) };
   return withStore(invocation, async (store, config) => {
-    const { messages, more } = await searchMessages(store, search);
+    const previous = after === undefined ? undefined : await findMessage(store, after);
+    if (text) await indexWithProgress(store);
+    const { messages, next } = await searchMessages(store, { ...search, after: previous }, size);
     if (json) printJson(messages.map(viewOf));
     else if (!messages.length) {
       const unknown =
@@ -48,6 +50,6 @@ export function run(invocation: Invocation<Options>) {
       const headings = ['ID', 'WRITTEN (UTC)', 'TYPE', 'STATE', 'FROM', 'MESSAGE'];
       printTable([hasSpam ? [...headings, 'SPAM BECAUSE'] : headings, ...rows]);
     }
-    if (more) note(`There are more. For the next page, add: --after ${messages.at(-1)?.id}`);
+    if (next) note(`There are more. For the next page, add: --after ${next.id}`);
   });
 }

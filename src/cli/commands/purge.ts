@@ -2,6 +2,7 @@ import { purgeMessages } from '../../operations/purge.js';
 import { iso } from '../../operations/view.js';
 import { plural } from '../../support/text.js';
 import { mistake, pointInTime } from '../arguments.js';
+import { indexWithProgress } from '../indexing.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { ask, canAsk, print, shortTime, withProgress } from '../terminal.js';
 
@@ -19,6 +20,7 @@ export function run(
   };
 
   return withStore(invocation, async (store, config) => {
+    if (sender) await indexWithProgress(store);
     const purge = async (doing: string, counting: boolean) =>
       withProgress(doing, (progress) =>
         purgeMessages(config, store, selection, { dryRun: counting, progress }),

@@ -29,6 +29,12 @@ export function isInvalid(error: unknown): boolean {
   return codeOf(error) === INVALID || codeOf(error) === OUT_OF_RANGE;
 }
 
+/** Takes the error as Firestore gave it, or as it was explained. */
+export function lacksIndex(error: unknown): boolean {
+  const given = error instanceof HookpostError ? error.cause : error;
+  return codeOf(given) === PRECONDITION && /index/i.test(messageOf(given));
+}
+
 export function isOverQuota(error: unknown): boolean {
   return codeOf(error) === QUOTA;
 }
@@ -75,7 +81,7 @@ function describe(error: unknown, { firebaseProjectId: project, firestoreEmulato
       ? `Cannot reach the Firestore emulator at ${firestoreEmulator}. Start it, or unset FIRESTORE_EMULATOR_HOST.`
       : `Cannot reach Firestore (project ${project}). Check the network and Firebase's status page.`;
   }
-  if (code === PRECONDITION && /index/i.test(text)) {
+  if (lacksIndex(error)) {
     return `Firestore lacks an index, or is still building it. Run \`hookpost generate\`, then \`npx firebase-tools deploy --only firestore:indexes --project ${project}\`.`;
   }
   if (code === NOT_FOUND || /has not been used|disabled/.test(text)) {

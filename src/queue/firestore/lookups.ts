@@ -1,7 +1,7 @@
-// The queries behind `status` and `list`, which alone need the composite indexes, and a reading of all that is pending.
-import { type CollectionReference, type Query, Timestamp } from 'firebase-admin/firestore';
+// The queries behind `status`, and a reading of all that is pending.
+import type { CollectionReference, Query, Timestamp } from 'firebase-admin/firestore';
 import { type Stored, stateOf } from '../message.js';
-import type { Counts, Filter } from '../store.js';
+import type { Counts } from '../store.js';
 import type { Connection } from './connection.js';
 import { fromDocument, type Version } from './documents.js';
 
@@ -34,9 +34,9 @@ export async function oldestPending(
     firstPending(connection, messages.orderBy('dueAt')),
     undatedUnread(connection, messages),
   ]);
-  const found = [routed, earliestDue, undated.findLast(isPending)];
+  const found = [routed, earliestDue, ...undated.filter(isPending)];
   const times = found.flatMap((message) => message?.createdAt ?? []);
-  return times.length ? Math.min(...times) : undefined;
+  return times.length ? times.reduce((a, b) => Math.min(a, b)) : undefined;
 }
 
 const isPending = (message: Stored) => stateOf(message) === 'pending';
@@ -82,33 +82,11 @@ export async function* pending(
   }
 }
 
-export async function* list(
+/** Until a postman has seen it, a document without `createdAt` is in no sorted result. */
+export async function undatedUnread(
   connection: Connection,
   messages: CollectionReference,
-  filter: Filter,
-): AsyncIterable<Stored> {
-  const { state, since, until } = filter;
-  let query: Query = messages;
-  if (state === 'failed' || state === 'spam') query = query.where('hookpost.state', '==', state);
-  else if (state) query = query.where('read', '==', state === 'delivered');
-  if (since !== undefined) query = query.where('createdAt', '>=', Timestamp.fromMillis(since));
-  if (until !== undefined) query = query.where('createdAt', '<', Timestamp.fromMillis(until));
-
-  const undated = (!state || state === 'pending' ? await undatedUnread(connection, messages) : []).filter(
-    ({ createdAt }) => createdAt >= (since ?? -Infinity) && createdAt < (until ?? Infinity),
-  );
-  for await (const page of connection.pages(query.orderBy('createdAt', 'desc'))) {
-    for (const message of page.map(fromDocument)) {
-      if (!(message.version as Version).dated || (state && stateOf(message) !== state)) continue;
-      while (undated[0] && undated[0].createdAt > message.createdAt) yield* undated.splice(0, 1);
-      yield message;
-    }
-  }
-  yield* undated;
-}
-
-/** Until a postman has seen it, a document without `createdAt` is in no sorted result. Newest first. */
-async function undatedUnread(connection: Connection, messages: CollectionReference): Promise<Stored[]> {
+): Promise<Stored[]> {
   const unread = messages.where('read', '==', false);
   const dated = unread.where('createdAt', '>=', new Date('0001-01-02')).orderBy('createdAt', 'desc');
   const [all, withTime] = await Promise.all([connection.count(unread), connection.count(dated)]);
@@ -117,5 +95,5 @@ async function undatedUnread(connection: Connection, messages: CollectionReferen
   for await (const page of connection.pages(unread)) {
     found.push(...page.map(fromDocument).filter(({ version }) => !(version as Version).dated));
   }
-  return found.sort((a, b) => b.createdAt - a.createdAt);
+  return found;
 }

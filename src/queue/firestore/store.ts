@@ -9,10 +9,12 @@ import { commit, deletion } from './commit.js';
 import { Connection } from './connection.js';
 import { fromDocument, holdsUpdate, toDocument, toUpdate, type Version } from './documents.js';
 import { isTooLarge, whyUnwritable } from './errors.js';
-import { count, list, oldestPending, pending } from './lookups.js';
+import { list } from './listing.js';
+import { count, oldestPending, pending } from './lookups.js';
 import { countHeld, judged } from './marks.js';
 import { forgetSenders } from './senders.js';
 import { firestoreShared } from './shared.js';
+import { countIn } from './spans.js';
 import { Survey } from './survey.js';
 import { watch } from './watch.js';
 
@@ -26,6 +28,11 @@ export function openFirestore(config: Config): Store {
   const records = firestoreShared(connection, shared);
   const survey = new Survey(connection, messages, records);
   const versionOf = ({ version }: Stored) => version as Version;
+
+  async function* all(uid?: string): AsyncIterable<Stored> {
+    const query = uid === undefined ? messages : messages.where('uid', '==', uid);
+    for await (const page of connection.pages(query)) yield* page.map(fromDocument);
+  }
 
   return {
     name: `Firestore project ${config.env.firebaseProjectId}${config.env.firestoreEmulator ? ' (emulator)' : ''}`,
@@ -109,15 +116,15 @@ export function openFirestore(config: Config): Store {
 
     watch: (watcher) => watch(connection, messages, shared, watcher),
     count: (options) => count(connection, messages, options?.skipDelivered),
+    countIn: (spans) => countIn(connection, messages, spans),
     countHeld: () => countHeld(connection, messages),
     oldestPending: () => oldestPending(connection, messages),
-    list: (filter) => list(connection, messages, filter),
+    list: (filter, hints) => list(connection, messages, filter, hints),
     judged: () => judged(connection, messages),
-
-    async *all(uid) {
-      const query = uid === undefined ? messages : messages.where('uid', '==', uid);
-      for await (const page of connection.pages(query)) yield* page.map(fromDocument);
-    },
+    all,
+    // Firestore has no index of words.
+    mentioning: () => all(),
+    updateIndex: async () => 0,
 
     forgetSenders: (uids, before) => forgetSenders(connection, { messages, senders }, uids, before),
     // The files are Google's.

@@ -4,9 +4,15 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import Database from 'libsql';
 import { queueClosed } from '../store.js';
 import { explain, isBusy } from './errors.js';
-import { notAQueue, prepareSchema } from './schema.js';
+import { awaitsUpgrade, notAQueue, prepareSchema } from './schema.js';
 
 type Value = string | number | null;
+
+/** A part of a `WHERE`. */
+export interface Condition {
+  sql: string;
+  values: (string | number)[];
+}
 
 interface Write {
   work(): unknown;
@@ -17,6 +23,7 @@ interface Write {
 export const IN_MEMORY = ':memory:';
 
 const LOCK_PATIENCE = 5000;
+const UPGRADE_PATIENCE = 120_000;
 
 /** While this shared record is in force, writers wait for the lock however long it takes. */
 export const REWRITING = 'rewriting';
@@ -41,7 +48,11 @@ export class Connection {
       if (file !== IN_MEMORY) createPrivately(file);
       const opened = new Database(file, { timeout: 0 });
       db = opened;
-      await whenUnlocked(() => prepareSchema(opened, file));
+      const until = performance.now() + UPGRADE_PATIENCE;
+      await whenUnlocked(
+        () => prepareSchema(opened, file),
+        () => performance.now() < until && awaitsUpgrade(opened, file),
+      );
       return new Connection(opened, file);
     } catch (error) {
       db?.close();
@@ -52,6 +63,11 @@ export class Connection {
   /** Rows as arrays of their columns. Call it inside `read` or `write`. */
   rows<Row extends Value[]>(sql: string, ...values: Value[]): Row[] {
     return this.#statement(sql, true).all(values) as Row[];
+  }
+
+  /** The first column of the first row. Call it inside `read` or `write`. */
+  value<Result extends Value>(sql: string, ...values: Value[]): Result | undefined {
+    return this.rows<[Result]>(sql, ...values)[0]?.[0];
   }
 
   /** Call it inside `write`. */
@@ -76,11 +92,14 @@ export class Connection {
     });
   }
 
-  /** Rewrites the file from its live rows and empties the log. Other processes' writes wait meanwhile. */
+  /** Rewrites the file from its live rows. Other processes' writes wait meanwhile. */
   async rewrite(): Promise<void> {
     await this.#committing;
     await this.read(() => this.#db.exec('VACUUM'));
-    await this.read(() => {
+  }
+
+  emptyLog(): Promise<void> {
+    return this.read(() => {
       const [[busy] = []] = this.rows<[number]>('PRAGMA wal_checkpoint(TRUNCATE)');
       if (busy) throw Object.assign(new Error('A reader keeps the log in use.'), { code: 'SQLITE_BUSY' });
     });

@@ -34,12 +34,38 @@ const MIGRATIONS = [
      json TEXT NOT NULL
    );
    CREATE INDEX shared_by_time ON shared (due_at) WHERE due_at IS NOT NULL;`,
+
+  // The triggers touch plain tables only, so they also work for an older release and in any sqlite3 shell.
+  `CREATE INDEX messages_by_type ON messages (
+     CASE WHEN json_valid(content) THEN json_extract(content, '$.type') END, created_at
+   );
+   CREATE INDEX messages_to_handle ON messages (created_at)
+     WHERE state != 'spam' AND instr(coalesce(hookpost, ''), '"as":"handled"') = 0;
+   CREATE TABLE texts (seq INTEGER PRIMARY KEY, text TEXT NOT NULL);
+   CREATE VIRTUAL TABLE search USING fts5 (
+     text, content = texts, content_rowid = seq, tokenize = 'trigram case_sensitive 1', detail = none, columnsize = 0
+   );
+   INSERT INTO search (search, rank) VALUES ('secure-delete', 1), ('pgsz', 400);
+   CREATE VIRTUAL TABLE trigrams USING fts5vocab (search, instance);
+   CREATE TABLE to_index (seq INTEGER PRIMARY KEY);
+   CREATE TABLE to_erase (seq INTEGER PRIMARY KEY);
+   INSERT INTO to_index SELECT seq FROM messages;
+   CREATE TRIGGER message_added AFTER INSERT ON messages BEGIN
+     INSERT OR IGNORE INTO to_index VALUES (new.seq);
+   END;
+   CREATE TRIGGER message_edited AFTER UPDATE OF id, content ON messages BEGIN
+     INSERT OR IGNORE INTO to_index VALUES (new.seq);
+   END;
+   CREATE TRIGGER message_deleted AFTER DELETE ON messages BEGIN
+     DELETE FROM to_index WHERE seq = old.seq;
+     INSERT OR IGNORE INTO to_erase SELECT seq FROM texts WHERE seq = old.seq;
+   END;`,
 ];
 
 /** Creates or upgrades the tables. A file that is not ours to change is refused before any write. */
 export function prepareSchema(db: Database.Database, file: string): void {
   const current = schemaVersion(db, file) === MIGRATIONS.length;
-  db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = FAST');
+  db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON');
   if (current) return;
   db.exec('BEGIN IMMEDIATE');
   try {
@@ -49,6 +75,12 @@ export function prepareSchema(db: Database.Database, file: string): void {
   } finally {
     if (db.inTransaction) db.exec('ROLLBACK');
   }
+}
+
+/** Whether the file has yet to be upgraded. Whoever holds its lock then is probably doing that. */
+export function awaitsUpgrade(db: Database.Database, file: string): boolean {
+  const version = schemaVersion(db, file);
+  return version > 0 && version < MIGRATIONS.length;
 }
 
 function schemaVersion(db: Database.Database, file: string): number {

@@ -1,18 +1,25 @@
 import type { Check } from '../marks.js';
-import { contentOf, dueTimes, type Message, needsRouting, type State, type Stored } from '../message.js';
+import { contentOf, dueTimes, type Message, needsRouting, type Stored } from '../message.js';
+import { wordsIn } from '../search.js';
 import {
   type Counts,
   type Filter,
+  type Hints,
   type Place,
   placed,
   type Route,
   type SharedStore,
+  type Span,
   type Store,
   type Waiting,
   type Watcher,
 } from '../store.js';
 import { Connection, IN_MEMORY } from './connection.js';
+import { count, countIn } from './counts.js';
+import { updateIndex } from './indexing.js';
+import { list } from './listing.js';
 import { countHeld, judged } from './marks.js';
+import { pendingPlans } from './plans.js';
 import {
   COLUMNS,
   FOREIGN,
@@ -133,7 +140,7 @@ class SqliteStore implements Store {
   }
 
   async survey(plan: string, route: Route, unroutedOnly = false): Promise<number> {
-    const plans = await this.#pendingPlans();
+    const plans = await pendingPlans(this.#db);
     if (!plans.length) return 0;
     const pending = unroutedOnly ? 1 : (await this.count({ skipDelivered: true })).pending;
     const isNew = (found: string) =>
@@ -143,13 +150,13 @@ class SqliteStore implements Store {
   }
 
   async *pending(): AsyncIterable<Stored[]> {
-    yield* this.#pendingOf(await this.#pendingPlans());
+    yield* this.#pendingOf(await pendingPlans(this.#db));
   }
 
   failedFor(reasons: readonly string[]): AsyncIterable<Stored[]> {
     const reason = "CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.reason') END";
     const where = `state = 'failed' AND plan = '' AND ${reason} IN (SELECT value FROM json_each(?))`;
-    return this.#pages(where, [JSON.stringify(reasons)], 'ASC');
+    return this.#pages(where, [JSON.stringify(reasons)]);
   }
 
   watch(watcher: Watcher): () => void {
@@ -167,11 +174,12 @@ class SqliteStore implements Store {
     };
   }
 
-  async count(options?: { skipDelivered: boolean }): Promise<Counts> {
-    const where = options?.skipDelivered ? "WHERE state IN ('pending', 'failed', 'spam')" : '';
-    const sql = `SELECT state, count(*) FROM messages ${where} GROUP BY state`;
-    const rows = await this.#db.read(() => this.#db.rows<[State, number]>(sql));
-    return { pending: 0, delivered: 0, failed: 0, spam: 0, ...Object.fromEntries(rows) };
+  count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts> {
+    return count(this.#db, options?.skipDelivered, options?.enough);
+  }
+
+  countIn(spans: readonly Span[]): Promise<Counts[]> {
+    return countIn(this.#db, spans);
   }
 
   countHeld(): Promise<Record<Check, number>> {
@@ -183,14 +191,8 @@ class SqliteStore implements Store {
     return (await this.#db.read(() => this.#db.rows<[number | null]>(sql)))[0]?.[0] ?? undefined;
   }
 
-  async *list({ state, since = Number.MIN_SAFE_INTEGER, until }: Filter): AsyncIterable<Stored> {
-    // Finished messages have no plan, and saying so lets their index give the order too.
-    const ofState = !state
-      ? ''
-      : state === 'pending'
-        ? "AND +state = 'pending'"
-        : `AND state = '${state}' AND plan = ''`;
-    for await (const page of this.#pages(`created_at >= ? ${ofState}`, [since], 'DESC', until)) yield* page;
+  list(filter: Filter, hints?: Hints): AsyncIterable<Stored> {
+    return list(this.#db, filter, hints);
   }
 
   judged(): AsyncIterable<Stored> {
@@ -198,16 +200,23 @@ class SqliteStore implements Store {
   }
 
   async *all(uid?: string): AsyncIterable<Stored> {
-    for await (const page of this.#pages('TRUE', [], 'ASC')) {
-      yield* page.filter((message) => uid === undefined || message.uid === uid);
-    }
+    if (uid === undefined) for await (const page of this.#pages('TRUE', [])) yield* page;
+    else for await (const message of this.mentioning(wordsIn(uid))) if (message.uid === uid) yield message;
+  }
+
+  mentioning(words: readonly string[]): AsyncIterable<Stored> {
+    return list(this.#db, {}, { words });
+  }
+
+  updateIndex(): Promise<number> {
+    return updateIndex(this.#db);
   }
 
   /** Throttle stamps exist only on Firestore. */
   async forgetSenders(): Promise<void> {}
 
-  compact(): Promise<void> {
-    return this.#upkeep.compact();
+  compact(options?: { briefly: boolean }): Promise<void> {
+    return this.#upkeep.compact(options?.briefly ?? false);
   }
 
   checkWritable(): Promise<void> {
@@ -218,12 +227,10 @@ class SqliteStore implements Store {
     return this.#db.close();
   }
 
-  /** In order of time and then of arrival, starting past the time `from`. */
-  async *#pages(where: string, values: (string | number)[], order: 'ASC' | 'DESC', from?: number) {
-    const [past, start] = order === 'ASC' ? ['>', Number.MIN_SAFE_INTEGER] : ['<', Number.MAX_SAFE_INTEGER];
-    const sql = `${SELECT} WHERE ${where} AND (created_at, seq) ${past} (?, ?)
-                 ORDER BY created_at ${order}, seq ${order} LIMIT ${PAGE}`;
-    for (let cursor = [from ?? start, 0]; ; ) {
+  /** In order of time and then of arrival. */
+  async *#pages(where: string, values: (string | number)[]) {
+    const sql = `${SELECT} WHERE ${where} AND (created_at, seq) > (?, ?) ORDER BY created_at, seq LIMIT ${PAGE}`;
+    for (let cursor = [Number.MIN_SAFE_INTEGER, 0]; ; ) {
       const page = await this.#select(sql, ...values, ...cursor);
       const last = page.at(-1);
       if (last) yield page;
@@ -239,17 +246,7 @@ class SqliteStore implements Store {
       this.#db.rows<[number]>('SELECT max(seq) FROM messages'),
     );
     for (const plan of plans)
-      yield* this.#pages("state = 'pending' AND plan = ? AND +seq <= ?", [plan, last], 'ASC');
-  }
-
-  /** The distinct plans among pending messages, at one index look-up each. */
-  #pendingPlans(): Promise<string[]> {
-    const sql = `WITH RECURSIVE plans (name) AS (
-        SELECT min(plan) FROM messages WHERE state = 'pending'
-        UNION ALL
-        SELECT (SELECT min(plan) FROM messages WHERE state = 'pending' AND plan > name) FROM plans WHERE name NOT NULL
-      ) SELECT name FROM plans WHERE name NOT NULL`;
-    return this.#db.read(() => this.#db.rows<[string]>(sql).flat());
+      yield* this.#pages("state = 'pending' AND plan = ? AND +seq <= ?", [plan, last]);
   }
 
   #select(sql: string, ...values: (string | number)[]): Promise<Stored[]> {

@@ -2,11 +2,14 @@ import { MINUTE, SECOND } from '../../support/duration.js';
 import { encodeShared } from '../shared-format.js';
 import { WriteCheck } from '../write-check.js';
 import { type Connection, REWRITING } from './connection.js';
+import { eraseDeleted } from './indexing.js';
 
 /** What an ordinary message adds to the file, with its indexes. */
 const PROBE_BYTES = 32 * 1024;
 /** How long writers give a rewrite whose process may have died. */
 const LONGEST_REWRITE = 10 * MINUTE;
+/** A file of this size is rewritten in about a tenth of a second. */
+const SMALL_FILE = 10_000_000;
 
 /** Care of the file itself: whether it can grow, and shrinking it. */
 export class Upkeep {
@@ -39,10 +42,16 @@ export class Upkeep {
   }
 
   /** Deleting is not enough: earlier versions of a row stay in freed pages, between cells and in the log. */
-  async compact(): Promise<void> {
+  async compact(briefly: boolean): Promise<void> {
+    await eraseDeleted(this.#db);
+    const sql = 'SELECT page_count * page_size FROM pragma_page_count, pragma_page_size';
+    const [[bytes = 0] = []] = await this.#db.read(() => this.#db.rows<[number]>(sql));
+    if (briefly && bytes > SMALL_FILE) return this.#db.emptyLog();
+
     await this.#put(REWRITING, '', Date.now() + LONGEST_REWRITE);
     try {
       await this.#db.rewrite();
+      await this.#db.emptyLog();
     } finally {
       await this.#remove(REWRITING);
     }

@@ -5,23 +5,26 @@ import { parseJsonFile } from '../../support/json-file.js';
 
 type Entry = Record<string, unknown>;
 
-/** Delivery needs none of the composite indexes; `status` and `list` do. */
+const FILTERED = ['read', 'hookpost.state', 'hookpost.mark.as'];
+
+/** Delivery needs none of the composite indexes; `status`, `list` and the inbox do. */
 function wanted(config: Config): Record<'indexes' | 'fieldOverrides', Entry[]> {
   const { collection: collectionGroup } = config.queue;
-  const byTime = (fieldPath: string, order: string) => ({
+  const byTime = (order: string, ...fieldPaths: string[]) => ({
     collectionGroup,
     queryScope: 'COLLECTION',
     fields: [
-      { fieldPath, order: 'ASCENDING' },
+      ...fieldPaths.map((fieldPath) => ({ fieldPath, order: 'ASCENDING' })),
       { fieldPath: 'createdAt', order },
     ],
   });
   const unindexed = ['payload', 'payloadJson', 'extra', 'extraJson', 'hookpost.to', 'hookpost.history'];
   return {
     indexes: [
-      byTime('read', 'DESCENDING'),
-      byTime('hookpost.state', 'DESCENDING'),
-      byTime('hookpost.state', 'ASCENDING'),
+      ...FILTERED.map((field) => byTime('DESCENDING', field)),
+      byTime('ASCENDING', 'hookpost.state'),
+      byTime('DESCENDING', 'type'),
+      ...FILTERED.map((field) => byTime('DESCENDING', 'type', field)),
     ],
     fieldOverrides: [
       ...unindexed.map((fieldPath) => ({ collectionGroup, fieldPath, indexes: [] })),

@@ -146,8 +146,8 @@ async function submit(walk: Walk, store: Store, form: string, origin: string): P
   });
 
   // A redirect does not give the id. The relay's clock may be behind this machine's.
-  const search = { text: message.mark, since: Date.now() - HOUR, limit: 1 };
-  const id = (await searchMessages(store, search)).messages[0]?.id;
+  const search = { text: message.mark, since: Date.now() - HOUR };
+  const id = (await searchMessages(store, search, { limit: 1 })).messages[0]?.id;
   if (id) made.push({ name: `the message ${id}`, remove: () => removeMessage(store, id) });
   checks.push(checkForm(answer, origin, id !== undefined));
   const location = answer.headers.get('location');

@@ -1,0 +1,107 @@
+// Messages, newest first, for about as many reads as are taken. This needs the composite indexes.
+import type { CollectionReference, Query } from 'firebase-admin/firestore';
+import { isDocumentId, type State, type Stored, stateOf } from '../message.js';
+import type { Filter, Hints, Position } from '../store.js';
+import type { Connection } from './connection.js';
+import { fromDocument, type Version } from './documents.js';
+import { lacksIndex } from './errors.js';
+import { countPending, pending, undatedUnread } from './lookups.js';
+import { newestFirst } from './spans.js';
+import { spansToHandle } from './to-handle.js';
+
+/** So many pending messages are read at once and sorted here, to spare reading the failed and the spam among them. */
+const FEW_PENDING = 100;
+
+export async function* list(
+  connection: Connection,
+  messages: CollectionReference,
+  filter: Filter,
+  hints: Hints = {},
+): AsyncIterable<Stored> {
+  const { state } = filter;
+  const few = state === 'pending' ? await fewPending(connection, messages) : undefined;
+  if (few) return yield* few.filter((message) => isWithin(message, filter)).sort(byNewest);
+
+  const mayBeUndated = !state || state === 'pending';
+  const undated = mayBeUndated ? await undatedUnread(connection, messages) : [];
+  const waiting = undated.filter((message) => isWithin(message, filter)).sort(byNewest);
+  for await (const message of withAnyIndexes(connection, messages, filter, hints)) {
+    if (!(message.version as Version).dated || (state && stateOf(message) !== state)) continue;
+    while (waiting[0] && byNewest(waiting[0], message) < 0) yield* waiting.splice(0, 1);
+    yield message;
+  }
+  yield* waiting;
+}
+
+async function fewPending(connection: Connection, messages: CollectionReference) {
+  const unread = messages.where('read', '==', false);
+  const all = await connection.count(unread);
+  const count = await countPending(connection, unread, all);
+  if (count > FEW_PENDING || all <= 2 * count) return undefined;
+  const found: Stored[] = [];
+  if (count) for await (const page of pending(connection, messages)) found.push(...page);
+  return found;
+}
+
+function byNewest(a: Position, b: Position): number {
+  return b.createdAt - a.createdAt || Buffer.compare(Buffer.from(b.id), Buffer.from(a.id));
+}
+
+function isWithin(message: Stored, { state, since = -Infinity, until = Infinity, after }: Filter): boolean {
+  if (state && stateOf(message) !== state) return false;
+  return message.createdAt >= since && message.createdAt < until && (!after || byNewest(after, message) < 0);
+}
+
+/** An owner may not have deployed the indexes for the hints. Doing without them only costs reads. */
+async function* withAnyIndexes(
+  connection: Connection,
+  messages: CollectionReference,
+  filter: Filter,
+  hints: Hints,
+): AsyncIterable<Stored> {
+  let { after } = filter;
+  try {
+    for await (const message of dated(connection, messages, filter, hints)) {
+      after = message;
+      yield message;
+    }
+  } catch (error) {
+    if (!lacksIndex(error) || !(hints.type || hints.toHandle)) throw error;
+    yield* dated(connection, messages, { ...filter, after }, { expected: hints.expected });
+  }
+}
+
+async function* dated(
+  connection: Connection,
+  messages: CollectionReference,
+  { state, since, until = Infinity, after }: Filter,
+  { type, toHandle, expected }: Hints,
+): AsyncIterable<Stored> {
+  const query = inState(type ? messages.where('type', '==', type) : messages, state);
+  const whole = { since, until: Math.min(until, (after?.createdAt ?? Infinity) + 1) };
+  // Firestore's times are finer than a millisecond, so only the document itself tells where it stands.
+  const previous = after && (await datedDocument(connection, messages, after));
+  for await (const span of toHandle && !state ? spansToHandle(connection, messages, query, whole) : [whole]) {
+    const sorted = newestFirst(query, span);
+    const isInSpan = previous && (span.until ?? Infinity) > after.createdAt;
+    const rest = isInSpan ? sorted.startAfter(previous) : sorted;
+    for await (const page of connection.pages(rest, expected && Math.min(expected, 200)))
+      yield* page.map(fromDocument);
+  }
+}
+
+function inState(query: Query, state: State | undefined): Query {
+  if (state === 'failed' || state === 'spam') return query.where('hookpost.state', '==', state);
+  return state ? query.where('read', '==', state === 'delivered') : query;
+}
+
+async function datedDocument(
+  connection: Connection,
+  messages: CollectionReference,
+  { id, createdAt }: Position,
+) {
+  if (!isDocumentId(id)) return undefined;
+  const snapshot = await connection.call(() => messages.doc(id).get());
+  const message = snapshot.exists ? fromDocument(snapshot) : undefined;
+  return message?.createdAt === createdAt && (message.version as Version).dated ? snapshot : undefined;
+}

@@ -1,0 +1,115 @@
+// Messages, newest first. No query here goes through more than a stretch of rows, since it blocks the process.
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import type { State, Stored } from '../message.js';
+import type { Filter, Hints } from '../store.js';
+import type { Condition, Connection } from './connection.js';
+import { fewMatches, mayHaveWords, seqsOf } from './matching.js';
+import { pendingPlans } from './plans.js';
+import { COLUMNS, fromRow, type Row, type Version } from './rows.js';
+
+const PAGE = 200;
+const STRETCH = 2000;
+/** Indexes are compared by their number of rows, up to this. */
+const MANY = 20_000;
+
+/** A condition whose rows an index has in order of time. */
+interface Indexed extends Condition {
+  index: string;
+}
+
+type Key = [createdAt: number, seq: number];
+
+interface Range {
+  since: number;
+  before: Key;
+}
+
+const IN_RANGE = 'created_at >= ? AND (created_at, seq) < (?, ?)';
+const NEWEST_FIRST = 'ORDER BY created_at DESC, seq DESC';
+
+// These are worded as in the schema, or SQLite would not know them for its indexes'.
+const TYPE = "CASE WHEN json_valid(content) THEN json_extract(content, '$.type') END";
+const TO_HANDLE = `state != 'spam' AND instr(coalesce(hookpost, ''), '"as":"handled"') = 0`;
+
+export async function* list(db: Connection, filter: Filter, hints: Hints = {}): AsyncIterable<Stored> {
+  const { words = [], expected = PAGE } = hints;
+  const size = Math.min(expected, PAGE);
+  const range = await rangeOf(db, filter);
+  const matches = words.length ? await fewMatches(db, words) : undefined;
+  if (matches) return yield* among(db, matches, filter.state, range, size);
+
+  const indexed = await indexedConditions(db, filter.state, hints);
+  const walked = await narrowest(db, indexed, range);
+  const others: Condition[] = indexed.filter((each) => each !== walked);
+  if (words.length) others.push(mayHaveWords(words));
+  yield* walk(db, walked, others, range, size);
+}
+
+async function rangeOf(db: Connection, filter: Filter): Promise<Range> {
+  const { since = Number.MIN_SAFE_INTEGER, until = Number.MAX_SAFE_INTEGER, after } = filter;
+  if (!after || after.createdAt >= until) return { since, before: [until, 0] };
+  const seq = await db.read(() => db.value<number>('SELECT seq FROM messages WHERE id = ?', after.id));
+  return { since, before: [after.createdAt, seq ?? Number.MAX_SAFE_INTEGER] };
+}
+
+/** Only pending messages have a plan. Naming the plans lets the index of states give the order of time too. */
+export async function inState(db: Connection, state: State): Promise<Indexed> {
+  const index = 'messages_by_state';
+  if (state !== 'pending') return { index, sql: "state = ? AND plan = ''", values: [state] };
+  const plans = JSON.stringify(await pendingPlans(db));
+  return { index, sql: "state = 'pending' AND plan IN (SELECT value FROM json_each(?))", values: [plans] };
+}
+
+async function indexedConditions(db: Connection, state: State | undefined, hints: Hints): Promise<Indexed[]> {
+  const conditions: Indexed[] = [];
+  if (hints.type) conditions.push({ index: 'messages_by_type', sql: `${TYPE} = ?`, values: [hints.type] });
+  if (hints.toHandle) conditions.push({ index: 'messages_to_handle', sql: TO_HANDLE, values: [] });
+  if (state) conditions.push(await inState(db, state));
+  return conditions;
+}
+
+async function narrowest(db: Connection, conditions: Indexed[], { since, before }: Range): Promise<Indexed> {
+  let best = conditions[0] ?? { index: 'messages_by_time', sql: 'TRUE', values: [] };
+  let fewest = MANY;
+  for (const condition of conditions.length > 1 ? conditions : []) {
+    const sql = `SELECT count(*) FROM (SELECT 1 ${rowsOf(condition)} LIMIT ${MANY})`;
+    const count = (await db.read(() => db.value<number>(sql, ...condition.values, since, ...before))) ?? 0;
+    if (count < fewest) [best, fewest] = [condition, count];
+  }
+  return best;
+}
+
+function rowsOf({ index, sql }: Indexed): string {
+  return `FROM messages INDEXED BY ${index} WHERE ${sql} AND ${IN_RANGE}`;
+}
+
+async function* walk(db: Connection, walked: Indexed, others: Condition[], range: Range, size: number) {
+  const endSql = `SELECT created_at, seq ${rowsOf(walked)} ${NEWEST_FIRST} LIMIT 1 OFFSET ${STRETCH}`;
+  const pageSql = `SELECT ${COLUMNS} ${rowsOf(walked)} AND (created_at > ? OR seq >= ?)
+    ${others.map(({ sql }) => `AND ${sql}`).join(' ')} ${NEWEST_FIRST} LIMIT ?`;
+  const otherValues = others.flatMap(({ values }) => values);
+
+  for (let before: Key | undefined = range.before; before; await yieldToOthers()) {
+    const start: Key = before;
+    const [end] = await db.read(() => db.rows<Key>(endSql, ...walked.values, range.since, ...start));
+    const [since, seq] = end ?? [range.since, 0];
+    const values = [...walked.values, since, ...start, since, seq, ...otherValues, size];
+    const page = (await db.read(() => db.rows<Row>(pageSql, ...values))).map(fromRow);
+    yield* page;
+    const last = page[size - 1];
+    before = last ? [last.createdAt, (last.version as Version).seq] : end;
+  }
+}
+
+async function* among(db: Connection, seqs: number[], state: State | undefined, range: Range, size: number) {
+  const rows = 'FROM messages NOT INDEXED WHERE seq IN (SELECT value FROM json_each(?))';
+  const sql = `SELECT seq ${rows} AND ${IN_RANGE} AND ? IN ('', state) ${NEWEST_FIRST}`;
+  const sorted = await seqsOf(db, sql, JSON.stringify(seqs), range.since, ...range.before, state ?? '');
+  for (let done = 0; done < sorted.length; done += size) {
+    await yieldToOthers();
+    const page = JSON.stringify(sorted.slice(done, done + size));
+    yield* (await db.read(() => db.rows<Row>(`SELECT ${COLUMNS} ${rows} ${NEWEST_FIRST}`, page))).map(
+      fromRow,
+    );
+  }
+}
