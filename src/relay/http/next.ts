@@ -4,7 +4,8 @@ import { fieldNamed } from '../../messages/fields.js';
 import { roleOf } from '../../messages/services.js';
 import type { MessageType } from '../../messages/type.js';
 import { type Entry, isEmpty, isNo, isYes } from '../../messages/values.js';
-import { forwarded, isKnown, originOf, ownOrigin } from './origins.js';
+import { forwarded, originOf, ownOrigin } from '../../support/origin.js';
+import { isKnown } from './origins.js';
 
 type Relay = Config['relay'];
 

@@ -1,22 +1,7 @@
 import type { Config } from '../../config/config.js';
+import { isOwnOrigin } from '../../support/origin.js';
 
 type Relay = Config['relay'];
-
-export function forwarded(request: Request, { trustProxy }: Relay, what: string): string | undefined {
-  return trustProxy ? request.headers.get(`x-forwarded-${what}`)?.split(',')[0]?.trim() : undefined;
-}
-
-/** The relay's own address, as far as the request shows it. */
-export function ownOrigin(request: Request, relay: Relay): string {
-  const url = new URL(request.url);
-  const scheme = forwarded(request, relay, 'proto') ?? url.protocol.slice(0, -1);
-  return originOf(`${scheme}://${forwarded(request, relay, 'host') ?? url.host}`) ?? url.origin;
-}
-
-/** Undefined for all but a web address. */
-export function originOf(url: string | null | undefined): string | undefined {
-  return url && /^https?:/.test(url) && URL.canParse(url) ? new URL(url).origin : undefined;
-}
 
 /** `https://*.example.com` stands for subdomains at any depth, and not for example.com itself. */
 function isMatch(listed: string, origin: string): boolean {
@@ -29,9 +14,7 @@ function isMatch(listed: string, origin: string): boolean {
 /** Listed, or the relay's own. "*" makes no site known. */
 export function isKnown(origin: string, request: Request, relay: Relay): boolean {
   if (relay.origins.some((listed) => listed !== '*' && isMatch(listed, origin))) return true;
-  // Behind a proxy that ends TLS, the relay cannot tell that its own scheme is https.
-  const own = ownOrigin(request, relay);
-  return [own, own.replace(/^http:/, 'https:'), originOf(relay.url)].includes(origin);
+  return isOwnOrigin(origin, request, relay);
 }
 
 /** Whether a request's page may post and read the reply. A request from no page has no `Origin`. */
