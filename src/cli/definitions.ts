@@ -130,7 +130,7 @@ export const DEFINITIONS: Definition[] = [
   },
   {
     usage: 'mark <as> <id...>',
-    summary: 'mark messages as spam, not-spam or handled; not-spam releases a held one',
+    summary: 'mark messages as spam, not-spam, handled or not-handled; not-spam releases a held one',
     examples: ['mark spam 7k2m9q4x1c8v5b3n6z0w', 'mark not-spam 7k2m9q4x1c8v5b3n6z0w'],
     load: () => import('./commands/mark.js'),
   },

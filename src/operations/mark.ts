@@ -3,11 +3,12 @@ import { changeMessages } from '../queue/change.js';
 import { heldBy, judgementOf, spamMarkOf } from '../queue/marks.js';
 import { type Click, type Mark, type Stored, track } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
+import type { Done, Effect } from './effects.js';
 import { findMessage, findOwnMessages } from './find.js';
 import { learnFrom } from './lessons.js';
 import { release, reopen } from './retry.js';
 
-export const MARKINGS = ['spam', 'not-spam', 'handled'] as const;
+export const MARKINGS = ['spam', 'not-spam', 'handled', 'not-handled'] as const;
 export type Marking = (typeof MARKINGS)[number];
 
 /** For a button that several people may press. The first mark stands; resolves to whether this one was it. */
@@ -26,12 +27,12 @@ export async function markMessages(
   marking: Marking,
   ids: readonly string[],
   click: Click,
-): Promise<string[]> {
+): Promise<Done[]> {
   const messages = await findOwnMessages(store, ids);
   const change = (message: Stored) => changeOf(config, message, marking, click);
   const changed = await changeMessages(store, messages, (message) => change(message).after);
   // Also from those that were marked already, in case the last try got no further than that.
-  if (marking !== 'handled')
+  if (marking === 'spam' || marking === 'not-spam')
     await learnFrom(
       config,
       store,
@@ -39,7 +40,7 @@ export async function markMessages(
     );
   if (marking === 'not-spam')
     await reopen(config, store, new Set(changed.filter(({ read }) => !read).map(({ type }) => type)));
-  return messages.map((message) => `${message.id} ${change(message).effect}.`);
+  return messages.map((message) => ({ id: message.id, effect: change(message).effect }));
 }
 
 function changeOf(
@@ -47,24 +48,23 @@ function changeOf(
   message: Stored,
   marking: Marking,
   click: Click,
-): { effect: string; after?: Stored } {
+): { effect: Effect; after?: Stored } {
   const isSpam = spamMarkOf(message) !== undefined;
   switch (marking) {
     case 'spam':
-      if (isSpam && !heldBy(message)) return { effect: 'was marked as spam already' };
-      return { effect: 'is marked as spam', after: withMark(message, { as: 'spam', ...click }) };
+      if (isSpam && !heldBy(message)) return { effect: 'was-spam' };
+      return { effect: 'spam', after: withMark(message, { as: 'spam', ...click }) };
+    case 'not-spam':
+      if (!isSpam && judgementOf(message)) return { effect: 'was-not-spam' };
+      if (!isSpam) return { effect: 'not-spam', after: track(message, { released: click }) };
+      return { effect: message.read ? 'spam-no-more' : 'released', after: release(config, message, click) };
     case 'handled':
-      if (isSpam) return { effect: 'is spam, and stays so until it is marked not-spam' };
-      if (message.hookpost?.mark) return { effect: 'was marked as handled already' };
-      return { effect: 'is marked as handled', after: withMark(message, { as: 'handled', ...click }) };
-    case 'not-spam': {
-      if (!isSpam && judgementOf(message)) return { effect: 'was marked as not spam already' };
-      if (!isSpam) return { effect: 'is marked as not spam', after: track(message, { released: click }) };
-      const effect = message.read
-        ? 'is spam no more, and is not sent again'
-        : 'is released, and will be delivered';
-      return { effect, after: release(config, message, click) };
-    }
+      if (isSpam) return { effect: 'stays-spam' };
+      if (message.hookpost?.mark) return { effect: 'was-handled' };
+      return { effect: 'handled', after: withMark(message, { as: 'handled', ...click }) };
+    case 'not-handled':
+      if (message.hookpost?.mark?.as !== 'handled') return { effect: 'was-not-handled' };
+      return { effect: 'not-handled', after: track(message, { mark: undefined }) };
   }
 }
 

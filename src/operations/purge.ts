@@ -9,6 +9,7 @@ import { inBatches } from '../support/batches.js';
 import { HOUR } from '../support/duration.js';
 import { HookpostError, messageOf } from '../support/errors.js';
 import { plural } from '../support/text.js';
+import type { Done } from './effects.js';
 import { forgetLessons, forgetLessonsFrom } from './lessons.js';
 
 export interface Selection {
@@ -44,8 +45,8 @@ export async function purgeMessages(
   return count;
 }
 
-/** Deletes these messages, whatever their state, while the queue is in use. Counts those that were there. */
-export async function deleteMessages(store: Store, ids: readonly string[]): Promise<number> {
+/** Deletes these messages, whatever their state, while the queue is in use. */
+export async function deleteMessages(store: Store, ids: readonly string[]): Promise<Done[]> {
   const found = await Promise.all([...new Set(ids)].map((id) => store.get(id)));
   const messages = found.filter((message) => message !== undefined);
   const count = await removeMessages(store, messages, () => true);
@@ -53,7 +54,7 @@ export async function deleteMessages(store: Store, ids: readonly string[]): Prom
   if (count) await forgetLessonsFrom(store, ids);
   await store.forgetSenders(messages.flatMap(({ uid }) => uid ?? []));
   await compact(store, count, true);
-  return count;
+  return ids.map((id) => ({ id, effect: 'deleted' }));
 }
 
 function candidatesFor(store: Store, { before, sender }: Selection): AsyncIterable<Stored> {

@@ -4,18 +4,19 @@ import { changeMessages } from '../queue/change.js';
 import { deliveriesOf, dropDeliveries, lastingPartOf, withDestinations } from '../queue/deliveries.js';
 import { changeDestination, reopened } from '../queue/destination-state.js';
 import { onCommandLine, spamMarkOf } from '../queue/marks.js';
-import { type Click, type Delivery, type Stored, stateOf, track } from '../queue/message.js';
+import { type Click, type Delivery, type State, type Stored, stateOf, track } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
 import { inBatches } from '../support/batches.js';
+import type { Done, Effect } from './effects.js';
 import { findOwnMessages } from './find.js';
 import { askForSweep } from './heartbeat.js';
 import { learnFrom } from './lessons.js';
 
-const EFFECTS = {
-  pending: 'is due now',
-  failed: 'is revived',
-  spam: 'is released from spam',
-  delivered: 'was delivered already, and is not sent again',
+const EFFECTS: Record<State, Effect> = {
+  pending: 'due',
+  failed: 'revived',
+  spam: 'out-of-spam',
+  delivered: 'was-delivered',
 };
 
 /** Says what it did with each message. One unknown id, and it changes nothing. */
@@ -24,7 +25,7 @@ export async function retryMessages(
   store: Store,
   ids: readonly string[],
   click?: Click,
-): Promise<string[]> {
+): Promise<Done[]> {
   const messages = await findOwnMessages(store, ids);
   const revived = await changeMessages(store, messages, (message) =>
     stateOf(message) === 'delivered' ? undefined : revive(config, message, ['pending', 'failed'], click),
@@ -35,9 +36,23 @@ export async function retryMessages(
     messages.filter(spamMarkOf).map(({ id }) => id),
   );
   await reopen(config, store, new Set(revived.map(({ type }) => type)));
-  return messages.map(
-    (message) => `${message.id} ${EFFECTS[message.read ? 'delivered' : stateOf(message)]}.`,
-  );
+  return messages.map((message) => ({
+    id: message.id,
+    effect: EFFECTS[message.read ? 'delivered' : stateOf(message)],
+  }));
+}
+
+/** The same for a selection from a list, whose spam must not be released by the way. */
+export async function retryUnlessSpam(
+  config: Config,
+  store: Store,
+  ids: readonly string[],
+  click: Click,
+): Promise<Done[]> {
+  const spam = (await findOwnMessages(store, ids)).filter(spamMarkOf).map(({ id }) => id);
+  const others = ids.filter((id) => !spam.includes(id));
+  const kept = spam.map((id): Done => ({ id, effect: 'stays-spam' }));
+  return [...(await retryMessages(config, store, others, click)), ...kept];
 }
 
 /** Takes a message out of spam, and sends it wherever it has not arrived. */

@@ -3,6 +3,7 @@ import type { Config } from '../config/config.js';
 import { SLACK_MEMBER_ID } from '../config/values.js';
 import { ACTIONS, isMessageBlock, messageIdOf, RELEASE_ACTIONS } from '../destinations/slack/buttons.js';
 import { slackDate } from '../destinations/slack/layout.js';
+import { explainEach } from '../operations/effects.js';
 import { markFirst, markMessages } from '../operations/mark.js';
 import { recordNotes, withNotes } from '../operations/post-notes.js';
 import { retryFailed } from '../operations/retry.js';
@@ -18,7 +19,7 @@ export function buttonActions(config: Config, store: Store): SlackCommand['actio
     asOperator(context, (click) => mark(config, store, context, { as, ...click }));
   const release = (context: ActionContext) =>
     asOperator(context, async (click) =>
-      (await markMessages(config, store, 'not-spam', [context.value], click)).join('\n'),
+      explainEach(await markMessages(config, store, 'not-spam', [context.value], click)),
     );
   return {
     ...Object.fromEntries(RELEASE_ACTIONS.map((action) => [action, release])),

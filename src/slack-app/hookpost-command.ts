@@ -2,6 +2,7 @@ import { type Config, typeNamed } from '../config/config.js';
 import { fit, type Run, runsOf, sliceRuns, textOf } from '../destinations/runs.js';
 import { escapeSlack, richText } from '../destinations/slack/layout.js';
 import { gistOf, toCard } from '../messages/card.js';
+import { explainEach } from '../operations/effects.js';
 import { findMessage, searchMessages } from '../operations/find.js';
 import { MARKINGS, markMessages } from '../operations/mark.js';
 import { pauseDestination, resumeDestination } from '../operations/pause.js';
@@ -39,11 +40,11 @@ export function hookpostCommand(config: Config, store: Store) {
     retry: async ([id], click) =>
       id.toLowerCase() === 'all'
         ? `Revived ${plural(await retryFailed(config, store, { click }), 'failed message')}.`
-        : (await retryMessages(config, store, [id], click)).join('\n'),
+        : explainEach(await retryMessages(config, store, [id], click)),
     async mark([given, id], click) {
       const marking = MARKINGS.find((each) => each === given.toLowerCase());
       if (!marking) throw new UsageError(`The mark must be one of ${MARKINGS.join(', ')}.`);
-      return (await markMessages(config, store, marking, [id], click)).join('\n');
+      return explainEach(await markMessages(config, store, marking, [id], click));
     },
     pause: ([name], { by }) => pauseDestination(config, store, name, by),
     resume: ([name]) => resumeDestination(config, store, name),
@@ -62,7 +63,7 @@ export function hookpostCommand(config: Config, store: Store) {
       '/hookpost spam – the latest spam, and why it is held',
       '/hookpost show ID – one message and what became of it',
       '/hookpost retry ID|all – send failed messages again',
-      '/hookpost mark spam|not-spam|handled ID – not-spam releases a held message',
+      '/hookpost mark spam|not-spam|handled|not-handled ID – not-spam releases a held message',
       '/hookpost pause DEST – stop posting to a destination',
       '/hookpost resume DEST – post to it again',
       '/hookpost send TYPE text – queue a message; field=value or field="two words" may come first',

@@ -1,3 +1,4 @@
+import { explainEach } from '../../operations/effects.js';
 import { MARKINGS, markMessages } from '../../operations/mark.js';
 import { onCommandLine } from '../../queue/marks.js';
 import { oneOf } from '../arguments.js';
@@ -8,7 +9,7 @@ export function run(invocation: Invocation) {
   const [given = '', ...ids] = invocation.args;
   const marking = oneOf('The mark', given, MARKINGS);
   return withStore(invocation, async (store, config) => {
-    print((await markMessages(config, store, marking, ids, onCommandLine())).join('\n'));
+    print(explainEach(await markMessages(config, store, marking, ids, onCommandLine())));
     if (marking === 'spam' && !config.spam.learn)
       note('To have more like this held, set spam.learn to true.');
   });

@@ -1,3 +1,4 @@
+import { explainEach } from '../../operations/effects.js';
 import { retryFailed, retryMessages } from '../../operations/retry.js';
 import { plural } from '../../support/text.js';
 import { mistake } from '../arguments.js';
@@ -8,7 +9,7 @@ export function run(invocation: Invocation<{ all?: boolean }>) {
   const { args: ids, options } = invocation;
   if (Boolean(options.all) === ids.length > 0) throw mistake('Give either message ids or --all.');
   return withStore(invocation, async (store, config) => {
-    if (!options.all) return print((await retryMessages(config, store, ids)).join('\n'));
+    if (!options.all) return print(explainEach(await retryMessages(config, store, ids)));
     const count = await withProgress('Reviving', (progress) => retryFailed(config, store, { progress }));
     print(`Revived ${plural(count, 'failed message')}.`);
   });
