@@ -4,6 +4,7 @@ export type { OutgoingMessage } from './destinations/carrier.js';
 export type { Deliver } from './destinations/custom/index.js';
 export type { HandlerOutcome as Outcome } from './destinations/outcome.js';
 export { escapeSlack } from './destinations/slack/layout.js';
+export { createInbox, type Inbox, type InboxOptions } from './inbox/inbox.js';
 export { createPostman, type Postman, type PostmanOptions } from './postman/postman.js';
 export type { RunReport } from './postman/scheduling/run-once.js';
 export { type NewMessage, openQueue, type Queue } from './queue/queue.js';

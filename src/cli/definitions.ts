@@ -36,14 +36,14 @@ export const DEFINITIONS: Definition[] = [
   },
   {
     usage: 'dev',
-    summary: 'try it on this machine: example forms, the postman and a preview of each post',
+    summary: 'try it on this machine: example forms, the postman, a preview of each post and the inbox',
     options: { '--firebase': 'use the Firestore and Auth emulators instead of SQLite', ...PORT_OPTION },
     examples: ['dev', 'dev --firebase'],
     load: () => import('./commands/dev.js'),
   },
   {
     usage: 'serve',
-    summary: 'run the HTTP relay, the Slack app and the postman',
+    summary: 'run the HTTP relay, the inbox, the Slack app and the postman',
     options: { '--no-postman': 'only take messages in', ...PORT_OPTION },
     examples: ['serve', 'serve --no-postman --port 8080'],
     load: () => import('./commands/serve.js'),
@@ -54,6 +54,17 @@ export const DEFINITIONS: Definition[] = [
     options: { '--once': 'deliver what is due, and exit' },
     examples: ['postman', 'postman --once'],
     load: () => import('./commands/postman.js'),
+  },
+  {
+    usage: 'inbox',
+    summary: 'read and steer the messages in a browser; prints a sign-in link',
+    options: {
+      '--port <number>': 'where it listens on this machine (default: 3001, or else a free one)',
+      '--url <url>': 'only print a link for the `hookpost serve` at this address',
+      '--sign-out': 'sign every browser out',
+    },
+    examples: ['inbox', 'inbox --url https://forms.example.com', 'inbox --sign-out'],
+    load: () => import('./commands/inbox.js'),
   },
   {
     usage: 'generate',

@@ -21,7 +21,7 @@ export async function listen(handle: Handler, port: number, host: string | undef
     server.once('error', reject).listen(port, host, resolve),
   ).catch((error) => {
     const cause = codeOf(error) === 'EADDRINUSE' ? 'another program uses that port' : codeOf(error);
-    const message = `Cannot listen on ${host ?? ''}:${port}: ${cause}. Set PORT or HOST to something else.`;
+    const message = `Cannot listen on ${host ?? ''}:${port}: ${cause}. Set PORT or HOST to something else, or give --port.`;
     throw new HookpostError('INVALID_SETTINGS', message, { cause: error });
   });
   const name = host?.includes(':') ? `[${host}]` : (host ?? 'localhost');
@@ -35,4 +35,16 @@ export async function listen(handle: Handler, port: number, host: string | undef
       clearTimeout(grace);
     },
   };
+}
+
+/** Takes any free port when this one is in use, unless it was asked for. */
+export function listenPreferring(
+  handle: Handler,
+  { port, insists }: { port: number; insists: boolean },
+  host: string,
+): Promise<Listening> {
+  return listen(handle, port, host).catch((error) => {
+    if (insists || codeOf(error.cause) !== 'EADDRINUSE') throw error;
+    return listen(handle, 0, host);
+  });
 }

@@ -40,13 +40,13 @@ export interface Status extends Counts {
 }
 
 export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
-  const { alertTo, alertAfter } = config.postman;
+  const { alertAfter } = config.postman;
   const heartbeat = await readHeartbeat(store.shared);
   const [counts, oldest, waits, alerts, destinations, refused, unverified] = await Promise.all([
     store.count(),
     store.oldestPending(),
     readWaits(config, store, heartbeat, now),
-    alertTo === undefined ? undefined : store.shared.get<Partial<AlertsRecord>>(ALERTS_KEY),
+    alertsStatus(config, store.shared),
     Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
     readRefusals(config, store.shared, now),
     readUnverified(store.shared, now),
@@ -65,11 +65,14 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
     refused,
     spamReasons: await countSpam(store, counts.spam),
     unverified,
-    alerts:
-      alertTo === undefined
-        ? undefined
-        : { to: alertTo, waiting: alerts?.value.outbox?.length ?? 0, problem: alerts?.value.problem },
+    alerts,
   };
+}
+
+export async function alertsStatus({ postman }: Config, shared: SharedStore): Promise<Status['alerts']> {
+  if (postman.alertTo === undefined) return undefined;
+  const { outbox = [], problem } = (await shared.get<Partial<AlertsRecord>>(ALERTS_KEY))?.value ?? {};
+  return { to: postman.alertTo, waiting: outbox.length, problem };
 }
 
 export async function destinationStatus(

@@ -122,14 +122,16 @@ export async function readWaits(
   store: Store,
   heartbeat: Heartbeat,
   now: number,
+  mostRead = MOST_READ,
 ): Promise<Wait[]> {
   const quiet = isQuiet(config, heartbeat, now);
+  const mayBeUnattended = quiet || !agrees(config, heartbeat, now);
   const [asides, firsts, unattended] = await Promise.all([
     stillSetAside(store, heartbeat),
     Promise.all(
       [...config.destinations.values()].map((each) => firstWait(config, store, each, heartbeat, now)),
     ),
-    quiet || !agrees(config, heartbeat, now) ? unattendedWaits(config, store, heartbeat, now, MOST_READ) : [],
+    mayBeUnattended && mostRead ? unattendedWaits(config, store, heartbeat, now, mostRead) : [],
   ]);
   const explained = (wait: Wait) => unattended.some(({ destination }) => destination === wait.destination);
   const overdue = firsts

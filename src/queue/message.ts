@@ -57,7 +57,7 @@ export interface Tracking {
   released?: Click;
   /** Why its captcha could not be checked. */
   unverified?: string;
-  /** The last `retry` that came from Slack. */
+  /** The last `retry` that came from Slack or the inbox. */
   retried?: Click;
 }
 
@@ -111,7 +111,7 @@ export interface Attempt {
 }
 
 export interface Click {
-  /** A Slack member id, `cli`, `hand` for an edit in the store, or the check that held the message. */
+  /** A Slack member id, `cli`, `inbox`, `hand` for an edit in the store, or the check that held the message. */
   by: string;
   name?: string;
   at: number;

@@ -8,6 +8,7 @@ import { MARKINGS, markMessages } from '../operations/mark.js';
 import { pauseDestination, resumeDestination } from '../operations/pause.js';
 import { retryFailed, retryMessages } from '../operations/retry.js';
 import { sendMessage } from '../operations/send.js';
+import { SignIns } from '../operations/sign-ins.js';
 import { explainDestination, readStatus, statusRows } from '../operations/status.js';
 import { fateRows, viewOf } from '../operations/view.js';
 import type { Click } from '../queue/message.js';
@@ -21,7 +22,18 @@ import { unquoted } from './quotes.js';
 import { entriesOf } from './send-entries.js';
 
 /** How many words follow each verb. `send` takes any more. */
-const VERBS = { status: 0, failed: 0, spam: 0, show: 1, retry: 1, mark: 2, pause: 1, resume: 1, send: 2 };
+const VERBS = {
+  status: 0,
+  inbox: 0,
+  failed: 0,
+  spam: 0,
+  show: 1,
+  retry: 1,
+  mark: 2,
+  pause: 1,
+  resume: 1,
+  send: 2,
+};
 
 type Words = [first: string, second: string];
 
@@ -34,6 +46,7 @@ export function hookpostCommand(config: Config, store: Store) {
     (words: Words, click: Click, input: CommandText) => Promise<SlackReply>
   > = {
     status: () => status(config, store),
+    inbox: (_, click) => inboxLink(config, store, click),
     failed: () => latest(config, store, 'failed'),
     spam: () => latest(config, store, 'spam'),
     show: ([id]) => show(config, store, id),
@@ -59,6 +72,7 @@ export function hookpostCommand(config: Config, store: Store) {
     description: 'See and steer the message queue.',
     usage: [
       '/hookpost status – counts, and the state of each destination',
+      '/hookpost inbox – a link that signs you in to the inbox',
       '/hookpost failed – the latest failed messages',
       '/hookpost spam – the latest spam, and why it is held',
       '/hookpost show ID – one message and what became of it',
@@ -93,6 +107,15 @@ async function status(config: Config, store: Store): Promise<SlackReply> {
     [each.state, explainDestination(each)].filter(Boolean).join(': '),
   ]);
   return [...statusRows(found), ...destinations].map(([label, value]) => `${label}: ${value}`).join('\n');
+}
+
+async function inboxLink(config: Config, store: Store, operator: Click): Promise<SlackReply> {
+  const { url } = config.relay;
+  if (!url) return 'Hookpost does not know its public address. The owner can set it as relay.url.';
+  const link = await new SignIns(config, store.shared).createLink(url, operator);
+  return {
+    text: `<${escapeSlack(link)}|Open the inbox>. The link is yours alone, and works once within ten minutes.`,
+  };
 }
 
 const LISTS = {

@@ -1,7 +1,7 @@
+import { createInbox } from '../../inbox/inbox.js';
 import { createPostman } from '../../postman/postman.js';
 import { createRelay } from '../../relay/http/relay.js';
 import { mergeRules } from '../../relay/rules/merge.js';
-import { codeOf } from '../../support/errors.js';
 import { createLog } from '../../support/log.js';
 import { wholeNumber } from '../arguments.js';
 import { loadRules, startEmulators } from '../dev/emulators.js';
@@ -16,11 +16,10 @@ import {
   withStandIns,
 } from '../dev/settings.js';
 import { createSite } from '../dev/site.js';
+import { LOOPBACK } from '../inbox-hosting.js';
 import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
-import { listen } from '../listen.js';
+import { listenPreferring } from '../listen.js';
 import { note, print } from '../terminal.js';
-
-const LOOPBACK = '127.0.0.1';
 
 export async function run(invocation: Invocation<{ firebase?: boolean; port?: string }>) {
   const { options } = invocation;
@@ -34,12 +33,6 @@ export async function run(invocation: Invocation<{ firebase?: boolean; port?: st
     await withQueue(emulators ? onEmulators(given, emulators) : onOwnFile(given), async (queue, config) => {
       const log = createLog(config.env.logLevel);
       const relay = createRelay({ config: onThisMachine(config), queue, log });
-      const site = createSite(config, relay);
-      const server = await listen(site.fetch, port, LOOPBACK).catch((error) => {
-        // Many dev servers want port 3000. Only one that was asked for is insisted on.
-        if (codeOf(error.cause) !== 'EADDRINUSE' || options.port || process.env.PORT) throw error;
-        return listen(site.fetch, 0, LOOPBACK);
-      });
       const postman = createPostman({
         config: withStandIns(config),
         standIn: ({ name }) => standIn(config, name),
@@ -47,15 +40,23 @@ export async function run(invocation: Invocation<{ firebase?: boolean; port?: st
         log,
         heartbeat: false,
       });
+      const inbox = createInbox({ config: onThisMachine(withStandIns(config)), queue, postman, log });
+      const site = createSite(config, relay, inbox);
+      // Many dev servers want port 3000.
+      const insists = Boolean(options.port || process.env.PORT);
+      const server = await listenPreferring(site.fetch, { port, insists }, LOOPBACK);
       postman.observe(site.observe);
       await postman.start();
-      print(`Hookpost is running at ${server.url}\nIts queue is the ${queue.store.name}. Ctrl-C stops it.`);
+      const link = await inbox.signInLink(server.url);
+      print(
+        `Hookpost is running at ${server.url}\nIts inbox opens once, within 10 minutes, at ${link}\nIts queue is the ${queue.store.name}. Ctrl-C stops it.`,
+      );
       const live = [...config.destinations.values()].filter((each) => !needsStandIn(each));
       if (live.length) note(`What you send really goes to: ${live.map(({ name }) => name).join(', ')}.`);
       await stopping;
       await postman.stop();
       await server.close(0);
-      await relay.close();
+      await Promise.all([relay.close(), inbox.close()]);
     });
   } finally {
     await emulators?.stop();

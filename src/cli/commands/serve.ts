@@ -1,9 +1,11 @@
+import { createInbox } from '../../inbox/inbox.js';
 import { createPostman } from '../../postman/postman.js';
 import { createRelay } from '../../relay/http/relay.js';
 import { createSlackApp } from '../../slack-app/app.js';
 import { isOpen } from '../../slack-app/authenticate.js';
 import { wholeNumber } from '../arguments.js';
 import { checkOrigins } from '../doctor/origins.js';
+import { isForInbox } from '../inbox-hosting.js';
 import { configAndLogOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
 import { listen } from '../listen.js';
 
@@ -18,15 +20,15 @@ export async function run(invocation: Invocation<{ postman: boolean; port?: stri
     const postman = options.postman ? createPostman({ config, queue, log }) : undefined;
     const relay = createRelay({ config, queue, postman, log });
     const slackApp = isOpen(config) ? createSlackApp({ config, queue, log }) : undefined;
+    const inbox = createInbox({ config, queue, postman, log });
 
-    const server = await listen(
-      (request, ip) =>
-        slackApp && new URL(request.url).pathname.startsWith('/slack/')
-          ? slackApp.fetch(request)
-          : relay.fetch(request, { ip }),
-      port,
-      config.env.host,
-    );
+    function answer(request: Request, ip: string | undefined): Promise<Response> {
+      if (isForInbox(request, config)) return inbox.fetch(request);
+      if (slackApp && new URL(request.url).pathname.startsWith('/slack/')) return slackApp.fetch(request);
+      return relay.fetch(request, { ip });
+    }
+
+    const server = await listen(answer, port, config.env.host);
     await postman?.start();
     log.info(
       { queue: queue.store.name, postman: Boolean(postman), slackApp: Boolean(slackApp) },
@@ -34,7 +36,9 @@ export async function run(invocation: Invocation<{ postman: boolean; port?: stri
     );
 
     await stopping;
-    const closing = server.close(5000).then(() => Promise.all([relay.close(), slackApp?.close()]));
+    const closing = server
+      .close(5000)
+      .then(() => Promise.all([relay.close(), inbox.close(), slackApp?.close()]));
     await Promise.all([closing, postman?.stop()]);
   });
 }

@@ -11,6 +11,7 @@ body { margin: 0; font: 1rem/1.5 system-ui, sans-serif; color: #1d1c2b; backgrou
 header, main { max-width: 70rem; margin: auto; padding: 0 1.25rem }
 header { padding-block: 2rem 1.25rem }
 header h1 { margin: 0; font-size: 1.9rem; letter-spacing: -.02em; color: #4338ca }
+header a { color: #4338ca }
 header p { margin: .15rem 0 0; color: #54566b }
 main { display: grid; grid-template-columns: minmax(0, 5fr) minmax(0, 6fr); gap: 1.25rem; align-items: start; padding-bottom: 2rem }
 @media (max-width: 48rem) { main { grid-template-columns: minmax(0, 1fr) } }
@@ -64,7 +65,8 @@ ${formOf(type, onFirestore ? undefined : '')}`,
 <style>${raw(FORM_STYLE + STYLE)}</style>
 <header>
 <h1>Hookpost</h1>
-<p>Each message is stored in ${onFirestore ? 'the Firestore emulator, under the generated rules' : 'a SQLite queue'}, and then the postman delivers it.</p>
+<p>Each message is stored in ${onFirestore ? 'the Firestore emulator, under the generated rules' : 'a SQLite queue'}, and then the postman delivers it.
+The link in your terminal signs you in to <a href="/inbox">the inbox</a>.</p>
 </header>
 <main>
 <section class="forms" aria-label="Example forms">${forms}</section>

@@ -1,23 +1,29 @@
 import { EventEmitter, on } from 'node:events';
-import { Hono } from 'hono';
+import { Hono, type MiddlewareHandler } from 'hono';
 import { streamSSE } from 'hono/streaming';
 import type { Config } from '../../config/config.js';
+import type { Inbox } from '../../inbox/inbox.js';
 import type { PostmanEvent } from '../../operations/monitor.js';
 import type { Relay } from '../../relay/http/relay.js';
+import { refuseForeignHost } from '../inbox-hosting.js';
 import { devPage } from './page.js';
 import { previewOf, type Shown } from './preview.js';
 
 const SHOWN_AT_MOST = 50;
 
-/** The example page and the live preview, in front of the relay. */
-export function createSite(config: Config, relay: Relay) {
+/** For the routes that show messages. A form may still post through a tunnel. */
+const localOnly: MiddlewareHandler = async (c, next) => refuseForeignHost(c.req.raw) ?? next();
+
+/** The example page, the live preview and the inbox, in front of the relay. */
+export function createSite(config: Config, relay: Relay, inbox: Inbox) {
   const posts: Shown[] = [];
   const feed = new EventEmitter().setMaxListeners(0);
 
   const app = new Hono<{ Bindings: { ip?: string } }>()
-    .get('/', (c) => c.html(devPage(config, posts), 200, { 'cache-control': 'no-store' }))
+    .get('/', localOnly, (c) => c.html(devPage(config, posts), 200, { 'cache-control': 'no-store' }))
+    .all('/inbox/*', localOnly, (c) => inbox.fetch(c.req.raw))
     .get('/favicon.ico', (c) => c.body(null, 204))
-    .get('/preview', (c) =>
+    .get('/preview', localOnly, (c) =>
       streamSSE(c, async (stream) => {
         const changes = on(feed, 'change');
         stream.onAbort(() => void changes.return?.());

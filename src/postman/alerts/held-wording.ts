@@ -21,6 +21,7 @@ export interface HeldPayload {
   count: number;
   /** The newest first. */
   messages: HeldLine[];
+  inbox?: string;
 }
 
 export function lineOf({ types }: Config, message: Stored, withText: boolean): HeldLine {
@@ -46,7 +47,7 @@ export function heldCard(
   return heldCard({ ...payload, messages: messages.slice(0, -1) }, id, createdAt, layout);
 }
 
-function cardOf({ count, messages }: HeldPayload, id: string, createdAt: number): Card {
+function cardOf({ count, messages, inbox }: HeldPayload, id: string, createdAt: number): Card {
   const rows = messages.map((line, index) => {
     const quoted = [line.from, line.excerpt && `"${line.excerpt}"`].filter(Boolean).join(': ');
     return {
@@ -63,6 +64,10 @@ function cardOf({ count, messages }: HeldPayload, id: string, createdAt: number)
     sender: 'From Hookpost',
     alert: true,
     releasable: messages.map((line) => line.id),
-    rows: [...rows, { label: 'What now', value: advice }],
+    rows: [
+      ...rows,
+      { label: 'What now', value: advice },
+      ...(inbox ? [{ label: 'Inbox', value: inbox }] : []),
+    ],
   };
 }

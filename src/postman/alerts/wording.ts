@@ -5,11 +5,11 @@ import { UNVERIFIED_CURE } from '../../operations/unverified.js';
 import { CURES, cureOfHold } from '../../operations/waits.js';
 import { plural } from '../../support/text.js';
 
-export function payloadOf({ id: _, at: __, kind, event, ...details }: Notice): object {
-  return { event: kind ?? event, ...details };
+export function payloadOf({ id: _, at: __, kind, event, ...details }: Notice, inbox?: string): object {
+  return { event: kind ?? event, ...details, inbox };
 }
 
-export function cardOf(notice: Notice): Card {
+export function cardOf(notice: Notice, inbox = ''): Card {
   const { id, at, event, reason, count = 1, messageId } = notice;
   const [title, advice] = wordsFor(notice);
   const which = event !== 'failed' ? 'One of them' : count > 1 ? 'First of them' : 'Failed message';
@@ -17,6 +17,7 @@ export function cardOf(notice: Notice): Card {
     { label: 'Reason', value: reason ?? '' },
     { label: which, value: messageId ?? '' },
     { label: 'What now', value: advice },
+    { label: 'Inbox', value: inbox },
   ];
   return {
     id,

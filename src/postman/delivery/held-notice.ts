@@ -13,6 +13,7 @@ import { needsRouting, type Stored } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 import { backoff } from '../../support/duration.js';
 import { type HeldPayload, heldCard, lineOf, MOST_LINES } from '../alerts/held-wording.js';
+import { inboxLink } from '../alerts/inbox-link.js';
 import { newNoticeId } from '../alerts/outbox.js';
 import type { Access } from './access.js';
 import { noticeBody } from './compose.js';
@@ -101,7 +102,7 @@ function post(
 ): Promise<Sent> {
   const { config, clock, carrier, destination } = context;
   const messages = newest.map((message) => lineOf(config, message, !withoutText));
-  const payload: HeldPayload = { event: 'spam', count, messages };
+  const payload: HeldPayload = { event: 'spam', count, messages, inbox: inboxLink(config, 'spam') };
   const card = heldCard(payload, newNoticeId(), clock.now(), carrier.layout);
   const body = noticeBody(carrier, card, { type: 'hookpost.alert', payload }, destination.buttons);
   return send(context, access.state, { body, cards: [card] }, config.postman.timeout);

@@ -1,15 +1,17 @@
 // Posts the first notice of the outbox to `postman.alertTo`.
 import type { Notice } from '../../operations/alerts-record.js';
 import { backoff } from '../../support/duration.js';
+import { inboxLink } from '../alerts/inbox-link.js';
 import { cardOf, payloadOf } from '../alerts/wording.js';
 import type { Access } from './access.js';
 import { noticeBody } from './compose.js';
 import type { DestinationContext } from './context.js';
 import { send, share } from './post.js';
 
-export function noticePost({ carrier, destination }: DestinationContext, notice: Notice) {
-  const card = cardOf(notice);
-  const message = { type: 'hookpost.alert', payload: payloadOf(notice) };
+export function noticePost({ config, carrier, destination }: DestinationContext, notice: Notice) {
+  const inbox = inboxLink(config, notice.event);
+  const card = cardOf(notice, inbox);
+  const message = { type: 'hookpost.alert', payload: payloadOf(notice, inbox) };
   return {
     body: noticeBody(carrier, card, message, destination.buttons && notice.event === 'failed'),
     cards: [card],

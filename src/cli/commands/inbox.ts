@@ -1,0 +1,59 @@
+import type { Config } from '../../config/config.js';
+import { createInbox } from '../../inbox/inbox.js';
+import { SignIns } from '../../operations/sign-ins.js';
+import type { Queue } from '../../queue/queue.js';
+import { HookpostError } from '../../support/errors.js';
+import { plural } from '../../support/text.js';
+import { mistake, publicUrl, wholeNumber } from '../arguments.js';
+import { isForInbox, LOOPBACK, refuseForeignHost } from '../inbox-hosting.js';
+import { indexWithProgress } from '../indexing.js';
+import { type Invocation, projectOf, stopSignal, withQueue } from '../invocation.js';
+import { listenPreferring } from '../listen.js';
+import { lacksQueue, NO_PROJECT } from '../project/load.js';
+import { note, print } from '../terminal.js';
+
+/** Beside the port of `serve`, and always the same, so that a bookmark keeps working. */
+const DEFAULT_PORT = 3001;
+
+const ADVICE = 'Open this link within 10 minutes. It signs one browser in, so show it to nobody.';
+
+export async function run(invocation: Invocation<{ port?: string; url?: string; signOut?: boolean }>) {
+  const { port, url, signOut } = invocation.options;
+  if ([port, url, signOut].filter((given) => given !== undefined).length > 1)
+    throw mistake('Give only one of --port, --url and --sign-out.');
+  const address = url === undefined ? undefined : publicUrl(url);
+  const asked = port === undefined ? undefined : wholeNumber('--port', port, 0, 65_535);
+
+  const { config, isMissing } = await projectOf(invocation);
+  if (isMissing && lacksQueue(config))
+    throw new HookpostError(
+      'NOT_FOUND',
+      `${NO_PROJECT} Run this where the queue is, or try \`hookpost dev\`.`,
+    );
+
+  return withQueue(config, async (queue) => {
+    const signIns = new SignIns(config, queue.store.shared);
+    if (signOut) return print(`Signed ${plural(await signIns.signAllOut(), 'browser')} out.`);
+    if (!address) return serve(config, queue, asked);
+    print(await signIns.createLink(address));
+    note(ADVICE);
+  });
+}
+
+async function serve(config: Config, queue: Queue, port: number | undefined): Promise<void> {
+  await indexWithProgress(queue.store);
+  const stopping = stopSignal();
+  const inbox = createInbox({ config, queue });
+  const toInbox = () => new Response(null, { status: 303, headers: { location: '/inbox' } });
+  const server = await listenPreferring(
+    (request) =>
+      refuseForeignHost(request) ?? (isForInbox(request, config) ? inbox.fetch(request) : toInbox()),
+    { port: port ?? DEFAULT_PORT, insists: port !== undefined },
+    LOOPBACK,
+  );
+  print(await inbox.signInLink(server.url));
+  note(`${ADVICE}\nThe inbox shows the ${queue.store.name}, and delivers nothing itself. Ctrl-C stops it.`);
+  await stopping;
+  await server.close(1000);
+  await inbox.close();
+}

@@ -1,0 +1,55 @@
+// The routes that change something. Each answers with a redirect, so that a reload repeats nothing.
+import { type Context, Hono } from 'hono';
+import type { Config } from '../config/config.js';
+import type { Done } from '../operations/effects.js';
+import { findOwnMessages } from '../operations/find.js';
+import { MARKINGS, markMessages } from '../operations/mark.js';
+import { pauseDestination, resumeDestination } from '../operations/pause.js';
+import { deleteMessages } from '../operations/purge.js';
+import { retryUnlessSpam } from '../operations/retry.js';
+import type { Store } from '../queue/store.js';
+import { HookpostError } from '../support/errors.js';
+import type { InboxEnv } from './context.js';
+import { outcomeParameter } from './outcome.js';
+import { deletionPage } from './pages/deletion.js';
+import { listPath, messagePath } from './paths.js';
+import { parseQuery } from './query.js';
+
+const MOST_SELECTED = 200;
+
+export function actionRoutes(config: Config, store: Store) {
+  function act(c: Context<InboxEnv>, action: string | null, ids: string[]): Promise<Done[]> {
+    const { by, name } = c.var.reader.pass;
+    const click = { by, name, at: Date.now() };
+    const marking = MARKINGS.find((each) => each === action);
+    if (marking) return markMessages(config, store, marking, ids, click);
+    if (action === 'retry') return retryUnlessSpam(config, store, ids, click);
+    if (action === 'delete-for-good') return deleteMessages(store, ids);
+    throw new HookpostError('INVALID_ARGUMENT', 'The form named no action that the inbox has.');
+  }
+
+  return new Hono<InboxEnv>()
+    .post('/messages', async (c) => {
+      const { form, reader } = c.var;
+      const [action, ids] = [form.get('action'), [...new Set(form.getAll('id'))]];
+      if (ids.length > MOST_SELECTED)
+        throw new HookpostError('INVALID_ARGUMENT', `Select at most ${MOST_SELECTED} messages at a time.`);
+      const query = parseQuery(new URLSearchParams(form.get('list') ?? ''));
+      const [id] = ids;
+      const staysOnMessage = id && form.has('opened') && action !== 'delete-for-good';
+      const back = staysOnMessage ? messagePath(reader, id, query) : listPath(reader, query);
+
+      if (action === 'delete' && id)
+        return c.html(deletionPage(config, reader, await findOwnMessages(store, ids), query, back));
+      const done = id ? await act(c, action, ids) : [];
+      return c.redirect(`${back}${back.includes('?') ? '&' : '?'}done=${outcomeParameter(done)}`, 303);
+    })
+    .post('/destinations/:name/pause', async (c) => {
+      await pauseDestination(config, store, c.req.param('name'), c.var.reader.pass.by);
+      return c.redirect(`${c.var.reader.base}/overview`, 303);
+    })
+    .post('/destinations/:name/resume', async (c) => {
+      await resumeDestination(config, store, c.req.param('name'));
+      return c.redirect(`${c.var.reader.base}/overview`, 303);
+    });
+}

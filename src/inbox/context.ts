@@ -1,0 +1,21 @@
+import type { Pass } from '../operations/sign-ins.js';
+import type { Times } from './times.js';
+
+/** A browser that is signed in. */
+export interface Reader {
+  pass: Pass;
+  /** The path of `/inbox` as that browser has it. */
+  base: string;
+  /** Goes into each form. */
+  csrf: string;
+  times: Times;
+}
+
+export interface InboxEnv {
+  Variables: {
+    /** Unset only before the sign-in has been checked. */
+    reader: Reader;
+    /** The body of a POST. */
+    form: URLSearchParams;
+  };
+}

@@ -1,0 +1,107 @@
+import { Hono } from 'hono';
+import { secureHeaders } from 'hono/secure-headers';
+import { getPath } from 'hono/utils/url';
+import type { Config } from '../config/config.js';
+import { keepIndex } from '../operations/indexing.js';
+import type { Monitored } from '../operations/monitor.js';
+import { SignIns } from '../operations/sign-ins.js';
+import type { Queue } from '../queue/queue.js';
+import { HookpostError, safeReason } from '../support/errors.js';
+import { type Log, logFrom } from '../support/log.js';
+import { accessRoutes } from './access.js';
+import { actionRoutes } from './actions.js';
+import { SCRIPT } from './assets/script.js';
+import { STYLE_HASH } from './assets/style.js';
+import type { InboxEnv } from './context.js';
+import { problemPage, signedOutPage } from './pages/doors.js';
+import { readingRoutes } from './reading.js';
+
+export interface InboxOptions {
+  config: Config;
+  queue: Queue;
+  /** The postman of this process, for the overview to report on. */
+  postman?: Pick<Monitored, 'problem'>;
+  log?: Log;
+}
+
+export interface Inbox {
+  /** Serves `/inbox` and all below it, under whatever path that is mounted. */
+  fetch(request: Request): Promise<Response>;
+  /** A link that signs one browser in, within ten minutes. `url` is the public address that `/inbox` follows. */
+  signInLink(url: string): Promise<string>;
+  /** Stops the work on the search index. Call it before closing the queue. */
+  close(): Promise<void>;
+}
+
+const HEADERS = secureHeaders({
+  contentSecurityPolicy: {
+    defaultSrc: ["'none'"],
+    styleSrc: [`'${STYLE_HASH}'`],
+    scriptSrc: ["'self'"],
+    connectSrc: ["'self'"],
+    imgSrc: ["'self'", 'data:'],
+    formAction: ["'self'"],
+    baseUri: ["'none'"],
+    frameAncestors: ["'none'"],
+  },
+  // Under `no-referrer`, the pages' own forms would come with `Origin: null`.
+  referrerPolicy: 'same-origin',
+  xFrameOptions: 'DENY',
+  // That would bind the owner's whole site.
+  strictTransportSecurity: false,
+});
+
+const STATUSES: Partial<Record<HookpostError['code'], 400 | 404 | 409>> = {
+  INVALID_ARGUMENT: 400,
+  NOT_FOUND: 404,
+  QUEUE_INCOMPATIBLE: 409,
+};
+
+export function createInbox({ config, queue: { store }, postman, log: given }: InboxOptions): Inbox {
+  const log = logFrom(given, config.env.logLevel);
+  const signIns = new SignIns(config, store.shared);
+  const closing = new AbortController();
+  // With the key at hand before the first request, not even that one costs a read if it is forged.
+  const background = Promise.allSettled([signIns.key(), keepIndex(store, closing.signal)]);
+
+  const app = new Hono<InboxEnv>({ getPath: pathInInbox })
+    .use(HEADERS, async (c, next) => {
+      await next();
+      c.header('cache-control', 'no-store');
+      c.header('x-robots-tag', 'noindex');
+    })
+    .get('/inbox/script.js', (c) => c.body(SCRIPT, 200, { 'content-type': 'text/javascript; charset=utf-8' }))
+    .route('/inbox', accessRoutes(config, signIns))
+    .route('/inbox', readingRoutes({ config, store, postman }))
+    .route('/inbox', actionRoutes(config, store));
+
+  app.notFound((c) =>
+    c.var.reader
+      ? c.html(problemPage('There is no such page', 'Check the address.', c.var.reader), 404)
+      : c.html(signedOutPage(), 404),
+  );
+  app.onError((error, c) => {
+    const { reader } = c.var;
+    const known = error instanceof HookpostError ? error : undefined;
+    const status = known ? (STATUSES[known.code] ?? 503) : 500;
+    if (status >= 500) log.error({ reason: safeReason(error) }, 'A request to the inbox failed');
+    const cause = (reader && known?.message) || "Try again in a moment. The server's log has the cause.";
+    return c.html(problemPage(status === 404 ? 'Not found' : 'That did not work', cause, reader), status);
+  });
+
+  return {
+    fetch: async (request) => app.fetch(request),
+    signInLink: (url) => signIns.createLink(url),
+    async close() {
+      closing.abort();
+      await background;
+    },
+  };
+}
+
+/** From `/inbox` on, without doubled slashes or one at the end. */
+function pathInInbox(request: Request): string {
+  const path = getPath(request).replace(/\/+/g, '/').replace(/\/$/, '');
+  const start = path.search(/\/inbox(\/|$)/);
+  return start < 0 ? '/' : path.slice(start).replace(/^(\/inbox)+(?=\/|$)/, '/inbox');
+}

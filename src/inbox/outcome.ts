@@ -1,0 +1,17 @@
+// What an action did, on its way through the redirect. Only names and numbers travel, so no link can put words on a page.
+import { type Done, explainCount, isEffect } from '../operations/effects.js';
+
+export function outcomeParameter(done: readonly Done[]): string {
+  const counts = new Map<string, number>();
+  for (const { effect } of done) counts.set(effect, (counts.get(effect) ?? 0) + 1);
+  return [...counts].map(([effect, count]) => `${count}-${effect}`).join('.') || 'nothing';
+}
+
+export function explainOutcome(parameter = ''): string {
+  if (parameter === 'nothing') return 'No message was selected.';
+  const sentences = parameter.split('.', 10).flatMap((part) => {
+    const [, count, effect = ''] = /^(\d{1,4})-(.+)$/.exec(part) ?? [];
+    return isEffect(effect) ? explainCount(effect, Number(count)) : [];
+  });
+  return sentences.join(' ');
+}

@@ -1,0 +1,41 @@
+import { html } from 'hono/html';
+import type { Config } from '../../config/config.js';
+import { gistOf, toCard } from '../../messages/card.js';
+import type { Stored } from '../../queue/message.js';
+import { stateOf } from '../../queue/message.js';
+import type { Html } from '../../support/page.js';
+import { plural } from '../../support/text.js';
+import type { Reader } from '../context.js';
+import type { ListQuery } from '../query.js';
+import { soloPage } from './document.js';
+import { icon } from './icons.js';
+import { messagesForm, opening, senderOf } from './parts.js';
+
+const MOST_SHOWN = 5;
+
+/** Asks first. `back` is where Cancel leads. */
+export function deletionPage(
+  config: Config,
+  reader: Reader,
+  messages: Stored[],
+  query: ListQuery,
+  back: string,
+): Html {
+  const cards = messages
+    .slice(0, MOST_SHOWN)
+    .map((message) => toCard(message, config.types.get(message.type)));
+  const more = messages.length - cards.length;
+  const undelivered = messages.filter((message) => ['pending', 'failed'].includes(stateOf(message))).length;
+  const warning = `${plural(undelivered, 'message')} ${undelivered === 1 ? 'has' : 'have'} not been delivered, and never will be.`;
+  const buttons = html`${messages.map(({ id }) => html`<input type="hidden" name="id" value="${id}">`)}
+<a class="button" href="${back}">Cancel</a>
+<button class="button danger" name="action" value="delete-for-good">Delete for good</button>`;
+  const content = html`<p>This cannot be undone. What has reached a chat or a mailbox stays there.</p>
+<ul class="doomed">
+${cards.map((card) => html`<li><bdi class="name">${senderOf(card)}</bdi> <bdi>${opening(gistOf(card), 80)}</bdi></li>`)}
+${more > 0 && html`<li>and ${more} more</li>`}
+</ul>
+${undelivered > 0 && html`<p class="banner trouble">${icon('warning')}<span>${warning}</span></p>`}
+${messagesForm(reader, query, 'choices', buttons)}`;
+  return soloPage(`Delete ${plural(messages.length, 'message')}?`, content);
+}

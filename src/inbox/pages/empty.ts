@@ -1,0 +1,58 @@
+// A list with nothing in it says why, and a new inbox says how to fill it.
+import { html } from 'hono/html';
+import { isBilled, openTypes } from '../../config/config.js';
+import type { Page } from '../../operations/find.js';
+import type { Html } from '../../support/page.js';
+import { listPath } from '../paths.js';
+import { isFiltered, type ListQuery, type View } from '../query.js';
+import { type Icon, icon } from './icons.js';
+import type { Frame } from './layout.js';
+
+const NOTHING: Record<Exclude<View, 'all'>, [title: string, text: string]> = {
+  'to-handle': ['Nothing to handle', 'A message stays here until you mark it as handled or as spam.'],
+  waiting: ['Nothing is waiting', 'A message is here until each of its destinations has answered.'],
+  failed: ['Nothing has failed', 'A message that cannot be delivered is kept here, for you to retry.'],
+  spam: ['No spam', 'Suspected spam is held here with its reason, for you to look over.'],
+  delivered: ['Nothing is delivered yet', 'A message is here once all its destinations have accepted it.'],
+};
+
+export function emptyList(frame: Frame, query: ListQuery, { isCutShort }: Page): Html {
+  if (isCutShort)
+    return empty('search', 'No match so far', html`<p>There are older messages to look through.</p>`);
+  if (query.trail?.length)
+    return empty('tray', 'No more messages', html`<p>This is the end of the list.</p>`);
+  if (isFiltered(query)) {
+    const everywhere = listPath(frame.reader, { view: 'all', q: query.q });
+    const wider =
+      query.q &&
+      everywhere !== listPath(frame.reader, query) &&
+      html`<p><a href="${everywhere}">Search all messages</a></p>`;
+    return empty(
+      'search',
+      'No message matches',
+      html`<p>Try fewer words or filters. Part of a word or of an address is enough.</p>${wider}`,
+    );
+  }
+  if (query.view === 'all') return empty('mail', 'No messages yet', firstMessage(frame));
+  const [title, text] = NOTHING[query.view];
+  return empty('check', title, html`<p>${text}</p>`);
+}
+
+function empty(symbol: Icon, title: string, content: Html): Html {
+  return html`<div class="card empty"><span class="symbol">${icon(symbol)}</span><h2>${title}</h2>${content}</div>`;
+}
+
+function firstMessage({ config }: Frame): Html {
+  const [type] = openTypes(config);
+  if (!type) {
+    const command = `npx hookpost send ${[...config.types.keys()][0]} --file message.json`;
+    return html`<p>Send the first one from your project's folder:</p><pre>${command}</pre>`;
+  }
+  const hasNoBackEnd = isBilled(config) && !config.relay.url;
+  const form = hasNoBackEnd
+    ? html`<p>Or publish the form and the script that <code>hookpost init</code> put in <code>public/</code>.</p>`
+    : html`<p>Or point a form of yours at the relay:</p>
+<pre>${`<form action="${config.relay.url ?? 'https://YOUR-RELAY'}/f/${type.name}" method="post">`}</pre>`;
+  return html`<p>Send the first one from your project's folder, the way that a visitor does:</p>
+<pre>npx hookpost doctor --as-visitor</pre>${form}`;
+}

@@ -1,0 +1,72 @@
+// What every signed-in page has around it: the views, the trouble, and what the last action did.
+import { html } from 'hono/html';
+import type { Config } from '../../config/config.js';
+import { type Health, MOST_COUNTED, troublesIn } from '../../operations/health.js';
+import type { Html } from '../../support/page.js';
+import type { Reader } from '../context.js';
+import { listPath } from '../paths.js';
+import type { View } from '../query.js';
+import { BRAND, htmlDocument } from './document.js';
+import { type Icon, icon } from './icons.js';
+import { csrfField, VIEW_NAMES } from './parts.js';
+
+export interface Frame {
+  config: Config;
+  reader: Reader;
+  health: Health;
+  /** What the action that led here did. */
+  outcome: string;
+}
+
+type Place = View | 'overview';
+
+const TROUBLES_NAMED = 3;
+
+export function layout(frame: Frame, place: Place, title: string, content: Html): Html {
+  const { reader, outcome } = frame;
+  const { base, times, pass } = reader;
+  const body = html`<a class="skip" href="#content">Skip to the content</a>
+<div class="shell">
+<header class="side">
+<a class="brand" href="${base}">${BRAND}</a>
+${navigation(frame, place)}
+<form class="account" method="post" action="${base}/sign-out">${csrfField(reader)}
+<span>${pass.name ?? 'Signed in'}</span><button class="button quiet">Sign out</button>
+</form>
+</header>
+<main id="content" tabindex="-1">
+${place !== 'overview' && troubleBanner(frame)}
+${outcome && html`<p class="banner done" role="status">${icon('check')}<span>${outcome}</span></p>`}
+${content}
+<p class="zone" id="zone" data-zone="${times.zone.name}" data-action="${base}/zone">Times are in ${times.zone.name.replaceAll('_', ' ')}.
+${place !== 'overview' && html`<noscript><a href="${base}/overview#zone">Change the time zone</a></noscript>`}</p>
+</main>
+</div>`;
+  return htmlDocument(title, body, `${base}/script.js`);
+}
+
+function navigation({ reader, health }: Frame, place: Place): Html {
+  const link = (to: Place, symbol: Icon, count = 0) => {
+    const [href, name] =
+      to === 'overview'
+        ? [`${reader.base}/overview`, 'Overview']
+        : [listPath(reader, { view: to }), VIEW_NAMES[to]];
+    const number = count >= MOST_COUNTED ? `${MOST_COUNTED - 1}+` : count;
+    return html`<a href="${href}" class="to-${to}" ${to === place && html`aria-current="page"`}>${icon(symbol)}<span>${name}</span> ${count > 0 && html`<span class="count">${number}</span>`}</a>`;
+  };
+  const { pending, failed, spam } = health.counts;
+  return html`<nav aria-label="Inbox">
+${link('all', 'tray')}${link('to-handle', 'circle')}${link('waiting', 'clock', pending)}
+${link('failed', 'warning', failed)}${link('spam', 'ban', spam)}${link('overview', 'chart')}
+</nav>`;
+}
+
+function troubleBanner({ reader, health }: Frame): Html | false {
+  const titles = troublesIn(health);
+  const more = titles.length - TROUBLES_NAMED;
+  const named = [...titles.slice(0, TROUBLES_NAMED), ...(more > 0 ? [`and ${more} more`] : [])];
+  return (
+    titles.length > 0 &&
+    html`<p class="banner trouble">${icon('warning')}<span>${named.join(' · ')}</span> <a href="${reader.base}/overview">See what to do</a></p>`
+  );
+}

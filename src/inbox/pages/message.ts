@@ -1,0 +1,100 @@
+import { html } from 'hono/html';
+import { withLinks } from '../../destinations/links.js';
+import { type Card, gistOf, type Row, toCard } from '../../messages/card.js';
+import { toExtra } from '../../messages/extra.js';
+import { inputsOf } from '../../messages/inputs.js';
+import { type MessageView, viewOf } from '../../operations/view.js';
+import { checkNamed } from '../../queue/marks.js';
+import { isNewer, type Stored } from '../../queue/message.js';
+import type { Html } from '../../support/page.js';
+import { listPath } from '../paths.js';
+import type { ListQuery } from '../query.js';
+import { icon } from './icons.js';
+import { type Frame, layout } from './layout.js';
+import { actionButton, avatar, badge, messagesForm, opening, senderOf, VIEW_NAMES } from './parts.js';
+import { timeline, whoIs } from './timeline.js';
+
+export function messagePage(frame: Frame, query: ListQuery, message: Stored): Html {
+  const { config, reader } = frame;
+  const type = config.types.get(message.type);
+  const card = toCard(message, type);
+  const view = viewOf(message);
+  const hidden = inputsOf(message, type).filter((input) => input.hidden);
+  const unshown = [...hidden, ...toExtra(Object.entries(message.own ?? {}))];
+  const buttons = html`<input type="hidden" name="id" value="${message.id}"><input type="hidden" name="opened" value="yes">
+${replyLink(card, view)}${!isNewer(message) && actions(message, view)}`;
+
+  const content = html`<a class="back" href="${listPath(reader, query)}">${icon('left')}${VIEW_NAMES[query.view]}</a>
+<div class="heading letterhead">${avatar(card)}
+<div><h1><bdi>${senderOf(card)}</bdi></h1>
+<p>${card.address && card.address !== card.author && html`<bdi>${card.address}</bdi> · `}${reader.times.full(message.createdAt)}</p></div>
+<p class="badges">${badge(view.state)} ${view.mark?.as === 'handled' && badge('spam', 'Handled')}</p>
+</div>
+${messagesForm(reader, query, 'buttons', buttons)}
+${whyNotDelivered(view)}
+<div class="columns">
+<section class="card" aria-labelledby="written"><h2 id="written"><bdi>${opening(card.title, 100) || 'Message'}</bdi></h2>
+${fields(card.rows, view.state !== 'spam')}
+${
+  unshown.length > 0 &&
+  html`<details><summary>Inputs that readers are not shown (${unshown.length})</summary>
+${fields(
+  unshown.map(({ name, value }) => ({ label: name, value })),
+  false,
+)}</details>`
+}
+</section>
+<div class="stack">
+${timeline(reader, view)}
+<section class="card" aria-labelledby="details"><h2 id="details">Details</h2>
+<dl class="facts"><dt>Type</dt><dd><bdi>${opening(view.type, 100) || 'none'}</bdi></dd>
+<dt>Sender</dt><dd>${card.sender}</dd>
+${view.route && html`<dt>Route</dt><dd>${view.route}</dd>`}
+<dt>Id</dt><dd><code>${view.id}</code></dd></dl>
+</section>
+</div>
+</div>`;
+  return layout(frame, query.view, `Message from ${senderOf(card)}`, content);
+}
+
+/** Encoded, so that neither the address nor the subject can add a recipient. */
+function replyLink(card: Card, { state }: MessageView): Html | undefined {
+  if (!card.address) return undefined;
+  const address = encodeURIComponent(card.address).replace('%40', '@');
+  const subject = encodeURIComponent(`Re: ${opening(gistOf(card), 60) || card.title}`.toWellFormed());
+  return html`<a class="button ${state === 'spam' ? '' : 'primary'}" href="mailto:${address}?subject=${subject}">${icon('reply')}Reply</a>`;
+}
+
+function actions({ read }: Stored, { state, mark }: MessageView): Html {
+  if (state === 'spam') {
+    return html`${actionButton('not-spam', read ? 'Not spam' : undefined, 'primary')}
+${checkNamed(mark?.by) && actionButton('spam', 'Confirm spam')}${actionButton('delete')}`;
+  }
+  return html`${state !== 'delivered' && actionButton('retry')}
+${actionButton(mark ? 'not-handled' : 'handled')}${actionButton('spam')}${actionButton('delete')}`;
+}
+
+function whyNotDelivered({ state, mark, spamReason, reason }: MessageView): Html | undefined {
+  if (state === 'spam') {
+    const why =
+      mark && !checkNamed(mark.by)
+        ? `Marked as spam ${whoIs(mark)}.`
+        : `Held as spam, because ${spamReason}.`;
+    return html`<p class="banner spam">${icon('ban')}<bdi>${why}</bdi></p>`;
+  }
+  if (state !== 'failed') return undefined;
+  return html`<p class="banner failed">${icon('warning')}<span>It could not be delivered. <bdi>${reason}</bdi></span></p>`;
+}
+
+/** The addresses in spam stay text, so that none is opened by mistake. */
+function fields(rows: Row[], hasLinks: boolean): Html {
+  if (!rows.length) return html`<p class="small">It has no text.</p>`;
+  const linked = (value: string) =>
+    withLinks(value).map(({ text, link }) =>
+      link ? html`<a href="${link}" rel="noopener noreferrer">${text}</a>` : text,
+    );
+  return html`<dl class="fields">${rows.map(
+    ({ label, value }) =>
+      html`<dt><bdi>${label}</bdi></dt><dd dir="auto">${hasLinks ? linked(value) : value}</dd>`,
+  )}</dl>`;
+}

@@ -1,0 +1,37 @@
+import { html } from 'hono/html';
+import { gistOf, toCard } from '../../messages/card.js';
+import { viewOf } from '../../operations/view.js';
+import type { Stored } from '../../queue/message.js';
+import { isToHandle } from '../../queue/search.js';
+import type { Html } from '../../support/page.js';
+import { messagePath } from '../paths.js';
+import type { ListQuery } from '../query.js';
+import { icon } from './icons.js';
+import type { Frame } from './layout.js';
+import { avatar, badge, opening, senderOf } from './parts.js';
+
+export function listRow(
+  { config, reader }: Frame,
+  query: ListQuery,
+  message: Stored,
+  selected: boolean,
+): Html {
+  const card = toCard(message, config.types.get(message.type));
+  const { state, mark, spamReason, reason } = viewOf(message);
+  const [sender, gist] = [senderOf(card), opening(gistOf(card), 160)];
+  const address = card.address !== card.author && card.address;
+  const why = state !== 'delivered' && (spamReason ? `Because ${spamReason}` : reason);
+  const handled =
+    mark?.as === 'handled' &&
+    html`<span class="handled" title="Handled">${icon('check')}<span class="unseen">Handled</span></span>`;
+  return html`<li class="row ${isToHandle(message) ? 'fresh' : ''}">
+<label class="pick"><input type="checkbox" name="id" value="${message.id}" ${selected && 'checked'}><span class="unseen">Select the message from ${sender}</span></label>
+<a href="${messagePath(reader, message.id, query)}">
+${avatar(card)}
+<span class="who"><bdi class="name">${sender}</bdi> ${address && html`<bdi class="small">${address}</bdi>`}</span>
+<span class="what"><bdi>${gist || '(no text)'}</bdi> ${why && html`<bdi class="small">${opening(why, 160)}</bdi>`}</span>
+<span class="type"><bdi class="tag">${opening(message.type, 30) || 'no type'}</bdi></span>
+<span class="state">${badge(state)} ${handled}</span>
+${reader.times.short(message.createdAt)}
+</a></li>`;
+}

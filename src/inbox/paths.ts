@@ -1,0 +1,11 @@
+import type { Reader } from './context.js';
+import { type ListQuery, queryString } from './query.js';
+
+export function listPath({ base }: Reader, query: ListQuery): string {
+  return base + queryString(query);
+}
+
+/** `query` is the list to go back to. */
+export function messagePath({ base }: Reader, id: string, query: ListQuery = { view: 'all' }): string {
+  return `${base}/messages/${encodeURIComponent(id)}${queryString(query)}`;
+}

@@ -1,0 +1,84 @@
+// The routes that change nothing.
+import { type Context, Hono } from 'hono';
+import { type Config, isBilled } from '../config/config.js';
+import { toCsv } from '../operations/csv.js';
+import { countDays } from '../operations/days.js';
+import { allFound, findMessage, searchMessages } from '../operations/find.js';
+import { readHealth } from '../operations/health.js';
+import type { Monitored } from '../operations/monitor.js';
+import { readRefusals } from '../operations/refusals.js';
+import type { Store } from '../queue/store.js';
+import { inBatches } from '../support/batches.js';
+import type { InboxEnv } from './context.js';
+import { explainOutcome } from './outcome.js';
+import type { Frame } from './pages/layout.js';
+import { listPage } from './pages/list.js';
+import { messagePage } from './pages/message.js';
+import { overviewPage } from './pages/overview.js';
+import { parseQuery, searchOf } from './query.js';
+
+const PAGE = 50;
+/** Of the messages that one page looks through, where each is billed. */
+const MOST_READ = 300;
+const DAYS_CHARTED = 30;
+
+interface Parts {
+  config: Config;
+  store: Store;
+  postman: Pick<Monitored, 'problem'> | undefined;
+}
+
+export function readingRoutes({ config, store, postman }: Parts) {
+  const queryOf = (c: Context) => parseQuery(new URL(c.req.url).searchParams);
+  const frameOf = async (c: Context<InboxEnv>): Promise<Frame> => ({
+    config,
+    reader: c.var.reader,
+    health: await readHealth(config, store, postman),
+    outcome: explainOutcome(c.req.query('done')),
+  });
+
+  return new Hono<InboxEnv>()
+    .get('/', async (c) => {
+      const query = queryOf(c);
+      const size = { limit: PAGE, mostRead: isBilled(config) ? MOST_READ : undefined };
+      const search = searchOf(query, c.var.reader.times.zone);
+      const [frame, page] = await Promise.all([frameOf(c), searchMessages(store, search, size)]);
+      return c.html(listPage(frame, query, page, c.req.query('select') === 'all'));
+    })
+    .get('/messages/:id', async (c) => {
+      const query = queryOf(c);
+      const [frame, message] = await Promise.all([frameOf(c), findMessage(store, c.req.param('id'))]);
+      return c.html(messagePage(frame, query, message));
+    })
+    .get('/overview', async (c) => {
+      const [frame, days, refusals] = await Promise.all([
+        frameOf(c),
+        countDays(store, c.var.reader.times.zone, DAYS_CHARTED),
+        readRefusals(config, store.shared, Date.now()),
+      ]);
+      return c.html(overviewPage(frame, days, refusals));
+    })
+    .get('/export.csv', (c) => {
+      const { zone } = c.var.reader.times;
+      const lines = toCsv(config, allFound(store, searchOf({ ...queryOf(c), trail: [] }, zone)));
+      return c.body(streamOf(lines), 200, {
+        'content-type': 'text/csv; charset=utf-8',
+        'content-disposition': `attachment; filename="messages-${zone.dayOf(Date.now())}.csv"`,
+      });
+    });
+}
+
+/** An error breaks the download off, so that half a file is not taken for the whole. */
+function streamOf(lines: AsyncIterable<string>): ReadableStream<Uint8Array> {
+  const batches = inBatches(lines, 50_000, (line) => line.length)[Symbol.asyncIterator]();
+  return new ReadableStream(
+    {
+      async pull(controller) {
+        const { done, value } = await batches.next();
+        if (done) controller.close();
+        else controller.enqueue(Buffer.from(value.join('')));
+      },
+    },
+    { highWaterMark: 0 },
+  );
+}

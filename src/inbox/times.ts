@@ -1,0 +1,55 @@
+// Times as one reader has them.
+import { html } from 'hono/html';
+import { iso } from '../operations/view.js';
+import type { Html } from '../support/page.js';
+import { isZone, Zone } from '../support/zone.js';
+
+const STYLES = {
+  today: { timeStyle: 'short' },
+  thisYear: { month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' },
+  earlier: { dateStyle: 'medium' },
+  full: { dateStyle: 'medium', timeStyle: 'medium' },
+  day: { month: 'short', day: 'numeric', timeZone: 'UTC' },
+} satisfies Record<string, Intl.DateTimeFormatOptions>;
+
+type Style = keyof typeof STYLES;
+
+export class Times {
+  readonly zone: Zone;
+  readonly #locale: string;
+  readonly #formats: Partial<Record<Style, Intl.DateTimeFormat>> = {};
+
+  /** Until the browser has named its zone, this machine's serves. The pages are English, and so are their dates. */
+  constructor(zone: string | undefined, acceptLanguage = '') {
+    const known = [zone, Intl.DateTimeFormat().resolvedOptions().timeZone].find(
+      (name) => name && isZone(name),
+    );
+    this.zone = new Zone(known ?? 'UTC');
+    this.#locale = /^en-[A-Z]{2}\b/.exec(acceptLanguage)?.[0] ?? 'en-GB';
+  }
+
+  /** Leaves out what is the same as today. */
+  short(time: number): Html {
+    const [day, today] = [this.zone.dayOf(time), this.zone.dayOf(Date.now())];
+    let style: Style = 'earlier';
+    if (day === today) style = 'today';
+    else if (day.slice(0, 4) === today.slice(0, 4)) style = 'thisYear';
+    return html`<time datetime="${iso(time)}" title="${this.#format('full', time)}">${this.#format(style, time)}</time>`;
+  }
+
+  full(time: number): Html {
+    return html`<time datetime="${iso(time)}">${this.#format('full', time)}</time>`;
+  }
+
+  day(day: string): string {
+    return this.#format('day', Date.parse(day));
+  }
+
+  #format(style: Style, time: number): string {
+    this.#formats[style] ??= new Intl.DateTimeFormat(this.#locale, {
+      timeZone: this.zone.name,
+      ...STYLES[style],
+    });
+    return this.#formats[style].format(time);
+  }
+}
