@@ -17,6 +17,7 @@ const MEASURES = [
   'burst',
   'operations',
   'screening',
+  'inbox',
   'idle',
   'trouble',
 ];

@@ -5,8 +5,8 @@ import type { Html } from '../support/page.js';
 import { isZone, Zone } from '../support/zone.js';
 
 const STYLES = {
-  today: { timeStyle: 'short' },
-  thisYear: { month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' },
+  today: { hour: '2-digit', minute: '2-digit' },
+  thisYear: { month: 'short', day: 'numeric', hour: '2-digit', minute: '2-digit' },
   earlier: { dateStyle: 'medium' },
   full: { dateStyle: 'medium', timeStyle: 'medium' },
   day: { month: 'short', day: 'numeric', timeZone: 'UTC' },

@@ -84,7 +84,7 @@ export interface Store {
    * counting a state once it has `enough`.
    */
   count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts>;
-  /** The counts of the messages written in each span. Each span begins where the one before ends. */
+  /** The counts of the messages written in each span. Each begins where the one before ends, at a quarter of an hour. */
   countIn(spans: readonly Span[]): Promise<Counts[]>;
   /** How many spam messages each check holds. */
   countHeld(): Promise<Record<Check, number>>;

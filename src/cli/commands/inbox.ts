@@ -6,7 +6,6 @@ import { HookpostError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import { mistake, publicUrl, wholeNumber } from '../arguments.js';
 import { isForInbox, LOOPBACK, refuseForeignHost } from '../inbox-hosting.js';
-import { indexWithProgress } from '../indexing.js';
 import { type Invocation, projectOf, stopSignal, withQueue } from '../invocation.js';
 import { listenPreferring } from '../listen.js';
 import { lacksQueue, NO_PROJECT } from '../project/load.js';
@@ -41,7 +40,6 @@ export async function run(invocation: Invocation<{ port?: string; url?: string; 
 }
 
 async function serve(config: Config, queue: Queue, port: number | undefined): Promise<void> {
-  await indexWithProgress(queue.store);
   const stopping = stopSignal();
   const inbox = createInbox({ config, queue });
   const toInbox = () => new Response(null, { status: 303, headers: { location: '/inbox' } });

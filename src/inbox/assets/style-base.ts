@@ -6,7 +6,7 @@ export const BASE = `
   --text: #1b1a29; --soft: #5c5e72; --accent: #4338ca; --tint: #ecebfc; --fill: #4f46e5;
   --green: #0b6b43; --green-tint: #e1f5ea; --amber: #7d4a00; --amber-tint: #fdf1d6;
   --red: #b0231a; --red-tint: #fde9e7; --grey-tint: #ececf2;
-  font: 100%/1.5 system-ui, -apple-system, "Segoe UI", Roboto, sans-serif;
+  font: 100%/1.5 Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif;
   scroll-padding-top: 4.5rem;
 }
 @media (prefers-color-scheme: dark) {
@@ -111,8 +111,8 @@ section.card > details > summary { font-size: .8125rem; color: var(--soft) }
   .account span { display: none }
   .shell main { padding: 1rem }
   section.card { padding: 1rem }
-  .banner.trouble { flex-wrap: wrap; row-gap: 0 }
-  .banner.trouble a { width: 100%; padding-left: 1.75rem }
+  .banner:has(a) { flex-wrap: wrap; row-gap: 0 }
+  .banner:has(a) span { flex-basis: 9rem }
   .button, select, input:not([type=checkbox]) { min-height: 2.5rem }
   select, input:not([type=checkbox]) { font-size: 1rem }
   .solo { margin-top: 3rem }

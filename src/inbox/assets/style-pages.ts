@@ -2,7 +2,7 @@ const LIST = `
 .filters { position: relative; display: flex; flex-wrap: wrap; gap: .5rem; margin-bottom: 1rem }
 .filters:has(.narrow[open]) { padding-bottom: 3rem }
 .search { position: relative; flex: 1; min-width: 7rem }
-.search .icon { position: absolute; top: calc(50% - .5625rem); left: .7rem; color: var(--soft) }
+.search button { position: absolute; inset: 0 auto 0 0; display: grid; place-items: center; width: 2.375rem; padding: 0; border: 0; border-radius: 8px; background: none; color: var(--soft); cursor: pointer }
 .filters .search input { width: 100%; padding-left: 2.25rem; text-overflow: ellipsis }
 .narrow summary { list-style: none }
 .narrow summary::-webkit-details-marker { display: none }
@@ -23,7 +23,7 @@ const LIST = `
 .row:last-child { border-radius: 0 0 11px 11px }
 .row:hover { background: var(--hover) }
 .row:has(:checked) { background: var(--tint) }
-.row > a { display: grid; flex: 1; grid-template-columns: auto minmax(0, 3fr) minmax(0, 7fr) 5rem 7rem 7.25rem; align-items: center; gap: .75rem; min-width: 0; min-height: 3.5rem; padding: .375rem 1rem .375rem 0; color: var(--soft); font-size: .875rem; line-height: 1.35; text-decoration: none; outline-offset: -2px }
+.row > a { display: grid; flex: 1; grid-template-columns: auto minmax(0, 4fr) minmax(0, 7fr) 4.5rem 6.75rem 6.75rem; align-items: center; gap: .75rem; min-width: 0; min-height: 3.5rem; padding: .375rem 1rem .375rem 0; color: var(--soft); font-size: .875rem; line-height: 1.35; text-decoration: none; outline-offset: -2px }
 .who bdi, .what bdi { display: block; width: fit-content; max-width: 100%; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
 .fresh .name, .fresh .what { color: var(--text) }
 .fresh .name { font-weight: 600 }
@@ -54,11 +54,11 @@ const LIST = `
   .narrow label { flex-direction: column; align-items: stretch; gap: .125rem }
   .narrow label:first-child, .narrow div .button { order: 1 }
   .narrow select { max-width: none }
-  .toolbar { flex-wrap: wrap; padding-right: 0 }
-  .toolbar .pick { min-height: 2.5rem }
-  .toolbar .buttons { order: 2; width: 100%; padding: 0 .25rem }
-  .toolbar .button { padding: 0 .5rem }
-  .unselected .toolbar .buttons { display: none }
+  :root { scroll-padding-bottom: 6rem }
+  .toolbar .buttons { position: fixed; inset: auto 0 0; flex-wrap: nowrap; align-items: stretch; gap: 0; padding: .375rem .25rem; border-top: 1px solid var(--edge); background: var(--card); box-shadow: 0 -4px 16px #0000001a }
+  .toolbar .buttons .button { flex: 1; flex-direction: column; justify-content: start; gap: .25rem; padding: .375rem .125rem; font-size: .75rem; line-height: 1.2; white-space: normal; overflow-wrap: normal }
+  .list:not(:has(.row :checked)) .buttons { display: none }
+  .shell main:has(.row :checked) { padding-bottom: 5.5rem }
   #selected { margin: 0 }
   .unselected #selected::before { content: "Select all" }
 }`;
@@ -66,11 +66,10 @@ const LIST = `
 const MESSAGE = `
 .back { display: inline-flex; align-items: center; gap: .125rem; margin: 0 0 .75rem -.25rem; padding: .25rem 0; color: var(--soft); font-size: .875rem; font-weight: 500; text-decoration: none }
 .back:hover { color: var(--text) }
-.letterhead { flex-wrap: wrap; justify-content: start; gap: .5rem .875rem }
+.letterhead { justify-content: start; gap: .875rem }
 .letterhead .avatar { width: 3rem; height: 3rem; font-size: 1.125rem }
-.letterhead > div { flex: 1 1 12rem; min-width: 0; overflow: clip }
-.letterhead > div p { font-size: .875rem; color: var(--soft) }
-.letterhead time { white-space: nowrap }
+.letterhead > div { min-width: 0; overflow: clip }
+.letterhead p { display: flex; flex-wrap: wrap; align-items: center; gap: .125rem .75rem; margin-top: .125rem; font-size: .875rem; color: var(--soft) }
 .letterhead + .buttons { margin-bottom: 1rem }
 .columns { display: grid; grid-template-columns: minmax(0, 1fr) 21rem; gap: 1rem; align-items: start }
 .fields dt { margin-top: 1rem; font-size: .8125rem; font-weight: 500; color: var(--soft); overflow: clip }
@@ -85,10 +84,13 @@ const MESSAGE = `
 .events li:not(:last-child)::after { content: ""; position: absolute; inset: 1.25rem auto -.125rem .25rem; border-left: 1px solid var(--edge) }
 .events b { font-weight: 500 }
 .events bdi, .events time { display: block; font-size: .8125rem; color: var(--soft) }
-@media (max-width: 70rem) { .columns { grid-template-columns: minmax(0, 1fr) } }`;
+@media (max-width: 70rem) { .columns { grid-template-columns: minmax(0, 1fr) } }
+@media (max-width: 30rem) {
+  .letterhead h1 { font-size: 1.25rem }
+  .letterhead + .buttons .button { flex: 1 1 40% }
+}`;
 
 const OVERVIEW = `
-.attention h2 { display: flex; align-items: center; gap: .5rem; color: var(--amber) }
 .items li { display: flex; flex-wrap: wrap; align-items: center; gap: .5rem 1.5rem; padding: .75rem 0; border-top: 1px solid var(--line) }
 .items li:last-child { padding-bottom: 0 }
 .items li > :first-child { flex: 1 1 11rem; min-width: 0 }
@@ -115,6 +117,7 @@ thead th { font-weight: 600 }
   .totals dd { font-size: 1.25rem }
   .chart { padding-left: 1.75rem }
   .chart rect { stroke-width: .5 }
+  .chart .minor { display: none }
 }`;
 
 const DOORS = `

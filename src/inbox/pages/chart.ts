@@ -10,8 +10,6 @@ import { STATE_NAMES } from './parts.js';
 /** From the bottom up. */
 export const STACKED: State[] = ['delivered', 'pending', 'failed', 'spam'];
 
-const LABEL_EVERY = 7;
-
 const percent = (share: number) => `${(share * 100).toFixed(2)}%`;
 const totalOf = (counts: Counts) => STACKED.reduce((sum, state) => sum + counts[state], 0);
 
@@ -24,12 +22,12 @@ export function chart(days: DayCounts[], times: Times): Html {
   });
   const bars = days.map(({ day, counts }, index) => {
     const width = 1 / days.length;
-    const isLabelled = (days.length - 1 - index) % LABEL_EVERY === 0;
-    const label = html`<text x="${percent((index + 0.5) * width)}" y="100%" dy="20">${times.day(day)}</text>`;
+    const weeksAgo = (days.length - 1 - index) / 7;
+    const label = html`<text class="${weeksAgo % 2 ? 'minor' : ''}" x="${percent((index + 0.5) * width)}" y="100%" dy="20">${times.day(day)}</text>`;
     const said = STACKED.filter((state) => counts[state]).map(
       (state) => `${counts[state]} ${STATE_NAMES[state].toLowerCase()}`,
     );
-    return html`<g><title>${times.day(day)}: ${said.join(', ') || 'none'}</title>${bar(counts, top, index * width, width)}</g>${isLabelled && label}`;
+    return html`<g><title>${times.day(day)}: ${said.join(', ') || 'none'}</title>${bar(counts, top, index * width, width)}</g>${Number.isInteger(weeksAgo) && label}`;
   });
   return html`<div class="chart"><svg role="img" aria-label="Messages a day, by outcome. The table below has the figures.">${lines}${bars}</svg></div>
 <details><summary>Show as a table</summary>${table(days, times)}</details>`;

@@ -52,7 +52,7 @@ function firstMessage({ config }: Frame): Html {
   const form = hasNoBackEnd
     ? html`<p>Or publish the form and the script that <code>hookpost init</code> put in <code>public/</code>.</p>`
     : html`<p>Or point a form of yours at the relay:</p>
-<pre>${`<form action="${config.relay.url ?? 'https://YOUR-RELAY'}/f/${type.name}" method="post">`}</pre>`;
+<pre>${`<form method="post"\n  action="${config.relay.url ?? 'https://YOUR-RELAY'}/f/${type.name}">`}</pre>`;
   return html`<p>Send the first one from your project's folder, the way that a visitor does:</p>
 <pre>npx hookpost doctor --as-visitor</pre>${form}`;
 }

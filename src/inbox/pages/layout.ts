@@ -35,7 +35,7 @@ ${navigation(frame, place)}
 </form>
 </header>
 <main id="content" tabindex="-1">
-${place !== 'overview' && troubleBanner(frame)}
+${troubleBanner(frame, place)}
 ${outcome && html`<p class="banner done" role="status">${icon('check')}<span>${outcome}</span></p>`}
 ${content}
 <p class="zone" id="zone" data-zone="${times.zone.name}" data-action="${base}/zone">Times are in ${times.zone.name.replaceAll('_', ' ')}.
@@ -61,12 +61,13 @@ ${link('failed', 'warning', failed)}${link('spam', 'ban', spam)}${link('overview
 </nav>`;
 }
 
-function troubleBanner({ reader, health }: Frame): Html | false {
+function troubleBanner({ reader, health }: Frame, place: Place): Html | false {
   const titles = troublesIn(health);
   const more = titles.length - TROUBLES_NAMED;
   const named = [...titles.slice(0, TROUBLES_NAMED), ...(more > 0 ? [`and ${more} more`] : [])];
+  const link = place !== 'overview' && html`<a href="${reader.base}/overview">See what to do</a>`;
   return (
     titles.length > 0 &&
-    html`<p class="banner trouble">${icon('warning')}<span>${named.join(' · ')}</span> <a href="${reader.base}/overview">See what to do</a></p>`
+    html`<p class="banner trouble">${icon('warning')}<span>${named.join(' · ')}</span> ${link}</p>`
   );
 }

@@ -35,9 +35,8 @@ function filters({ config, reader }: Frame, query: ListQuery): Html {
   const types = [...new Set([...config.types.keys(), ...(type ? [type] : [])])];
   return html`<form class="filters" action="${reader.base}" role="search">
 ${view !== 'all' && html`<input type="hidden" name="state" value="${view}">`}
-<label class="search">${icon('search')}<span class="unseen">Search</span>
-<input type="search" name="q" value="${q}" placeholder="A name, an address or a word" maxlength="500"></label>
-<button class="button">Search</button>
+<div class="search"><button aria-label="Search">${icon('search')}</button>
+<input type="search" name="q" value="${q}" aria-label="Words to search for" placeholder="Search names, addresses and text" maxlength="500"></div>
 <details class="narrow" ${Boolean(type || from || to) && 'open'}>
 <summary class="button">Filter</summary>
 <div>

@@ -27,8 +27,8 @@ ${replyLink(card, view)}${!isNewer(message) && actions(message, view)}`;
   const content = html`<a class="back" href="${listPath(reader, query)}">${icon('left')}${VIEW_NAMES[query.view]}</a>
 <div class="heading letterhead">${avatar(card)}
 <div><h1><bdi>${senderOf(card)}</bdi></h1>
-<p>${card.address && card.address !== card.author && html`<bdi>${card.address}</bdi> · `}${reader.times.full(message.createdAt)}</p></div>
-<p class="badges">${badge(view.state)} ${view.mark?.as === 'handled' && badge('spam', 'Handled')}</p>
+<p>${card.address && card.address !== card.author && html`<bdi>${card.address}</bdi>`} ${reader.times.full(message.createdAt)}
+${badge(view.state)} ${view.mark?.as === 'handled' && badge('spam', 'Handled')}</p></div>
 </div>
 ${messagesForm(reader, query, 'buttons', buttons)}
 ${whyNotDelivered(view)}
@@ -48,7 +48,7 @@ ${fields(
 ${timeline(reader, view)}
 <section class="card" aria-labelledby="details"><h2 id="details">Details</h2>
 <dl class="facts"><dt>Type</dt><dd><bdi>${opening(view.type, 100) || 'none'}</bdi></dd>
-<dt>Sender</dt><dd>${card.sender}</dd>
+<dt>Origin</dt><dd>${card.sender}</dd>
 ${view.route && html`<dt>Route</dt><dd>${view.route}</dd>`}
 <dt>Id</dt><dd><code>${view.id}</code></dd></dl>
 </section>

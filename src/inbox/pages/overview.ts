@@ -32,9 +32,9 @@ export function overviewPage(frame: Frame, days: DayCounts[], refusals: RefusalS
   });
   const content = html`<div class="heading"><h1>Overview</h1></div>
 <div class="stack">
-${attention(reader, health)}
 <section class="card" aria-labelledby="delivery"><h2 id="delivery">Delivery</h2>
-<ul class="items">${postmanItem(health)}${health.destinations.map((each) => destinationItem(reader, each))}</ul>
+<ul class="items">${postmanItem(health)}${health.destinations.map((each) => destinationItem(reader, each))}
+${otherItems(reader, health)}</ul>
 </section>
 <section class="card" aria-labelledby="days"><h2 id="days">The last ${days.length} days</h2>
 <dl class="totals">${totals}</dl>
@@ -46,7 +46,7 @@ ${zoneForm(reader)}
   return layout(frame, 'overview', 'Overview', content);
 }
 
-function attention(reader: Reader, { counts, others }: Health): Html | false {
+function otherItems(reader: Reader, { counts, others }: Health): Html[] {
   const failed = html`<li><div><h3>${failedTitle(counts.failed)}</h3>
 <p>Failed messages are kept, each with its reason. Mend that, and retry them.</p></div>
 <a class="button" href="${listPath(reader, { view: 'failed' })}">Show them</a></li>`;
@@ -54,12 +54,7 @@ function attention(reader: Reader, { counts, others }: Health): Html | false {
     (trouble) => html`<li><div><h3>${trouble.title}</h3>${explanation(trouble)}</div>
 ${trouble.messageId && html`<a class="button" href="${messagePath(reader, trouble.messageId)}">Show one</a>`}</li>`,
   );
-  if (counts.failed) items.push(failed);
-  return (
-    items.length > 0 &&
-    html`<section class="card attention" aria-labelledby="attention"><h2 id="attention">${icon('warning')}Needs attention</h2>
-<ul class="items">${items}</ul></section>`
-  );
+  return counts.failed ? [...items, failed] : items;
 }
 
 function explanation({ reason, cure }: Partial<Trouble>): Html {
@@ -93,10 +88,11 @@ function refusalList({ times }: Reader, refusals: RefusalStatus[]): Html {
       const cure = [nearest && `The nearest type is ${nearest}.`, REFUSAL_CURES[code]]
         .filter(Boolean)
         .join(' ');
-      return html`<li><div><h3>${count.toLocaleString('en')} × <code>${code}</code> <bdi class="tag">${type}</bdi></h3>
+      return html`<li><div><h3>${count.toLocaleString('en')} × <code>${code}</code> <bdi class="tag">${type}</bdi>
+<span class="small">last ${times.short(Date.parse(lastAt))}</span></h3>
 ${origin !== undefined && html`<p class="reason">From <bdi>${origin}</bdi></p>`}
 ${field !== undefined && html`<p class="reason">In the field <bdi>${field}</bdi></p>`}
-${explanation({ cure })}</div><span class="small">last ${times.short(Date.parse(lastAt))}</span></li>`;
+${explanation({ cure })}</div></li>`;
     });
   const more = refusals.length - items.length;
   return html`<section class="card" aria-labelledby="refusals"><h2 id="refusals">Recent refusals</h2>

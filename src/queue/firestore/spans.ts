@@ -2,6 +2,8 @@
 import { type CollectionReference, type Query, Timestamp } from 'firebase-admin/firestore';
 import type { Counts, Span } from '../store.js';
 import type { Connection } from './connection.js';
+import { lacksIndex } from './errors.js';
+import { countPending } from './lookups.js';
 
 /** What a Firestore time can be. */
 const [EARLIEST, LATEST] = [Date.parse('0001-01-01'), Date.parse('9999-12-31')];
@@ -33,12 +35,25 @@ export async function countIn(
       const ended = { delivered: delivered[index] ?? 0, failed: failed[index] ?? 0, spam: spam[index] ?? 0 };
       const others = Math.max((all[index] ?? 0) - ended.delivered - ended.failed - ended.spam, 0);
       // The others are pending, unless they were marked read by hand.
-      const unread =
-        others && (await connection.count(newestFirst(messages.where('read', '==', false), span)));
-      const pending = Math.min(others, Math.max(unread - ended.failed, 0));
+      const pending = others && Math.min(others, await mostPending(connection, messages, span));
       return { ...ended, pending, delivered: ended.delivered + others - pending };
     }),
   );
+}
+
+/** Where its index has not been deployed, any number may be. */
+async function mostPending(
+  connection: Connection,
+  messages: CollectionReference,
+  span: Span,
+): Promise<number> {
+  const unread = newestFirst(messages.where('read', '==', false), span);
+  try {
+    return Math.max(await countPending(connection, unread, await connection.count(unread)), 0);
+  } catch (error) {
+    if (lacksIndex(error)) return Infinity;
+    throw error;
+  }
 }
 
 /** Each count is a read. Counting by halves spares those of the spans that have nothing. */

@@ -24,6 +24,7 @@ export const IN_MEMORY = ':memory:';
 
 const LOCK_PATIENCE = 5000;
 const UPGRADE_PATIENCE = 120_000;
+const TURN_MS = 5;
 
 /** While this shared record is in force, writers wait for the lock however long it takes. */
 export const REWRITING = 'rewriting';
@@ -35,6 +36,7 @@ export class Connection {
   readonly #statements = new Map<string, Database.Statement>();
   #writes: Write[] = [];
   #committing: Promise<void> | undefined;
+  #turnBeganAt = 0;
   #closed = false;
 
   private constructor(db: Database.Database, file: string) {
@@ -81,6 +83,15 @@ export class Connection {
     } catch (error) {
       throw explain(error, this.#file);
     }
+  }
+
+  /** One of many reads in a row. Each blocks the process, so other work gets its turn every few milliseconds. */
+  async readInTurn<Result>(work: () => Result): Promise<Result> {
+    if (performance.now() - this.#turnBeganAt > TURN_MS) {
+      await nextTurn();
+      this.#turnBeganAt = performance.now();
+    }
+    return this.read(work);
   }
 
   /** Resolves once the transaction that ran `work` is on disk. `work` runs again if that had to be retried. */

@@ -1,8 +1,10 @@
-import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import { MINUTE } from '../../support/duration.js';
 import { STATES, type State } from '../message.js';
 import { type Counts, NO_MESSAGES, type Span } from '../store.js';
 import type { Connection } from './connection.js';
-import { inState } from './listing.js';
+
+/** What a row of `tally` spans. In every time zone, a day begins with one. */
+const QUARTER = 15 * MINUTE;
 
 /** In one query, so that a message whose state changes meanwhile counts once. */
 export async function count(db: Connection, skipDelivered = false, enough = -1): Promise<Counts> {
@@ -13,17 +15,9 @@ export async function count(db: Connection, skipDelivered = false, enough = -1):
   return { ...NO_MESSAGES, ...Object.fromEntries(rows) };
 }
 
-export async function countIn(db: Connection, spans: readonly Span[]): Promise<Counts[]> {
-  const found: Counts[] = [];
-  for (const { since, until } of spans) {
-    const counts = { ...NO_MESSAGES };
-    for (const state of STATES) {
-      const { sql: where, values } = await inState(db, state);
-      const sql = `SELECT count(*) FROM messages WHERE ${where} AND created_at >= ? AND created_at < ?`;
-      counts[state] = (await db.read(() => db.value<number>(sql, ...values, since, until))) ?? 0;
-      await yieldToOthers();
-    }
-    found.push(counts);
-  }
-  return found;
+export function countIn(db: Connection, spans: readonly Span[]): Promise<Counts[]> {
+  const sql = 'SELECT state, sum(count) FROM tally WHERE quarter >= ? AND quarter < ? GROUP BY state';
+  const countsOf = ({ since, until }: Span) =>
+    db.rows<[State, number]>(sql, since / QUARTER, until / QUARTER);
+  return db.read(() => spans.map((span) => ({ ...NO_MESSAGES, ...Object.fromEntries(countsOf(span)) })));
 }

@@ -1,5 +1,4 @@
 // Messages, newest first. No query here goes through more than a stretch of rows, since it blocks the process.
-import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { State, Stored } from '../message.js';
 import type { Filter, Hints } from '../store.js';
 import type { Condition, Connection } from './connection.js';
@@ -48,12 +47,12 @@ export async function* list(db: Connection, filter: Filter, hints: Hints = {}): 
 async function rangeOf(db: Connection, filter: Filter): Promise<Range> {
   const { since = Number.MIN_SAFE_INTEGER, until = Number.MAX_SAFE_INTEGER, after } = filter;
   if (!after || after.createdAt >= until) return { since, before: [until, 0] };
-  const seq = await db.read(() => db.value<number>('SELECT seq FROM messages WHERE id = ?', after.id));
+  const seq = await db.readInTurn(() => db.value<number>('SELECT seq FROM messages WHERE id = ?', after.id));
   return { since, before: [after.createdAt, seq ?? Number.MAX_SAFE_INTEGER] };
 }
 
 /** Only pending messages have a plan. Naming the plans lets the index of states give the order of time too. */
-export async function inState(db: Connection, state: State): Promise<Indexed> {
+async function inState(db: Connection, state: State): Promise<Indexed> {
   const index = 'messages_by_state';
   if (state !== 'pending') return { index, sql: "state = ? AND plan = ''", values: [state] };
   const plans = JSON.stringify(await pendingPlans(db));
@@ -73,7 +72,8 @@ async function narrowest(db: Connection, conditions: Indexed[], { since, before 
   let fewest = MANY;
   for (const condition of conditions.length > 1 ? conditions : []) {
     const sql = `SELECT count(*) FROM (SELECT 1 ${rowsOf(condition)} LIMIT ${MANY})`;
-    const count = (await db.read(() => db.value<number>(sql, ...condition.values, since, ...before))) ?? 0;
+    const count =
+      (await db.readInTurn(() => db.value<number>(sql, ...condition.values, since, ...before))) ?? 0;
     if (count < fewest) [best, fewest] = [condition, count];
   }
   return best;
@@ -89,12 +89,12 @@ async function* walk(db: Connection, walked: Indexed, others: Condition[], range
     ${others.map(({ sql }) => `AND ${sql}`).join(' ')} ${NEWEST_FIRST} LIMIT ?`;
   const otherValues = others.flatMap(({ values }) => values);
 
-  for (let before: Key | undefined = range.before; before; await yieldToOthers()) {
+  for (let before: Key | undefined = range.before; before; ) {
     const start: Key = before;
-    const [end] = await db.read(() => db.rows<Key>(endSql, ...walked.values, range.since, ...start));
+    const [end] = await db.readInTurn(() => db.rows<Key>(endSql, ...walked.values, range.since, ...start));
     const [since, seq] = end ?? [range.since, 0];
     const values = [...walked.values, since, ...start, since, seq, ...otherValues, size];
-    const page = (await db.read(() => db.rows<Row>(pageSql, ...values))).map(fromRow);
+    const page = (await db.readInTurn(() => db.rows<Row>(pageSql, ...values))).map(fromRow);
     yield* page;
     const last = page[size - 1];
     before = last ? [last.createdAt, (last.version as Version).seq] : end;
@@ -106,9 +106,8 @@ async function* among(db: Connection, seqs: number[], state: State | undefined, 
   const sql = `SELECT seq ${rows} AND ${IN_RANGE} AND ? IN ('', state) ${NEWEST_FIRST}`;
   const sorted = await seqsOf(db, sql, JSON.stringify(seqs), range.since, ...range.before, state ?? '');
   for (let done = 0; done < sorted.length; done += size) {
-    await yieldToOthers();
     const page = JSON.stringify(sorted.slice(done, done + size));
-    yield* (await db.read(() => db.rows<Row>(`SELECT ${COLUMNS} ${rows} ${NEWEST_FIRST}`, page))).map(
+    yield* (await db.readInTurn(() => db.rows<Row>(`SELECT ${COLUMNS} ${rows} ${NEWEST_FIRST}`, page))).map(
       fromRow,
     );
   }

@@ -1,5 +1,4 @@
 // The queries about marks. They have no index of their own, since they are seldom asked.
-import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CHECKS, type Check, judgementOf } from '../marks.js';
 import type { Stored } from '../message.js';
 import type { Connection } from './connection.js';
@@ -21,8 +20,7 @@ export async function* judged(db: Connection): AsyncIterable<Stored> {
     OR (+state = 'spam' AND ${MARKED_BY} NOT IN (SELECT value FROM json_each(?)))) ORDER BY seq DESC`;
   const [[last = 0] = []] = await db.read(() => db.rows<[number]>('SELECT max(seq) FROM messages'));
   for (let end = last; end > 0; end -= STRETCH) {
-    const rows = await db.read(() => db.rows<Row>(sql, end - STRETCH, end, JSON.stringify(CHECKS)));
+    const rows = await db.readInTurn(() => db.rows<Row>(sql, end - STRETCH, end, JSON.stringify(CHECKS)));
     yield* rows.map(fromRow).filter(judgementOf);
-    await yieldToOthers();
   }
 }

@@ -50,15 +50,32 @@ const MIGRATIONS = [
    CREATE TABLE to_index (seq INTEGER PRIMARY KEY);
    CREATE TABLE to_erase (seq INTEGER PRIMARY KEY);
    INSERT INTO to_index SELECT seq FROM messages;
+   CREATE TABLE tally (
+     quarter INTEGER NOT NULL,
+     state TEXT NOT NULL,
+     count INTEGER NOT NULL,
+     PRIMARY KEY (quarter, state)
+   ) WITHOUT ROWID;
+   INSERT INTO tally SELECT created_at / 900000, state, count(*) FROM messages GROUP BY 1, 2;
    CREATE TRIGGER message_added AFTER INSERT ON messages BEGIN
      INSERT OR IGNORE INTO to_index VALUES (new.seq);
+     INSERT INTO tally VALUES (new.created_at / 900000, new.state, 1)
+       ON CONFLICT (quarter, state) DO UPDATE SET count = count + 1;
    END;
    CREATE TRIGGER message_edited AFTER UPDATE OF id, content ON messages BEGIN
      INSERT OR IGNORE INTO to_index VALUES (new.seq);
    END;
+   CREATE TRIGGER message_moved AFTER UPDATE OF state, created_at ON messages
+   WHEN new.state != old.state OR new.created_at != old.created_at BEGIN
+     UPDATE tally SET count = count - 1 WHERE quarter = old.created_at / 900000 AND state = old.state;
+     INSERT INTO tally VALUES (new.created_at / 900000, new.state, 1)
+       ON CONFLICT (quarter, state) DO UPDATE SET count = count + 1;
+   END;
    CREATE TRIGGER message_deleted AFTER DELETE ON messages BEGIN
      DELETE FROM to_index WHERE seq = old.seq;
      INSERT OR IGNORE INTO to_erase SELECT seq FROM texts WHERE seq = old.seq;
+     UPDATE tally SET count = count - 1 WHERE quarter = old.created_at / 900000 AND state = old.state;
+     DELETE FROM tally WHERE quarter = old.created_at / 900000 AND count = 0;
    END;`,
 ];
 

@@ -23,6 +23,7 @@ function wanted(config: Config): Record<'indexes' | 'fieldOverrides', Entry[]> {
     indexes: [
       ...FILTERED.map((field) => byTime('DESCENDING', field)),
       byTime('ASCENDING', 'hookpost.state'),
+      byTime('DESCENDING', 'read', 'hookpost.state'),
       byTime('DESCENDING', 'type'),
       ...FILTERED.map((field) => byTime('DESCENDING', 'type', field)),
     ],

@@ -1,0 +1,141 @@
+import { statSync } from 'node:fs';
+import Database from 'libsql';
+import { finishIndex } from '../../dist/operations/indexing.js';
+import { formTexts } from '../../test/support/form-texts.js';
+import { median } from '../support/figures.js';
+import { withProject } from '../support/project.js';
+
+export const title = 'The inbox of `serve` with 1,000,000 messages, medians of 5, in ms';
+/** Filling and indexing take most of ten minutes. */
+export const mostRounds = 1;
+
+const COUNT = 1_000_000;
+const MONTH = 30 * 86_400_000;
+
+const PAGES = {
+  'all messages': '',
+  'to handle': '?state=to-handle',
+  waiting: '?state=waiting',
+  failed: '?state=failed',
+  spam: '?state=spam',
+  'a rare type': '?type=quote',
+  'a message': '/messages/ID',
+  overview: '/overview',
+};
+const SEARCHES = {
+  'a rare word': '?q=zebrano',
+  'one address': '?q=visitor123456%40example.com',
+  'two rare characters': `?q=${encodeURIComponent('退款')}`,
+  'a common word': '?q=table',
+};
+
+/** Nearly all are handled or spam. What the narrow views show is spread over the whole month. */
+function fill(file) {
+  const db = new Database(file, { timeout: 5000 });
+  const texts = formTexts('good', 2000);
+  const insert = db.prepare(
+    'INSERT INTO messages (id, version, state, plan, read, created_at, hookpost, content) VALUES (?, 1, ?, ?, ?, ?, ?, ?)',
+  );
+  const start = Date.now() - MONTH;
+  let id;
+  db.exec('BEGIN');
+  for (let index = 0; index < COUNT; index++) {
+    const rare = { 1: 'failed', 2: 'pending', 3: 'delivered' }[index % 10_000];
+    const state = rare ?? (index % 10 ? 'delivered' : 'spam');
+    const mark = rare ? undefined : { as: state === 'spam' ? state : 'handled', by: 'cli', at: start };
+    const to = { slack: { state: state === 'spam' ? 'pending' : state, attempts: 0 } };
+    const message = `${texts[index % 2000]} ${texts[index % 1999]}${index === 77 ? ' Zebrano 退款' : ''}`;
+    const content = {
+      type: index % 100_000 === 5 ? 'quote' : 'contact',
+      payload: { email: `visitor${index}@example.com`, message },
+    };
+    id = [1, 2].map(() => Math.random().toString(36).slice(2, 12)).join('');
+    const [plan, read] = [state === 'pending' ? 'p' : '', Number(state === 'delivered')];
+    const hookpost = JSON.stringify({ v: 1, state, plan: 'p', to, history: [], mark });
+    insert.run([
+      id,
+      state,
+      plan,
+      read,
+      Math.round(start + (index / COUNT) * MONTH),
+      hookpost,
+      JSON.stringify(content),
+    ]);
+  }
+  db.exec('COMMIT; PRAGMA wal_checkpoint(TRUNCATE)');
+  db.close();
+  return id;
+}
+
+async function timed(work) {
+  const startedAt = performance.now();
+  await work();
+  return performance.now() - startedAt;
+}
+
+async function expectStatus(status, url, options) {
+  const reply = await fetch(url, { redirect: 'manual', ...options });
+  const text = await reply.text();
+  if (reply.status !== status || text.includes('card empty'))
+    throw new Error(`${url} gave ${reply.status}, or nothing`);
+  return reply;
+}
+
+export const round = () =>
+  withProject('sqlite', { relay: { perIpPerMinute: 0 } }, async ({ env, queue, hookpost }) => {
+    const megabytes = () => statSync(env.HOOKPOST_DB).size / 1e6;
+    const id = fill(env.HOOKPOST_DB);
+    const figures = { 'file without the index, MB': megabytes() };
+    figures['indexing, s'] = (await timed(() => finishIndex(queue.store))) / 1000;
+    figures['file with it, MB'] = megabytes();
+
+    const url = await hookpost('serve', '--no-postman').says(/http:\/\/127[\d.:]+/);
+    const link = new URL((await hookpost('inbox', '--url', url).done).stdout);
+    const { headers } = await expectStatus(303, `${url}/inbox/sign-in`, {
+      method: 'POST',
+      body: link.searchParams,
+    });
+    const cookie = headers.getSetCookie()[0].split(';')[0];
+    const open = (path) =>
+      expectStatus(200, `${url}/inbox${path.replace('ID', id)}`, { headers: { cookie } });
+    const paths = { ...PAGES, ...SEARCHES };
+    for (const [name, path] of Object.entries(paths)) {
+      const times = [];
+      while (times.length < 5) times.push(await timed(() => open(path)));
+      figures[name] = median(times);
+    }
+    const slowestOf = (group) => Math.max(...Object.keys(group).map((name) => figures[name]));
+
+    /** One visitor after another, for five seconds. */
+    async function slowestPost(meanwhile) {
+      const end = performance.now() + 5000;
+      const times = [];
+      const post = () =>
+        expectStatus(202, `${url}/f/contact`, {
+          method: 'POST',
+          body: '{"message":"Hi"}',
+          headers: { 'content-type': 'application/json' },
+        });
+      const repeat = async (work) => {
+        while (work && performance.now() < end) await work();
+      };
+      await post();
+      await Promise.all([repeat(async () => times.push(await timed(post))), repeat(meanwhile)]);
+      return Math.max(...times);
+    }
+    async function openAll() {
+      for (const path of Object.values(paths)) await open(path);
+    }
+    return {
+      ...figures,
+      'slowest page': slowestOf(PAGES),
+      'slowest search': slowestOf(SEARCHES),
+      'slowest post, inbox unused': await slowestPost(),
+      'slowest post, inbox in use': await slowestPost(openAll),
+    };
+  });
+
+export const targets = [
+  { of: 'slowest page', most: 200 },
+  { of: 'slowest search', most: 200 },
+];

@@ -1,0 +1,101 @@
+// Every page of the inbox, in four looks. With SCREENSHOTS=FOLDER, each is also saved as a picture.
+import axe from 'axe-core';
+import { expect, test } from 'vitest';
+import { storeRefusals } from '../../src/operations/refusals.ts';
+import { changeDestination, urlKey } from '../../src/queue/destination-state.ts';
+import { chromiumPath, newPage } from '../support/browser.js';
+import { hostInbox, insertAll, messageWith } from '../support/inbox.js';
+import { AWKWARD, VARIED_TYPES, variedMessages } from '../support/varied.js';
+import { setUp } from '../support/world.js';
+
+const LOOKS = [
+  ['light', 1280],
+  ['dark', 1280],
+  ['light', 360],
+  ['dark', 360],
+];
+
+async function makeTrouble({ config, store }) {
+  const now = Date.now();
+  const url = urlKey(config.destinations.get('sales'), {});
+  const trouble = {
+    url,
+    held: true,
+    since: now - 3_000_000,
+    reason: 'no_service',
+    failures: 3,
+    ids: [],
+    probeAt: now + 240_000,
+    triedAt: now,
+  };
+  await changeDestination(store.shared, 'sales', () => ({ trouble }));
+  await storeRefusals(store.shared, [
+    {
+      type: 'contact',
+      code: 'ORIGIN_NOT_ALLOWED',
+      origin: 'https://www.example.com',
+      count: 14,
+      lastAt: now - 600_000,
+    },
+    { type: 'contcat', code: 'FORM_NOT_FOUND', count: 3, lastAt: now - 90_000_000 },
+  ]);
+}
+
+test.skipIf(!chromiumPath).each(LOOKS)(
+  'axe-core finds no violation and nothing overflows, %s and %i pixels wide',
+  async (colorScheme, width) => {
+    const world = await setUp('sqlite', (slack) => ({
+      destinations: { support: { url: slack.url('support') }, sales: { url: slack.url('sales') } },
+      types: VARIED_TYPES,
+      relay: { url: 'https://forms.example.com' },
+    }));
+    const inbox = await hostInbox(world, { postman: { problem: () => undefined } });
+    const page = await newPage({
+      colorScheme,
+      viewport: { width, height: 800 },
+      timezoneId: 'Europe/Lisbon',
+      locale: 'en-GB',
+    });
+    const complaints = [];
+    page.on('dialog', (dialog) => complaints.push(dialog.message()));
+    page.on('console', (line) => /Content Security/.test(line.text()) && complaints.push(line.text()));
+
+    async function inspect(name, path) {
+      if (path !== undefined) await page.goto(`${inbox.url}/inbox${path}`);
+      await page.waitForLoadState();
+      const folder = process.env.SCREENSHOTS;
+      const fullPage = !(await page.locator('.row').count());
+      if (folder)
+        await page.screenshot({ path: `${folder}/inbox-${name}-${colorScheme}-${width}.png`, fullPage });
+      const { violations } = await page.evaluate(`${axe.source}; axe.run()`);
+      expect.soft(violations.map(({ id, nodes }) => `${name}: ${id} ${nodes[0].html}`)).toEqual([]);
+      expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(width);
+    }
+
+    await inspect('signed-out', '');
+    await page.goto(await inbox.link());
+    await inspect('sign-in');
+    await page.getByRole('button', { name: 'Sign in' }).click();
+    await page.getByText('No messages yet').waitFor();
+    await inspect('empty');
+
+    await insertAll(world, variedMessages(320));
+    await inspect('list', '');
+    await inspect('message', '/messages/varied-1');
+    await inspect('held', '/messages/varied-3');
+    await inspect('no-match', '?state=spam&q=zebra');
+    await inspect('missing', '/messages/none');
+
+    await makeTrouble(world);
+    await insertAll(world, [messageWith('failed', AWKWARD)]);
+    await inspect('awkward', '/messages/awkward');
+    await inspect('overview', '/overview');
+    await page.goto(`${inbox.url}/inbox?state=failed&type=contact&done=2-revived`);
+    for (const box of (await page.locator('.row input').all()).slice(0, 2)) await box.check();
+    await inspect('selected');
+    await page.getByRole('button', { name: 'Delete' }).click();
+    await page.getByText('Delete 2 messages?').waitFor();
+    await inspect('delete');
+    expect(complaints).toEqual([]);
+  },
+);

@@ -1,0 +1,96 @@
+// The inbox under `hookpost inbox`, `serve` and `dev`, and the links that lead to it.
+import { readdirSync } from 'node:fs';
+import { get } from 'node:http';
+import { expect, test } from 'vitest';
+import { request, signIn } from '../support/inbox.js';
+import { BIN, launch } from '../support/process.js';
+import { post } from '../support/relay.js';
+import { setUpSpam } from '../support/spam.js';
+import { onBothQueues, setUp, tempFolder } from '../support/world.js';
+
+const LINK = /http\S+\/inbox\/sign-in\?token=[\w-]+(?=\n)/;
+
+const statusAs = (host, url) =>
+  new Promise((resolve, reject) =>
+    get(url, { headers: { host } }, (reply) => resolve(reply.destroy().statusCode)).on('error', reject),
+  );
+
+onBothQueues('hookpost inbox', (kind) => {
+  test('serves the queue on loopback, to no other host name, and delivers nothing', async () => {
+    const world = await setUp(kind, {}, { HOST: '0.0.0.0' });
+    const id = await world.send('Hi');
+    const running = world.start(['inbox', '--port', '0']);
+    const link = await running.says(LINK);
+    const { origin, port, hostname } = new URL(link);
+    expect(hostname).toBe('127.0.0.1');
+    const hosts = ['evil.example', `localhost.evil.example:${port}`, `localhost:${port}`];
+    expect(await Promise.all(hosts.map((host) => statusAs(host, link)))).toEqual([403, 403, 200]);
+    expect(await (await signIn(link)).ids()).toEqual([id]);
+    expect((await request(`${origin}/`)).headers.get('location')).toBe('/inbox');
+    expect([(await running.stop()).status, world.slack.posts]).toEqual([0, []]);
+  });
+});
+
+test('`serve` hosts it under the path of relay.url, for a link from `inbox --url`, and logs no token', async () => {
+  const types = { inbox: { fields: { message: { kind: 'text' } } } };
+  const world = await setUp(
+    'sqlite',
+    { types, relay: { url: 'https://example.com/forms' } },
+    { HOOKPOST_LOG: 'debug' },
+  );
+  const [first, second] = await Promise.all([world.serve(), world.serve('--no-postman')]);
+  const { stdout: link } = await world.cli('inbox', '--url', 'https://example.com/forms/');
+  expect(link).toMatch(/^https:\/\/example\.com\/forms\/inbox\/sign-in\?token=[\w-]+\n$/);
+  const owner = await signIn(link, { server: first.url });
+  const { json } = await post(`${first.url}/f/inbox`, { message: 'A type may be named so' });
+  const page = await request(`${second.url}/forms/inbox`, { cookie: owner.cookie });
+  expect([page.ids, page.html]).toEqual([[json.id], expect.stringContaining('href="/forms/inbox/overview"')]);
+  expect(await statusAs('example.com', `${first.url}/inbox`)).toBe(401);
+  const paused = await owner.post('/destinations/support/pause', [], { origin: 'https://example.com' });
+  expect(paused.headers.get('location')).toBe('/forms/inbox/overview');
+  expect((await first.stop()).stderr).not.toMatch(/[\da-f]{32}-\d+/);
+});
+
+test('`dev` prints a link, reports its own postman, and shows a foreign host no message', async () => {
+  const world = await setUp('sqlite');
+  const link = await world.start(['dev', '--port', '0']).says(LINK);
+  const { origin } = new URL(link);
+  const paths = ['/', '/preview', '/inbox', '/inbox/overview', '/hookpost.js'];
+  expect(await Promise.all(paths.map((path) => statusAs('evil.example', origin + path)))).toEqual([
+    403, 403, 403, 403, 200,
+  ]);
+  expect((await request(`${origin}/inbox`)).status).toBe(401);
+  const { text } = await (await signIn(link)).get('/overview');
+  expect([text.includes('The postman Running'), text.includes('No postman')]).toEqual([true, false]);
+});
+
+test('`inbox` names a mistake, and makes no queue where there is no project', async () => {
+  const cwd = tempFolder();
+  const run = (...args) => launch([process.execPath, BIN, 'inbox', ...args], { cwd }).done;
+  const mistakes = [
+    [['--url', 'example.com'], 'must be an address'],
+    [['--sign-out', '--port', '1'], 'only one of'],
+    [['--url', 'https://example.com'], 'no Hookpost project'],
+  ];
+  for (const [args, words] of mistakes)
+    expect(await run(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(words) });
+  expect(readdirSync(cwd)).toEqual([]);
+});
+
+test('with relay.url, an alert and a notice of held spam link to their view', async () => {
+  const world = await setUpSpam('sqlite', { block: ['casino'] }, (slack) => ({
+    destinations: {
+      support: { url: slack.url('support'), rate: 0 },
+      ops: { url: slack.url('ops'), rate: 0 },
+    },
+    types: { contact: { to: ['support'], fields: { message: { kind: 'text' } } } },
+    postman: { alertTo: 'ops' },
+    relay: { url: 'https://forms.example.com' },
+  }));
+  world.slack.reply = ({ hook }) => hook === 'support' && { status: 400, body: 'invalid_payload' };
+  await world.fates('Hi', 'A casino');
+  await world.runOnce();
+  const said = world.slack.posts.map(({ raw }) => raw).join();
+  for (const view of ['failed', 'spam'])
+    expect(said).toContain(`"url":"https://forms.example.com/inbox?state=${view}"`);
+});
