@@ -8,7 +8,8 @@ export function isForInbox(request: Request, { relay }: Config): boolean {
   if (!request.url.includes('/inbox')) return false;
   const path = `${new URL(request.url).pathname}/`.replace(/\/+/g, '/');
   const mounted = relay.url ? new URL(relay.url).pathname.replace(/\/$/, '') : '';
-  return path.startsWith('/inbox/') || path.startsWith(`${mounted}/inbox/`);
+  const inRelay = path.startsWith(`${mounted}/`) ? path.slice(mounted.length) : path;
+  return inRelay.startsWith('/inbox/');
 }
 
 /** Any site can point a name of its own at 127.0.0.1, and would then count as this server's own page. */

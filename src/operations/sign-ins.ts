@@ -51,9 +51,9 @@ export class SignIns {
     return this.#key;
   }
 
-  /** `url` is the address of the server, to which `/inbox` is added unless it ends so. */
+  /** `url` is the address of the server, to which `/inbox` is added. */
   async createLink(url: string, who: Omit<Click, 'at'> = { by: OWNER }): Promise<string> {
-    const inbox = `${url.replace(/(\/inbox)?\/*$/, '')}/inbox`;
+    const inbox = `${new URL(url).href.replace(/\/+$/, '')}/inbox`;
     let token = '';
     await this.#change((passes) => {
       token = issue(passes, 'link', { by: who.by, name: who.name, url: inbox });

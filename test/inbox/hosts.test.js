@@ -51,6 +51,16 @@ test('`serve` hosts it under the path of relay.url, for a link from `inbox --url
   expect((await first.stop()).stderr).not.toMatch(/[\da-f]{32}-\d+/);
 });
 
+test('a relay whose own path is /inbox keeps its forms', async () => {
+  const world = await setUp('sqlite', { relay: { url: 'https://example.com/inbox' } });
+  const { url } = await world.serve();
+  expect((await post(`${url}/inbox/f/contact`, { message: 'Hi' })).status).toBe(202);
+  for (const given of ['https://example.com/inbox', 'https://example.com/inbox/inbox']) {
+    const { stdout: link } = await world.cli('inbox', '--url', given);
+    expect((await request(link.replace('https://example.com', url))).status).toBe(200);
+  }
+});
+
 test('`dev` prints a link, reports its own postman, and shows a foreign host no message', async () => {
   const world = await setUp('sqlite');
   const link = await world.start(['dev', '--port', '0']).says(LINK);

@@ -34,7 +34,9 @@ export async function run(invocation: Invocation<{ port?: string; url?: string; 
     const signIns = new SignIns(config, queue.store.shared);
     if (signOut) return print(`Signed ${plural(await signIns.signAllOut(), 'browser')} out.`);
     if (!address) return serve(config, queue, asked);
-    print(await signIns.createLink(address));
+    // People also paste the address of the inbox itself.
+    const server = address === config.relay.url ? address : address.replace(/(?<!\/)\/inbox$/, '');
+    print(await signIns.createLink(server));
     note(ADVICE);
   });
 }
