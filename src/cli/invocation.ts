@@ -12,10 +12,10 @@ export interface Invocation<Options = object> {
 
 /** The project's settings. It says where they are if that is not here, and what is amiss with them. */
 export async function configOf(invocation: Invocation): Promise<Config> {
-  return (await projectOf(invocation)).config;
+  return (await announcedProject(invocation)).config;
 }
 
-export async function projectOf({ options }: Invocation): Promise<Project> {
+async function announcedProject({ options }: Invocation): Promise<Project> {
   const project = await loadProject(options.config);
   if (project.movedTo) note(`Using the project in ${project.movedTo}.`);
   for (const warning of project.config.warnings) note(`Warning: ${warning}`);
@@ -52,7 +52,7 @@ export async function withStore<Result>(
   invocation: Invocation,
   work: (store: Store, config: Config) => Promise<Result>,
 ): Promise<Result> {
-  const { config, isMissing } = await projectOf(invocation);
+  const { config, isMissing } = await announcedProject(invocation);
   for (const warning of await wrongQueueWarning(config)) note(`Warning: ${warning}`);
   if (!lacksQueue(config)) return withQueue(config, ({ store }) => work(store, config));
   note(`${isMissing ? `${NO_PROJECT} ` : ''}There is no queue at ${config.env.database} yet.`);

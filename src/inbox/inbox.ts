@@ -61,8 +61,9 @@ export function createInbox({ config, queue: { store }, postman, log: given }: I
   const log = logFrom(given, config.env.logLevel);
   const signIns = new SignIns(config, store.shared);
   const closing = new AbortController();
+  const indexing = keepIndex(store, closing.signal);
   // With the key at hand before the first request, not even that one costs a read if it is forged.
-  const background = Promise.allSettled([signIns.key(), keepIndex(store, closing.signal)]);
+  signIns.key().catch(() => {});
 
   const app = new Hono<InboxEnv>({ getPath: pathInInbox })
     .use(HEADERS, async (c, next) => {
@@ -94,7 +95,7 @@ export function createInbox({ config, queue: { store }, postman, log: given }: I
     signInLink: (url) => signIns.createLink(url),
     async close() {
       closing.abort();
-      await background;
+      await indexing;
     },
   };
 }

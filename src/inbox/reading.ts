@@ -19,7 +19,7 @@ import { parseQuery, searchOf } from './query.js';
 
 const PAGE = 50;
 /** Of the messages that one page looks through, where each is billed. */
-const MOST_READ = 300;
+const MOST_READ = 350;
 const DAYS_CHARTED = 30;
 
 interface Parts {

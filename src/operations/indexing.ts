@@ -26,7 +26,7 @@ export async function keepIndex(store: Store, signal: AbortSignal): Promise<void
     await sleep(pause, undefined, { signal, ref: false }).catch(() => {});
     if (signal.aborted) return;
     const isBusy = performance.eventLoopUtilization(before).utilization > BUSY;
-    const done = await store.updateIndex().catch(() => 0);
-    pause = done && !isBusy ? 2 * GAP_MS : SECOND;
+    const done = !isBusy && (await store.updateIndex().catch(() => 0));
+    pause = done ? 2 * GAP_MS : SECOND;
   }
 }

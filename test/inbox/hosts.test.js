@@ -74,13 +74,13 @@ test('`dev` prints a link, reports its own postman, and shows a foreign host no 
   expect([text.includes('The postman Running'), text.includes('No postman')]).toEqual([true, false]);
 });
 
-test('`inbox` names a mistake, and makes no queue where there is no project', async () => {
+test('`inbox` names a mistake, and makes no link for a queue that is not here', async () => {
   const cwd = tempFolder();
   const run = (...args) => launch([process.execPath, BIN, 'inbox', ...args], { cwd }).done;
   const mistakes = [
     [['--url', 'example.com'], 'must be an address'],
     [['--sign-out', '--port', '1'], 'only one of'],
-    [['--url', 'https://example.com'], 'no Hookpost project'],
+    [['--url', 'https://example.com'], 'There is no queue at'],
   ];
   for (const [args, words] of mistakes)
     expect(await run(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(words) });

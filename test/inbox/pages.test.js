@@ -263,7 +263,7 @@ describe('on either queue', () => {
   });
 
   test('a bad address names its mistake, and an empty inbox says how to send a message', async () => {
-    const { owner } = await setUpInbox('sqlite');
+    const { owner, cli } = await setUpInbox('sqlite');
     const mistakes = {
       '?state=new': 'There is no view',
       '?from=2026-02-30': 'is not a date',
@@ -273,7 +273,10 @@ describe('on either queue', () => {
       expect(await owner.get(query)).toMatchObject({ status: 400, text: expect.stringContaining(words) });
     expect((await owner.post('/zone', [['zone', 'Mars/Olympus']])).status).toBe(400);
     expect((await owner.act('explode', 'm')).status).toBe(400);
-    expect((await owner.get()).text).toMatch(/No messages yet.*doctor --as-visitor.*\/f\/contact/);
+    const { text, html } = await owner.get();
+    expect(text).toMatch(/No messages yet.*\/f\/contact/);
+    const { stdout: id } = await cli(.../<pre>npx hookpost (.*?)</.exec(html)[1].split(' '));
+    expect(await owner.ids()).toEqual([id.trim()]);
   });
 
   test('a mark teaches the learner, which forgets a deleted message and is left alone otherwise', async () => {

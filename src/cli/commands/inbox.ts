@@ -2,13 +2,12 @@ import type { Config } from '../../config/config.js';
 import { createInbox } from '../../inbox/inbox.js';
 import { SignIns } from '../../operations/sign-ins.js';
 import type { Queue } from '../../queue/queue.js';
-import { HookpostError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import { mistake, publicUrl, wholeNumber } from '../arguments.js';
 import { isForInbox, LOOPBACK, refuseForeignHost } from '../inbox-hosting.js';
-import { type Invocation, projectOf, stopSignal, withQueue } from '../invocation.js';
+import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
 import { listenPreferring } from '../listen.js';
-import { lacksQueue, NO_PROJECT } from '../project/load.js';
+import { lacksQueue } from '../project/load.js';
 import { note, print } from '../terminal.js';
 
 /** Beside the port of `serve`, and always the same, so that a bookmark keeps working. */
@@ -23,12 +22,13 @@ export async function run(invocation: Invocation<{ port?: string; url?: string; 
   const address = url === undefined ? undefined : publicUrl(url);
   const asked = port === undefined ? undefined : wholeNumber('--port', port, 0, 65_535);
 
-  const { config, isMissing } = await projectOf(invocation);
-  if (isMissing && lacksQueue(config))
-    throw new HookpostError(
-      'NOT_FOUND',
-      `${NO_PROJECT} Run this where the queue is, or try \`hookpost dev\`.`,
-    );
+  const config = await configOf(invocation);
+  if (lacksQueue(config)) {
+    const problem = `There is no queue at ${config.env.database}`;
+    if (address || signOut)
+      throw mistake(`${problem}. Run this where \`hookpost serve\` runs, once it has started.`);
+    note(`${problem} yet, so one is created.`);
+  }
 
   return withQueue(config, async (queue) => {
     const signIns = new SignIns(config, queue.store.shared);

@@ -1,6 +1,8 @@
 // A list with nothing in it says why, and a new inbox says how to fill it.
 import { html } from 'hono/html';
-import { isBilled, openTypes } from '../../config/config.js';
+import { type Config, isBilled, openTypes } from '../../config/config.js';
+import { KINDS } from '../../messages/kinds/index.js';
+import type { MessageType } from '../../messages/type.js';
 import type { Page } from '../../operations/find.js';
 import type { Html } from '../../support/page.js';
 import { listPath } from '../paths.js';
@@ -43,16 +45,24 @@ function empty(symbol: Icon, title: string, content: Html): Html {
 }
 
 function firstMessage({ config }: Frame): Html {
-  const [type] = openTypes(config);
-  if (!type) {
-    const command = `npx hookpost send ${[...config.types.keys()][0]} --file message.json`;
-    return html`<p>Send the first one from your project's folder:</p><pre>${command}</pre>`;
-  }
-  const hasNoBackEnd = isBilled(config) && !config.relay.url;
-  const form = hasNoBackEnd
-    ? html`<p>Or publish the form and the script that <code>hookpost init</code> put in <code>public/</code>.</p>`
-    : html`<p>Or point a form of yours at the relay:</p>
-<pre>${`<form method="post"\n  action="${config.relay.url ?? 'https://YOUR-RELAY'}/f/${type.name}">`}</pre>`;
-  return html`<p>Send the first one from your project's folder, the way that a visitor does:</p>
-<pre>npx hookpost doctor --as-visitor</pre>${form}`;
+  const [open] = openTypes(config);
+  const type = open ?? [...config.types.values()][0];
+  return html`<p>Send the first one from your project's folder:</p>
+${type && html`<pre>${sendCommand(type)}</pre>`}${open && byForm(config, open)}`;
+}
+
+function sendCommand({ name, fields }: MessageType): string {
+  const required = fields.filter((field) => field.required);
+  const options = (required.length ? required : fields.slice(-1)).map((field) => {
+    const option = `${field.name}=${KINDS[field.kind].samples(field, 'Hello').valid[0]}`;
+    return `--field ${/^[\w=@.:/-]+$/.test(option) ? option : JSON.stringify(option)}`;
+  });
+  return `npx hookpost send ${name} ${options.join(' ') || '--file message.json'}`;
+}
+
+function byForm(config: Config, type: MessageType): Html {
+  if (isBilled(config) && !config.relay.url)
+    return html`<p>Or publish the form and the script that <code>hookpost init</code> put in <code>public/</code>.</p>`;
+  const action = `${config.relay.url ?? 'https://YOUR-RELAY'}/f/${type.name}`;
+  return html`<p>Or point a form of yours at the relay:</p><pre>${`<form method="post"\n  action="${action}">`}</pre>`;
 }

@@ -94,6 +94,7 @@ export async function undatedUnread(
   if (all <= withTime) return found;
   for await (const page of connection.pages(unread)) {
     found.push(...page.map(fromDocument).filter(({ version }) => !(version as Version).dated));
+    if (found.length >= all - withTime) break;
   }
   return found;
 }
