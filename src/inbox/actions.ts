@@ -12,7 +12,7 @@ import { HookpostError } from '../support/errors.js';
 import type { InboxEnv } from './context.js';
 import { outcomeParameter } from './outcome.js';
 import { deletionPage } from './pages/deletion.js';
-import { listPath, messagePath } from './paths.js';
+import { listPath, messagePath, withParameter } from './paths.js';
 import { parseQuery } from './query.js';
 
 const MOST_SELECTED = 200;
@@ -42,7 +42,7 @@ export function actionRoutes(config: Config, store: Store) {
       if (action === 'delete' && id)
         return c.html(deletionPage(config, reader, await findOwnMessages(store, ids), query, back));
       const done = id ? await act(c, action, ids) : [];
-      return c.redirect(`${back}${back.includes('?') ? '&' : '?'}done=${outcomeParameter(done)}`, 303);
+      return c.redirect(withParameter(back, 'done', outcomeParameter(done)), 303);
     })
     .post('/destinations/:name/pause', async (c) => {
       await pauseDestination(config, store, c.req.param('name'), c.var.reader.pass.by);

@@ -9,3 +9,7 @@ export function listPath({ base }: Reader, query: ListQuery): string {
 export function messagePath({ base }: Reader, id: string, query: ListQuery = { view: 'all' }): string {
   return `${base}/messages/${encodeURIComponent(id)}${queryString(query)}`;
 }
+
+export function withParameter(path: string, name: string, value: string): string {
+  return `${path}${path.includes('?') ? '&' : '?'}${name}=${encodeURIComponent(value)}`;
+}

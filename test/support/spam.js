@@ -1,3 +1,4 @@
+import { explainEach } from '../../src/operations/effects.ts';
 import { markMessages } from '../../src/operations/mark.ts';
 import { createClient } from '../../src/relay/browser/index.ts';
 import { setUpRelay } from './relay.js';
@@ -20,7 +21,11 @@ export async function setUpSpam(kind, spam, more = {}, env = {}) {
       const client = createClient({ projectId: world.env.FIREBASE_PROJECT_ID, apiKey: 'k', emulators });
       return (await client.send(type, { message, ...fields })).id;
     },
-    mark: (as, ...ids) => markMessages(world.config, world.store, as, ids, { by: 'cli', at: Date.now() }),
+    /** Gives the lines that `hookpost mark` prints. */
+    mark: async (as, ...ids) =>
+      explainEach(
+        await markMessages(world.config, world.store, as, ids, { by: 'cli', at: Date.now() }),
+      ).split('\n'),
     /** What becomes of each text in one run: `delivered`, or the check that holds it. */
     async fates(...texts) {
       const ids = await world.writeAll(texts);

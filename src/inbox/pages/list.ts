@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import type { Page } from '../../operations/find.js';
 import type { Html } from '../../support/page.js';
-import { listPath } from '../paths.js';
+import { listPath, withParameter } from '../paths.js';
 import { isFiltered, type ListQuery, queryString, type View } from '../query.js';
 import { emptyList } from './empty.js';
 import { icon } from './icons.js';
@@ -53,7 +53,7 @@ ${isFiltered(query) && html`<a class="button quiet" href="${listPath(reader, { v
 
 function rows(frame: Frame, query: ListQuery, { messages }: Page, allSelected: boolean): Html {
   const here = listPath(frame.reader, query);
-  const selectAll = `${here}${here.includes('?') ? '&' : '?'}select=all`;
+  const selectAll = withParameter(here, 'select', 'all');
   const labelOf = (action: Action) =>
     query.view === 'spam' && action === 'spam' ? 'Confirm spam' : undefined;
   // Enter on a checkbox presses a form's first button, which is why that one is disabled.

@@ -26,7 +26,7 @@ export function mayHaveWords(words: readonly string[]): Condition {
 /** The rows that may have the words; undefined if those are many, or the index cannot tell. */
 export async function fewMatches(db: Connection, words: readonly string[]): Promise<number[] | undefined> {
   // These come first, so that a message that is indexed meanwhile is found twice rather than never.
-  const found = await seqsOf(db, 'SELECT seq FROM to_index LIMIT ?', FEW + 1);
+  const found = await unindexed(db);
   const query = found.length > FEW ? undefined : await queryFor(db, words.map(storable));
   if (query === undefined) return undefined;
 
@@ -42,7 +42,13 @@ export async function fewMatches(db: Connection, words: readonly string[]): Prom
     found.push(...(await seqsOf(db, sql, query, end - STRETCH, end, ...hasWords.values)));
     if (found.length > FEW) return undefined;
   }
-  return found;
+  // Another process may have had the index start over meanwhile.
+  const late = await unindexed(db);
+  return late.length > FEW ? undefined : [...found, ...late];
+}
+
+function unindexed(db: Connection): Promise<number[]> {
+  return seqsOf(db, 'SELECT seq FROM to_index LIMIT ?', FEW + 1);
 }
 
 /** One JSON text crosses from SQLite far more quickly than thousands of rows. */
