@@ -57,7 +57,8 @@ const STATUSES: Partial<Record<HookpostError['code'], 400 | 404 | 409>> = {
   QUEUE_INCOMPATIBLE: 409,
 };
 
-export function createInbox({ config, queue: { store }, postman, log: given }: InboxOptions): Inbox {
+export function createInbox({ config, queue, postman, log: given }: InboxOptions): Inbox {
+  const { store } = queue;
   const log = logFrom(given, config.env.logLevel);
   const signIns = new SignIns(config, store.shared);
   const closing = new AbortController();
