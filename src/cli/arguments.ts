@@ -1,10 +1,6 @@
 import { parseDuration } from '../support/duration.js';
-import { HookpostError } from '../support/errors.js';
+import { mistake } from '../support/errors.js';
 import { isHttpUrl } from '../support/url.js';
-
-export function mistake(message: string): HookpostError {
-  return new HookpostError('INVALID_ARGUMENT', message);
-}
 
 export function oneOf<Choice extends string>(
   flag: string,

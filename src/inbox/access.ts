@@ -4,7 +4,7 @@ import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
 import type { Config } from '../config/config.js';
 import { LASTS, type Pass, type SignIns } from '../operations/sign-ins.js';
 import { SECOND } from '../support/duration.js';
-import { HookpostError } from '../support/errors.js';
+import { mistake } from '../support/errors.js';
 import { fingerprint, safeEqual } from '../support/hash.js';
 import { isOwnOrigin, originOf } from '../support/origin.js';
 import { readRequestBody } from '../support/request-body.js';
@@ -69,7 +69,7 @@ export function accessRoutes(config: Config, signIns: SignIns) {
       .post('/zone', (c) => {
         const { pass, base } = c.var.reader;
         if (rememberZone(c, pass, c.var.form.get('zone'))) return c.redirect(`${base}/overview`, 303);
-        throw new HookpostError('INVALID_ARGUMENT', 'This server does not know that time zone.');
+        throw mistake('This server does not know that time zone.');
       })
       .post('/sign-out', async (c) => {
         const { pass, base } = c.var.reader;

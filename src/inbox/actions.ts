@@ -6,9 +6,9 @@ import { findOwnMessages } from '../operations/find.js';
 import { MARKINGS, markMessages } from '../operations/mark.js';
 import { pauseDestination, resumeDestination } from '../operations/pause.js';
 import { deleteMessages } from '../operations/purge.js';
-import { retryUnlessSpam } from '../operations/retry.js';
+import { retryMessages } from '../operations/retry.js';
 import type { Store } from '../queue/store.js';
-import { HookpostError } from '../support/errors.js';
+import { mistake } from '../support/errors.js';
 import type { InboxEnv } from './context.js';
 import { outcomeParameter } from './outcome.js';
 import { deletionPage } from './pages/deletion.js';
@@ -23,17 +23,16 @@ export function actionRoutes(config: Config, store: Store) {
     const click = { by, name, at: Date.now() };
     const marking = MARKINGS.find((each) => each === action);
     if (marking) return markMessages(config, store, marking, ids, click);
-    if (action === 'retry') return retryUnlessSpam(config, store, ids, click);
+    if (action === 'retry') return retryMessages(config, store, ids, { click, keepSpam: true });
     if (action === 'delete-for-good') return deleteMessages(store, ids);
-    throw new HookpostError('INVALID_ARGUMENT', 'The form named no action that the inbox has.');
+    throw mistake('The form named no action that the inbox has.');
   }
 
   return new Hono<InboxEnv>()
     .post('/messages', async (c) => {
       const { form, reader } = c.var;
       const [action, ids] = [form.get('action'), [...new Set(form.getAll('id'))]];
-      if (ids.length > MOST_SELECTED)
-        throw new HookpostError('INVALID_ARGUMENT', `Select at most ${MOST_SELECTED} messages at a time.`);
+      if (ids.length > MOST_SELECTED) throw mistake(`Select at most ${MOST_SELECTED} messages at a time.`);
       const query = parseQuery(new URLSearchParams(form.get('list') ?? ''));
       const [id] = ids;
       const staysOnMessage = id && form.has('opened') && action !== 'delete-for-good';

@@ -1,6 +1,5 @@
 import { Hono } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
-import { getPath } from 'hono/utils/url';
 import type { Config } from '../config/config.js';
 import { keepIndex } from '../operations/indexing.js';
 import type { Monitored } from '../operations/monitor.js';
@@ -8,6 +7,7 @@ import { SignIns } from '../operations/sign-ins.js';
 import type { Queue } from '../queue/queue.js';
 import { HookpostError, safeReason } from '../support/errors.js';
 import { type Log, logFrom } from '../support/log.js';
+import { tidyPath } from '../support/request-path.js';
 import { accessRoutes } from './access.js';
 import { actionRoutes } from './actions.js';
 import { SCRIPT } from './assets/script.js';
@@ -101,9 +101,9 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
   };
 }
 
-/** From `/inbox` on, without doubled slashes or one at the end. */
+/** From `/inbox` on. */
 function pathInInbox(request: Request): string {
-  const path = getPath(request).replace(/\/+/g, '/').replace(/\/$/, '');
+  const path = tidyPath(request);
   const start = path.search(/\/inbox(\/|$)/);
   return start < 0 ? '/' : path.slice(start).replace(/^(\/inbox)+(?=\/|$)/, '/inbox');
 }

@@ -2,7 +2,7 @@
 import type { Search } from '../operations/find.js';
 import type { State } from '../queue/message.js';
 import type { Position } from '../queue/store.js';
-import { HookpostError } from '../support/errors.js';
+import { mistake } from '../support/errors.js';
 import { excerpt } from '../support/text.js';
 import { addDays, isDay, type Zone } from '../support/zone.js';
 
@@ -52,10 +52,6 @@ function toPosition(text: string): Position {
   const [, time, id] = /^(-?\d{1,15})_(.+)$/s.exec(text) ?? [];
   if (!id) throw mistake('This address names no page of the list.');
   return { createdAt: Number(time), id };
-}
-
-function mistake(message: string): HookpostError {
-  return new HookpostError('INVALID_ARGUMENT', message);
 }
 
 /** With its `?`, or empty. */

@@ -16,24 +16,23 @@ type Style = keyof typeof STYLES;
 
 export class Times {
   readonly zone: Zone;
+  readonly #today: string;
   readonly #locale: string;
   readonly #formats: Partial<Record<Style, Intl.DateTimeFormat>> = {};
 
   /** Until the browser has named its zone, this machine's serves. The pages are English, and so are their dates. */
   constructor(zone: string | undefined, acceptLanguage = '') {
-    const known = [zone, Intl.DateTimeFormat().resolvedOptions().timeZone].find(
-      (name) => name && isZone(name),
-    );
-    this.zone = new Zone(known ?? 'UTC');
+    this.zone = new Zone(zone && isZone(zone) ? zone : machineZone());
+    this.#today = this.zone.dayOf(Date.now());
     this.#locale = /^en-[A-Z]{2}\b/.exec(acceptLanguage)?.[0] ?? 'en-GB';
   }
 
   /** Leaves out what is the same as today. */
   short(time: number): Html {
-    const [day, today] = [this.zone.dayOf(time), this.zone.dayOf(Date.now())];
+    const day = this.zone.dayOf(time);
     let style: Style = 'earlier';
-    if (day === today) style = 'today';
-    else if (day.slice(0, 4) === today.slice(0, 4)) style = 'thisYear';
+    if (day === this.#today) style = 'today';
+    else if (day.slice(0, 4) === this.#today.slice(0, 4)) style = 'thisYear';
     return html`<time datetime="${iso(time)}" title="${this.#format('full', time)}">${this.#format(style, time)}</time>`;
   }
 
@@ -52,4 +51,9 @@ export class Times {
     });
     return this.#formats[style].format(time);
   }
+}
+
+function machineZone(): string {
+  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+  return timeZone && isZone(timeZone) ? timeZone : 'UTC';
 }

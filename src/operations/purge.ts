@@ -88,19 +88,19 @@ async function* only<Item>(items: AsyncIterable<Item>, keeps: (item: Item) => bo
   for await (const item of items) if (keeps(item)) yield item;
 }
 
-interface LateReply {
+interface ReplyText {
   record: SharedRecord;
   text: string;
 }
 
 /** Answers to Slack that have yet to be posted. One may quote a message, beside its id. */
-async function lateReplies({ shared }: Store): Promise<LateReply[]> {
+async function lateReplies({ shared }: Store): Promise<ReplyText[]> {
   const records = await shared.due(Date.now() + HOUR, 500);
   const replies = records.filter(({ key }) => kindOf(key) === 'reply');
   return replies.map((record) => ({ record, text: JSON.stringify(record.value) }));
 }
 
-async function forgetQuotes({ shared }: Store, replies: LateReply[], messages: Stored[]): Promise<void> {
+async function forgetQuotes({ shared }: Store, replies: ReplyText[], messages: Stored[]): Promise<void> {
   for (const { record, text } of replies)
     if (messages.some(({ id }) => text.includes(id))) await shared.remove(record);
 }

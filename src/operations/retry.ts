@@ -19,40 +19,29 @@ const EFFECTS: Record<State, Effect> = {
   delivered: 'was-delivered',
 };
 
-/** Says what it did with each message. One unknown id, and it changes nothing. */
+/**
+ * Says what it did with each message. One unknown id, and it changes nothing. `keepSpam` is for a selection from a
+ * list, whose spam must not be released by the way.
+ */
 export async function retryMessages(
   config: Config,
   store: Store,
   ids: readonly string[],
-  click?: Click,
+  { click, keepSpam = false }: { click?: Click; keepSpam?: boolean } = {},
 ): Promise<Done[]> {
+  const staysSpam = (message: Stored) => keepSpam && spamMarkOf(message) !== undefined;
   const messages = await findOwnMessages(store, ids);
-  const revived = await changeMessages(store, messages, (message) =>
-    stateOf(message) === 'delivered' ? undefined : revive(config, message, ['pending', 'failed'], click),
-  );
-  await learnFrom(
-    config,
-    store,
-    messages.filter(spamMarkOf).map(({ id }) => id),
-  );
+  const revived = await changeMessages(store, messages, (message) => {
+    if (stateOf(message) === 'delivered' || staysSpam(message)) return undefined;
+    return revive(config, message, ['pending', 'failed'], click);
+  });
+  const released = keepSpam ? [] : messages.filter(spamMarkOf).map(({ id }) => id);
+  await learnFrom(config, store, released);
   await reopen(config, store, new Set(revived.map(({ type }) => type)));
-  return messages.map((message) => ({
-    id: message.id,
-    effect: EFFECTS[message.read ? 'delivered' : stateOf(message)],
-  }));
-}
-
-/** The same for a selection from a list, whose spam must not be released by the way. */
-export async function retryUnlessSpam(
-  config: Config,
-  store: Store,
-  ids: readonly string[],
-  click: Click,
-): Promise<Done[]> {
-  const spam = (await findOwnMessages(store, ids)).filter(spamMarkOf).map(({ id }) => id);
-  const others = ids.filter((id) => !spam.includes(id));
-  const kept = spam.map((id): Done => ({ id, effect: 'stays-spam' }));
-  return [...(await retryMessages(config, store, others, click)), ...kept];
+  return messages.map((message) => {
+    const effect = EFFECTS[message.read ? 'delivered' : stateOf(message)];
+    return { id: message.id, effect: staysSpam(message) ? 'stays-spam' : effect };
+  });
 }
 
 /** Takes a message out of spam, and sends it wherever it has not arrived. */

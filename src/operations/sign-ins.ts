@@ -66,7 +66,8 @@ export class SignIns {
   async find(purpose: Purpose, token: string): Promise<Pass | undefined> {
     if (!(await isGenuine(token, purpose, () => this.key()))) return undefined;
     const passes = current((await this.#shared.get<Partial<Passes>>(RECORD))?.value);
-    const pass = passes[purpose].find(({ hash }) => hash === fingerprint(token));
+    const hash = fingerprint(token);
+    const pass = passes[purpose].find((each) => each.hash === hash);
     if (!pass || pass.by === OWNER || this.#config.slackApp.operators.includes(pass.by)) return pass;
     await this.#end(({ by }) => by === pass.by);
     return undefined;

@@ -53,7 +53,7 @@ export function hookpostCommand(config: Config, store: Store) {
     retry: async ([id], click) =>
       id.toLowerCase() === 'all'
         ? `Revived ${plural(await retryFailed(config, store, { click }), 'failed message')}.`
-        : explainEach(await retryMessages(config, store, [id], click)),
+        : explainEach(await retryMessages(config, store, [id], { click })),
     async mark([given, id], click) {
       const marking = MARKINGS.find((each) => each === given.toLowerCase());
       if (!marking) throw new UsageError(`The mark must be one of ${MARKINGS.join(', ')}.`);

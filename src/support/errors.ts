@@ -23,6 +23,11 @@ export class HookpostError extends Error {
   }
 }
 
+/** The user's mistake in a command, an address or a form. */
+export function mistake(message: string): HookpostError {
+  return new HookpostError('INVALID_ARGUMENT', message);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,6 +1,6 @@
 import { parseDuration } from '../../support/duration.js';
+import { mistake } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
-import { mistake } from '../arguments.js';
 import { examine } from '../doctor/examine.js';
 import type { VisitorOptions } from '../doctor/visitor/walk.js';
 import type { Invocation } from '../invocation.js';

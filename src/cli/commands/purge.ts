@@ -1,7 +1,8 @@
 import { purgeMessages } from '../../operations/purge.js';
 import { iso } from '../../operations/view.js';
+import { mistake } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
-import { mistake, pointInTime } from '../arguments.js';
+import { pointInTime } from '../arguments.js';
 import { indexWithProgress } from '../indexing.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { ask, canAsk, print, shortTime, withProgress } from '../terminal.js';

@@ -1,7 +1,7 @@
 import { relearn } from '../../operations/lessons.js';
 import { type Label, labelled } from '../../spam/examples.js';
 import { FEWEST_TO_GUESS } from '../../spam/fit.js';
-import { mistake } from '../arguments.js';
+import { mistake } from '../../support/errors.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { print } from '../terminal.js';
 

@@ -1,10 +1,10 @@
 import type { Entry } from '../../messages/values.js';
 import { sendMessage } from '../../operations/send.js';
 import { decodeText, guessWarning, SAVE_AS_UTF8, unreadableLine } from '../../support/encoding.js';
+import { mistake } from '../../support/errors.js';
 import { isRecord } from '../../support/json.js';
 import { formatBytes, MAX_BYTES, MAX_NAMES, readUpTo } from '../../support/limits.js';
 import { excerpt } from '../../support/text.js';
-import { mistake } from '../arguments.js';
 import { bytesOf, nameOf } from '../input.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { lacksQueue } from '../project/load.js';

@@ -2,8 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../support/errors.js';
-import { mistake } from '../arguments.js';
+import { messageOf, mistake } from '../../support/errors.js';
 
 export interface Running {
   /** `HOST:PORT` */

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import type { Environment } from '../../config/environment.js';
-import { mistake } from '../arguments.js';
+import { mistake } from '../../support/errors.js';
 import { freePort, type Running, startServer } from './child.js';
 import { DEMO_PROJECT } from './settings.js';
 

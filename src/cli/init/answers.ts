@@ -1,10 +1,10 @@
 // What `init` asks, and how it checks each answer.
 import { isIP } from 'node:net';
 import { kindAt } from '../../destinations/index.js';
-import { messageOf } from '../../support/errors.js';
+import { messageOf, mistake } from '../../support/errors.js';
 import { excerpt } from '../../support/text.js';
 import { isLoopback } from '../../support/url.js';
-import { mistake, oneOf, publicUrl } from '../arguments.js';
+import { oneOf, publicUrl } from '../arguments.js';
 import { isMixedContent } from '../doctor/origins.js';
 import { isPlaceholder } from '../project/pages.js';
 import { ask, canAsk, note } from '../terminal.js';

@@ -1,8 +1,7 @@
 import { html } from 'hono/html';
 import type { Config } from '../../config/config.js';
 import { gistOf, toCard } from '../../messages/card.js';
-import type { Stored } from '../../queue/message.js';
-import { stateOf } from '../../queue/message.js';
+import { type Stored, stateOf } from '../../queue/message.js';
 import type { Html } from '../../support/page.js';
 import { plural } from '../../support/text.js';
 import type { Reader } from '../context.js';

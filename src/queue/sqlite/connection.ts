@@ -111,7 +111,7 @@ export class Connection {
 
   emptyLog(): Promise<void> {
     return this.read(() => {
-      const [[busy] = []] = this.rows<[number]>('PRAGMA wal_checkpoint(TRUNCATE)');
+      const busy = this.value('PRAGMA wal_checkpoint(TRUNCATE)');
       if (busy) throw Object.assign(new Error('A reader keeps the log in use.'), { code: 'SQLITE_BUSY' });
     });
   }

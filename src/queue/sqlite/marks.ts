@@ -2,7 +2,7 @@
 import { CHECKS, type Check, judgementOf } from '../marks.js';
 import type { Stored } from '../message.js';
 import type { Connection } from './connection.js';
-import { COLUMNS, fromRow, type Row } from './rows.js';
+import { COLUMNS, fromRow, lastSeq, type Row } from './rows.js';
 
 const MARKED_BY = "CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.mark.by') END";
 
@@ -18,7 +18,7 @@ export async function countHeld(db: Connection): Promise<Record<Check, number>> 
 export async function* judged(db: Connection): AsyncIterable<Stored> {
   const sql = `SELECT ${COLUMNS} FROM messages WHERE seq > ? AND seq <= ? AND (instr(hookpost, '"released":')
     OR (+state = 'spam' AND ${MARKED_BY} NOT IN (SELECT value FROM json_each(?)))) ORDER BY seq DESC`;
-  const [[last = 0] = []] = await db.read(() => db.rows<[number]>('SELECT max(seq) FROM messages'));
+  const last = await lastSeq(db, 'messages');
   for (let end = last; end > 0; end -= STRETCH) {
     const rows = await db.readInTurn(() => db.rows<Row>(sql, end - STRETCH, end, JSON.stringify(CHECKS)));
     yield* rows.map(fromRow).filter(judgementOf);

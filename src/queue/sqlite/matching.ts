@@ -1,6 +1,7 @@
 // Which rows have a search's words. The index knows only which trigrams a text has; the text itself decides.
 import type { Condition, Connection } from './connection.js';
 import { storable } from './indexing.js';
+import { lastSeq } from './rows.js';
 import { queryFor } from './trigrams.js';
 
 /** With more matches than this, going through the list finds a page of them sooner. */
@@ -34,11 +35,8 @@ export async function fewMatches(db: Connection, words: readonly string[]): Prom
   const sql = `SELECT seq FROM search CROSS JOIN texts ON seq = search.rowid
     WHERE search MATCH ? AND search.rowid > CAST(? AS INTEGER) AND search.rowid <= CAST(? AS INTEGER)
       AND ${hasWords.sql} LIMIT ${FEW + 1}`;
-  const [first = 0, last = 0] = await seqsOf(
-    db,
-    'SELECT coalesce(min(seq), 0) AS seq FROM texts UNION ALL SELECT coalesce(max(seq), 0) FROM texts',
-  );
-  for (let end = last; end >= first; end -= STRETCH) {
+  const first = (await db.read(() => db.value<number | null>('SELECT min(seq) FROM texts'))) ?? 0;
+  for (let end = await lastSeq(db, 'texts'); end >= first; end -= STRETCH) {
     found.push(...(await seqsOf(db, sql, query, end - STRETCH, end, ...hasWords.values)));
     if (found.length > FEW) return undefined;
   }

@@ -1,6 +1,7 @@
 import { isRecord, parseJson } from '../../support/json.js';
 import { type Content, isNewer, type Message, type Stored, stateOf } from '../message.js';
 import { readTracking } from '../tracking-schema.js';
+import type { Connection } from './connection.js';
 
 export const COLUMNS = 'messages.seq, id, version, read, created_at, messages.due_at, hookpost, content';
 
@@ -57,6 +58,11 @@ export function trackingColumns(message: Message): [string, string, number, numb
     message.dueAt ?? null,
     hookpost ? JSON.stringify(hookpost) : null,
   ];
+}
+
+/** 0 for an empty table. */
+export async function lastSeq(db: Connection, table: 'messages' | 'texts'): Promise<number> {
+  return (await db.read(() => db.value<number | null>(`SELECT max(seq) FROM ${table}`))) ?? 0;
 }
 
 /** Random, so that a record that was deleted and written anew never has its old version. */

@@ -12,8 +12,7 @@ function fromRow<Value>([key, version, dueAt, json]: Row): SharedRecord<Value> {
 }
 
 export function sqliteShared(db: Connection, announce: () => void): SharedStore {
-  const versionAt = (key: string) =>
-    db.rows<[number]>('SELECT version FROM shared WHERE key = ?', key)[0]?.[0];
+  const versionAt = (key: string) => db.value<number>('SELECT version FROM shared WHERE key = ?', key);
 
   return {
     get: <Value>(key: string, known?: SharedRecord<Value>) =>

@@ -24,6 +24,7 @@ import {
   COLUMNS,
   FOREIGN,
   fromRow,
+  lastSeq,
   newStamp,
   type Row,
   trackingColumns,
@@ -162,7 +163,7 @@ class SqliteStore implements Store {
   watch(watcher: Watcher): () => void {
     let seen: number | undefined;
     const poll = () => {
-      const [[version] = []] = this.#db.rows<[number]>('PRAGMA data_version');
+      const version = this.#db.value<number>('PRAGMA data_version');
       if (version !== seen) watcher.changed();
       seen = version;
     };
@@ -188,7 +189,7 @@ class SqliteStore implements Store {
 
   async oldestPending(): Promise<number | undefined> {
     const sql = "SELECT min(created_at) FROM messages WHERE state = 'pending'";
-    return (await this.#db.read(() => this.#db.rows<[number | null]>(sql)))[0]?.[0] ?? undefined;
+    return (await this.#db.read(() => this.#db.value<number | null>(sql))) ?? undefined;
   }
 
   list(filter: Filter, hints?: Hints): AsyncIterable<Stored> {
@@ -242,9 +243,7 @@ class SqliteStore implements Store {
   /** Messages that arrive meanwhile are left to the next reading, so that steady intake cannot prolong this one. */
   async *#pendingOf(plans: readonly string[]): AsyncIterable<Stored[]> {
     if (!plans.length) return;
-    const [[last = 0] = []] = await this.#db.read(() =>
-      this.#db.rows<[number]>('SELECT max(seq) FROM messages'),
-    );
+    const last = await lastSeq(this.#db, 'messages');
     for (const plan of plans)
       yield* this.#pages("state = 'pending' AND plan = ? AND +seq <= ?", [plan, last]);
   }

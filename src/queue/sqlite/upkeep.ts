@@ -45,7 +45,7 @@ export class Upkeep {
   async compact(briefly: boolean): Promise<void> {
     await eraseDeleted(this.#db);
     const sql = 'SELECT page_count * page_size FROM pragma_page_count, pragma_page_size';
-    const [[bytes = 0] = []] = await this.#db.read(() => this.#db.rows<[number]>(sql));
+    const bytes = (await this.#db.read(() => this.#db.value<number>(sql))) ?? 0;
     if (briefly && bytes > SMALL_FILE) return this.#db.emptyLog();
 
     await this.#put(REWRITING, '', Date.now() + LONGEST_REWRITE);

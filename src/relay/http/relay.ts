@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
-import { getPath } from 'hono/utils/url';
 import type { Config } from '../../config/config.js';
 import type { Monitored } from '../../operations/monitor.js';
 import type { Queue } from '../../queue/queue.js';
 import { safeReason } from '../../support/errors.js';
 import { type Log, logFrom } from '../../support/log.js';
+import { tidyPath } from '../../support/request-path.js';
 import { browserScript } from '../browser-script.js';
 import { hookRoute } from './hook.js';
 import { Intake } from './intake.js';
@@ -79,11 +79,4 @@ export function createRelay({ config, queue, postman, basePath = '', log: given 
     fetch: async (request, client) => app.fetch(request, { ip: client?.ip }),
     close: () => refusals.close(),
   };
-}
-
-/** An address that ends in a slash, with `/f/TYPE` added, has two. */
-function tidyPath(request: Request): string {
-  return getPath(request)
-    .replace(/\/+/g, '/')
-    .replace(/(?<=.)\/$/, '');
 }

@@ -1,11 +1,12 @@
 // The test message, and the payloads that tell whether rules match a type.
+
 import { type Config, destinationNamed, openTypes, typeNamed } from '../../../config/config.js';
 import { checkField, type Field } from '../../../messages/fields.js';
 import { KINDS } from '../../../messages/kinds/index.js';
 import { destinationsOf } from '../../../messages/routes.js';
 import type { MessageType } from '../../../messages/type.js';
+import { mistake } from '../../../support/errors.js';
 import { randomToken } from '../../../support/hash.js';
-import { mistake } from '../../arguments.js';
 
 export type Payload = Record<string, unknown>;
 
