@@ -1,6 +1,5 @@
 // The limits on what an owner hands to Hookpost. docs/limits.md lists them, and a test holds it to these.
-const KB = 1024;
-const MB = 1024 * KB;
+import { KB, MB } from './size.js';
 
 export const MAX_BYTES = {
   /** The settings, and every other small file of a project. */
@@ -17,10 +16,6 @@ export const MAX_NAMES = 1000;
 
 /** In a JSON file or line, and in the settings with each alias spelled out. No stored message has as many. */
 export const MAX_VALUES = 500_000;
-
-export function formatBytes(bytes: number): string {
-  return bytes >= MB ? `${bytes / MB} MB` : `${bytes / KB} KB`;
-}
 
 /** All of a stream, or undefined as soon as it has given more than `maxBytes`. */
 export async function readUpTo(

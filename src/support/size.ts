@@ -1,0 +1,18 @@
+export const KB = 1024;
+export const MB = 1024 * KB;
+export const GB = 1024 * MB;
+
+export const SIZE = /^(\d+(?:\.\d+)?) ?([KMGkmg]?)i?[Bb]$/;
+
+/** Bytes in text such as `10MB` or `1.5 GB`. */
+export function parseSize(text: string): number | undefined {
+  const [, count, unit = ''] = SIZE.exec(text.trim()) ?? [];
+  const power = ['', 'K', 'M', 'G'].indexOf(unit.toUpperCase());
+  return count === undefined ? undefined : Math.round(Number(count) * KB ** power);
+}
+
+/** A size in its largest unit, to one decimal, such as `1.2 MB`. */
+export function formatBytes(bytes: number): string {
+  const power = [KB, MB, GB].filter((unit) => bytes >= unit).length;
+  return `${Number((bytes / KB ** power).toFixed(1))} ${['B', 'KB', 'MB', 'GB'][power]}`;
+}
