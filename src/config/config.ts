@@ -1,8 +1,12 @@
+import { tmpdir } from 'node:os';
+import { dirname } from 'node:path';
 import type { Destination } from '../destinations/kind.js';
+import { fileFields } from '../messages/fields.js';
 import { destinationsOf } from '../messages/routes.js';
 import type { MessageType } from '../messages/type.js';
 import { HookpostError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
+import { GB, MB } from '../support/size.js';
 import { excerpt } from '../support/text.js';
 import type { Captcha } from './captcha.js';
 import type { Environment } from './environment.js';
@@ -15,6 +19,8 @@ export interface Config {
   file: string | undefined;
   destinations: ReadonlyMap<string, Destination>;
   types: ReadonlyMap<string, MessageType>;
+  /** The settings name no types of their own. */
+  builtInTypes: boolean;
   queue: { collection: string; sendersCollection: string; databaseId: string };
   relay: {
     /** Without a slash at its end. */
@@ -28,6 +34,8 @@ export interface Config {
     fitsBodyToFields: boolean;
     captcha?: Captcha;
   };
+  /** `maxTotal` is in bytes. Where it is absent, `spaceForFiles` has the default. */
+  files: { maxTotal?: number; linksLast: number };
   spam: { learn: boolean; block: string[]; allow: string[]; maxLinks?: number };
   postman: {
     schedule: string;
@@ -64,13 +72,32 @@ export function openTypes({ types }: Pick<Config, 'types'>): MessageType[] {
   return [...types.values()].filter(({ senders }) => senders !== 'server');
 }
 
-/** The types that a browser may write straight to Firestore. Only the relay can check a captcha. */
+/** Only the relay can check a captcha. */
+export function needsRelay({ captcha, relayOnly }: MessageType): boolean {
+  return captcha || relayOnly;
+}
+
+/** The types that a browser may write straight to Firestore. */
 export function directTypes(config: Pick<Config, 'types'>): MessageType[] {
-  return openTypes(config).filter(({ captcha }) => !captcha);
+  return openTypes(config).filter((type) => !needsRelay(type));
 }
 
 export function captchaTypes(config: Pick<Config, 'types'>): MessageType[] {
   return openTypes(config).filter(({ captcha }) => captcha);
+}
+
+export function takesFiles({ types }: Pick<Config, 'types'>): boolean {
+  return [...types.values()].some(({ fields }) => fileFields(fields).length > 0);
+}
+
+/** Firestore's free plan stores 1 GB, messages and indexes included. */
+export function spaceForFiles(config: Pick<Config, 'files' | 'env'>): number {
+  return config.files.maxTotal ?? (isBilled(config) ? 250 * MB : GB);
+}
+
+/** Where files wait while they arrive: beside the SQLite file, since a temporary folder may be memory. */
+export function spoolFolder(config: Pick<Config, 'env'>): string {
+  return isBilled(config) ? tmpdir() : dirname(config.env.database);
 }
 
 /** Whether anything but a honeypot can hold a message. */

@@ -1,5 +1,5 @@
 // Checks how the settings refer to each other, and fills in what follows from other settings.
-import type { Field } from '../messages/fields.js';
+import { type Field, fileFields } from '../messages/fields.js';
 import { labelFor } from '../messages/label.js';
 import type { MessageType } from '../messages/type.js';
 import { keyOf } from '../messages/values.js';
@@ -25,7 +25,7 @@ export function resolveSettings(
   settings: Settings,
   context: Resolving,
 ): Omit<Config, 'file' | 'env' | 'warnings'> {
-  const { queue, relay, spam, postman, slackApp } = settings;
+  const { queue, relay, files, spam, postman, slackApp } = settings;
   const { complain } = context;
   const destinations = new Map<string, Destination>();
   for (const [name, given] of Object.entries(settings.destinations ?? {})) {
@@ -49,9 +49,32 @@ export function resolveSettings(
   if ([queue.collection, sharedCollection(settings)].includes(queue.sendersCollection)) {
     complain(['queue', 'sendersCollection'], 'must be a collection of its own');
   }
+  if (!relay.url) checkNeedsRelay(types, context);
   const captcha = resolveCaptcha(relay.captcha, types, context);
   const limit = { maxBody: relay.maxBody ?? 256 * 1024, fitsBodyToFields: relay.maxBody === undefined };
-  return { destinations, types, queue, relay: { ...relay, ...limit, captcha }, spam, postman, slackApp };
+  const { builtInTypes } = context;
+  return {
+    destinations,
+    types,
+    builtInTypes,
+    queue,
+    relay: { ...relay, ...limit, captcha },
+    files,
+    spam,
+    postman,
+    slackApp,
+  };
+}
+
+const FILES_NEED_A_RELAY =
+  'takes files, and so needs relay.url: the address of `hookpost serve`, which takes them and serves the links to them. With no back end there is nowhere to upload to';
+
+function checkNeedsRelay(types: Config['types'], { complain }: Resolving): void {
+  for (const { name, fields, relayOnly } of types.values()) {
+    for (const field of fileFields(fields))
+      complain(['types', name, 'fields', field.name], FILES_NEED_A_RELAY);
+    if (relayOnly) complain(['types', name, 'relayOnly'], 'needs relay.url, for the script to send it there');
+  }
 }
 
 function resolveCaptcha(
@@ -101,7 +124,17 @@ function resolveType(
   context: Resolving,
 ): MessageType {
   const complain = (key: string, message: string) => context.complain(['types', name, key], message);
-  const { raw, strict, honeypot, hide, captcha, next, token, senders = raw ? 'server' : 'anyone' } = given;
+  const {
+    raw,
+    strict,
+    honeypot,
+    hide,
+    captcha,
+    relayOnly,
+    next,
+    token,
+    senders = raw ? 'server' : 'anyone',
+  } = given;
   const implied = destinations.length === 1 ? destinations : context.builtInTypes ? ['slack'] : [];
   const to = [...new Set(given.to ?? implied)];
   const fields = resolveFields(['types', name, 'fields'], given.fields, context);
@@ -134,6 +167,7 @@ function resolveType(
     honeypot,
     hide,
     captcha,
+    relayOnly,
     next,
     words,
     token,

@@ -12,20 +12,28 @@ import {
   listOf,
   number,
   positiveDuration,
+  size,
   text,
   whole,
 } from '../support/settings.js';
+import { GB } from '../support/size.js';
 import { captcha } from './captcha.js';
 import { anyDestination, destination } from './destinations.js';
 import { route } from './routes.js';
 import { spam } from './spam.js';
-import { name, named, origin, SLACK_MEMBER_ID } from './values.js';
+import { fileKind, name, named, origin, SLACK_MEMBER_ID } from './values.js';
 
 const ofFields: SettingSchemas<z.ZodType> = {
   length: (byDefault) => whole(1, 100_000).default(byDefault),
   bound: number.optional(),
   flag: flag.optional(),
   options: z.array(filledText, 'must be a list').min(1, 'must list at least one option'),
+  fileKinds: listOf(fileKind)
+    .refine((kinds) => kinds.length > 0, 'must list at least one kind. Leave it out to take any file')
+    .optional()
+    .describe('Extensions and media types, as in [pdf, docx, image/*]. Without it, any file is taken.'),
+  fileSize: size(GB).prefault('10MB').describe('Of each file.'),
+  fileCount: whole(1, 50).default(1),
 };
 
 const fieldKinds = Object.entries(FIELD_KINDS).map(([kind, { settings }]) =>
@@ -68,6 +76,9 @@ const type = z.strictObject({
   honeypot: listOf(filledText).default([]).describe('Further inputs that only a bot fills in.'),
   hide: listOf(filledText).default([]).describe('Further inputs that are stored, but not shown to readers.'),
   captcha: flag.default(false).describe('Visitors must pass relay.captcha, and so use the relay.'),
+  relayOnly: flag
+    .default(false)
+    .describe("Close it in Firestore's rules, and have the script send it to relay.url."),
   next: httpUrl
     .transform((url) => new URL(url).href)
     .optional()
@@ -131,6 +142,14 @@ export const settingsSchema = z.strictObject({
       maxBody: whole(1024, 900_000)
         .optional()
         .describe("The largest request body, in bytes. By default, what the type's fields need."),
+    })
+    .prefault({}),
+  files: z
+    .strictObject({
+      maxTotal: size(1024 * GB)
+        .optional()
+        .describe('Of all stored files. By default 1GB, and 250MB on Firestore.'),
+      linksLast: positiveDuration.prefault('30d').describe('How long a link to a file works, from its post.'),
     })
     .prefault({}),
   spam: spam.prefault({}),

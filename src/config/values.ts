@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { ID } from '../messages/id.js';
 import { MAX_NAMES } from '../support/limits.js';
+import { text } from '../support/settings.js';
 import { isHttpUrl } from '../support/url.js';
 
 export const name = z
@@ -33,3 +34,17 @@ export const origin = z
     'must be a site without a path, as in https://example.com or https://*.example.com, or "*" for any',
   )
   .transform((value) => (value === '*' ? value : new URL(value).origin));
+
+/** As in HTML's `accept`. The dot before an extension may be left out, and so may the `/*` after `image`. */
+export const fileKind = text
+  .transform((kind) =>
+    kind
+      .trim()
+      .toLowerCase()
+      .replace(/^\*?\./, '')
+      .replace(/^(image|audio|video)$/, '$1/*'),
+  )
+  .refine(
+    (kind) => /^([a-z\d][\w.-]*|[a-z]+\/(\*|[\w.+-]+))$/.test(kind),
+    'must be one extension or media type, as in [pdf, docx, image/*]',
+  );

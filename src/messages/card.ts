@@ -1,5 +1,7 @@
 import { excerpt } from '../support/text.js';
+import { type Attachment, describeFile, type LinkTo } from './files/attachment.js';
 import { type Input, inputsOf } from './inputs.js';
+import { labelFor } from './label.js';
 import { checkPayload } from './schema.js';
 import { addressesOf, isMessage, nameOf, replyAddressOf } from './sender.js';
 import type { Extra, MessageType } from './type.js';
@@ -15,7 +17,7 @@ export interface Card {
   author?: string;
   /** Where an answer reaches them. */
   address?: string;
-  /** The subject, the message, or else the longest value that is not about the sender. */
+  /** The subject, the message, the longest value that is not about the sender, or else the files' names. */
   gist?: string;
   rows: Row[];
   /** A notice from Hookpost itself, not a message. */
@@ -27,6 +29,8 @@ export interface Card {
 export interface Row {
   label: string;
   value: string;
+  /** The file that it tells of. */
+  file?: Attachment;
 }
 
 interface Source {
@@ -35,14 +39,15 @@ interface Source {
   payload: unknown;
   createdAt: number;
   extra?: Extra[];
+  files?: Attachment[];
   uid?: string;
   signedIn?: boolean;
   via?: string;
   hookpost?: { unverified?: string };
 }
 
-export function toCard(message: Source, type: MessageType | undefined): Card {
-  const { id, payload, createdAt } = message;
+export function toCard(message: Source, type: MessageType | undefined, linkTo?: LinkTo): Card {
+  const { id, payload, createdAt, files } = message;
   const inputs: Input[] = isSlackBody(message, type)
     ? [{ name: 'text', label: 'Text', value: textOfSlackBody(payload) }]
     : forReaders(inputsOf(message, type));
@@ -55,19 +60,30 @@ export function toCard(message: Source, type: MessageType | undefined): Card {
     sender: senderOf(message),
     author: name ?? addresses[0],
     address: replyAddressOf(inputs),
-    gist: gistAmong(
-      inputs.filter(({ role, value }) => role !== 'note' && ![name, ...addresses].includes(value)),
-    ),
+    gist:
+      gistAmong(
+        inputs.filter(({ role, value }) => role !== 'note' && ![name, ...addresses].includes(value)),
+      ) ?? files?.map((file) => file.name).join(', '),
     rows: [
       ...inputs.map(({ label, value }) => ({ label, value })),
+      ...(files ?? []).map((file) => rowOfFile(file, type, linkTo)),
       ...(unverified ? [{ label: 'Captcha', value: `Unverified: ${unverified}` }] : []),
     ],
   };
 }
 
+function rowOfFile(file: Attachment, type: MessageType | undefined, linkTo: LinkTo | undefined): Row {
+  const label = type?.fields.find(({ name }) => name === file.field)?.label ?? labelFor(file.field);
+  return { label, value: [describeFile(file), linkTo?.(file)].filter(Boolean).join('\n'), file };
+}
+
+export function filesOn({ rows }: Card): Attachment[] {
+  return rows.flatMap(({ file }) => file ?? []);
+}
+
 /** A type may have become raw since the message was accepted, and a visitor's words must never ping or link. */
 export function isSlackBody(message: Source, type: MessageType | undefined): boolean {
-  if (!type?.raw || isByVisitor(message) || message.extra?.length) return false;
+  if (!type?.raw || isByVisitor(message) || message.extra?.length || message.files) return false;
   return checkPayload(type, message.payload).length === 0;
 }
 

@@ -1,3 +1,4 @@
+import type { FileRule } from './kinds/file.js';
 import { type FieldRule, READERS } from './kinds/index.js';
 import { EMPTY, type Problem } from './kinds/kind.js';
 import { keyOf } from './values.js';
@@ -11,6 +12,9 @@ export interface FieldError {
   field?: string;
   code: string;
   message: string;
+  /** The name of the file that it is about, and the limit that this is past. */
+  file?: string;
+  limit?: string;
 }
 
 /**
@@ -30,6 +34,10 @@ function lackOf({ required }: FieldRule, wasAsked: boolean): Problem | undefined
 /** The field that an input of this name fills. */
 export function fieldNamed<F extends FieldRule>(fields: readonly F[], name: string): F | undefined {
   return fields.find((field) => keyOf(field.name) === keyOf(name));
+}
+
+export function fileFields<F extends FieldRule>(fields: readonly F[]) {
+  return fields.filter((field): field is F & FileRule => field.kind === 'file');
 }
 
 export const EMPTY_FORM: FieldError = { code: 'EMPTY', message: 'The form is empty.' };

@@ -2,6 +2,7 @@
 import { isRecord } from '../support/json.js';
 import { joinedText, toExtra } from './extra.js';
 import type { Field } from './fields.js';
+import type { Attachment } from './files/attachment.js';
 import { labelFor } from './label.js';
 import { isForReaders, isListed, type Role, roleOf } from './services.js';
 import type { Extra, MessageType } from './type.js';
@@ -10,6 +11,7 @@ import { isEmpty } from './values.js';
 export interface Written {
   payload: unknown;
   extra?: Extra[];
+  files?: Attachment[];
   via?: string;
 }
 

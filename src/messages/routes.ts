@@ -23,7 +23,8 @@ export function routeOf(type: MessageType, message: Written): { to: string[]; na
 }
 
 /** A page or a script from before the field was declared sends its value as an undeclared input. */
-function givenFor(field: Field, { payload, extra = [] }: Written): unknown {
+function givenFor(field: Field, { payload, extra = [], files = [] }: Written): unknown {
+  if (field.kind === 'file') return files.filter((file) => file.field === field.name).map(({ name }) => name);
   if (isRecord(payload) && Object.hasOwn(payload, field.name)) return payload[field.name];
   const input = extra.find(({ name }) => fieldNamed([field], name));
   if (!input) return undefined;

@@ -17,13 +17,20 @@ export interface Submission {
   isBlank: boolean;
 }
 
-/** Reads entries as a message of a type, raw or not. */
-export function readSubmission(type: MessageType, entries: readonly Entry[]): Submission {
+/** Reads entries as a message of a type, raw or not. The fields that are `attached` came with files. */
+export function readSubmission(
+  type: MessageType,
+  entries: readonly Entry[],
+  attached: readonly string[] = [],
+): Submission {
   if (type.raw) {
     const payload = Object.fromEntries(entries);
     return { payload, errors: checkPayload(type, payload), isBlank: !entries.length };
   }
-  const { payload, errors, undeclared } = readForm(type.fields, entries);
+  const { payload, errors, undeclared } = readForm(
+    type.fields.filter(({ name }) => !attached.includes(name)),
+    entries,
+  );
   const extra = toExtra(undeclared);
   const roles = extra.map(({ name, value }) => roleOf(type, name, value));
   const strangers = extra.filter((_, index) => !roles[index]);
@@ -32,7 +39,7 @@ export function readSubmission(type: MessageType, entries: readonly Entry[]): Su
     const message = `The form has ${strangers.length} undeclared fields; the most is ${MAX_UNDECLARED}.`;
     errors.push({ code: 'TOO_MANY_FIELDS', message });
   }
-  const isBlank = !Object.keys(payload).length && !roles.some(isForReaders);
+  const isBlank = !Object.keys(payload).length && !attached.length && !roles.some(isForReaders);
   if (isBlank && !errors.length && mustSaySomething(type.fields)) errors.push(EMPTY_FORM);
   return { payload, extra: extra.length ? extra : undefined, errors, isBlank };
 }

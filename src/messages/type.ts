@@ -19,6 +19,8 @@ export interface MessageType {
   hide: string[];
   /** Visitors must pass the relay's captcha. */
   captcha: boolean;
+  /** Firestore's rules are closed to it, and the script sends it to the relay. */
+  relayOnly: boolean;
   /** Where a plain form goes when it names no page. */
   next?: string;
   words: Words;

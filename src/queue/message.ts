@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { type Attachment, factsOf } from '../messages/files/attachment.js';
 import type { Extra } from '../messages/type.js';
 
 /** The version of everything Hookpost stores: `hookpost.v`, shared records and exported lines. */
@@ -12,6 +13,8 @@ export interface Content {
   type: string;
   payload: unknown;
   extra?: Extra[];
+  /** Absent when there are none. */
+  files?: Attachment[];
   /** The Firebase user who sent it. */
   uid?: string;
   signedIn?: boolean;
@@ -96,6 +99,8 @@ export interface Delivery {
   sent?: { parts: number; offset: number; layout: string; thread?: string };
   /** The formatted body was refused. */
   plain?: boolean;
+  /** Posts that broke off while they carried its files. */
+  brokeOff?: number;
   /** The largest digest that this message may still travel in. */
   digestCap?: number;
   finishedAt?: number;
@@ -178,14 +183,14 @@ function firstRecord({ createdAt, dueAt = createdAt }: Message): Omit<Tracking, 
   return { to: {}, history: [], ...(dueAt > createdAt && { notBefore: dueAt }) };
 }
 
-export function contentOf({ type, payload, extra, uid, signedIn, via, own }: Content): Content {
-  return { type, payload, extra, uid, signedIn, via, own };
+export function contentOf({ type, payload, extra, files, uid, signedIn, via, own }: Content): Content {
+  return { type, payload, extra, files, uid, signedIn, via, own };
 }
 
 export function isSame(a: Content, b: Content): boolean {
-  const essence = ({ type, payload, extra = [], uid, via }: Content) => {
+  const essence = ({ type, payload, extra = [], files = [], uid, via }: Content) => {
     // A document with neither `via` nor `uid` was written by the Admin SDK, which is a server too.
-    return [type, payload, extra, via ?? (uid === undefined ? 'server' : 'browser')];
+    return [type, payload, extra, files.map(factsOf), via ?? (uid === undefined ? 'server' : 'browser')];
   };
   return isDeepStrictEqual(essence(a), essence(b));
 }

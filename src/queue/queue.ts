@@ -1,11 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { type Config, typeNamed } from '../config/config.js';
+import { factsOf } from '../messages/files/attachment.js';
+import type { IncomingFile } from '../messages/files/uploads.js';
 import { ID } from '../messages/id.js';
 import { checkPayload, describeErrors } from '../messages/schema.js';
 import { HookpostError } from '../support/errors.js';
+import { randomToken } from '../support/hash.js';
 import { deeperThan } from '../support/json.js';
 import { MAX_LEVELS } from '../support/limits.js';
 import { excerpt } from '../support/text.js';
+import { insertWithFiles } from './files.js';
 import { hold } from './marks.js';
 import { type Content, contentOf, isSame, type Message, track } from './message.js';
 import type { Store } from './store.js';
@@ -57,22 +61,43 @@ export function checkId(id: string): string {
 /** A Firestore document holds 1 MiB, and the postman's record needs room too. */
 const MAX_BYTES = 900_000;
 
+interface Admission {
+  id?: string;
+  spam?: boolean;
+  unverified?: string;
+  files?: readonly IncomingFile[];
+  /** The bytes that all files in the queue may have. */
+  maxTotal?: number;
+}
+
 /** Stores checked content. An id that is taken is a success only if it holds the same content. */
 export async function admit(
   store: Store,
   given: Content,
-  { id = newId(), spam = false, unverified }: { id?: string; spam?: boolean; unverified?: string },
+  { id = newId(), spam = false, unverified, files = [], maxTotal = Infinity }: Admission,
 ): Promise<{ id: string; created: boolean }> {
-  const content = asStored(given);
+  const content = asStored(files.length ? { ...given, files: files.map(toAttachment) } : given);
   const now = Date.now();
   let message: Message = { id, ...content, read: false, createdAt: now, dueAt: now };
   if (unverified) message = track(message, { unverified });
   if (spam) message = hold(message, { by: 'honeypot' }, now);
-  if (await store.insert(message, { fresh: true })) return { id, created: true };
+  const created = files.length
+    ? await insertWithFiles(
+        store,
+        message,
+        { spools: files.map(({ spool }) => spool), maxTotal },
+        { fresh: true },
+      )
+    : await store.insert(message, { fresh: true });
+  if (created) return { id, created };
 
   const existing = await store.get(id);
   if (existing && isSame(existing, content)) return { id, created: false };
   throw new HookpostError('ID_TAKEN', `The id ${id} already belongs to a different message.`);
+}
+
+function toAttachment(file: IncomingFile) {
+  return { id: randomToken(), ...factsOf(file) };
 }
 
 /** The content as either store gives it back. */

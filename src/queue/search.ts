@@ -22,8 +22,8 @@ export function textIn(value: unknown): string {
 }
 
 /** SQLite's index holds this text, so a change to it needs a migration that has every message indexed again. */
-export function searchedText({ id, uid, payload, extra }: Message): string {
-  return fold(textIn([id, uid, payload, extra]));
+export function searchedText({ id, uid, payload, extra, files = [] }: Message): string {
+  return fold(textIn([id, uid, payload, extra, ...files.map(({ name }) => name)]));
 }
 
 export function isToHandle(message: Message): boolean {

@@ -1,5 +1,6 @@
 // What a queue's storage must do. Every decision is made above this line; a store only reads, and writes
 // on the condition that nothing changed in between.
+import type { Attachment } from '../messages/files/attachment.js';
 import { HookpostError } from '../support/errors.js';
 import type { Check } from './marks.js';
 import { dueTime, type Message, type State, type Stored } from './message.js';
@@ -52,8 +53,12 @@ export interface Store {
   /** Names the queue for a person. */
   readonly name: string;
   readonly shared: SharedStore;
+  readonly files: FileStore;
 
-  /** Resolves once the message is durable; false when its id is taken. A `fresh` one takes the store's time. */
+  /**
+   * Resolves once the message is durable; false when its id is taken. A `fresh` one takes the store's time. The same
+   * write keeps its files, and rejects if one of them has been given up.
+   */
   insert(message: Message, options?: { fresh: boolean }): Promise<boolean>;
   get(id: string): Promise<Stored | undefined>;
   /**
@@ -61,7 +66,7 @@ export interface Store {
    * A message that the store will not write, while it writes others, goes to `refused`; without that, it rejects.
    */
   save(messages: readonly Stored[], refused?: Refused): Promise<(Stored | undefined)[]>;
-  /** Deletes those that are unchanged, and counts them. */
+  /** Deletes those that are unchanged, gives up their files in the same write, and counts them. */
   remove(messages: readonly Stored[]): Promise<number>;
 
   /** A destination's index of due times: the earliest first, none due after `until`, starting behind `after`. */
@@ -137,6 +142,33 @@ export interface SharedStore {
   put<Value>(record: SharedRecord<Value>): Promise<SharedRecord<Value> | undefined>;
   remove(record: SharedRecord): Promise<boolean>;
   due(now: number, limit: number): Promise<SharedRecord[]>;
+}
+
+/** A file's content is stored in pieces of this size. It is part of the format. */
+export const CHUNK_BYTES = 512 * 1024;
+
+export type FileEntry = Pick<Attachment, 'id' | 'size'>;
+
+/** The content of files. A file is on its way from `begin` on, until its message keeps it or it is given up. */
+export interface FileStore {
+  /** It counts as used from now on, and as abandoned from `expiresAt` on. */
+  begin(file: FileEntry, messageId: string, expiresAt: number): Promise<void>;
+  /** Resolves once the piece is durable. `bytes` may then be used again. */
+  write(id: string, index: number, bytes: Buffer): Promise<void>;
+  read(id: string, index: number): Promise<Buffer | undefined>;
+  messageIdOf(id: string): Promise<string | undefined>;
+  /** The bytes of all files, kept or not. */
+  used(): Promise<number>;
+  /** The files that have been given up, or were not kept in time. */
+  abandoned(now: number): Promise<FileEntry[]>;
+  /** Gives a file up and deletes it, unless its message has kept it. */
+  erase(file: FileEntry): Promise<void>;
+  /** Gives up the files whose message has been deleted by something other than `remove`. */
+  giveUpStrays(): Promise<void>;
+}
+
+export function fileGivenUp(): HookpostError {
+  return new HookpostError('QUEUE_UNAVAILABLE', 'A file was cleared away before its message was stored.');
 }
 
 /** A message that a destination's index has at `dueAt`. It is damaged if its own record says otherwise. */

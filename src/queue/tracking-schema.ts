@@ -17,6 +17,7 @@ const delivery = z.looseObject({
   finishedAt: ms.optional(),
   sent: z.looseObject({ parts: z.number(), offset: z.number(), layout: z.string() }).optional(),
   reached: z.array(z.string()).optional(),
+  brokeOff: z.number().optional(),
   digestCap: z.number().min(1).optional(),
   reason: z.string().optional(),
 });

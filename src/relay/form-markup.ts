@@ -13,17 +13,28 @@ export interface InputView {
   /** A hidden "no" goes with a box, so that it is sent when it is not ticked too. */
   hasTwin?: boolean;
   error?: { id: string; text: string; isFirst: boolean };
+  note?: { id: string; text: string };
 }
 
 /** The same markup as the script makes of an input with an error. */
 export function inputMarkup(view: InputView): Html {
-  const { error } = view;
-  return html`${controlMarkup(view)}${error && html`<span class="hookpost-error" id="${error.id}">${error.text}</span>`}`;
+  const lines = [view.error, view.note].map(
+    (line) => line && html`<span class="hookpost-error" id="${line.id}">${line.text}</span>`,
+  );
+  return html`${controlMarkup(view)}${lines}`;
 }
 
-function controlMarkup({ name, label, control, required, value, hasTwin, error }: InputView): Html {
+/** The attribute without which a form sends only the names of its files. */
+export function encodingFor(inputs: readonly Pick<InputView, 'control'>[]): Html | undefined {
+  return inputs.some(({ control }) => control.as === 'file')
+    ? html` enctype="multipart/form-data"`
+    : undefined;
+}
+
+function controlMarkup({ name, label, control, required, value, hasTwin, error, note }: InputView): Html {
   const focus = error?.isFirst ? ' autofocus' : '';
-  const named = html`name="${name}"${error && html` aria-invalid="true" aria-describedby="${error.id}"${focus}`}`;
+  const described = [error?.id, note?.id].filter(Boolean).join(' ');
+  const named = html`name="${name}"${error && html` aria-invalid="true"`}${described && html` aria-describedby="${described}"`}${focus}`;
   const common = html`${named}${required ? ' required' : ''}`;
   const caption = html`<span>${label}${required ? html` <abbr aria-hidden="true">*</abbr>` : ''}</span>`;
   const ifChosen = (option: unknown, attribute: string) => ([value].flat().includes(option) ? attribute : '');
@@ -45,6 +56,10 @@ function controlMarkup({ name, label, control, required, value, hasTwin, error }
       );
       return html`<fieldset><legend>${caption}</legend>${boxes}</fieldset>`;
     }
+    case 'file': {
+      const accept = control.accept && html` accept="${control.accept}"`;
+      return html`<label>${caption} <input type="file" ${common}${accept}${control.multiple ? ' multiple' : ''}></label>`;
+    }
     case 'area':
       // Browsers drop one line break after the tag.
       return html`<label>${caption} <textarea rows="5" ${common}>${value ? `\n${value}` : ''}</textarea></label>`;
@@ -64,6 +79,9 @@ fieldset { display: grid; gap: .3rem; min-width: 0; border: 0; margin: 0; paddin
 legend { padding: 0 0 .3rem; font-weight: 600 }
 input, textarea, select { font: inherit; font-weight: 400; min-width: 0; padding: .6rem .7rem; border: 1px solid #8b90a0; border-radius: 8px; background: Field; color: FieldText }
 textarea { resize: vertical }
+[type=file] { box-sizing: border-box; width: 100% }
+::file-selector-button { font: inherit; margin-inline-end: .6rem }
+progress { display: block; width: 100%; accent-color: #4f46e5 }
 [type=checkbox] { width: 1.15rem; height: 1.15rem; margin: 0 .3rem 0 0; vertical-align: -.2rem; accent-color: #4f46e5 }
 button { font: inherit; font-weight: 600; justify-self: start; padding: .65rem 1.6rem; border: 0; border-radius: 8px; background: #4f46e5; color: #fff; cursor: pointer }
 form abbr { color: var(--bad) }

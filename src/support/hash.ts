@@ -1,10 +1,15 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createHash, createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 
 const sha256 = (data: string | Uint8Array) => createHash('sha256').update(data).digest();
 
 /** 128 bits of SHA-256 in hex: a name for a secret or a long value that does not reveal it. */
 export function fingerprint(text: string): string {
   return sha256(text).toString('hex', 0, 16);
+}
+
+/** 128 bits of HMAC-SHA-256 in hex. */
+export function signature(key: string, text: string): string {
+  return createHmac('sha256', key).update(text).digest('hex').slice(0, 32);
 }
 
 /** Compares in constant time, whatever the two lengths are. */

@@ -1,7 +1,7 @@
 import { withDeadline } from './clock.js';
 import { readUpTo } from './limits.js';
 
-const BODY_TIMEOUT = 10_000;
+export const BODY_TIMEOUT = 10_000;
 const TOO_SLOW = new Error('The body did not arrive in time.');
 
 export type BodyProblem = 'too-large' | 'too-slow' | 'broken';

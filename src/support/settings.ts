@@ -1,6 +1,7 @@
 // zod schemas for single settings. Each also takes text, which is what `${NAME}` gives.
 import { z } from 'zod';
 import { DURATION, parseDuration } from './duration.js';
+import { formatBytes, parseSize, SIZE } from './size.js';
 import { isHttpUrl } from './url.js';
 
 export const text = z.union([z.string(), z.number()], 'must be text').transform(String);
@@ -32,6 +33,16 @@ export const duration = z
   .transform((value) => parseDuration(String(value)) ?? 0);
 
 export const positiveDuration = duration.refine((ms) => ms > 0, 'must be longer than 0');
+
+const NOT_A_SIZE = 'must be a size with its unit: KB, MB or GB, as in 10MB';
+
+/** In bytes. A small number without a unit was surely not meant as that. */
+export function size(most: number) {
+  return z
+    .union([z.string().regex(SIZE, NOT_A_SIZE), z.int(NOT_A_SIZE).min(1000, NOT_A_SIZE)], NOT_A_SIZE)
+    .transform((value) => (typeof value === 'number' ? value : (parseSize(value) ?? 0)))
+    .refine((bytes) => bytes > 0 && bytes <= most, `must be more than 0, and at most ${formatBytes(most)}`);
+}
 
 /** A list, or its only item. */
 export function listOf<Item extends z.ZodType>(item: Item) {

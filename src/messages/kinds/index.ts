@@ -1,12 +1,13 @@
 // Every field kind. The settings, the rules, the generated form and the browser script follow from this list.
 import { type BooleanRule, boolean, booleanReader } from './boolean.js';
 import { type ChoiceRule, choice, choiceReader, choices } from './choice.js';
+import { type FileRule, file, fileReader } from './file.js';
 import type { Kind, Reader } from './kind.js';
 import { type NumberRule, number, numberReader } from './number.js';
 import { email, type TextRule, text, textReader, url } from './text.js';
 
 /** What a value must be. */
-export type FieldRule = TextRule | NumberRule | BooleanRule | ChoiceRule;
+export type FieldRule = TextRule | NumberRule | BooleanRule | ChoiceRule | FileRule;
 
 export const KINDS: Record<FieldRule['kind'], Kind<FieldRule>> = {
   text,
@@ -16,6 +17,7 @@ export const KINDS: Record<FieldRule['kind'], Kind<FieldRule>> = {
   boolean,
   choice,
   choices,
+  file,
 };
 
 export const READERS: Record<FieldRule['kind'], Reader<FieldRule>> = {
@@ -26,4 +28,5 @@ export const READERS: Record<FieldRule['kind'], Reader<FieldRule>> = {
   boolean: booleanReader,
   choice: choiceReader,
   choices: choiceReader,
+  file: fileReader,
 };

@@ -46,10 +46,14 @@ export interface SettingSchemas<Schema> {
   bound: Schema;
   flag: Schema;
   options: Schema;
+  fileKinds: Schema;
+  fileSize: Schema;
+  fileCount: Schema;
 }
 
 /** How a form asks for a value. */
 export type Control =
   | { as: 'line'; attributes: Record<string, string> }
   | { as: 'area' | 'box' }
-  | { as: 'menu' | 'boxes'; options: string[] };
+  | { as: 'menu' | 'boxes'; options: string[] }
+  | { as: 'file'; accept: string; multiple: boolean };

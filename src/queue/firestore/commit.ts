@@ -10,6 +10,8 @@ export interface Write {
   expects: Timestamp | undefined;
   /** What the document counts towards the size of a commit. */
   bytes?: number;
+  /** How many other documents `addTo` writes with it. */
+  others?: number;
   addTo(batch: WriteBatch, reference: DocumentReference): void;
   /** Whether the document is as this write leaves it. */
   isApplied(snapshot: DocumentSnapshot): boolean;
@@ -33,14 +35,16 @@ export async function commit(
 
 function* withinLimits(writes: readonly Write[]): Iterable<Write[]> {
   let batch: Write[] = [];
-  let bytes = 0;
+  let [count, bytes] = [0, 0];
   for (const write of writes) {
-    if (batch.length === MOST_WRITES || (batch.length && bytes + (write.bytes ?? 0) > MOST_BYTES)) {
+    const [documents, size] = [1 + (write.others ?? 0), write.bytes ?? 0];
+    if (batch.length && (count + documents > MOST_WRITES || bytes + size > MOST_BYTES)) {
       yield batch;
-      [batch, bytes] = [[], 0];
+      [batch, count, bytes] = [[], 0, 0];
     }
     batch.push(write);
-    bytes += write.bytes ?? 0;
+    count += documents;
+    bytes += size;
   }
   if (batch.length) yield batch;
 }

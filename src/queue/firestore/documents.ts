@@ -8,6 +8,7 @@ import {
   Timestamp,
 } from 'firebase-admin/firestore';
 import { readExtraJson } from '../../messages/extra.js';
+import { isAttachmentList } from '../../messages/files/attachment.js';
 import type { Extra } from '../../messages/type.js';
 import { MAX_DEPTH } from '../../messages/values.js';
 import { deeperThan, isRecord, parseJson } from '../../support/json.js';
@@ -60,12 +61,13 @@ export function fromDocument(snapshot: DocumentSnapshot): Stored {
 
 /** A field that is not Hookpost's, or does not hold what Hookpost would put there, is the owner's. */
 function readContent(fields: DocumentData): Content {
-  const { type, payload, payloadJson, uid, signedIn, via } = fields;
+  const { type, payload, payloadJson, files, uid, signedIn, via } = fields;
   const extra = readExtra(fields);
   const content: Content = {
     type: typeof type === 'string' ? type : '',
     payload: typeof payloadJson === 'string' ? parseJson(payloadJson) : toJson(payload),
     ...(extra && { extra }),
+    ...(isAttachmentList(files) && { files }),
     ...(typeof uid === 'string' && { uid }),
     ...(typeof signedIn === 'boolean' && { signedIn }),
     ...((via === 'relay' || via === 'server') && { via }),

@@ -9,6 +9,7 @@ import { commit, deletion } from './commit.js';
 import { Connection } from './connection.js';
 import { fromDocument, holdsUpdate, toDocument, toUpdate, type Version } from './documents.js';
 import { isTooLarge, whyUnwritable } from './errors.js';
+import { FirestoreFiles } from './files.js';
 import { list } from './listing.js';
 import { count, oldestPending, pending } from './lookups.js';
 import { countHeld, judged } from './marks.js';
@@ -26,6 +27,7 @@ export function openFirestore(config: Config): Store {
   const shared = db.collection(sharedCollection(config));
   const senders = db.collection(config.queue.sendersCollection);
   const records = firestoreShared(connection, shared);
+  const files = new FirestoreFiles(connection, shared, messages);
   const survey = new Survey(connection, messages, records);
   const versionOf = ({ version }: Stored) => version as Version;
 
@@ -37,14 +39,18 @@ export function openFirestore(config: Config): Store {
   return {
     name: `Firestore project ${config.env.firebaseProjectId}${config.env.firestoreEmulator ? ' (emulator)' : ''}`,
     shared: records,
+    files,
 
     async insert(message, options) {
+      const keepFiles = await files.keeping(message);
       const [time] = await commit(connection, [
         {
           reference: messages.doc(message.id),
           expects: undefined,
-          addTo: (batch, reference) =>
-            batch.create(reference, toDocument(db, message, options?.fresh ?? false)),
+          addTo(batch, reference) {
+            batch.create(reference, toDocument(db, message, options?.fresh ?? false));
+            keepFiles(batch);
+          },
           isApplied: (snapshot) => snapshot.exists && isSame(fromDocument(snapshot), message),
           async refused(error) {
             if (!isTooLarge(error)) throw connection.refusal(error);
@@ -89,7 +95,7 @@ export function openFirestore(config: Config): Store {
     async remove(doomed) {
       const deletions = doomed.map((message) => {
         const { updateTime, bytes } = versionOf(message);
-        return deletion(messages.doc(message.id), updateTime, bytes);
+        return files.leaving(message, deletion(messages.doc(message.id), updateTime, bytes));
       });
       return (await commit(connection, deletions)).filter(Boolean).length;
     },

@@ -6,7 +6,8 @@ import { queueClosed } from '../store.js';
 import { explain, isBusy } from './errors.js';
 import { awaitsUpgrade, notAQueue, prepareSchema } from './schema.js';
 
-type Value = string | number | null;
+/** A BLOB is written as a Buffer, and read as an ArrayBuffer. */
+type Value = string | number | Buffer | ArrayBuffer | null;
 
 /** A part of a `WHERE`. */
 export interface Condition {

@@ -1,3 +1,4 @@
+import { isAttachmentList } from '../../messages/files/attachment.js';
 import { isRecord, parseJson } from '../../support/json.js';
 import { type Content, isNewer, type Message, type Stored, stateOf } from '../message.js';
 import { readTracking } from '../tracking-schema.js';
@@ -37,7 +38,10 @@ export function fromRow([seq, id, stamp, read, createdAt, dueAt, hookpost, conte
 /** Text that an edit by hand has broken is kept whole, as a message of no type. */
 function readContent(text: string): Content {
   const content = parseJson(text);
-  const whole = isRecord(content) && typeof content.type === 'string';
+  const whole =
+    isRecord(content) &&
+    typeof content.type === 'string' &&
+    (content.files === undefined || isAttachmentList(content.files));
   return whole ? (content as unknown as Content) : { type: '', payload: text };
 }
 

@@ -77,6 +77,25 @@ const MIGRATIONS = [
      UPDATE tally SET count = count - 1 WHERE quarter = old.created_at / 900000 AND state = old.state;
      DELETE FROM tally WHERE quarter = old.created_at / 900000 AND count = 0;
    END;`,
+
+  // `expires_at` is NULL for a file that its message keeps, and 0 for one that is given up.
+  `CREATE TABLE files (
+     id TEXT PRIMARY KEY,
+     message_id TEXT NOT NULL,
+     size INTEGER NOT NULL,
+     expires_at INTEGER
+   ) WITHOUT ROWID;
+   CREATE INDEX files_by_message ON files (message_id);
+   CREATE INDEX files_by_expiry ON files (expires_at) WHERE expires_at IS NOT NULL;
+   CREATE TABLE chunks (
+     file_id TEXT NOT NULL,
+     position INTEGER NOT NULL,
+     bytes BLOB NOT NULL,
+     PRIMARY KEY (file_id, position)
+   );
+   CREATE TRIGGER message_leaves_files AFTER DELETE ON messages BEGIN
+     UPDATE files SET expires_at = 0 WHERE message_id = old.id AND expires_at IS NULL;
+   END;`,
 ];
 
 /** Creates or upgrades the tables. A file that is not ours to change is refused before any write. */

@@ -3,7 +3,9 @@ import { contentOf, dueTimes, type Message, needsRouting, type Stored } from '..
 import { wordsIn } from '../search.js';
 import {
   type Counts,
+  type FileStore,
   type Filter,
+  fileGivenUp,
   type Hints,
   type Place,
   placed,
@@ -16,6 +18,7 @@ import {
 } from '../store.js';
 import { Connection, IN_MEMORY } from './connection.js';
 import { count, countIn } from './counts.js';
+import { canKeep, keep, sqliteFiles } from './files.js';
 import { updateIndex } from './indexing.js';
 import { list } from './listing.js';
 import { countHeld, judged } from './marks.js';
@@ -53,6 +56,7 @@ export async function openAbsent(file: string): Promise<Store> {
 class SqliteStore implements Store {
   readonly name: string;
   readonly shared: SharedStore;
+  readonly files: FileStore;
   readonly #db: Connection;
   readonly #upkeep: Upkeep;
   readonly #watchers = new Set<Watcher>();
@@ -60,13 +64,17 @@ class SqliteStore implements Store {
   constructor(db: Connection, file: string) {
     this.name = `SQLite file ${file}`;
     this.shared = sqliteShared(db, () => this.#announce());
+    this.files = sqliteFiles(db);
     this.#db = db;
     this.#upkeep = new Upkeep(db);
   }
 
   async insert(message: Message): Promise<boolean> {
     const content = JSON.stringify(contentOf(message));
+    const { files = [] } = message;
     const inserting = this.#db.write(() => {
+      // Throwing here would fail the other writes of the transaction.
+      if (!canKeep(this.#db, files)) return undefined;
       const { changes, lastInsertRowid } = this.#db.run(
         `INSERT INTO messages (id, version, created_at, content, state, plan, read, due_at, hookpost)
          VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO NOTHING`,
@@ -76,10 +84,13 @@ class SqliteStore implements Store {
         content,
         ...trackingColumns(message),
       );
-      if (changes) this.#addDue(Number(lastInsertRowid), message);
-      return changes > 0;
+      if (!changes) return false;
+      this.#addDue(Number(lastInsertRowid), message);
+      keep(this.#db, files);
+      return true;
     });
     const created = await this.#upkeep.watchInsert(inserting, content);
+    if (created === undefined) throw fileGivenUp();
     if (created) this.#announce();
     return created;
   }

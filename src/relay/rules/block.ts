@@ -1,6 +1,6 @@
 import { type Config, directTypes, sharedCollection } from '../../config/config.js';
 import { MAX_EXTRA_JSON } from '../../messages/extra.js';
-import { mustSaySomething, textUnits } from '../../messages/fields.js';
+import { fileFields, mustSaySomething, textUnits } from '../../messages/fields.js';
 import { ID_PATTERN } from '../../messages/id.js';
 import { list, quote } from '../../messages/kinds/literals.js';
 import type { MessageType } from '../../messages/type.js';
@@ -15,6 +15,7 @@ const REQUIRED_KEYS = ['type', 'payload', 'read', 'uid', 'createdAt', 'dueAt'];
 /** Hookpost's rules, as a block that stands on its own inside `service cloud.firestore`. */
 export function rulesBlock(config: Config): string {
   const open = directTypes(config);
+  open.forEach(checkFiles);
   open.forEach(checkBudget);
   open.forEach(checkSize);
   const body = [HELPERS, ...open.map(typeFunction), payloadFunction(open), matches(config)].join('\n\n');
@@ -23,6 +24,16 @@ match /databases/{database}/documents {
 ${indent(body)}
 }
 ${END}`);
+}
+
+/** Nobody could send such a type. */
+function checkFiles({ name, fields }: MessageType): void {
+  const required = fileFields(fields).find((field) => field.required);
+  if (!required) return;
+  throw new HookpostError(
+    'INVALID_SETTINGS',
+    `The type "${name}" requires the file "${required.name}", and with no back end there is nowhere to upload to. Make the file optional, or give the type \`relayOnly: true\` and run \`hookpost serve\` at relay.url.`,
+  );
 }
 
 /** What is left of Firestore's 1,000 expressions for the fields, and what each earlier type takes of that. */

@@ -1,4 +1,4 @@
-import { type Config, sharedCollection } from '../../config/config.js';
+import { type Config, sharedCollection, takesFiles } from '../../config/config.js';
 import { HookpostError } from '../../support/errors.js';
 import { isRecord } from '../../support/json.js';
 import { parseJsonFile } from '../../support/json-file.js';
@@ -19,6 +19,7 @@ function wanted(config: Config): Record<'indexes' | 'fieldOverrides', Entry[]> {
     ],
   });
   const unindexed = ['payload', 'payloadJson', 'extra', 'extraJson', 'hookpost.to', 'hookpost.history'];
+  const unindexedShared = takesFiles(config) ? ['json', 'bytes'] : ['json'];
   return {
     indexes: [
       ...FILTERED.map((field) => byTime('DESCENDING', field)),
@@ -29,7 +30,11 @@ function wanted(config: Config): Record<'indexes' | 'fieldOverrides', Entry[]> {
     ],
     fieldOverrides: [
       ...unindexed.map((fieldPath) => ({ collectionGroup, fieldPath, indexes: [] })),
-      { collectionGroup: sharedCollection(config), fieldPath: 'json', indexes: [] },
+      ...unindexedShared.map((fieldPath) => ({
+        collectionGroup: sharedCollection(config),
+        fieldPath,
+        indexes: [],
+      })),
     ],
   };
 }

@@ -1,0 +1,116 @@
+// What a file is, and whether a field takes it. Its name counts only where its content cannot tell.
+import { fileTypeFromBlob, supportedExtensions } from 'file-type';
+import type { Spool } from '../../support/spool.js';
+import { extensionOf } from './name.js';
+
+export interface FileKind {
+  /** Empty for a kind that is not known. */
+  extension: string;
+  type: string;
+}
+
+/** Text has no signature, or one that a file may leave out. */
+const TEXT_TYPES = new Map([
+  ['txt', 'text/plain'],
+  ['log', 'text/plain'],
+  ['csv', 'text/csv'],
+  ['tsv', 'text/tab-separated-values'],
+  ['md', 'text/markdown'],
+  ['html', 'text/html'],
+  ['ics', 'text/calendar'],
+  ['vcf', 'text/vcard'],
+  ['json', 'application/json'],
+  ['xml', 'application/xml'],
+  ['svg', 'image/svg+xml'],
+]);
+
+/** These share one container, as do the newer Office files when they have a password. */
+const OFFICE_TYPES = new Map([
+  ['doc', 'application/msword'],
+  ['xls', 'application/vnd.ms-excel'],
+  ['ppt', 'application/vnd.ms-powerpoint'],
+  ['docx', 'application/vnd.openxmlformats-officedocument.wordprocessingml.document'],
+  ['xlsx', 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'],
+  ['pptx', 'application/vnd.openxmlformats-officedocument.presentationml.presentation'],
+]);
+
+const SAME_AS = new Map([
+  ['jpeg', 'jpg'],
+  ['jfif', 'jpg'],
+  ['apng', 'png'],
+  ['tiff', 'tif'],
+  ['heif', 'heic'],
+  ['m4v', 'mp4'],
+  ['mpeg', 'mpg'],
+  ['htm', 'html'],
+  ['tgz', 'gz'],
+  ['tar.gz', 'gz'],
+  ['image/jpg', 'image/jpeg'],
+  ['image/apng', 'image/png'],
+]);
+
+const usual = (spelling: string) => SAME_AS.get(spelling) ?? spelling;
+
+/** Documents that may be all text. Any other signature in a text is chance, as "BM" is in a list of cars. */
+const MAY_BE_TEXT = ['pdf', 'rtf', 'ps', 'eps'];
+/** file-type knows some files of these kinds, and takes others for none or for their container. */
+const LOOSELY_KNOWN = ['stl', 'dat', 'pgp', 'reg', 'vtt', 'm4a', 'ogg', 'oga'];
+const PROGRAMS = ['exe', 'elf', 'macho'];
+/** What a computer runs when it is opened under such a name, whatever it begins with. */
+const RUNS =
+  /^(exe|com|scr|pif|msi|bat|cmd|ps1|vb[es]|jse?|wsf|hta|jar|lnk|reg|sh|command|[sx]?html?|mht(ml)?|svg)$/;
+
+export async function kindOfFile(name: string, spool: Spool): Promise<FileKind> {
+  const named = usual(extensionOf(name));
+  const start = (await spool.read(0, 8192)).toString('latin1');
+  // Some programs write an empty line before a PDF, and readers take that.
+  if (/^\s*%PDF-/.test(start)) return { extension: 'pdf', type: 'application/pdf' };
+  // file-type fails on some broken files, which are then of no known kind.
+  const found = await fileTypeFromBlob(asBlob(spool)).catch(() => undefined);
+  if (isText(start, found !== undefined) && !MAY_BE_TEXT.includes(found?.ext ?? '')) {
+    const type = TEXT_TYPES.get(named || 'txt');
+    return type ? { extension: named || 'txt', type } : { extension: '', type: 'text/plain' };
+  }
+  const office = found?.ext === 'cfb' && OFFICE_TYPES.get(named);
+  if (office) return { extension: named, type: office };
+  const type = found?.mime.replace(/;.*/, '') ?? 'application/octet-stream';
+  return { extension: usual(found?.ext ?? ''), type };
+}
+
+/** In any charset. */
+function isText(start: string, hasSignature: boolean): boolean {
+  const isUtf16 = /^(\xff\xfe|\xfe\xff)/.test(start);
+  if (isUtf16) return true;
+  if (hasSignature && !/^(\xef\xbb\xbf|[ -~]{2})/.test(start)) return false;
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: those that no text holds
+  return !/[\x00-\x06\x0e-\x19]/.test(start);
+}
+
+/** file-type looks through a large ZIP, such as a Word file with pictures, only where it can seek. */
+function asBlob(spool: Spool): Blob {
+  const slice = (start: number, end: number) => ({ arrayBuffer: () => spool.read(start, end - start) });
+  return { size: spool.size, type: '', slice } as unknown as Blob;
+}
+
+/** `accept` lists extensions, media types and groups such as `image/*`. */
+export function isAccepted(accept: readonly string[], name: string, kind: FileKind): boolean {
+  return accept.map(usual).some((wanted) => {
+    if (wanted.endsWith('/*')) return kind.type.startsWith(wanted.slice(0, -1));
+    if (wanted.includes('/')) return wanted === usual(kind.type);
+    if (wanted === kind.extension) return true;
+    if (showsInContent(wanted) || PROGRAMS.includes(kind.extension)) return false;
+    return name.toLowerCase().endsWith(`.${wanted}`);
+  });
+}
+
+function showsInContent(extension: string): boolean {
+  if (TEXT_TYPES.has(extension) || OFFICE_TYPES.has(extension)) return true;
+  return supportedExtensions.has(extension) && !LOOSELY_KNOWN.includes(extension);
+}
+
+/** An accepted file's name. A script can begin like a PDF, and so gets the ending of what it was taken for. */
+export function harmlessName(accept: readonly string[], name: string, kind: FileKind): string {
+  const named = usual(extensionOf(name));
+  const isDisguised = RUNS.test(named) && named !== kind.extension && !accept.map(usual).includes(named);
+  return isDisguised ? `${name}.${kind.extension || 'txt'}` : name;
+}

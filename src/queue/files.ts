@@ -1,0 +1,124 @@
+// Files in and out of a store, a piece at a time.
+import { createHash } from 'node:crypto';
+import { type Attachment, sizeOf } from '../messages/files/attachment.js';
+import { HOUR } from '../support/duration.js';
+import { HookpostError } from '../support/errors.js';
+import { formatBytes } from '../support/size.js';
+import type { Spool } from '../support/spool.js';
+import { takingTurns } from '../support/turns.js';
+import type { Message } from './message.js';
+import { CHUNK_BYTES, type FileStore, type Store } from './store.js';
+
+/** How long a process that may have died is given to store its files. */
+const TIME_TO_STORE = HOUR;
+
+/** Pieces that are in memory at a time, however many files arrive. */
+const writeInTurn = takingTurns(2);
+const spareBuffers: Buffer[] = [];
+const reserveInTurn = takingTurns(1);
+/** By message id. A repeat waits for the first try, and so takes no space of its own. */
+const storing = new Map<string, Promise<unknown>>();
+
+export class FilesFull extends HookpostError {
+  /** The first that does not fit. */
+  readonly file: Attachment;
+  readonly limit: string;
+
+  constructor(file: Attachment, maxTotal: number) {
+    const limit = formatBytes(maxTotal);
+    const cure = 'Raise it, or run `hookpost purge`.';
+    super('FILES_FULL', `“${file.name}” does not fit within files.maxTotal, which is ${limit}. ${cure}`);
+    this.file = file;
+    this.limit = limit;
+  }
+}
+
+export interface Contents {
+  /** One for each of the message's files, in their order. */
+  spools: readonly Spool[];
+  maxTotal: number;
+}
+
+/** As `store.insert`. The files go first, so that there is never a message without them. */
+export async function insertWithFiles(
+  store: Store,
+  message: Message,
+  contents: Contents,
+  options?: { fresh: boolean },
+): Promise<boolean> {
+  const { id } = message;
+  const insert = () => insertOnce(store, message, contents, options);
+  const inserting = storing.get(id)?.then(insert, insert) ?? insert();
+  storing.set(id, inserting);
+  try {
+    return await inserting;
+  } finally {
+    if (storing.get(id) === inserting) storing.delete(id);
+  }
+}
+
+async function insertOnce(
+  store: Store,
+  message: Message,
+  { spools, maxTotal }: Contents,
+  options: { fresh: boolean } | undefined,
+): Promise<boolean> {
+  if (await store.get(message.id)) return false;
+  const { files = [] } = message;
+  const begun: Attachment[] = [];
+  let isKept = false;
+  try {
+    await reserveInTurn(async () => {
+      checkSpace(files, await store.files.used(), maxTotal);
+      for (const file of files) {
+        begun.push(file);
+        await store.files.begin(file, message.id, Date.now() + TIME_TO_STORE);
+      }
+      // Another process may have taken the same space.
+      checkSpace(files, (await store.files.used()) - sizeOf(files), maxTotal);
+    });
+    for (const [index, file] of files.entries()) await writeFile(store.files, file, spools[index] as Spool);
+    isKept = await store.insert(message, options);
+    return isKept;
+  } finally {
+    // An insert that failed may have been applied, and `erase` spares what it kept. A postman clears what is left.
+    if (!isKept) await Promise.allSettled(begun.map((file) => store.files.erase(file)));
+  }
+}
+
+function checkSpace(files: readonly Attachment[], used: number, maxTotal: number): void {
+  let total = used;
+  for (const file of files) {
+    total += file.size;
+    if (total > maxTotal) throw new FilesFull(file, maxTotal);
+  }
+}
+
+async function writeFile(files: FileStore, { id, size }: Attachment, spool: Spool): Promise<void> {
+  for (let index = 0; index * CHUNK_BYTES < size; index++) {
+    await writeInTurn(async () => {
+      const buffer = spareBuffers.pop() ?? Buffer.alloc(CHUNK_BYTES);
+      await files.write(id, index, await spool.read(index * CHUNK_BYTES, CHUNK_BYTES, buffer));
+      // After a failure, the write may still be using it.
+      spareBuffers.push(buffer);
+    });
+  }
+}
+
+/** A file's content. Throws `NOT_FOUND` before the last piece unless all of it is as it was stored. */
+export async function* readFile(files: FileStore, { id, size, sha256 }: Attachment): AsyncGenerator<Buffer> {
+  const hash = createHash('sha256');
+  for (let index = 0; index * CHUNK_BYTES < size; index++) {
+    const bytes = await files.read(id, index);
+    if (bytes) hash.update(bytes);
+    const isLast = (index + 1) * CHUNK_BYTES >= size;
+    if (!bytes || (isLast && hash.digest('hex') !== sha256))
+      throw new HookpostError('NOT_FOUND', 'The file has been deleted from the queue, or damaged there.');
+    yield bytes;
+  }
+}
+
+/** Deletes the files of deleted messages, and those that a crash has left. */
+export async function clearAbandoned(files: FileStore, now: number): Promise<void> {
+  for (const file of await files.abandoned(now)) await files.erase(file);
+}
