@@ -92,7 +92,7 @@ export const DEFINITIONS: Definition[] = [
     usage: 'send <type>',
     summary: 'queue a message, and print its id',
     options: {
-      '--field <name=value>': 'one field; may be repeated',
+      '--field <name=value>': 'one field, or name=@PATH for a file; may be repeated',
       '--file <file>': 'a JSON object of fields; - for standard input',
       '--id <id>': 'the same id twice is one message',
     },

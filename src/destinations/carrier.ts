@@ -1,3 +1,4 @@
+import type { Attachment, FileView } from '../messages/files/attachment.js';
 import type { Extra } from '../messages/type.js';
 import { loadHttpClient, type Network } from '../support/network.js';
 import type { Layout } from './layout.js';
@@ -11,6 +12,8 @@ export interface OutgoingMessage {
   createdAt: string;
   payload: unknown;
   extra?: Extra[];
+  /** Absent when there are none. */
+  files?: FileView[];
   /** Why its captcha could not be checked. */
   unverified?: string;
 }
@@ -22,6 +25,10 @@ export interface Target extends Pick<Outcome, 'reached' | 'thread'> {
   network: Network;
   /** The body is a raw type's payload. */
   isRaw?: boolean;
+  /** For a kind that sends the files themselves, and the longest that such a post may take. */
+  files?: { read(file: Attachment): AsyncIterable<Buffer>; timeout: number };
+  /** How many of its message's posts broke off while they carried files. */
+  brokeOff?: number;
 }
 
 /** Speaks one kind of destination's protocol. */

@@ -25,6 +25,8 @@ export interface Outcome extends Omit<HandlerOutcome, 'result'> {
   ofRecipients?: boolean;
   /** With `ofRecipients`: stands for those who have the message. */
   reached?: string[];
+  /** With `unavailable`: it broke off while it carried files. */
+  brokeOff?: boolean;
   /** With `accepted`: where the message's further parts belong. */
   thread?: string;
 }

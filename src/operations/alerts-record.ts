@@ -7,7 +7,7 @@ export interface Notice {
   at: number;
   event: 'held' | 'failed' | 'recovered';
   /** Takes the place of `event`, which holds only what every release can word. */
-  kind?: 'waiting' | 'dropped' | 'unverified';
+  kind?: 'waiting' | 'dropped' | 'unverified' | 'space';
   cause?: Cause;
   /** Absent when messages failed before they had a destination. */
   destination?: string;
@@ -43,6 +43,8 @@ export interface AlertsRecord {
   waits: OpenWait[];
   /** By destination, when the owner was told of messages that were dropped. */
   dropped: Record<string, number>;
+  /** The owner has heard that the space for files is nearly full. */
+  space?: boolean;
   /** The first notice waits until then: it is being posted, or backing off. */
   notBefore?: number;
   /** When the first notice was last taken. */

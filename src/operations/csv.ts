@@ -20,8 +20,9 @@ export async function* toCsv(config: Config, messages: AsyncIterable<Message>): 
   // Excel reads a file as UTF-8 only when it starts with a byte-order mark.
   yield `\ufeff${row([...FIXED, ...headings, 'other'])}`;
   for await (const message of messages) {
-    const { id, type, createdAt, uid, signedIn, payload, extra = [], own = {} } = message;
+    const { id, type, createdAt, uid, signedIn, payload, extra = [], files = [], own = {} } = message;
     const values = new Map(Object.entries(isRecord(payload) ? payload : { payload }));
+    for (const { field, name } of files) values.set(field, [values.get(field) ?? [], name].flat());
     const other = [
       ...toExtra([...values].filter(([name]) => !fields.includes(name))),
       ...extra,

@@ -1,10 +1,11 @@
 // What needs the owner's attention. It reads less than `status` does, since every page of the inbox asks.
-import type { Config } from '../config/config.js';
+import { type Config, takesFiles } from '../config/config.js';
 import type { Counts, Store } from '../queue/store.js';
 import { formatDuration } from '../support/duration.js';
 import { plural } from '../support/text.js';
 import { readHeartbeat } from './heartbeat.js';
 import type { Monitored } from './monitor.js';
+import { explainSpace, readSpace, SPACE_CURE } from './space.js';
 import { alertsStatus, type DestinationStatus, destinationStatus, explainDestination } from './status.js';
 import { explainUnverified, readUnverified, UNVERIFIED_CURE } from './unverified.js';
 import { CURES, cureOfHold, isQuiet, readWaits, type Wait } from './waits.js';
@@ -38,13 +39,14 @@ export async function readHealth(
 ): Promise<Health> {
   const heartbeat = await readHeartbeat(store.shared);
   const quiet = isQuiet(config, heartbeat, now);
-  const [counts, destinations, waits, alerts, unverified] = await Promise.all([
+  const [counts, destinations, waits, alerts, unverified, space] = await Promise.all([
     store.count({ skipDelivered: true, enough: MOST_COUNTED }),
     Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
     // Without a postman, there is no need to read messages to know why they wait.
     readWaits(config, store, heartbeat, now, quiet ? 0 : 1),
     alertsStatus(config, store.shared),
     readUnverified(store.shared, now),
+    takesFiles(config) ? readSpace(config, store) : undefined,
   ]);
 
   const withTrouble = destinations.map((each) => ({ ...each, trouble: troubleAt(each, now) }));
@@ -56,6 +58,12 @@ export async function readHealth(
     const reason = explainUnverified(unverified, now);
     others.push({ title: 'Captchas could not be checked', reason, cure: UNVERIFIED_CURE });
   }
+  if (space?.nearlyFull)
+    others.push({
+      title: 'The space for files is nearly full',
+      reason: explainSpace(space),
+      cure: SPACE_CURE,
+    });
   return {
     counts,
     postman: { lastRunAt: heartbeat.at, isHere: own !== undefined, trouble: troubleOfPostman(own, quiet) },

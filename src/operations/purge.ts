@@ -2,6 +2,7 @@ import type { Config } from '../config/config.js';
 import { inputsOf } from '../messages/inputs.js';
 import { addressesOf } from '../messages/sender.js';
 import { removeMessages } from '../queue/change.js';
+import { clearAbandoned } from '../queue/files.js';
 import { isNewer, type Stored, stateOf } from '../queue/message.js';
 import { textIn, wordsIn } from '../queue/search.js';
 import { kindOf, type SharedRecord, type Store } from '../queue/store.js';
@@ -41,6 +42,8 @@ export async function purgeMessages(
   if (dryRun) return count;
   if (count || sender) await forgetLessons(config, store);
   await store.forgetSenders(uids, sender === undefined ? before : undefined);
+  await store.files.giveUpStrays();
+  await clearAbandoned(store.files, Date.now());
   await compact(store, count, false);
   return count;
 }
@@ -53,6 +56,7 @@ export async function deleteMessages(store: Store, ids: readonly string[]): Prom
   await forgetQuotes(store, await lateReplies(store), messages);
   if (count) await forgetLessonsFrom(store, ids);
   await store.forgetSenders(messages.flatMap(({ uid }) => uid ?? []));
+  if (messages.some(({ files }) => files)) await clearAbandoned(store.files, Date.now());
   await compact(store, count, true);
   return ids.map((id) => ({ id, effect: 'deleted' }));
 }

@@ -1,4 +1,4 @@
-import type { Config, Destination } from '../config/config.js';
+import { type Config, type Destination, takesFiles } from '../config/config.js';
 import { type Pace, paceKey, readDestination, troubleOf } from '../queue/destination-state.js';
 import type { Counts, SharedStore, Store } from '../queue/store.js';
 import { backOffTime, isAhead, isProbeTooLate } from '../queue/stored-times.js';
@@ -7,6 +7,7 @@ import { plural } from '../support/text.js';
 import { ALERTS_KEY, type AlertsRecord } from './alerts-record.js';
 import { readHeartbeat } from './heartbeat.js';
 import { explainRefusal, type RefusalStatus, readRefusals } from './refusals.js';
+import { explainSpace, readSpace, type Space } from './space.js';
 import { countSpam, explainSpam, type SpamCounts } from './spam.js';
 import { explainUnverified, readUnverified, type UnverifiedStatus } from './unverified.js';
 import { iso } from './view.js';
@@ -36,13 +37,15 @@ export interface Status extends Counts {
   refused: RefusalStatus[];
   spamReasons: SpamCounts;
   unverified?: UnverifiedStatus;
+  /** Absent while no type takes files and none is stored. */
+  files?: Space;
   alerts?: { to: string; waiting: number; problem?: string };
 }
 
 export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
   const { alertAfter } = config.postman;
   const heartbeat = await readHeartbeat(store.shared);
-  const [counts, oldest, waits, alerts, destinations, refused, unverified] = await Promise.all([
+  const [counts, oldest, waits, alerts, destinations, refused, unverified, space] = await Promise.all([
     store.count(),
     store.oldestPending(),
     readWaits(config, store, heartbeat, now),
@@ -50,6 +53,7 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
     Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
     readRefusals(config, store.shared, now),
     readUnverified(store.shared, now),
+    readSpace(config, store),
   ]);
   return {
     ...counts,
@@ -65,6 +69,7 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
     refused,
     spamReasons: await countSpam(store, counts.spam),
     unverified,
+    files: space.used || takesFiles(config) ? space : undefined,
     alerts,
   };
 }
@@ -128,7 +133,7 @@ export const REFUSALS_SHOWN = 10;
 
 /** The status in words, for a terminal and for Slack alike. Destinations are left to the caller. */
 export function statusRows(status: Status, now = Date.now()): [label: string, value: string][] {
-  const { oldestPendingSeconds: oldest, lastRunAt, alerts } = status;
+  const { oldestPendingSeconds: oldest, lastRunAt, files, alerts } = status;
   const rows: [string, string][] = [
     ['Pending', `${status.pending}${oldest === null ? '' : ` (oldest ${formatDuration(oldest * 1000)})`}`],
     ['Delivered', String(status.delivered)],
@@ -136,6 +141,7 @@ export function statusRows(status: Status, now = Date.now()): [label: string, va
     ['Spam', status.spam ? `${status.spam} (${explainSpam(status.spamReasons)})` : '0'],
     ['Last postman run', lastRunAt ? `${formatDuration(now - Date.parse(lastRunAt))} ago` : 'never'],
   ];
+  if (files) rows.push(['Files', `${explainSpace(files)}${files.nearlyFull ? ' (nearly full)' : ''}`]);
   if (alerts?.waiting || alerts?.problem) {
     const problem = alerts.problem ? ` (${alerts.problem})` : '';
     rows.push(['Alerts', `${plural(alerts.waiting, 'notice')} waiting for ${alerts.to}${problem}`]);

@@ -1,3 +1,4 @@
+import { viewOfFile } from '../messages/files/attachment.js';
 import { checkNamed } from '../queue/marks.js';
 import { type Click, contentOf, isNewer, type Message, stateOf } from '../queue/message.js';
 import { spamReasonOf } from './spam.js';
@@ -34,6 +35,7 @@ export function viewOf(message: Message) {
     createdAt: iso(message.createdAt),
     ...contentOf(message),
     payload: message.payload ?? null,
+    files: message.files?.map((file) => viewOfFile(file)),
     reason: tracking?.reason ?? (reasons.join('; ') || undefined),
     mark: withIsoTime(tracking?.mark),
     spamReason: spamReasonOf(message),

@@ -1,30 +1,26 @@
 import { once } from 'node:events';
-import { toLine } from '../../operations/archive.js';
+import { exportLines } from '../../operations/archive.js';
 import { toCsv } from '../../operations/csv.js';
-import type { Message } from '../../queue/message.js';
 import { inBatches } from '../../support/batches.js';
-import { printable } from '../../support/text.js';
 import { oneOf } from '../arguments.js';
 import { type Invocation, withStore } from '../invocation.js';
-import { withProgress } from '../terminal.js';
+import { note, withProgress } from '../terminal.js';
 
-export function run(invocation: Invocation<{ format?: string }>) {
+export async function run(invocation: Invocation<{ format?: string }>) {
   const format = oneOf('--format', invocation.options.format ?? 'jsonl', ['jsonl', 'csv']);
-  return withStore(invocation, (store, config) =>
+  const incomplete = new Set<string>();
+  await withStore(invocation, (store, config) =>
     withProgress('Exporting', async (progress) => {
+      const all =
+        format === 'csv' ? toCsv(config, store.all()) : exportLines(store, (id) => incomplete.add(id));
       let count = 0;
-      for await (const lines of inBatches(
-        format === 'csv' ? toCsv(config, store.all()) : toJsonLines(store.all()),
-        200,
-      )) {
+      for await (const lines of inBatches(all, 200, (line) => Math.max(line.length / 2000, 1))) {
         if (!process.stdout.write(lines.join(''))) await once(process.stdout, 'drain');
         count += lines.length;
         if (!process.stdout.isTTY) progress(count);
       }
     }),
   );
-}
-
-async function* toJsonLines(messages: AsyncIterable<Message>): AsyncIterable<string> {
-  for await (const message of messages) yield `${printable(toLine(message))}\n`;
+  for (const id of incomplete) note(`A file of the message ${id} is deleted or damaged, and is left out.`);
+  return incomplete.size ? 1 : 0;
 }

@@ -1,4 +1,4 @@
-import { importLines } from '../../operations/archive.js';
+import { importLines } from '../../operations/import.js';
 import { MAX_BYTES } from '../../support/limits.js';
 import { plural } from '../../support/text.js';
 import { indexWithProgress } from '../indexing.js';

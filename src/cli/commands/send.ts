@@ -1,5 +1,7 @@
+import { basename } from 'node:path';
+import { fieldNamed, fileFields } from '../../messages/fields.js';
 import type { Entry } from '../../messages/values.js';
-import { sendMessage } from '../../operations/send.js';
+import { type OwnFile, sendMessage } from '../../operations/send.js';
 import { decodeText, guessWarning, SAVE_AS_UTF8, unreadableLine } from '../../support/encoding.js';
 import { mistake } from '../../support/errors.js';
 import { isRecord } from '../../support/json.js';
@@ -15,14 +17,19 @@ export async function run(invocation: Invocation<{ field?: string[]; file?: stri
   const { field = [], file, id } = invocation.options;
   const fields = field.map(toEntry);
   const fromFile = file === undefined ? [] : await readEntries(file);
-  const entries = [...fromFile.filter(([name]) => !fields.some(([other]) => other === name)), ...fields];
   const config = await configOf(invocation);
+  const [type = ''] = invocation.args;
+  const isFile = ([name, value]: Entry) =>
+    value && fieldNamed(fileFields(config.types.get(type)?.fields ?? []), name);
+  const attach = fields.filter(isFile).map(toFile);
+  const entries = [
+    ...fromFile.filter(([name]) => !fields.some(([other]) => other === name)),
+    ...fields.filter((entry) => !isFile(entry)),
+  ];
   const { database } = config.env;
   // From the wrong folder, or without its variables, a script would fill a queue that no postman reads.
   const isNew = lacksQueue(config);
-  print(
-    await withQueue(config, ({ store }) => sendMessage(config, store, invocation.args[0] ?? '', entries, id)),
-  );
+  print(await withQueue(config, ({ store }) => sendMessage(config, store, type, entries, { id, attach })));
   if (isNew) note(`This began a new queue, ${database}. HOOKPOST_DB or FIREBASE_PROJECT_ID chooses another.`);
 }
 
@@ -30,6 +37,12 @@ function toEntry(field: string): Entry {
   const at = field.indexOf('=');
   if (at < 1) throw mistake(`--field must be name=value, and not "${excerpt(field, 40)}".`);
   return [field.slice(0, at), field.slice(at + 1)];
+}
+
+function toFile([field, value]: Entry): OwnFile {
+  const path = /^@(.+)/s.exec(String(value))?.[1];
+  if (!path) throw mistake(`The field ${field} takes a file. Give it as --field ${field}=@PATH.`);
+  return { field, name: path === '-' ? field : basename(path), chunks: bytesOf(path) };
 }
 
 async function readEntries(file: string): Promise<Entry[]> {

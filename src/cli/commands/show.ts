@@ -1,5 +1,7 @@
 import { toCard } from '../../messages/card.js';
+import { viewOfFile } from '../../messages/files/attachment.js';
 import { inputsOf } from '../../messages/inputs.js';
+import { FileLinks } from '../../operations/file-links.js';
 import { findMessage } from '../../operations/find.js';
 import { fateRows, viewOf } from '../../operations/view.js';
 import { type Invocation, withStore } from '../invocation.js';
@@ -9,10 +11,12 @@ export function run(invocation: Invocation<{ json?: boolean }>) {
   return withStore(invocation, async (store, config) => {
     const message = await findMessage(store, invocation.args[0] ?? '');
     const view = viewOf(message);
-    if (invocation.options.json) return printJson(view);
+    const linkTo = message.files && (await new FileLinks(config, store.shared).signer())(Date.now());
+    const files = message.files?.map((file) => viewOfFile(file, linkTo));
+    if (invocation.options.json) return printJson({ ...view, files });
 
     const type = config.types.get(message.type);
-    const card = toCard(message, type);
+    const card = toCard(message, type, linkTo);
     printTable([
       ['ID', view.id],
       ['Type', view.type],

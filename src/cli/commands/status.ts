@@ -1,4 +1,5 @@
 import { REFUSAL_CURES } from '../../operations/refusals.js';
+import { SPACE_CURE } from '../../operations/space.js';
 import { explainDestination, REFUSALS_SHOWN, readStatus, statusRows } from '../../operations/status.js';
 import { UNVERIFIED_CURE } from '../../operations/unverified.js';
 import { CURES, cureOfHold } from '../../operations/waits.js';
@@ -19,6 +20,7 @@ export async function run(invocation: Invocation<{ json?: boolean }>) {
     ...held.map(({ reason }) => `A held destination keeps its messages. ${cureOfHold(reason)}`),
     ...status.waits.filter(({ cause }) => cause !== 'held').map(({ cause }) => CURES[cause]),
     ...(status.unverified ? [UNVERIFIED_CURE] : []),
+    ...(status.files?.nearlyFull ? [`The space for files is nearly full. ${SPACE_CURE}`] : []),
     ...status.refused
       .slice(0, REFUSALS_SHOWN)
       .flatMap(({ code }) => (REFUSAL_CURES[code] ? `${code}: ${REFUSAL_CURES[code]}` : [])),

@@ -1,3 +1,4 @@
+import { explainSpace, SPACE_CURE } from '../../operations/space.js';
 import { explainWait, type Status, type WaitStatus } from '../../operations/status.js';
 import { CURES, cureOfHold } from '../../operations/waits.js';
 import { formatDuration, MINUTE } from '../../support/duration.js';
@@ -46,4 +47,14 @@ function checkWait(wait: WaitStatus): Check {
     `${explainWait(wait)}.`,
     cause === 'held' ? cureOfHold(reason) : CURES[cause],
   );
+}
+
+export function checkSpace({ files }: Status): Check[] {
+  if (!files) return [];
+  const used = explainSpace(files);
+  return [
+    files.nearlyFull
+      ? warn('files', `Their space is nearly full: ${used}.`, SPACE_CURE)
+      : pass('files', used),
+  ];
 }

@@ -1,5 +1,5 @@
-// Which messages go into one mail. A mail has room for any message, so there are no parts.
-import type { Card } from '../../messages/card.js';
+// Which messages go into one mail. A mail has room for any message, so there are no parts. One with files goes alone.
+import { type Card, filesOn } from '../../messages/card.js';
 import type { Layout } from '../layout.js';
 
 export interface Letter {
@@ -19,9 +19,9 @@ export const mailLayout: Layout = {
 
   digest(cards) {
     let [count, room] = [0, DIGEST_ROOM];
-    for (const { rows } of cards) {
-      for (const { label, value } of rows) room -= label.length + value.length + MARKUP_OF_A_ROW;
-      if (room < 0) break;
+    for (const card of cards) {
+      for (const { label, value } of card.rows) room -= label.length + value.length + MARKUP_OF_A_ROW;
+      if (room < 0 || filesOn(card).length) break;
       count++;
     }
     return { body: letter(cards.slice(0, count)), count };

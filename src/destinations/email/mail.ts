@@ -8,6 +8,7 @@ import { excerpt, plural } from '../../support/text.js';
 import { footerOf } from '../layout.js';
 import { REORDERING } from '../links.js';
 import { runsOf, textOf } from '../runs.js';
+import type { Attachments } from './attachments.js';
 import { cardsAsHtml, textAsHtml } from './html.js';
 import type { Letter } from './layout.js';
 import type { Mailbox, MailDestination } from './settings.js';
@@ -21,6 +22,7 @@ export interface Mail {
   headers?: Record<string, string>;
   text: string;
   content?: Html;
+  attachments?: Attachments;
 }
 
 /** Keeps the visitor's own robots from answering. A message has no such header, or a help desk would set it aside. */

@@ -1,5 +1,6 @@
 // A mail as a mail program shows it, near enough.
 import { html } from 'hono/html';
+import { filesOn } from '../../messages/card.js';
 import type { Html } from '../../support/page.js';
 import type { Letter } from './layout.js';
 import { mailOf } from './mail.js';
@@ -12,7 +13,11 @@ export function previewOf(letter: Letter, destination: MailDestination): Html {
     const written = given.map(({ name, address }) => (name ? `${name} <${address}>` : address));
     return written.length ? html`<dt>${label}</dt><dd>${written.join(', ')}</dd>` : '';
   };
+  const attached = letter.cards
+    .flatMap(filesOn)
+    .map(({ name }) => name)
+    .join(', ');
   return html`<h3>${subject}</h3>
-<dl>${header('From', [from])}${header('To', to)}${header('Reply-To', [replyTo])}</dl>
+<dl>${header('From', [from])}${header('To', to)}${header('Reply-To', [replyTo])}${attached && html`<dt>Attached</dt><dd>${attached}</dd>`}</dl>
 ${content ?? html`<pre>${text}</pre>`}`;
 }

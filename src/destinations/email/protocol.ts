@@ -4,19 +4,38 @@ import { fingerprint } from '../../support/hash.js';
 import { excerpt } from '../../support/text.js';
 import type { Target } from '../carrier.js';
 import type { Outcome } from '../outcome.js';
+import { Attachments, withLinksAlone } from './attachments.js';
 import type { Letter } from './layout.js';
-import { mailOf } from './mail.js';
-import { classify, classifyConfirmation, detailOf } from './replies.js';
+import { type Mail, mailOf } from './mail.js';
+import { blamesFiles, classify, classifyConfirmation, detailOf } from './replies.js';
 import type { MailDestination } from './settings.js';
-import { type SmtpError, signIn, transmit } from './smtp.js';
+import { type SmtpError, signIn, type Transmit, transmit } from './smtp.js';
 
+/** With its files if the server takes them, and otherwise with their links alone. */
 export async function sendLetter(
   letter: Letter,
   destination: MailDestination,
   target: Target,
   through = transmit,
 ): Promise<Outcome> {
-  const mail = mailOf(letter, destination);
+  const attachments = new Attachments(letter, target);
+  if (attachments.areNone) return sendMail(mailOf(letter, destination), destination, target, through);
+  const linksAlone = mailOf(withLinksAlone(letter), destination);
+  if (!attachments.areWorthTrying) return sendMail(linksAlone, destination, target, through);
+
+  const mail = { ...mailOf(letter, destination), attachments };
+  const outcome = await sendMail(mail, destination, { ...target, timeout: attachments.timeout }, through);
+  if (outcome.ofRecipients) return outcome;
+  if (outcome.result === 'refused') return sendMail(linksAlone, destination, target, through);
+  return outcome.result === 'unavailable' && attachments.haveBegun ? { ...outcome, brokeOff: true } : outcome;
+}
+
+async function sendMail(
+  mail: Mail,
+  destination: MailDestination,
+  target: Target,
+  through: Transmit,
+): Promise<Outcome> {
   const earlier = target.reached ?? [];
   const open = new Map(mail.to.map(({ address }) => [markOf(address), address]));
   for (const mark of earlier) open.delete(mark);
@@ -30,6 +49,7 @@ export async function sendLetter(
   } catch (error) {
     const { command, rejectedErrors = [] } = error as SmtpError;
     if (destination.confirm) return classifyConfirmation(error as SmtpError);
+    if (mail.attachments && blamesFiles(error as SmtpError)) return { result: 'refused' };
     return command === 'RCPT TO' && earlier.length
       ? partly(earlier, rejectedErrors)
       : classify(error as SmtpError);

@@ -41,6 +41,13 @@ export function classify(error: SmtpError): Outcome {
   return refused('the mail was refused');
 }
 
+/** Of a mail with files: the server has named a smaller size or refused this one, or a file is not in the queue. */
+export function blamesFiles(error: SmtpError): boolean {
+  const { code, responseCode } = error;
+  if (!responseCode) return code === 'EMESSAGE' || error.originalCode === 'NOT_FOUND' || code === 'NOT_FOUND';
+  return responseCode === 552 || (code !== 'EAUTH' && ABOUT_THE_SIZE.test(wordsOf(error)));
+}
+
 /** Anyone can type any address, so what the server says of one is never held against the destination. */
 export function classifyConfirmation(error: SmtpError): Outcome {
   const outcome = classify(error);

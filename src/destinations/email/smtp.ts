@@ -28,12 +28,18 @@ export type Transmit = (
   target: Target,
 ) => Promise<{ rejectedErrors?: SmtpError[] }>;
 
-export const transmit: Transmit = ({ content, ...mail }, recipients, target) =>
+export const transmit: Transmit = ({ content, attachments, ...mail }, recipients, target) =>
   whileConnected(target, (server) =>
     server.sendMail({
       ...mail,
       html: content && documentOf(mail.subject, content),
-      envelope: { from: mail.from?.address, to: recipients },
+      attachments: attachments?.parts,
+      // With the size, a server that names its limit is spared the rest. Base64 in lines adds 37%.
+      envelope: {
+        from: mail.from?.address,
+        to: recipients,
+        size: attachments && Math.ceil(attachments.size * 1.37),
+      },
     }),
   );
 

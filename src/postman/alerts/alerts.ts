@@ -1,6 +1,7 @@
 // Decides what the owner is told: one notice when trouble starts, one when it ends, and for failures that
 // keep coming at most one more an hour.
 import { ALERTS_KEY, type AlertsRecord, type OpenWait, wholeRecord } from '../../operations/alerts-record.js';
+import { explainSpace, type Space } from '../../operations/space.js';
 import { countUnverified } from '../../operations/unverified.js';
 import type { Wait } from '../../operations/waits.js';
 import { changeShared } from '../../queue/change.js';
@@ -118,6 +119,19 @@ export class Alerts {
     await this.change((record, now) =>
       tell(record, { event: 'held', kind: 'unverified', reason, messageId: last.id }, now),
     );
+  }
+
+  /** Tells once that the space for files is nearly full, and again only after there was room in between. */
+  async space(space: Space): Promise<void> {
+    const isKnown = (record: AlertsRecord) => Boolean(record.space) === space.nearlyFull;
+    if (isKnown(this.#record)) return;
+    const reason = explainSpace(space);
+    const changed = await this.change((record, now) => {
+      if (isKnown(record)) return false;
+      record.space = space.nearlyFull;
+      return !space.nearlyFull || tell(record, { event: 'held', kind: 'space', reason }, now);
+    });
+    if (changed && space.nearlyFull) this.#context.log.warn({ reason }, 'The space for files is nearly full');
   }
 
   async recovered(destination: string | undefined): Promise<void> {

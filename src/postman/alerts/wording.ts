@@ -1,6 +1,7 @@
 // A notice as people read it, and as a webhook gets it.
 import type { Card } from '../../messages/card.js';
 import type { Notice } from '../../operations/alerts-record.js';
+import { SPACE_CURE } from '../../operations/space.js';
 import { UNVERIFIED_CURE } from '../../operations/unverified.js';
 import { CURES, cureOfHold } from '../../operations/waits.js';
 import { plural } from '../../support/text.js';
@@ -58,6 +59,8 @@ function wordsFor({
         'Hookpost is taking messages whose captcha it cannot check',
         `Nothing is lost. ${UNVERIFIED_CURE}`,
       ];
+    case 'space':
+      return ["Hookpost's space for files is nearly full", SPACE_CURE];
     case 'failed':
       return [
         `Hookpost could not deliver ${plural(count, 'message')}${naming('to')}`,

@@ -3,10 +3,13 @@ import type { Config, Destination } from '../../config/config.js';
 import type { Carrier, OutgoingMessage, Target } from '../../destinations/carrier.js';
 import { runsOf, textOf } from '../../destinations/runs.js';
 import { type Card, isSlackBody, toCard } from '../../messages/card.js';
+import { type LinkTo, viewOfFile } from '../../messages/files/attachment.js';
 import { allowedExtra } from '../../messages/inputs.js';
+import { FileLinks } from '../../operations/file-links.js';
 import { iso } from '../../operations/view.js';
 import type { Delivery, Stored } from '../../queue/message.js';
 import { fingerprint } from '../../support/hash.js';
+import type { Context } from '../context.js';
 
 /** This many due messages are a backlog. */
 const BACKLOG = 5;
@@ -17,7 +20,7 @@ export interface Post {
   /** The messages as a layout was given them; none for a raw body, or a kind without a layout. */
   cards: Card[];
   /** What the carrier has to know besides the body. */
-  about?: Pick<Target, 'isRaw' | 'reached' | 'thread'>;
+  about?: Pick<Target, 'isRaw' | 'reached' | 'thread' | 'brokeOff'>;
   /** A refusal of this post is final: there is no simpler way to send it. */
   simplest: boolean;
   /** Set when further parts follow: the progress to record once this one is accepted. */
@@ -26,17 +29,27 @@ export interface Post {
 
 export class Composer {
   readonly #config: Config;
+  readonly #clock: Context['clock'];
   readonly #destination: Destination;
   readonly #carrier: Carrier;
+  readonly #links: FileLinks;
+  #linksFrom: ((time: number) => LinkTo) | undefined;
 
-  constructor(config: Config, destination: Destination, carrier: Carrier) {
+  constructor({ config, store, clock }: Context, destination: Destination, carrier: Carrier) {
     this.#config = config;
+    this.#clock = clock;
+    this.#links = new FileLinks(config, store.shared);
     this.#destination = destination;
     this.#carrier = carrier;
   }
 
   get digests(): boolean {
     return this.#destination.digest && !this.#destination.confirm && this.#carrier.layout !== undefined;
+  }
+
+  /** Call it before composing. Only a message with files needs the key that signs links. */
+  async prepare(messages: readonly Stored[]): Promise<void> {
+    if (messages.some(({ files }) => files)) this.#linksFrom ??= await this.#links.signer();
   }
 
   /** Whether the messages are to travel as digests, given that the last digest left some behind or not. */
@@ -78,9 +91,12 @@ export class Composer {
 
   #single(message: Stored): Post {
     const { layout, takesRaw } = this.#carrier;
-    const { plain = false, sent, reached } = this.#delivery(message) ?? {};
+    const { plain = false, sent, reached, brokeOff } = this.#delivery(message) ?? {};
     const messages = [message];
-    if (!layout) return { messages, body: outgoing(message, this.#config), cards: [], simplest: true };
+    if (!layout) {
+      const body = outgoing(message, this.#config, this.#linksFrom?.(this.#clock.now()));
+      return { messages, body, cards: [], simplest: true };
+    }
     if (takesRaw && !plain && this.#isRaw(message))
       return {
         messages,
@@ -91,7 +107,8 @@ export class Composer {
       };
 
     const card = this.#card(message);
-    const text = () => fingerprint(`${card.title}\n${textOf(runsOf(card))}`).slice(0, 12);
+    // Each post has new links, which are as long as the last.
+    const text = () => layoutNameOf(message.files ? this.#card(message, 0) : card);
     // Changed labels shift the text, and then only starting over loses none of it.
     const { parts, offset } = sent && sent.layout === text() ? sent : { parts: 0, offset: 0 };
     const { body, next } = layout.part(card, {
@@ -104,7 +121,7 @@ export class Composer {
       messages,
       body,
       cards: [card],
-      about: { reached, thread: sent?.thread },
+      about: { reached, thread: sent?.thread, brokeOff },
       simplest: plain,
       sent: next ? { parts: parts + 1, offset: next, layout: text() } : undefined,
     };
@@ -126,8 +143,8 @@ export class Composer {
     return isSlackBody(message, this.#config.types.get(message.type));
   }
 
-  #card(message: Stored): Card {
-    return toCard(message, this.#config.types.get(message.type));
+  #card(message: Stored, linkedAt = this.#clock.now()): Card {
+    return toCard(message, this.#config.types.get(message.type), this.#linksFrom?.(linkedAt));
   }
 
   #delivery(message: Stored): Delivery | undefined {
@@ -135,8 +152,12 @@ export class Composer {
   }
 }
 
-function outgoing(message: Stored, { types }: Config): OutgoingMessage {
-  const { id, type, createdAt, payload } = message;
+function layoutNameOf(card: Card): string {
+  return fingerprint(`${card.title}\n${textOf(runsOf(card))}`).slice(0, 12);
+}
+
+function outgoing(message: Stored, { types }: Config, linkTo: LinkTo | undefined): OutgoingMessage {
+  const { id, type, createdAt, payload, files } = message;
   const unverified = message.hookpost?.unverified;
   const extra = allowedExtra(message, types.get(type));
   return {
@@ -145,6 +166,7 @@ function outgoing(message: Stored, { types }: Config): OutgoingMessage {
     createdAt: iso(createdAt),
     payload,
     ...(extra?.length && { extra }),
+    ...(files && { files: files.map((file) => viewOfFile(file, linkTo)) }),
     ...(unverified && { unverified }),
   };
 }

@@ -84,8 +84,12 @@ export async function deliver(
 /** The messages that the next posts can carry. */
 async function choose(context: DestinationContext, access: Access, until: number, given?: Stored[]) {
   const { clock, stopping, line, composer, pacer, flow } = context;
-  const dueOf = async (count: number) =>
-    given ?? (await line.next(count, clock.now(), until)).found.filter((message) => !needsRepair(message));
+  async function dueOf(count: number): Promise<Stored[]> {
+    const due =
+      given ?? (await line.next(count, clock.now(), until)).found.filter((message) => !needsRepair(message));
+    await composer.prepare(due);
+    return due;
+  }
   if (isProbe(context, access))
     return { chosen: await chooseProbe(context, access, dueOf), most: 1, backlog: false };
 
@@ -147,7 +151,7 @@ async function postAndRecord(
   { timeout, linger, probing, horizon }: Posting,
 ): Promise<boolean> {
   const { clock, config, destination, recorder } = context;
-  const sent = await send(context, access.state, post, timeout);
+  const sent = await send(context, access.state, post, timeout, claim.endsAt - clock.now());
 
   const { outcome } = sent;
   const [now, { retry }] = [clock.now(), config.postman];

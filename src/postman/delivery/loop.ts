@@ -47,7 +47,7 @@ export class DeliveryLoop {
       alerts,
       refused: router.setAside.refused,
       line: new Line(context.store, this.name, router.plan, (message) => this.#skips(message)),
-      composer: new Composer(context.config, destination, carrier),
+      composer: new Composer(context, destination, carrier),
       pacer: new Pacer(context, destination),
       flow: { window: 4, continuing: false, probedAt: -Infinity },
     };

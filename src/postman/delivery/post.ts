@@ -1,6 +1,7 @@
 // One post, and what its reply says about the destination.
 
 import type { Outcome } from '../../destinations/outcome.js';
+import type { Attachment } from '../../messages/files/attachment.js';
 import {
   changeDestination,
   type DestinationState,
@@ -8,6 +9,7 @@ import {
   urlKey,
   urlOf,
 } from '../../queue/destination-state.js';
+import { readFile } from '../../queue/files.js';
 import type { Stored } from '../../queue/message.js';
 import { allFinished } from '../../support/batches.js';
 import type { Access } from './access.js';
@@ -26,11 +28,22 @@ export async function send(
   state: DestinationState,
   { body, messages = [], cards = [], about }: Pick<Post, 'body'> & Partial<Post>,
   timeout: number,
+  leaseLeft = timeout,
 ): Promise<Sent> {
-  const { clock, network, log, emit, destination, carrier } = context;
+  const { store, clock, network, log, emit, destination, carrier } = context;
   const ids = messages.map(({ id }) => id);
   const startedAt = clock.now();
-  const outcome = await carrier.send(body, { ...about, url: urlOf(destination, state), timeout, network });
+  const files = {
+    read: (file: Attachment) => readFile(store.files, file),
+    timeout: Math.max(leaseLeft * 0.8, timeout),
+  };
+  const outcome = await carrier.send(body, {
+    ...about,
+    url: urlOf(destination, state),
+    timeout,
+    network,
+    files,
+  });
   const { result, status, reason, retryAfterMs } = outcome;
   const fields = { destination: destination.name, ids, status, reason, retryAfterMs };
   if (result === 'accepted') log.info(fields, 'Posted');

@@ -36,7 +36,11 @@ export function reasonOf({ reason, detail }: Outcome): string | undefined {
 /** `before` is the delivery as it was before the claim. */
 export function settle(before: Delivery, ending: Ending): Delivery {
   const { post, outcome, now } = ending;
-  const delivery = outcome.reached?.length ? { ...before, reached: outcome.reached } : before;
+  const delivery = {
+    ...before,
+    ...(outcome.reached?.length && { reached: outcome.reached }),
+    ...(outcome.brokeOff && { brokeOff: (before.brokeOff ?? 0) + 1 }),
+  };
   switch (outcome.result) {
     case 'accepted':
       return post.sent ? continued(delivery, ending) : deliveredAt(now, delivery);

@@ -1,6 +1,9 @@
+import { takesFiles } from '../../config/config.js';
 import { ALERTS_KEY } from '../../operations/alerts-record.js';
 import { HELD_KEY, type HeldRecord } from '../../operations/held-record.js';
 import { type LateReply, retryReply } from '../../operations/late-replies.js';
+import { readSpace } from '../../operations/space.js';
+import { clearAbandoned } from '../../queue/files.js';
 import { kindOf, type SharedRecord } from '../../queue/store.js';
 import { allFinished } from '../../support/batches.js';
 import { MINUTE } from '../../support/duration.js';
@@ -9,6 +12,13 @@ import type { Context } from '../context.js';
 
 const LOOK_AHEAD = 5 * MINUTE;
 const PAGE = 50;
+
+/** Deletes the files that no message keeps, and warns before their space is full. */
+export async function tendFiles({ config, store, clock }: Context, alerts: Alerts): Promise<void> {
+  if (!takesFiles(config)) return;
+  await clearAbandoned(store.files, clock.now());
+  await alerts.space(await readSpace(config, store));
+}
 
 /** Posts late replies that wait, finds a notice that is due, and deletes expired records. Resolves to when more is due. */
 export async function keepHouse({ store, clock, log, network }: Context, alerts: Alerts): Promise<number> {

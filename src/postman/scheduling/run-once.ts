@@ -8,7 +8,7 @@ import type { Outlet } from '../delivery/context.js';
 import { DeliveryLoop, type Patience } from '../delivery/loop.js';
 import { isFault } from '../delivery/post.js';
 import { Router } from '../routing/router.js';
-import { keepHouse } from './housekeeping.js';
+import { keepHouse, tendFiles } from './housekeeping.js';
 import { makePass } from './pass.js';
 
 export interface RunReport {
@@ -87,6 +87,7 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
   // No loop is abandoned in the middle of a post because another could not reach the queue.
   await allFinished<unknown>([
     keepHouse(context, alerts),
+    tendFiles(context, alerts),
     ...(pending || alerts.hasOpenWaits ? loops.map(drain) : []),
   ]);
   await alerts.endWaits();

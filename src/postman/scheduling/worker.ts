@@ -1,14 +1,14 @@
-import { isBilled } from '../../config/config.js';
+import { isBilled, takesFiles } from '../../config/config.js';
 import { prepare } from '../../destinations/carrier.js';
 import { heldBy } from '../../queue/marks.js';
-import { dueTimes, type Stored } from '../../queue/message.js';
+import { dueTimes, needsRouting, type Stored } from '../../queue/message.js';
 import { MINUTE } from '../../support/duration.js';
 import { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Outlet } from '../delivery/context.js';
 import { DeliveryLoop, type Patience } from '../delivery/loop.js';
 import { Router } from '../routing/router.js';
-import { keepHouse } from './housekeeping.js';
+import { keepHouse, tendFiles } from './housekeeping.js';
 import { Job } from './job.js';
 import { Listener } from './listener.js';
 import { Outage } from './outage.js';
@@ -32,6 +32,7 @@ export class Worker {
   readonly #deliveries = new Map<string, { loop: DeliveryLoop; job: Job }>();
   readonly #routing: Job;
   readonly #housekeeping: Job;
+  readonly #tendingFiles: Job;
   readonly #listening: Job;
   readonly #ticking: Promise<void>;
   /** What the routing job has been asked for since it last began. A look seeks only messages that are not routed. */
@@ -40,6 +41,7 @@ export class Worker {
   #passNeededAt = Infinity;
   #passScheduledAt: number;
   #housekeptAt = -Infinity;
+  #filesTendedAt = -Infinity;
   #routingFailed = false;
   #lastLook: { backlog?: number; at: number; passesSince: number } = { at: 0, passesSince: 0 };
 
@@ -65,6 +67,7 @@ export class Worker {
 
     this.#routing = job(() => this.#route());
     this.#housekeeping = job(() => this.#keepHouse());
+    this.#tendingFiles = job(() => tendFiles(context, this.#alerts).then(() => Infinity));
     this.#listening = job(async () => {
       this.#listener.open();
       return Infinity;
@@ -83,7 +86,13 @@ export class Worker {
   async finish(): Promise<void> {
     const { log } = this.#context;
     const deliveries = [...this.#deliveries.values()];
-    const jobs = [this.#routing, this.#housekeeping, this.#listening, ...deliveries.map(({ job }) => job)];
+    const jobs = [
+      this.#routing,
+      this.#housekeeping,
+      this.#tendingFiles,
+      this.#listening,
+      ...deliveries.map(({ job }) => job),
+    ];
     await Promise.all([this.#ticking, ...jobs.map(({ finished }) => finished)]);
     this.#listener.close();
     await this.#outage.posting;
@@ -121,7 +130,10 @@ export class Worker {
     // Woken with nothing asked for, it is the time that the last pass gave.
     const pass = this.#wanted.pass || clock.now() >= this.#passNeededAt || (!look && !changed.size);
     this.#wanted = { pass: false, look: false, changed: new Map() };
-    const route = (page: Stored[]) => this.#router.route(page, (routed) => this.#offer(routed));
+    const route = (page: Stored[]) => {
+      if (page.some((message) => message.files && needsRouting(message))) this.#tendFiles();
+      return this.#router.route(page, (routed) => this.#offer(routed));
+    };
     try {
       if (changed.size) await route([...changed.values()]);
       if (pass) await this.#pass();
@@ -147,6 +159,7 @@ export class Worker {
     if (pending && !this.#sparesLook(backlog)) this.#wakeDeliveries();
     this.#listener.passed(foundArrivals);
     if (Math.abs(clock.now() - this.#housekeptAt) >= this.#router.roster.every) this.#housekeeping.wake();
+    if (Math.abs(clock.now() - this.#filesTendedAt) >= this.#router.roster.every) this.#tendFiles();
     this.#passNeededAt = nextAt;
     this.#passScheduledAt = clock.now() + this.#schedule.msToNext();
   }
@@ -168,6 +181,11 @@ export class Worker {
     const nextAt = await keepHouse(this.#context, this.#alerts);
     this.#wakeForHeld();
     return nextAt;
+  }
+
+  #tendFiles(): void {
+    this.#filesTendedAt = this.#context.clock.now();
+    if (takesFiles(this.#context.config)) this.#tendingFiles.wake();
   }
 
   /** Hands a message with one destination to that destination's loop, if it is idle. */
