@@ -8,25 +8,33 @@ rmSync('dist', { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 if (status !== 0) process.exit(1);
 
-/** Most types have only text, email and url fields, and their script does without the other kinds' readers. */
-const textKindsOnly = {
-  name: 'text-kinds-only',
-  setup: ({ onLoad }) =>
-    onLoad({ filter: /kinds[\\/]index\.ts$/ }, () => ({
-      contents: `import { textReader } from './text.js';
-        export const READERS = { text: textReader, email: textReader, url: textReader };`,
-    })),
-};
+const replacing = (filter, contents) => ({
+  name: filter.source,
+  setup: ({ onLoad }) => onLoad({ filter }, () => ({ contents })),
+});
 
-const withoutCaptcha = {
-  name: 'without-captcha',
-  setup: ({ onLoad }) =>
-    onLoad({ filter: /browser[\\/]captcha\.ts$/ }, () => ({
-      contents: `export function relayFor() {}
-        export function withoutToken(entries) { return entries; }
-        export function renewToken() {}`,
-    })),
-};
+/** Most types have only text, email and url fields, and their script does without the other kinds' readers. */
+const textKindsOnly = replacing(
+  /kinds[\\/]index\.ts$/,
+  `import { fileReader } from './file.js';
+  import { textReader } from './text.js';
+  export const READERS = { text: textReader, email: textReader, url: textReader, file: fileReader };`,
+);
+
+const withoutCaptcha = replacing(
+  /browser[\\/]captcha\.ts$/,
+  `export function relayFor() {}
+  export function withoutToken(entries) { return entries; }
+  export function renewToken() {}`,
+);
+
+const withoutFiles = replacing(
+  /(browser[\\/]files|kinds[\\/]file)\.ts$/,
+  `export function takeFiles(options, type, entries) { return [entries]; }
+  export function progressIn() {}
+  export function emptyRefusedInputs() {}
+  export const file = 0, fileReader = 0;`,
+);
 
 async function bundle(file, plugins) {
   const { outputFiles } = await build({
@@ -48,7 +56,9 @@ async function bundle(file, plugins) {
   writeFileSync(file, code);
 }
 
-await bundle('dist/hookpost.js', [withoutCaptcha]);
-await bundle('dist/hookpost-text.js', [withoutCaptcha, textKindsOnly]);
-await bundle('dist/hookpost-captcha.js', []);
-await bundle('dist/hookpost-text-captcha.js', [textKindsOnly]);
+for (const text of ['', '-text'])
+  for (const captcha of ['', '-captcha'])
+    for (const files of ['', '-files']) {
+      const plugins = [text && textKindsOnly, !captcha && withoutCaptcha, !files && withoutFiles];
+      await bundle(`dist/hookpost${text}${captcha}${files}.js`, plugins.filter(Boolean));
+    }

@@ -1,6 +1,7 @@
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
+import { HOUR } from '../support/duration.js';
 import { codeOf, HookpostError } from '../support/errors.js';
 
 export interface Listening {
@@ -11,10 +12,17 @@ export interface Listening {
 
 type Handler = (request: Request, ip: string | undefined) => Response | Promise<Response>;
 
-export async function listen(handle: Handler, port: number, host: string | undefined): Promise<Listening> {
+/** With `takesUploads`, it is the relay that cuts off a request, once it makes no progress. */
+export async function listen(
+  handle: Handler,
+  port: number,
+  host: string | undefined,
+  takesUploads = false,
+): Promise<Listening> {
+  const requestTimeout = takesUploads ? 6 * HOUR : 25_000;
   const server = createServer(
     // Node's own limits would let a slow caller keep a socket for five minutes.
-    { headersTimeout: 10_000, requestTimeout: 25_000, connectionsCheckingInterval: 1000 },
+    { headersTimeout: 10_000, requestTimeout, connectionsCheckingInterval: 1000 },
     getRequestListener((request, { incoming }) => handle(request, incoming.socket.remoteAddress)),
   );
   await new Promise<void>((resolve, reject) =>

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { PROVIDERS } from '../config/captcha.js';
-import { type Config, captchaTypes, openTypes } from '../config/config.js';
+import { type Config, needsRelay, openTypes } from '../config/config.js';
 import { READERS } from '../messages/kinds/index.js';
 import { patternsOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
@@ -10,9 +10,13 @@ import { type ClientOptions, QUEUE_DEFAULTS, type TypeSettings } from './browser
 export function browserScript(config: Config): string {
   const settings = scriptSettings(config);
   const kinds = Object.values(settings.types ?? {}).flatMap((fields) => fields.map(({ kind }) => kind));
-  const isAllText = kinds.every((kind) => READERS[kind] === READERS.text);
-  const hasCaptcha = captchaTypes(config).length > 0;
-  const file = `hookpost${isAllText ? '-text' : ''}${hasCaptcha ? '-captcha' : ''}.js`;
+  const isAllText = kinds.every((kind) => kind === 'file' || READERS[kind] === READERS.text);
+  const parts = [
+    isAllText && 'text',
+    openTypes(config).some(needsRelay) && 'captcha',
+    kinds.includes('file') && 'files',
+  ];
+  const file = `${['hookpost', ...parts.filter(Boolean)].join('-')}.js`;
   // Two levels up is the package's root from src/ and from dist/ alike.
   const bundle = readFileSync(new URL(`../../dist/${file}`, import.meta.url), 'utf8');
   // As ASCII, it reads the same in a page of any encoding.
@@ -36,7 +40,12 @@ export function scriptSettings({ types, queue, relay }: Config): ClientOptions {
     types: Object.fromEntries(
       open.map(({ name, fields }) => [
         name,
-        fields.map(({ label: _, ...rule }) => ({ ...rule, required: rule.required || undefined })),
+        // Only the relay can tell what a file is.
+        fields.map(({ label: _, ...rule }) => ({
+          ...rule,
+          accept: undefined,
+          required: rule.required || undefined,
+        })),
       ]),
     ),
     ...(typeSettings.length && { typeSettings: Object.fromEntries(typeSettings) }),
@@ -48,7 +57,8 @@ function ownSettingsOf(type: MessageType, { captcha, url }: Config['relay']): [s
     ...(type.strict && { only: patternsOf(type) }),
     ...(Object.keys(type.words).length && { words: type.words }),
     ...(type.senders === 'signed-in' && { hint: 'This type needs a signed-in user, and deployed rules.' }),
-    ...(type.captcha && captcha && { captcha: PROVIDERS[captcha.provider].global, endpoint: url }),
+    ...(type.captcha && captcha && { captcha: PROVIDERS[captcha.provider].global }),
+    ...(needsRelay(type) && { endpoint: url }),
     ...(type.captcha && !url && { hint: 'This type has a captcha, and so needs relay.url.' }),
   };
   return Object.keys(own).length ? [[type.name, own]] : [];

@@ -1,4 +1,5 @@
 import { listen } from '../../src/cli/listen.ts';
+import { takesFiles } from '../../src/config/config.ts';
 import { setUp } from './world.js';
 
 /** A world with the relay on a loopback socket, no postman and, unless the settings say so, no rate limit. */
@@ -10,7 +11,12 @@ export async function setUpRelay(kind, settings = {}, env = {}) {
     env,
   );
   const relay = world.relay();
-  const server = await listen((request, ip) => relay.fetch(request, { ip }), 0, '127.0.0.1');
+  const server = await listen(
+    (request, ip) => relay.fetch(request, { ip }),
+    0,
+    '127.0.0.1',
+    takesFiles(world.config),
+  );
   world.defer(() => server.close(0));
   return Object.assign(world, {
     url: server.url,

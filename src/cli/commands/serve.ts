@@ -1,3 +1,4 @@
+import { takesFiles } from '../../config/config.js';
 import { createInbox } from '../../inbox/inbox.js';
 import { createPostman } from '../../postman/postman.js';
 import { createRelay } from '../../relay/http/relay.js';
@@ -28,7 +29,7 @@ export async function run(invocation: Invocation<{ postman: boolean; port?: stri
       return relay.fetch(request, { ip });
     }
 
-    const server = await listen(answer, port, config.env.host);
+    const server = await listen(answer, port, config.env.host, takesFiles(config));
     await postman?.start();
     log.info(
       { queue: queue.store.name, postman: Boolean(postman), slackApp: Boolean(slackApp) },

@@ -1,13 +1,16 @@
 import { refused, SendError } from './error.js';
 
+export type Post = (url: string, request: RequestInit & { headers: [string, string][] }) => Promise<Response>;
+
 /** One POST with a JSON answer. Throws when no answer came, or the server had a passing fault. */
 export async function call<Body>(
   url: string,
   body: BodyInit,
   given: Record<string, string | null | undefined>,
+  post: Post = fetch,
 ): Promise<[Body, Response]> {
   const headers = Object.entries(given).filter((header): header is [string, string] => Boolean(header[1]));
-  const response = await fetch(url, {
+  const response = await post(url, {
     method: 'POST',
     headers,
     body,

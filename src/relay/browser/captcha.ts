@@ -1,4 +1,4 @@
-// All that the browser does for a type with a captcha. The script for settings without one is built without it.
+// All that the browser does for a type with a captcha or `relayOnly`. Without one, the script is built without it.
 import { CAPTCHA_TOKEN } from '../../messages/services.js';
 import type { Entry } from '../../messages/values.js';
 import type { SendError } from './error.js';

@@ -1,43 +1,63 @@
 import { type Entry, isAbsent } from '../../messages/values.js';
+import type { Post } from './call.js';
 import { relayFor, withoutToken } from './captcha.js';
 import { SendError } from './error.js';
+import { type OnProgress, takeFiles } from './files.js';
 import type { ClientOptions } from './options.js';
 import { toFirestore } from './to-firestore.js';
 import { toRelay } from './to-relay.js';
+
+export interface SendOptions {
+  /** Hears how much of a message with files has been sent, from 0 to 1. */
+  onProgress?: OnProgress;
+}
 
 export interface Client {
   /**
    * Resolves once the message is stored, and otherwise rejects with a `SendError`. Until then the same type
    * and fields are the same message, however often they are sent.
    */
-  send(type: string, fields: Record<string, unknown> | FormData): Promise<{ id: string }>;
+  send(
+    type: string,
+    fields: Record<string, unknown> | FormData,
+    options?: SendOptions,
+  ): Promise<{ id: string }>;
 }
 
 /** Waits before sending again when the reply was lost or the server had a fault. */
 const RETRIES = [300, 1200];
 
 export function createClient(options: ClientOptions): Client {
-  const deliver = options.projectId && !options.endpoint ? toFirestore(options) : toRelay(options);
+  const deliver: ReturnType<typeof toRelay> =
+    options.projectId && !options.endpoint ? toFirestore(options) : toRelay(options);
   const unconfirmed = new Map<string, { key: string; sending?: Promise<{ id: string }> }>();
 
-  async function persist(type: string, entries: Entry[], key: string, retries = RETRIES): Promise<string> {
+  async function persist(
+    type: string,
+    entries: Entry[],
+    key: string,
+    post?: Post,
+    retries = RETRIES,
+  ): Promise<string> {
     try {
-      return await (relayFor(options, type) ?? deliver)(type, entries, key);
+      return await (relayFor(options, type) ?? deliver)(type, entries, key, post);
     } catch (error) {
       const passing = /OFFLINE|UNAVAILABLE/.test((error as SendError).code);
       if (!passing || !retries.length) throw error;
       await new Promise((resolve) => setTimeout(resolve, retries[0]));
-      return persist(type, entries, key, retries.slice(1));
+      return persist(type, entries, key, post, retries.slice(1));
     }
   }
 
   return {
-    async send(type, fields) {
-      const entries = sendable(fields instanceof FormData ? [...fields] : Object.entries(fields));
-      const content = JSON.stringify([type, withoutToken(entries, options, type)]);
+    async send(type, fields, { onProgress } = {}) {
+      const given = fields instanceof FormData ? [...fields] : Object.entries(fields);
+      const [rest, upload] = takeFiles(options, type, given, onProgress);
+      const entries = sendable(rest);
+      const content = JSON.stringify([type, withoutToken(entries, options, type), upload?.facts]);
       const message = unconfirmed.get(content) ?? { key: newId() };
       unconfirmed.set(content, message);
-      message.sending ??= persist(type, entries, message.key)
+      message.sending ??= persist(type, entries, message.key, upload?.post)
         .then((id) => {
           unconfirmed.delete(content);
           return { id };

@@ -46,9 +46,10 @@ export function showErrors(form: HTMLFormElement, errors: FieldError[]): string 
     note.remove();
   }
   let rest = '';
-  for (const { field = '', code, message } of errors) {
+  for (const error of errors) {
+    const { field = '', code, message } = error;
     const rule = settings.types?.[typeOf(form)]?.find(({ name }) => name === field);
-    const words = fillIn(ownWords(form, code) ?? '', rule);
+    const words = fillIn(ownWords(form, code) ?? '', { ...rule, ...error });
     const own = inputs.filter(({ name }) => keyOf(name) === keyOf(field));
     const last = own.at(-1);
     if (!last) {

@@ -31,7 +31,7 @@ export function toFirestore(options: ClientOptions) {
   const url = `${emulators?.firestore ? originOf(emulators.firestore) : 'https://firestore.googleapis.com'}/v1/${root}`;
   const anonymousToken = anonymousAccount(options);
 
-  return async function send(type: string, entries: Entry[], id: string, stale = false): Promise<string> {
+  async function send(type: string, entries: Entry[], id: string, stale = false): Promise<string> {
     const { payload, extraJson } = contentOf(options, type, entries);
     const appCheck = { 'x-firebase-appcheck': await options.getAppCheckToken?.() };
     const token = (await options.getToken?.()) || (await anonymousToken(appCheck, stale));
@@ -75,7 +75,9 @@ export function toFirestore(options: ClientOptions) {
         ? `There is no type "${type}", only ${Object.keys(types)}.`
         : (options.typeSettings?.[type]?.hint ?? 'Deploy the rules of hookpost generate.');
     throw refused(`${cause} ${error.message}`);
-  };
+  }
+
+  return (type: string, entries: Entry[], id: string) => send(type, entries, id);
 }
 
 function claimsOf(token: string): { sub?: string; firebase?: { sign_in_provider?: string } } {

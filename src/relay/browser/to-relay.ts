@@ -1,6 +1,6 @@
 import type { FieldError } from '../../messages/fields.js';
 import type { Entry } from '../../messages/values.js';
-import { call } from './call.js';
+import { call, type Post } from './call.js';
 import { refused, SendError } from './error.js';
 import type { ClientOptions } from './options.js';
 
@@ -19,7 +19,7 @@ export function toRelay({ endpoint = '', getToken }: ClientOptions) {
     throw reply?.status === 403 ? refused(await reply.text()) : error;
   }
 
-  return async (type: string, entries: Entry[], key: string): Promise<string> => {
+  return async (type: string, entries: Entry[], key: string, post?: Post): Promise<string> => {
     const form = new URLSearchParams(
       entries.flatMap(([name, value]) =>
         [value].flat().map((item) => [name, typeof item === 'object' ? JSON.stringify(item) : `${item}`]),
@@ -30,6 +30,7 @@ export function toRelay({ endpoint = '', getToken }: ClientOptions) {
       `${relay}/f/${type}`,
       form,
       { accept: 'application/json', 'idempotency-key': key, authorization: token && `Bearer ${token}` },
+      post,
     ).catch(explain);
     if (id) return id;
     const code = status === 429 ? 'THROTTLED' : status === 422 || status === 413 ? 'INVALID' : 'REFUSED';

@@ -1,33 +1,35 @@
 import type { Config } from '../../config/config.js';
 import { textUnits } from '../../messages/fields.js';
+import type { Uploads } from '../../messages/files/uploads.js';
 import type { MessageType } from '../../messages/type.js';
 import { type Entry, MAX_DEPTH } from '../../messages/values.js';
+import { formatDuration } from '../../support/duration.js';
 import { decodeAs, decodeUtf8, encodingOfStart } from '../../support/encoding.js';
 import { isRecord, measureJson, parseJson } from '../../support/json.js';
-import { readRequestBody } from '../../support/request-body.js';
+import { type BodyProblem, readRequestBody } from '../../support/request-body.js';
 import { doubtEntries, encodingOf, readingOf } from './charset.js';
 import {
   decodeForm,
   MAX_FIELDS,
   type RawForm,
-  splitMultipart,
   splitPlainText,
   splitUrlencoded,
   tooManyFields,
 } from './form-bytes.js';
-import { refuse } from './refusal.js';
+import { Refusal, refuse } from './refusal.js';
+import { LONGEST_STALL, readUploadBody } from './upload-body.js';
 
 export interface Posted {
   entries: Entry[];
-  /** The inputs that held a file. */
-  files: string[];
   isJson: boolean;
   /** Its charset could not be told, and the last entries say so. */
   isDoubtful: boolean;
+  /** Why the rest of the body was not read. The entries are those that came before. */
+  cutShort?: Refusal;
 }
 
 const URLENCODED = 'application/x-www-form-urlencoded';
-const MULTIPART = 'multipart/form-data';
+export const MULTIPART = 'multipart/form-data';
 
 /** The rest of the body stays unread, so the connection cannot be used again. */
 const CLOSE = { connection: 'close' };
@@ -59,37 +61,56 @@ export function isJsonType(mediaType: string): boolean {
   return /^(application|text)\/(.+\+)?json$/.test(mediaType);
 }
 
-export async function readPosted(request: Request, maxBytes: number): Promise<Posted> {
-  const contentType = request.headers.get('content-type') ?? '';
+/** Files go to `uploads`. `maxBytes` is for the rest. */
+export async function readPosted(request: Request, maxBytes: number, uploads: Uploads): Promise<Posted> {
   const mediaType = mediaTypeOf(request);
   const compressed = (request.headers.get('content-encoding') ?? 'identity') !== 'identity';
   if (compressed || !(isJsonType(mediaType) || isFormEncoding(mediaType) || !mediaType)) {
     throw unsupported();
   }
+  if (mediaType === MULTIPART) return readMultipart(request, maxBytes, uploads);
   const body = await readRequestBody(request, maxBytes);
-  if (body === 'too-large') {
-    const files = mediaType === MULTIPART ? ' This form takes no files.' : '';
-    throw refuse(
-      413,
-      'TOO_LARGE',
-      `The request is larger than ${Math.floor(maxBytes / 1024)} KB.${files}`,
-      CLOSE,
-    );
-  }
-  if (body === 'too-slow') throw refuse(408, 'TOO_SLOW', 'The request took more than 10 s to arrive.', CLOSE);
-  if (body === 'broken') throw refuse(400, 'BAD_BODY', 'The request broke off.', CLOSE);
+  if (typeof body === 'string') throw refusalFor(body, maxBytes);
 
-  const charset = /;\s*charset="?([\w:.-]+)/i.exec(contentType)?.[1];
-  const raw = await splitForm(body, mediaType, contentType);
-  const language = request.headers.get('accept-language') ?? undefined;
-  if (raw) {
-    const { pairs, files, doubt } = decodeForm(raw, charset, language);
-    return { entries: [...pairs, ...doubt], files, isJson: false, isDoubtful: doubt.length > 0 };
-  }
-  const { text, doubt } = decodeJson(body, charset, language);
+  const raw = splitForm(body, mediaType);
+  if (raw) return postedOf(decodeForm(raw, ...hintsOf(request)));
+  const { text, doubt } = decodeJson(body, ...hintsOf(request));
   if (!isJsonType(mediaType) && !/^\s*[{[]/.test(text)) throw unsupported();
-  const entries = [...entriesOfJson(text), ...doubt];
-  return { entries, files: [], isJson: true, isDoubtful: doubt.length > 0 };
+  return { entries: [...entriesOfJson(text), ...doubt], isJson: true, isDoubtful: doubt.length > 0 };
+}
+
+async function readMultipart(request: Request, maxBytes: number, uploads: Uploads): Promise<Posted> {
+  const { form, problem } = await readUploadBody(request, maxBytes, uploads);
+  if (problem === 'too-large' || problem === 'broken') throw refusalFor(problem, maxBytes);
+  const decoded = decodeForm(form, ...hintsOf(request));
+  uploads.rename(decoded.files);
+  if (!problem) return postedOf(decoded);
+
+  const errors = uploads.pastLimits();
+  const stalled = refuse(
+    408,
+    'TOO_SLOW',
+    `The upload stood still for ${formatDuration(LONGEST_STALL)}.`,
+    CLOSE,
+  );
+  const late = uploads.capacity ? stalled : refusalFor('too-slow', maxBytes);
+  return { ...postedOf(decoded), cutShort: errors.length ? new Refusal(413, errors, CLOSE) : late };
+}
+
+function postedOf({ pairs, doubt }: ReturnType<typeof decodeForm>): Posted {
+  return { entries: [...pairs, ...doubt], isJson: false, isDoubtful: doubt.length > 0 };
+}
+
+function hintsOf({ headers }: Request): [charset: string | undefined, language: string | undefined] {
+  const charset = /;\s*charset="?([\w:.-]+)/i.exec(headers.get('content-type') ?? '')?.[1];
+  return [charset, headers.get('accept-language') ?? undefined];
+}
+
+function refusalFor(problem: BodyProblem, maxBytes: number): Refusal {
+  if (problem === 'too-slow')
+    return refuse(408, 'TOO_SLOW', 'The request took more than 10 s to arrive.', CLOSE);
+  if (problem === 'broken') return refuse(400, 'BAD_BODY', 'The request broke off.', CLOSE);
+  return refuse(413, 'TOO_LARGE', `The request is larger than ${Math.floor(maxBytes / 1024)} KB.`, CLOSE);
 }
 
 /** Whatever a client calls it, JSON that is valid UTF-8 is that. */
@@ -109,8 +130,7 @@ export function refuseDoubt({ isDoubtful }: Posted): void {
 }
 
 /** Undefined for a body that is no form. */
-async function splitForm(body: Buffer, mediaType: string, contentType: string): Promise<RawForm | undefined> {
-  if (mediaType === MULTIPART) return splitMultipart(body, contentType);
+function splitForm(body: Buffer, mediaType: string): RawForm | undefined {
   // curl and others call JSON urlencoded unless they are told better.
   if (mediaType === URLENCODED && body[0] !== 0x7b) return splitUrlencoded(body);
   return mediaType === 'text/plain' ? splitPlainText(body) : undefined;

@@ -1,5 +1,4 @@
 // Splits form bodies into names and values, and only then decodes them: the charset may be one of the values.
-import { Busboy } from '@fastify/busboy';
 import { decodeAs, decodeUtf8 } from '../../support/encoding.js';
 import { doubtEntries, readingOf } from './charset.js';
 import { refuse } from './refusal.js';
@@ -9,21 +8,21 @@ export const MAX_FIELDS = 200;
 /** Names and values with one character for each byte. */
 export interface RawForm {
   pairs: [name: string, value: string][];
-  /** The inputs that held a file. */
-  files: string[];
+  files: [input: string, fileName: string][];
 }
 
 export function tooManyFields() {
   return refuse(413, 'TOO_MANY_FIELDS', `The form has more than ${MAX_FIELDS} fields.`);
 }
 
+export function withoutPercents(text: string): string {
+  return text.replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+}
+
 export function splitUrlencoded(body: Buffer): RawForm {
   const parts = body.toString('latin1').split('&', MAX_FIELDS + 1);
   if (parts.length > MAX_FIELDS) throw tooManyFields();
-  const unescaped = (text: string) =>
-    text
-      .replaceAll('+', ' ')
-      .replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+  const unescaped = (text: string) => withoutPercents(text.replaceAll('+', ' '));
   const pairs = parts.filter(Boolean).map((part): [string, string] => {
     const at = part.includes('=') ? part.indexOf('=') : part.length;
     return [unescaped(part.slice(0, at)), unescaped(part.slice(at + 1))];
@@ -48,37 +47,6 @@ export function splitPlainText(body: Buffer): RawForm | undefined {
   return { pairs, files: [] };
 }
 
-export function splitMultipart(body: Buffer, contentType: string): Promise<RawForm> {
-  const form: RawForm = { pairs: [], files: [] };
-  return new Promise<RawForm>((resolve, reject) => {
-    // Taking every part for a file is what makes the parser hand over bytes.
-    const parser = new Busboy({
-      headers: { 'content-type': contentType },
-      isPartAFile: () => true,
-      limits: { parts: MAX_FIELDS },
-    });
-    parser.on('file', (given = '', stream, fileName: string | undefined) => {
-      const name = Buffer.from(given).toString('latin1');
-      const chunks: Buffer[] = [];
-      stream.on('data', (chunk) => chunks.push(chunk));
-      stream.on('error', reject);
-      stream.on('end', () => {
-        const value = Buffer.concat(chunks).toString('latin1');
-        if (fileName === undefined) form.pairs.push([name, value]);
-        else if (fileName || value) form.files.push(name);
-      });
-    });
-    parser.on('partsLimit', () => resolve(Promise.reject(tooManyFields())));
-    parser.on('error', reject);
-    parser.on('finish', () => resolve(form));
-    parser.end(body);
-  }).catch((error) => {
-    throw 'status' in error
-      ? error
-      : refuse(400, 'BAD_BODY', 'The multipart body is incomplete, or lacks its boundary.');
-  });
-}
-
 const NOT_ASCII = /[\x80-\xff]/;
 
 /** Decodes by the charset that the form names, or else by the likeliest. `doubt` is empty if that is certain. */
@@ -89,7 +57,10 @@ export function decodeForm(
 ): RawForm & { doubt: RawForm['pairs'] } {
   const bytes = (text: string) => Buffer.from(text, 'latin1');
   const named = pairs.find(([name]) => name === '_charset_')?.[1] || declared;
-  const foreign = pairs.filter(([name, value]) => NOT_ASCII.test(name) || NOT_ASCII.test(value));
+  const oldNames = files.filter(([, fileName]) => decodeUtf8(bytes(fileName)) === undefined);
+  const foreign = [...pairs, ...oldNames].filter(
+    ([name, value]) => NOT_ASCII.test(name) || NOT_ASCII.test(value),
+  );
   const sent = bytes(foreign.map(([name, value]) => `${name}=${value}\n`).join(''));
   const reading = readingOf(sent, named, language);
   const { charset } = reading;
@@ -103,7 +74,10 @@ export function decodeForm(
   const decodeName = (name: string) => decodeUtf8(bytes(name)) ?? decode(name);
   return {
     pairs: pairs.map(([name, value]) => [decodeName(name), decode(value)]),
-    files: files.map(decodeName),
+    files: files.map(([input, name]) => [
+      decodeName(input),
+      NOT_ASCII.test(name) ? decodeName(name) : decode(name),
+    ]),
     doubt: reading.isSure ? [] : doubtEntries(reading, sent),
   };
 }

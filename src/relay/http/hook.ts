@@ -1,5 +1,6 @@
 // `/hook/:type/:token`: Slack's incoming-webhook protocol in front of the queue.
 import type { Config } from '../../config/config.js';
+import { Uploads } from '../../messages/files/uploads.js';
 import { checkPayload } from '../../messages/schema.js';
 import type { MessageType } from '../../messages/type.js';
 import { firstValue } from '../../messages/values.js';
@@ -54,7 +55,8 @@ export function hookRoute({ types, relay }: Config, store: Store, refusals: Refu
 }
 
 async function readPayload(request: Request, maxBytes: number): Promise<Record<string, unknown>> {
-  const posted = await readPosted(request, maxBytes);
+  const posted = await readPosted(request, maxBytes, new Uploads());
+  if (posted.cutShort) throw posted.cutShort;
   refuseDoubt(posted);
   const { entries, isJson } = posted;
   return Object.fromEntries(isJson ? entries : entriesOfJson(String(firstValue(entries, 'payload'))));

@@ -1,7 +1,9 @@
-import type { Config } from '../../config/config.js';
+import { type Config, spoolFolder } from '../../config/config.js';
 import { EMPTY_FORM } from '../../messages/fields.js';
+import { Uploads } from '../../messages/files/uploads.js';
 import { readSubmission } from '../../messages/submission.js';
 import type { MessageType } from '../../messages/type.js';
+import type { Entry } from '../../messages/values.js';
 import { nearestForm } from '../../operations/refusals.js';
 import type { Content } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
@@ -13,6 +15,7 @@ import {
   entriesOfQuery,
   isFormEncoding,
   isJsonType,
+  MULTIPART,
   mediaTypeOf,
   type Posted,
   readPosted,
@@ -58,9 +61,10 @@ export class Intake {
     const allowed = isAllowed(request, relay);
     const cors = allowed ? corsHeaders(request.headers.get('origin')) : {};
     let wantsJson = isJsonType(mediaTypeOf(request)) || /\bjson\b/i.test(request.headers.get('accept') ?? '');
+    const uploads = new Uploads(type, spoolFolder(this.#config));
     let reading: Promise<Posted> | undefined;
     const read = () => {
-      reading ??= readPosted(request, bodyLimit(relay, type));
+      reading ??= readPosted(request, bodyLimit(relay, type), uploads);
       return reading;
     };
     try {
@@ -73,18 +77,28 @@ export class Intake {
       const user = isServer ? undefined : await identify(request, type, env);
 
       const posted = await read();
+      if (posted.cutShort) throw posted.cutShort;
       if (!allowed && posted.isJson) throw foreignOrigin();
       wantsJson ||= posted.isJson;
       if (type.raw) refuseDoubt(posted);
       const captcha = type.captcha && !isServer && relay.captcha;
       const { token, rest = posted.entries } = captcha ? takeToken(captcha, type, posted.entries) : {};
+      const { files, ...written } = await readChecked(type, rest, uploads);
       const content: Content = {
-        ...contentOf(type, { ...posted, entries: rest }),
+        ...written,
         uid: user?.uid,
         signedIn: user?.signedIn || undefined,
         via: isServer ? 'server' : 'relay',
       };
-      const id = await this.#keeper.keep({ request, type, content, token, ip, isPlainForm: !wantsJson });
+      const id = await this.#keeper.keep({
+        request,
+        type,
+        content,
+        files,
+        token,
+        ip,
+        isPlainForm: !wantsJson,
+      });
 
       const thanks = wantsJson ? thanksUrl : thanksLocation;
       const next =
@@ -95,10 +109,18 @@ export class Intake {
       return json(202, { ok: true, success: true, id, next, message: say(type, 'success') }, cors);
     } catch (error) {
       const refusal = this.#refusals.count(error, typeName, request);
-      // Whatever the reason, a visitor gets back what they typed.
-      const posted = wantsJson ? undefined : await read().catch(() => undefined);
+      void uploads.close();
+      // Whatever the reason, a visitor gets back what they typed. A browser reads no answer before its upload is over.
+      const mayBeUploading = allowed && uploads.capacity > 0 && mediaTypeOf(request) === MULTIPART;
+      const posted = wantsJson && !mayBeUploading ? undefined : await read().catch(() => undefined);
       if (wantsJson || posted?.isJson) return errorJson(refusal, cors, type);
-      return errorPage({ request, refusal, type, entries: posted?.entries ?? [], cors }, this.#config);
+      const { entries = [], cutShort } = posted ?? {};
+      return errorPage(
+        { request, refusal, type, entries, uploads: uploads.all, isPartial: Boolean(cutShort), cors },
+        this.#config,
+      );
+    } finally {
+      await uploads.close();
     }
   }
 
@@ -122,16 +144,12 @@ export class Intake {
   }
 }
 
-function contentOf(type: MessageType, { entries, files }: Posted): Content {
-  const { payload, extra, errors, isBlank } = readSubmission(type, entries);
-  const refusedFiles = files.map((field) => ({
-    field,
-    code: 'NO_FILE_UPLOADS',
-    message: 'holds a file, and this form takes none',
-  }));
-  if (errors.length || files.length) throw new Refusal(422, [...refusedFiles, ...errors]);
+async function readChecked(type: MessageType, entries: readonly Entry[], uploads: Uploads) {
+  const { payload, extra, errors, isBlank } = readSubmission(type, entries, uploads.attached);
+  const { files, errors: refusedFiles } = await uploads.check();
+  if (errors.length || refusedFiles.length) throw new Refusal(422, [...refusedFiles, ...errors]);
   if (isBlank) throw new Refusal(422, [EMPTY_FORM]);
-  return { type: type.name, payload, extra };
+  return { type: type.name, payload, extra, files };
 }
 
 /** A page with `Referrer-Policy: no-referrer` sends its forms with `Origin: null`, and so does the error page. */

@@ -1,6 +1,8 @@
 // Stores a checked form: once however often it is sent, within its sender's throttle, and behind its captcha.
-import { type Config, captchaTypes } from '../../config/config.js';
+import { type Config, captchaTypes, spaceForFiles } from '../../config/config.js';
 import { hasFilledHoneypot } from '../../messages/extra.js';
+import { factsOf } from '../../messages/files/attachment.js';
+import type { IncomingFile } from '../../messages/files/uploads.js';
 import type { MessageType } from '../../messages/type.js';
 import type { Content } from '../../queue/message.js';
 import { admit } from '../../queue/queue.js';
@@ -15,6 +17,7 @@ export interface Arrival {
   request: Request;
   type: MessageType;
   content: Content;
+  files: IncomingFile[];
   /** The captcha's. */
   token: string | undefined;
   /** The visitor's, where it is known. */
@@ -24,12 +27,15 @@ export interface Arrival {
 
 export class Keeper {
   readonly #store: Store;
+  readonly #maxTotal: number;
   readonly #byUser: RateLimit;
   readonly #repeats: Repeats;
   readonly #gate: CaptchaGate | undefined;
 
-  constructor({ relay, types, env }: Config, store: Store, log: Log) {
+  constructor(config: Config, store: Store, log: Log) {
+    const { relay, types, env } = config;
     this.#store = store;
+    this.#maxTotal = spaceForFiles(config);
     this.#byUser = new RateLimit(1, relay.throttle);
     this.#repeats = new Repeats(store);
     if (relay.captcha && captchaTypes({ types }).length)
@@ -38,18 +44,19 @@ export class Keeper {
 
   /** Gives the message's id, or throws a refusal. */
   keep(arrival: Arrival): Promise<string> {
-    const { request, type, content, token, ip, isPlainForm } = arrival;
+    const { request, type, content, files, token, ip, isPlainForm } = arrival;
+    const whole = files.length ? { ...content, files: files.map(factsOf) } : content;
     const keyedId = idFor(request, content);
     const gate = type.captcha && content.via !== 'server' && this.#gate;
     if (gate) {
       if (!token) throw missingToken();
-      const id = keyedId ?? idForToken(token, content);
+      const id = keyedId ?? idForToken(token, whole);
       const keep = (unverified?: string) => this.#admit(arrival, id, unverified);
       return this.#throttled(content, id, () => gate.pass({ token, id, ip }, keep));
     }
     const keep = (id: string | undefined) => this.#throttled(content, id, () => this.#admit(arrival, id));
     return isPlainForm && ip && !keyedId
-      ? this.#repeats.once(request, networkOf(ip), content, keep)
+      ? this.#repeats.once(request, networkOf(ip), whole, keep)
       : keep(keyedId);
   }
 
@@ -65,8 +72,12 @@ export class Keeper {
     }
   }
 
-  async #admit({ type, content }: Arrival, id: string | undefined, unverified?: string): Promise<string> {
+  async #admit(
+    { type, content, files }: Arrival,
+    id: string | undefined,
+    unverified?: string,
+  ): Promise<string> {
     const spam = hasFilledHoneypot(type, content.extra);
-    return (await admit(this.#store, content, { id, spam, unverified })).id;
+    return (await admit(this.#store, content, { id, spam, unverified, files, maxTotal: this.#maxTotal })).id;
   }
 }

@@ -2,13 +2,15 @@
 import { html } from 'hono/html';
 import type { Config } from '../../config/config.js';
 import type { FieldError } from '../../messages/fields.js';
+import { cleanName } from '../../messages/files/name.js';
+import type { Upload } from '../../messages/files/uploads.js';
 import { labelFor } from '../../messages/label.js';
 import type { MessageType } from '../../messages/type.js';
 import { type Entry, keyOf } from '../../messages/values.js';
 import { type Html, page } from '../../support/page.js';
 import { takeToken } from '../captcha/token.js';
 import { type Widget, widgetFor } from '../captcha/widget.js';
-import { DARK_FORM_STYLE, FORM_STYLE, type InputView, inputMarkup } from '../form-markup.js';
+import { DARK_FORM_STYLE, encodingFor, FORM_STYLE, type InputView, inputMarkup } from '../form-markup.js';
 import { formPageOf, handOn, namedPage, siteOf } from './next.js';
 import type { Refusal } from './refusal.js';
 import type { HeaderValues } from './replies.js';
@@ -29,12 +31,15 @@ export interface Refused {
   refusal: Refusal;
   type: MessageType | undefined;
   entries: readonly Entry[];
+  uploads?: readonly Upload[];
+  /** The rest of the form was not read, so what is shown must not be sent in its place. */
+  isPartial?: boolean;
   cors?: HeaderValues;
 }
 
 /** The visitor's form again, filled in. It has a Send button unless sending it again cannot help. */
 export function errorPage(
-  { request, refusal, type, entries, cors }: Refused,
+  { request, refusal, type, entries, uploads = [], isPartial, cors }: Refused,
   { relay }: Config,
 ): Promise<Response> {
   const { errors, status } = refusal;
@@ -46,7 +51,9 @@ export function errorPage(
   );
   const unplaced = placeErrors(errors, visible, type);
   const { title, lines } = summaryOf(refusal, unplaced, type);
-  const mayHelp = visible.length > 0 && (status === 405 || !/refused|signIn/.test(statusOf(refusal, type)));
+  askForFilesAgain(visible, uploads, errors, type);
+  const mayHelp =
+    visible.length > 0 && !isPartial && (status === 405 || !/refused|signIn/.test(statusOf(refusal, type)));
   const widget = mayHelp ? captcha?.widget : undefined;
   const canResend = mayHelp && (!captcha || widget !== undefined);
   if (!canResend) lines.push(say(type, 'goBack'));
@@ -56,7 +63,7 @@ export function errorPage(
   const next = namedPage(request, relay, type, entries);
   const carried = hidden.filter(([name]) => !['_charset_', '_next'].includes(keyOf(name)));
   if (next) carried.unshift(['_next', next]);
-  const form = html`<form method="post" action="${handOn(request, relay) || '?'}" novalidate>
+  const form = html`<form method="post" action="${handOn(request, relay) || '?'}"${encodingFor(visible)} novalidate>
 ${visible.map((input) => html`${inputMarkup(input)}\n`)}${canResend ? sendPart(carried, visible, type, widget) : ''}</form>`;
   const content = html`${lines.map((line) => html`<p>${line}</p>`)}${back}${visible.length ? form : ''}`;
   return page(status, title, content, {
@@ -116,6 +123,24 @@ function placeErrors(errors: FieldError[], inputs: InputView[], type: MessageTyp
   const first = inputs.find(({ error }) => error)?.error;
   if (first) first.isFirst = true;
   return unplaced;
+}
+
+/** No page can fill in a file input, so the visitor is told which of their files were in order. */
+function askForFilesAgain(
+  inputs: InputView[],
+  uploads: readonly Upload[],
+  errors: FieldError[],
+  type: MessageType | undefined,
+): void {
+  for (const [index, input] of inputs.entries()) {
+    const refused = errors.filter(({ field }) => field === input.name).map(({ file }) => file);
+    const sent = uploads.filter(({ field }) => field?.name === input.name).map(({ name }) => cleanName(name));
+    const file = sent
+      .filter((name) => !refused.includes(name))
+      .map((name) => `“${name}”`)
+      .join(', ');
+    if (file) input.note = { id: `note-${index}`, text: say(type, 'attachAgain', { file }) };
+  }
 }
 
 function summaryOf(refusal: Refusal, unplaced: FieldError[], type: MessageType | undefined) {

@@ -1,5 +1,7 @@
 import type { FieldError } from '../../messages/fields.js';
+import { fileError } from '../../messages/kinds/file.js';
 import { describeErrors } from '../../messages/schema.js';
+import { FilesFull } from '../../queue/files.js';
 import { codeOf, messageOf } from '../../support/errors.js';
 
 /** A request that the relay does not take. Thrown anywhere, and turned into a reply in one place. */
@@ -28,6 +30,13 @@ export function refuse(
 /** Undefined for an error that is not the request's fault. */
 export function refusalOf(error: unknown): Refusal | undefined {
   if (error instanceof Refusal) return error;
+  if (error instanceof FilesFull) {
+    const { file, limit } = error;
+    const full = fileError(file.field, error.code, file.name, 'this site has used up its', limit);
+    return new Refusal(422, [
+      { ...full, message: `${full.message} for files. Please send the message without it` },
+    ]);
+  }
   if (codeOf(error) === 'INVALID_MESSAGE') return refuse(413, 'TOO_LARGE', messageOf(error));
   if (codeOf(error) === 'ID_TAKEN')
     return refuse(422, 'IDEMPOTENCY_KEY_REUSED', 'This Idempotency-Key was used for other content.');

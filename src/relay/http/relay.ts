@@ -6,6 +6,7 @@ import { safeReason } from '../../support/errors.js';
 import { type Log, logFrom } from '../../support/log.js';
 import { tidyPath } from '../../support/request-path.js';
 import { browserScript } from '../browser-script.js';
+import { filesRoute } from './files.js';
 import { hookRoute } from './hook.js';
 import { Intake } from './intake.js';
 import { healthRoute, metricsRoute } from './monitoring.js';
@@ -40,6 +41,7 @@ export function createRelay({ config, queue, postman, basePath = '', log: given 
   const refusals = new RefusalCounter(config, queue.store.shared, log);
   const intake = new Intake(config, queue.store, refusals, base, log);
   const hook = hookRoute(config, queue.store, refusals);
+  const file = filesRoute(config, queue.store, log);
   const metrics = metricsRoute(config, queue.store, postman, refusals);
   let script: string | undefined;
 
@@ -54,6 +56,7 @@ export function createRelay({ config, queue, postman, basePath = '', log: given 
     .route('/p/:project', forms)
     .all('/hook/:type/:token{.+}', (c) => hook(c.req.raw, c.req.param('type'), c.req.param('token')))
     .all('/hook/:type', (c) => hook(c.req.raw, c.req.param('type'), ''))
+    .get('/files/:token', (c) => file(c.req.param('token')))
     .get('/thanks', (c) => thanksPage(c.req.raw, config))
     .get('/origin', (c) => originCheck(c.req.raw, config.relay))
     .get('/healthz', healthRoute(config, queue.store, postman))

@@ -16,7 +16,7 @@ export function idFor(request: Request, { type, via, uid }: Content): string | u
 }
 
 /** For a form with a captcha and no key. A browser that sends it again finds its message, however late. */
-export function idForToken(token: string, content: Content): string {
+export function idForToken(token: string, content: object): string {
   return idOf(JSON.stringify([token, content]));
 }
 
@@ -35,7 +35,7 @@ export class Repeats {
   once(
     request: Request,
     address: string,
-    content: Content,
+    content: object,
     keep: (id: string) => Promise<string>,
   ): Promise<string> {
     // Behind a proxy that the settings do not trust, all visitors have one address.

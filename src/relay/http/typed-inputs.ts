@@ -52,6 +52,7 @@ function viewsOf(field: Field, group: Entry[]): InputView[] {
   const control = KINDS[field.kind].input(field);
   const values = group.map(([, value]) => cleanText(String(value))).filter((value) => !isEmpty(value));
   const view = { name, label, control, required: Boolean(field.required) };
+  if (control.as === 'file') return [view];
   if (control.as === 'line' || control.as === 'area') {
     const texts = values.length ? [...new Set(values)] : [''];
     return texts.map((value) => ({ ...view, control: fitting(control, value), value }));

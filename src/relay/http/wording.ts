@@ -30,13 +30,10 @@ export function ownStatus(refusal: Refusal, type: MessageType | undefined): stri
 }
 
 /** The owner's words for one error, if there are any. */
-export function ownWords({ code, field }: FieldError, type: MessageType | undefined): string | undefined {
+export function ownWords(
+  { code, field, file, limit }: FieldError,
+  type: MessageType | undefined,
+): string | undefined {
   const words = type?.words[code];
-  return (
-    words &&
-    fillIn(
-      words,
-      type?.fields.find(({ name }) => name === field),
-    )
-  );
+  return words && fillIn(words, { ...type?.fields.find(({ name }) => name === field), file, limit });
 }

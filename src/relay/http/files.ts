@@ -1,0 +1,28 @@
+import { html } from 'hono/html';
+import type { Config } from '../../config/config.js';
+import { download } from '../../operations/download.js';
+import { FileLinks } from '../../operations/file-links.js';
+import type { Store } from '../../queue/store.js';
+import { codeOf, safeReason } from '../../support/errors.js';
+import type { Log } from '../../support/log.js';
+import { page } from '../../support/page.js';
+
+/** `GET /files/:token`. */
+export function filesRoute(config: Config, store: Store, log: Log) {
+  const links = new FileLinks(config, store.shared);
+  const say = (status: number, title: string, advice: string) => page(status, title, html`<p>${advice}</p>`);
+
+  return async (token: string): Promise<Response> => {
+    try {
+      const link = await links.open(token);
+      if (!link) return say(404, 'This link opens no file', 'Check that all of it was copied.');
+      if (link.hasExpired)
+        return say(410, 'This link has expired', 'The inbox has the file for as long as it has the message.');
+      return await download(store, link.fileId);
+    } catch (error) {
+      if (codeOf(error) === 'NOT_FOUND') return say(404, 'This file is gone', 'It has been deleted.');
+      log.error({ reason: safeReason(error) }, 'A file could not be read');
+      return say(503, 'The file cannot be read now', 'Try again in a moment.');
+    }
+  };
+}
