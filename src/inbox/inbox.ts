@@ -1,6 +1,7 @@
 import { Hono } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
 import type { Config } from '../config/config.js';
+import { FILE_POLICY } from '../operations/download.js';
 import { keepIndex } from '../operations/indexing.js';
 import type { Monitored } from '../operations/monitor.js';
 import { SignIns } from '../operations/sign-ins.js';
@@ -67,6 +68,10 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
   signIns.key().catch(() => {});
 
   const app = new Hono<InboxEnv>({ getPath: pathInInbox })
+    .use('/inbox/files/*', async (c, next) => {
+      await next();
+      if (c.res.ok) c.header('content-security-policy', FILE_POLICY);
+    })
     .use(HEADERS, async (c, next) => {
       await next();
       c.header('cache-control', 'no-store');

@@ -10,6 +10,10 @@ export function messagePath({ base }: Reader, id: string, query: ListQuery = { v
   return `${base}/messages/${encodeURIComponent(id)}${queryString(query)}`;
 }
 
+export function filePath({ base }: Reader, id: string): string {
+  return `${base}/files/${id}`;
+}
+
 export function withParameter(path: string, name: string, value: string): string {
   return `${path}${path.includes('?') ? '&' : '?'}${name}=${encodeURIComponent(value)}`;
 }

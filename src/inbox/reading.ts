@@ -3,12 +3,14 @@ import { type Context, Hono } from 'hono';
 import { type Config, isBilled } from '../config/config.js';
 import { toCsv } from '../operations/csv.js';
 import { countDays } from '../operations/days.js';
+import { download } from '../operations/download.js';
 import { allFound, findMessage, searchMessages } from '../operations/find.js';
 import { readHealth } from '../operations/health.js';
 import type { Monitored } from '../operations/monitor.js';
 import { readRefusals } from '../operations/refusals.js';
 import type { Store } from '../queue/store.js';
 import { inBatches } from '../support/batches.js';
+import { streamOf } from '../support/streams.js';
 import type { InboxEnv } from './context.js';
 import { explainOutcome } from './outcome.js';
 import type { Frame } from './pages/layout.js';
@@ -50,6 +52,7 @@ export function readingRoutes({ config, store, postman }: Parts) {
       const [frame, message] = await Promise.all([frameOf(c), findMessage(store, c.req.param('id'))]);
       return c.html(messagePage(frame, query, message));
     })
+    .get('/files/:id', (c) => download(store, c.req.param('id')))
     .get('/overview', async (c) => {
       const [frame, days, refusals] = await Promise.all([
         frameOf(c),
@@ -61,24 +64,14 @@ export function readingRoutes({ config, store, postman }: Parts) {
     .get('/export.csv', (c) => {
       const { zone } = c.var.reader.times;
       const lines = toCsv(config, allFound(store, searchOf({ ...queryOf(c), trail: [] }, zone)));
-      return c.body(streamOf(lines), 200, {
+      return c.body(streamOf(inChunks(lines)), 200, {
         'content-type': 'text/csv; charset=utf-8',
         'content-disposition': `attachment; filename="messages-${zone.dayOf(Date.now())}.csv"`,
       });
     });
 }
 
-/** An error breaks the download off, so that half a file is not taken for the whole. */
-function streamOf(lines: AsyncIterable<string>): ReadableStream<Uint8Array> {
-  const batches = inBatches(lines, 50_000, (line) => line.length)[Symbol.asyncIterator]();
-  return new ReadableStream(
-    {
-      async pull(controller) {
-        const { done, value } = await batches.next();
-        if (done) controller.close();
-        else controller.enqueue(Buffer.from(value.join('')));
-      },
-    },
-    { highWaterMark: 0 },
-  );
+async function* inChunks(lines: AsyncIterable<string>): AsyncIterable<Buffer> {
+  for await (const batch of inBatches(lines, 50_000, (line) => line.length))
+    yield Buffer.from(batch.join(''));
 }

@@ -1,5 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
-import { type Config, captchaTypes } from '../../config/config.js';
+import { type Config, directTypes, needsRelay, openTypes } from '../../config/config.js';
+import { fileFields } from '../../messages/fields.js';
 import { checkForms } from '../doctor/pages.js';
 import { configOf, type Invocation } from '../invocation.js';
 import { writeWhole } from '../project/files.js';
@@ -19,7 +20,7 @@ export async function run(invocation: Invocation<{ script?: string }>) {
     print(`${text === existing ? 'Unchanged' : 'Wrote'} ${path}`);
   }
   for (const line of closedTypes(config)) print(line);
-  for (const warning of warnings) note(`Warning: ${warning}`);
+  for (const warning of [...typesWithoutUploads(config), ...warnings]) note(`Warning: ${warning}`);
   const pages = await readPages();
   for (const { finding, fix } of pages.flatMap((page) => checkForms(config, page)))
     note(`Warning: ${finding} ${fix}`);
@@ -38,7 +39,19 @@ function closedTypes({ types, relay }: Config): string[] {
   const way = relay.url
     ? `The script sends it to the relay at ${relay.url}.`
     : 'Its forms must post to `hookpost serve`: set relay.url. With no back end, use App Check instead.';
-  return captchaTypes({ types }).map(
-    ({ name }) => `The type ${name} has a captcha, so it is closed in the rules. ${way}`,
-  );
+  return openTypes({ types })
+    .filter(needsRelay)
+    .map(
+      ({ name, captcha }) =>
+        `The type ${name} has ${captcha ? 'a captcha' : 'relayOnly'}, so it is closed in the rules. ${way}`,
+    );
+}
+
+function typesWithoutUploads(config: Config): string[] {
+  return directTypes(config)
+    .filter(({ fields }) => fileFields(fields).length)
+    .map(
+      ({ name }) =>
+        `The type ${name} has a file field, and with no back end there is nowhere to upload to. A page that writes to Firestore asks the visitor to send it without the file. To take files there through \`hookpost serve\`, give the type \`relayOnly: true\`.`,
+    );
 }

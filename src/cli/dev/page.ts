@@ -72,7 +72,7 @@ The link in your terminal signs you in to <a href="/inbox">the inbox</a>.</p>
 <section class="forms" aria-label="Example forms">${forms}</section>
 <div id="posts">${previewOf(config, posts)}</div>
 </main>
-<script src="/hookpost.js"${onFirestore ? firebase : ''}></script>
+<script src="${onFirestore ? '/dev.js' : '/hookpost.js'}"${onFirestore ? firebase : ''}></script>
 <script>new EventSource('/preview').onmessage = ({ data }) => { document.getElementById('posts').innerHTML = data; };</script>
 </html>`;
 }

@@ -3,7 +3,9 @@ import { dirname, join } from 'node:path';
 import { type Config, captchaTypes, type Destination, destinationNamed } from '../../config/config.js';
 import type { Carrier } from '../../destinations/carrier.js';
 import { carrierFor, isBuiltIn } from '../../destinations/index.js';
+import { type Field, fileFields } from '../../messages/fields.js';
 import { lastRun } from '../../operations/heartbeat.js';
+import { MB } from '../../support/size.js';
 import { withQueue } from '../invocation.js';
 import { note } from '../terminal.js';
 
@@ -34,6 +36,29 @@ export function withStandIns(config: Config): Config {
 /** `relay.url` would send the browser on to the live relay. */
 export function onThisMachine(config: Config): Config {
   return { ...config, relay: { ...config.relay, url: undefined } };
+}
+
+/** Links to files and to the inbox lead to this address. */
+export function atAddress(config: Config, url: string): Config {
+  return { ...config, relay: { ...config.relay, url } };
+}
+
+const SCREENSHOT: Field = {
+  name: 'screenshot',
+  label: 'Screenshot',
+  kind: 'file',
+  accept: ['image/*'],
+  maxSize: 10 * MB,
+  maxCount: 1,
+};
+
+/** The built-in bug form takes a screenshot, which needs a relay's address. Here there is always a relay for files. */
+export function withUploads(config: Config): Config {
+  const types = [...config.types].map(([name, type]) => {
+    const fields = config.builtInTypes && name === 'bug' ? [...type.fields, SCREENSHOT] : type.fields;
+    return [name, { ...type, fields, relayOnly: type.relayOnly || fileFields(fields).length > 0 }] as const;
+  });
+  return { ...config, types: new Map(types) };
 }
 
 /** A captcha needs its provider, which knows nothing of this machine. */

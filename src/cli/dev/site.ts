@@ -4,10 +4,12 @@ import { streamSSE } from 'hono/streaming';
 import type { Config } from '../../config/config.js';
 import type { Inbox } from '../../inbox/inbox.js';
 import type { PostmanEvent } from '../../operations/monitor.js';
+import { browserScript } from '../../relay/browser-script.js';
 import type { Relay } from '../../relay/http/relay.js';
 import { refuseForeignHost } from '../inbox-hosting.js';
 import { devPage } from './page.js';
 import { previewOf, type Shown } from './preview.js';
+import { atAddress } from './settings.js';
 
 const SHOWN_AT_MOST = 50;
 
@@ -22,6 +24,12 @@ export function createSite(config: Config, relay: Relay, inbox: Inbox) {
   const app = new Hono<{ Bindings: { ip?: string } }>()
     .get('/', localOnly, (c) => c.html(devPage(config, posts), 200, { 'cache-control': 'no-store' }))
     .all('/inbox/*', localOnly, (c) => inbox.fetch(c.req.raw))
+    // The page's own script. On the emulators, it sends files to this server.
+    .get('/dev.js', (c) =>
+      c.body(browserScript(atAddress(config, new URL(c.req.url).origin)), 200, {
+        'content-type': 'text/javascript',
+      }),
+    )
     .get('/favicon.ico', (c) => c.body(null, 204))
     .get('/preview', localOnly, (c) =>
       streamSSE(c, async (stream) => {

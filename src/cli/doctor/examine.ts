@@ -4,7 +4,7 @@ import { openQueue, type Queue } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
 import { messageOf } from '../../support/errors.js';
 import { lacksQueue, loadProject, type Project } from '../project/load.js';
-import { checkBacklog } from './backlog.js';
+import { checkBacklog, checkSpace } from './backlog.js';
 import { type Check, fail, pass } from './check.js';
 import { checkDestinations } from './destinations.js';
 import { checkGenerated, checkIndexes, checkKey } from './firebase.js';
@@ -86,7 +86,12 @@ async function checkContents(config: Config, store: Store): Promise<Check[]> {
   return [
     ...(config.env.firebaseProjectId || !status ? [await checkIndexes(config, store)] : []),
     ...(status
-      ? [...checkBacklog(status), ...checkRefusals(status.refused), ...checkUnverified(status)]
+      ? [
+          ...checkBacklog(status),
+          ...checkRefusals(status.refused),
+          ...checkUnverified(status),
+          ...checkSpace(status),
+        ]
       : []),
   ];
 }

@@ -58,6 +58,11 @@ export function checkForms(config: Config, { file, text }: Page): Check[] {
         "Add the provider's widget to the form.",
       );
     const markup = text.slice(index, tags[position + 1]?.index);
+    const isPlainToo = /\saction=/i.test(tag);
+    if (isPlainToo && /\stype=["']?file\b/i.test(markup) && !/multipart\/form-data/i.test(tag)) {
+      const finding = `${place()} has a file input, and without JavaScript sends only the file's name.`;
+      return warn('page', finding, 'Give the form enctype="multipart/form-data".');
+    }
     const inputs = [...markup.matchAll(/\sname=(?:"([^"]*)"|'([^']*)'|([^\s>]+))/g)].map((match) =>
       keyOf(match[1] ?? match[2] ?? match[3] ?? ''),
     );

@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { KINDS } from '../../messages/kinds/index.js';
 import type { MessageType } from '../../messages/type.js';
-import { inputMarkup } from '../../relay/form-markup.js';
+import { encodingFor, inputMarkup } from '../../relay/form-markup.js';
 import { say } from '../../relay/http/wording.js';
 import type { Html } from '../../support/page.js';
 
@@ -17,7 +17,7 @@ export function formOf(type: MessageType, relay: string | undefined): Html {
   const note = inputs.some(({ required }) => required)
     ? html`  <small aria-hidden="true">${say(type, 'requiredNote')}</small>\n`
     : '';
-  return html`<form data-hookpost="${type.name}" method="post"${action}>
+  return html`<form data-hookpost="${type.name}" method="post"${action}${encodingFor(inputs)}>
 ${inputs.map((input) => html`  ${inputMarkup(input)}\n`)}${note}  <input name="_gotcha" tabindex="-1" autocomplete="off" hidden>
   <button type="submit">${say(type, 'send')}</button>
 </form>`;

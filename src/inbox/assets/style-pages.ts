@@ -23,12 +23,12 @@ const LIST = `
 .row:last-child { border-radius: 0 0 11px 11px }
 .row:hover { background: var(--hover) }
 .row:has(:checked) { background: var(--tint) }
-.row > a { display: grid; flex: 1; grid-template-columns: auto minmax(0, 4fr) minmax(0, 7fr) 4.5rem 6.75rem 6.75rem; align-items: center; gap: .75rem; min-width: 0; min-height: 3.5rem; padding: .375rem 1rem .375rem 0; color: var(--soft); font-size: .875rem; line-height: 1.35; text-decoration: none; outline-offset: -2px }
+.row > a { display: grid; flex: 1; grid-template-columns: auto minmax(0, 4fr) minmax(0, 7fr) 4.5rem 8rem 6.75rem; align-items: center; gap: .75rem; min-width: 0; min-height: 3.5rem; padding: .375rem 1rem .375rem 0; color: var(--soft); font-size: .875rem; line-height: 1.35; text-decoration: none; outline-offset: -2px }
 .who bdi, .what bdi { display: block; width: fit-content; max-width: 100%; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
 .fresh .name, .fresh .what { color: var(--text) }
 .fresh .name { font-weight: 600 }
 .state { display: flex; align-items: center; gap: .375rem }
-.handled { display: flex }
+.handled, .clip { display: flex }
 .row time { font-size: .8125rem; font-variant-numeric: tabular-nums; text-align: right; white-space: nowrap }
 .pager { display: flex; align-items: center; gap: 1rem; margin-top: 1rem }
 .pager p { flex: 1; font-size: .8125rem; color: var(--soft); text-align: right }
@@ -74,6 +74,11 @@ const MESSAGE = `
 .columns { display: grid; grid-template-columns: minmax(0, 1fr) 21rem; gap: 1rem; align-items: start }
 .fields dt { margin-top: 1rem; font-size: .8125rem; font-weight: 500; color: var(--soft); overflow: clip }
 .fields dd { max-width: 46rem; line-height: 1.6; white-space: pre-wrap; overflow: clip; overflow-clip-margin: 4px; unicode-bidi: plaintext }
+.files li { margin-top: 1rem; padding-top: 1rem; border-top: 1px solid var(--line) }
+.file { display: flex; gap: .375rem; align-items: center; width: fit-content; max-width: 100%; min-height: 1.5rem; font-weight: 500 }
+.file bdi { min-width: 0; overflow: clip }
+.picture { display: block; width: fit-content; margin-top: .5rem }
+.picture img { display: block; min-width: 1.5rem; min-height: 1.5rem; max-width: 100%; max-height: 24rem; border: 1px solid var(--line); border-radius: 8px }
 .facts { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: .375rem 1rem; font-size: .875rem }
 .facts dt { color: var(--soft) }
 #timeline ~ h3 { display: flex; justify-content: space-between; align-items: center; gap: .5rem; margin-top: .875rem; padding-top: .875rem; border-top: 1px solid var(--line) }

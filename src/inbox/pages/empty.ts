@@ -54,7 +54,8 @@ ${type && html`<pre>${sendCommand(type)}</pre>`}${open && byForm(config, open)}`
 function sendCommand({ name, fields }: MessageType): string {
   const required = fields.filter((field) => field.required);
   const options = (required.length ? required : fields.slice(-1)).map((field) => {
-    const option = `${field.name}=${KINDS[field.kind].samples(field, 'Hello').valid[0]}`;
+    const [value = '@PATH'] = KINDS[field.kind].samples(field, 'Hello').valid;
+    const option = `${field.name}=${value}`;
     return `--field ${/^[\w=@.:/-]+$/.test(option) ? option : JSON.stringify(option)}`;
   });
   return `npx hookpost send ${name} ${options.join(' ') || '--file message.json'}`;

@@ -9,6 +9,7 @@ import { isNewer, type Stored } from '../../queue/message.js';
 import type { Html } from '../../support/page.js';
 import { listPath } from '../paths.js';
 import type { ListQuery } from '../query.js';
+import { fileList } from './files.js';
 import { icon } from './icons.js';
 import { type Frame, layout } from './layout.js';
 import { actionButton, avatar, badge, messagesForm, opening, senderOf, VIEW_NAMES } from './parts.js';
@@ -34,7 +35,11 @@ ${messagesForm(reader, query, 'buttons', buttons)}
 ${whyNotDelivered(view)}
 <div class="columns">
 <section class="card" aria-labelledby="written"><h2 id="written"><bdi>${opening(card.title, 100) || 'Message'}</bdi></h2>
-${fields(card.rows, view.state !== 'spam')}
+${fields(
+  card.rows.filter(({ file }) => !file),
+  view.state !== 'spam',
+)}
+${fileList(reader, card, view.state !== 'spam')}
 ${
   unshown.length > 0 &&
   html`<details><summary>Inputs that readers are not shown (${unshown.length})</summary>

@@ -4,6 +4,7 @@ import { viewOf } from '../../operations/view.js';
 import type { Stored } from '../../queue/message.js';
 import { isToHandle } from '../../queue/search.js';
 import type { Html } from '../../support/page.js';
+import { plural } from '../../support/text.js';
 import { messagePath } from '../paths.js';
 import type { ListQuery } from '../query.js';
 import { icon } from './icons.js';
@@ -24,6 +25,9 @@ export function listRow(
   const handled =
     mark?.as === 'handled' &&
     html`<span class="handled" title="Handled">${icon('check')}<span class="unseen">Handled</span></span>`;
+  const clip =
+    message.files &&
+    html`<span class="clip">${icon('clip')}<span class="unseen">${plural(message.files.length, 'file')}</span></span>`;
   return html`<li class="row ${isToHandle(message) ? 'fresh' : ''}">
 <label class="pick"><input type="checkbox" name="id" value="${message.id}" ${selected && 'checked'}><span class="unseen">Select the message from ${sender}</span></label>
 <a href="${messagePath(reader, message.id, query)}">
@@ -31,7 +35,7 @@ ${avatar(card)}
 <span class="who"><bdi class="name">${sender}</bdi> ${address && html`<bdi class="small">${address}</bdi>`}</span>
 <span class="what"><bdi>${gist || '(no text)'}</bdi> ${why && html`<bdi class="small">${opening(why, 160)}</bdi>`}</span>
 <span class="type"><bdi class="tag">${opening(message.type, 30) || 'no type'}</bdi></span>
-<span class="state">${badge(state)} ${handled}</span>
+<span class="state">${badge(state)} ${handled}${clip}</span>
 ${reader.times.short(message.createdAt)}
 </a></li>`;
 }

@@ -1,5 +1,5 @@
 // A visitor's way with no back end: sign-in, and a write through the deployed rules.
-import { directTypes, firstSite } from '../../../config/config.js';
+import { directTypes, firstSite, needsRelay } from '../../../config/config.js';
 import type { MessageType } from '../../../messages/type.js';
 import { randomToken } from '../../../support/hash.js';
 import { plural } from '../../../support/text.js';
@@ -100,7 +100,7 @@ async function staleness({ config, stopping }: Walk, visitors: Visitors): Promis
     const client = visitors[type.senders];
     if (client && !stopping.aborted) found.push(...(await differences(client, type)));
   }
-  const closed = [...config.types.values()].filter(({ senders, captcha }) => senders !== 'anyone' || captcha);
+  const closed = [...config.types.values()].filter((type) => type.senders !== 'anyone' || needsRelay(type));
   if (visitors.anyone) found.push(...(await openedTypes(visitors.anyone, closed)));
   return found;
 }

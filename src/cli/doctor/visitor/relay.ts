@@ -11,6 +11,7 @@ import { CONTACT_PAGE, readPage } from '../../project/pages.js';
 import { type Check, fail, pass, warn } from '../check.js';
 import { removeMessage } from './follow.js';
 import { type Answer, describe, request } from './http.js';
+import { obstacleOf } from './samples.js';
 import type { Walk } from './walk.js';
 
 const RESTART = 'Restart `hookpost serve`, which reads its settings only at start.';
@@ -33,7 +34,8 @@ export async function walkRelay(walk: Walk): Promise<string | undefined> {
     checks.push(check);
     if (check.result === 'ok') allowed.push(origin);
   }
-  if (store && message.type.captcha) return skipCaptcha(walk, store);
+  const obstacle = obstacleOf(message.type);
+  if (store && obstacle) return skipForm(walk, store, obstacle);
   if (store) return submit(walk, store, form, allowed[0] ?? new URL(url).origin);
   checks.push(
     fail('form', `The relay does not use ${config.env.database}, so nothing was sent.`, SAME_QUEUE),
@@ -122,13 +124,13 @@ function allows({ headers }: Answer, origin: string): boolean {
   return [origin, '*'].includes(headers.get('access-control-allow-origin') ?? '');
 }
 
-/** No program can pass a captcha, so the message takes the rest of its way from the queue. */
-async function skipCaptcha({ message, checks, made }: Walk, store: Store): Promise<string> {
+/** For a form that only a person can fill in. The message takes the rest of its way from the queue. */
+async function skipForm({ message, checks, made }: Walk, store: Store, obstacle: string): Promise<string> {
   const { type, payload, subject } = message;
   const extra = [{ name: '_subject', value: subject }];
   const { id } = await admit(store, { type: type.name, payload, extra, via: 'relay' }, {});
   made.push({ name: `the message ${id}`, remove: () => removeMessage(store, id) });
-  const finding = `${type.name} has a captcha, so the test message was put straight into the queue.`;
+  const finding = `${type.name} ${obstacle}, so the test message was put straight into the queue.`;
   checks.push(warn('form', finding, 'Send the form once in a browser.'));
   return id;
 }

@@ -1,7 +1,7 @@
 // The test message, and the payloads that tell whether rules match a type.
 
 import { type Config, destinationNamed, openTypes, typeNamed } from '../../../config/config.js';
-import { checkField, type Field } from '../../../messages/fields.js';
+import { checkField, type Field, fileFields } from '../../../messages/fields.js';
 import { KINDS } from '../../../messages/kinds/index.js';
 import { destinationsOf } from '../../../messages/routes.js';
 import type { MessageType } from '../../../messages/type.js';
@@ -48,11 +48,17 @@ function ownersAddress(config: Config, type: MessageType): Payload {
   return Object.fromEntries(fields.map(({ name }) => [name, address]));
 }
 
-/** The first with the most destinations, and if there is one, a type that anyone may send without a captcha. */
+/** The first with the most destinations, and if there is one, a type that any program may send. */
 function widestType(config: Config): MessageType | undefined {
   const types = openTypes(config).toSorted((a, b) => b.to.length - a.to.length);
   const forAnyone = types.filter(({ senders }) => senders === 'anyone');
-  return forAnyone.find(({ captcha }) => !captcha) ?? forAnyone[0] ?? types[0];
+  return forAnyone.find((type) => !obstacleOf(type)) ?? forAnyone[0] ?? types[0];
+}
+
+/** What keeps a program from sending a type's form, in words. */
+export function obstacleOf({ captcha, fields }: MessageType): string | undefined {
+  if (captcha) return 'has a captcha';
+  return fileFields(fields).some(({ required }) => required === true) ? 'requires a file' : undefined;
 }
 
 export function ordinaryPayload(fields: readonly Field[]): Payload {

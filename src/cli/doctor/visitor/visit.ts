@@ -1,5 +1,5 @@
 // `doctor --as-visitor`: one marked message, sent as a visitor sends it, followed, and removed.
-import type { Config } from '../../../config/config.js';
+import { type Config, needsRelay } from '../../../config/config.js';
 import type { Store } from '../../../queue/store.js';
 import { messageOf } from '../../../support/errors.js';
 import { stopSignal } from '../../invocation.js';
@@ -42,8 +42,8 @@ export async function visit(
 async function send(walk: Walk): Promise<string | undefined> {
   const { env, relay } = walk.config;
   if (!env.firebaseProjectId) return walkRelay(walk);
-  const { senders, captcha } = walk.message.type;
-  if (!captcha && (!relay.url || senders !== 'anyone')) return walkFirestore(walk, true);
+  const { type } = walk.message;
+  if (!needsRelay(type) && (!relay.url || type.senders !== 'anyone')) return walkFirestore(walk, true);
   await walkFirestore(walk, false);
   return walkRelay(walk);
 }
