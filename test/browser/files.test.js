@@ -26,6 +26,9 @@ const CV = { name: 'Résumé d’Élodie.pdf', mimeType: 'application/pdf', buff
 const PHOTO = { name: 'Café à Zürich.png', mimeType: 'image/png', buffer: png() };
 const SENT = [CV, PHOTO].map(({ name, buffer }) => [name, digest(buffer)]);
 
+/** The relay's own thank-you page is at its public address, where nothing listens. */
+const NEXT = '<input type="hidden" name="_next" value="/done">';
+
 const send = (page, how = 'click') => page.locator('button[type=submit]:visible')[how]();
 const inState = (page, state) => page.locator(`[data-hookpost-state=${state}]`).waitFor();
 
@@ -35,10 +38,10 @@ async function saved(page, act) {
 }
 
 /** The generated form of `apply`, with a message typed into it. */
-async function openForm(world, pageOptions) {
+async function openForm(world, pageOptions, more = '') {
   const page = await newPage(pageOptions);
   const form = await formOf(world.config.types.get('apply'), world.url);
-  await page.goto(world.publish(`${form}${world.tag}`));
+  await page.goto(world.publish(form.replace('</form>', `${more}</form>${world.tag}`)));
   await page.getByLabel('Message').fill('Bonjour');
   return page;
 }
@@ -133,7 +136,7 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
       ['used up its 1 MB', CV],
     ])('a file of which it says "%s" can be replaced, and the text stays', async (words, file) => {
       const world = await setUpSite('sqlite', withFiles({ files: { maxTotal: '1MB' } }));
-      const page = await openForm(world, { javaScriptEnabled });
+      const page = await openForm(world, { javaScriptEnabled }, NEXT);
       await page.getByLabel('CV').setInputFiles(file);
       await send(page);
       await page.locator('.hookpost-error', { hasText: words }).getByText(CV.name).waitFor();
@@ -141,7 +144,7 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
 
       await page.getByLabel('CV').setInputFiles({ ...CV, buffer: pdf() });
       await send(page);
-      await page.getByText('Thank you').waitFor();
+      await page.getByText('Page /done').waitFor();
       const [message] = await world.messages();
       expect([message.payload, await digestsOf(world, message)]).toEqual([
         { message: 'Bonjour' },
@@ -155,8 +158,10 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
     const page = await newPage();
     const inputs =
       '<input name="message" value="Hi"><input type="file" name="cv"><button type="submit">Go</button>';
-    await page.goto(world.publish(`<form method="post" action="${world.url}/f/apply">${inputs}</form>`));
-    for (const words of ['CV came without its file', 'Thank you']) {
+    await page.goto(
+      world.publish(`<form method="post" action="${world.url}/f/apply">${inputs}${NEXT}</form>`),
+    );
+    for (const words of ['CV came without its file', 'Page /done']) {
       await page.locator('[type=file]').setInputFiles(CV);
       await send(page);
       await page.getByText(words).waitFor();

@@ -62,13 +62,8 @@ export function obstacleOf({ captcha, fields }: MessageType): string | undefined
 }
 
 export function ordinaryPayload(fields: readonly Field[]): Payload {
-  return Object.fromEntries(
-    fields.flatMap((field) =>
-      samplesOf(field)
-        .valid.slice(0, 1)
-        .map((value) => [field.name, value]),
-    ),
-  );
+  const entries = fields.map((field) => [field.name, samplesOf(field).valid[0]]);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
 /** Undefined among them stands for a form without the field. */
