@@ -18,6 +18,7 @@ const MEASURES = [
   'operations',
   'screening',
   'inbox',
+  'files',
   'idle',
   'trouble',
 ];

@@ -2,8 +2,10 @@
 import axe from 'axe-core';
 import { expect, test } from 'vitest';
 import { storeRefusals } from '../../src/operations/refusals.ts';
+import { sendMessage } from '../../src/operations/send.ts';
 import { changeDestination, urlKey } from '../../src/queue/destination-state.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
+import { APPLY, KB, pdf, png } from '../support/files.js';
 import { hostInbox, insertAll, messageWith } from '../support/inbox.js';
 import { AWKWARD, VARIED_TYPES, variedMessages } from '../support/varied.js';
 import { setUp } from '../support/world.js';
@@ -41,12 +43,26 @@ async function makeTrouble({ config, store }) {
   ]);
 }
 
+function sendFiles({ config, store }) {
+  const attach = [
+    { field: 'cv', name: 'Résumé d’Élodie.pdf', chunks: [pdf(300 * KB)] },
+    {
+      field: 'more',
+      name: `${'Screenshot_'.repeat(12)}.png`,
+      chunks: [png(900, 500, (x, y) => [x / 4, y / 2, 200])],
+    },
+    { field: 'more', name: 'ملف المشروع.txt', chunks: [Buffer.from('Text')] },
+  ];
+  const entries = Object.entries({ name: 'Élodie', message: 'Here is my CV.' });
+  return sendMessage(config, store, 'apply', entries, { attach });
+}
+
 test.skipIf(!chromiumPath).each(LOOKS)(
   'axe-core finds no violation and nothing overflows, %s and %i pixels wide',
   async (colorScheme, width) => {
     const world = await setUp('sqlite', (slack) => ({
       destinations: { support: { url: slack.url('support') }, sales: { url: slack.url('sales') } },
-      types: VARIED_TYPES,
+      types: { ...VARIED_TYPES, apply: { ...APPLY, to: ['support'] } },
       relay: { url: 'https://forms.example.com' },
     }));
     const inbox = await hostInbox(world, { postman: { problem: () => undefined } });
@@ -85,6 +101,9 @@ test.skipIf(!chromiumPath).each(LOOKS)(
     await inspect('held', '/messages/varied-3');
     await inspect('no-match', '?state=spam&q=zebra');
     await inspect('missing', '/messages/none');
+
+    await inspect('files', `/messages/${await sendFiles(world)}`);
+    await inspect('list-with-files', '');
 
     await makeTrouble(world);
     await insertAll(world, [messageWith('failed', AWKWARD)]);

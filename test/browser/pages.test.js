@@ -3,6 +3,7 @@ import axe from 'axe-core';
 import { describe, expect, test } from 'vitest';
 import { formPage } from '../../src/cli/init/templates.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
+import { png, withFiles } from '../support/files.js';
 import { startHttp } from '../support/http.js';
 import { setUpSite, submit } from '../support/site.js';
 import { ORDER } from '../support/types.js';
@@ -183,5 +184,20 @@ test.skipIf(!chromiumPath).each(LOOKS)(
     await page.getByLabel('I accept').check();
     await submit(page, 'invalid');
     await inspect(page, 'generated');
+
+    const withUploads = await setUpSite('sqlite', withFiles());
+    const form = await formPage(withUploads.config, { queue: 'sqlite', url: withUploads.url });
+    // Without its script, it is sent as a plain form.
+    await page.goto(withUploads.publish(String(form).replace(/<script.*?<\/script>/s, '')));
+    await page.getByLabel('Message').fill('Hello');
+    await page
+      .getByLabel('CV')
+      .setInputFiles({ name: 'Résumé.pdf', mimeType: 'application/pdf', buffer: png() });
+    await page.getByLabel('More').setInputFiles({ name: 'Café.png', mimeType: 'image/png', buffer: png() });
+    await page.getByRole('button', { name: 'Send' }).click();
+    await page.getByText('attach “Café.png” again').waitFor();
+    await inspect(page, 'file-error');
+    await page.goto(`${withUploads.url}/files/none`);
+    await inspect(page, 'no-file');
   },
 );

@@ -47,7 +47,7 @@ onBothQueues('doctor --as-visitor', (kind) => {
     for (const more of [[], ['--type', 'job']]) {
       const { status, stdout } = await world.cli('doctor', '--as-visitor', '--api-key', 'k', ...more);
       expect(status, stdout).toBe(0);
-      expect(stdout).toMatch(/enctype[^]*0 B of/);
+      expect(stdout).toMatch(/enctype.*0 B of/s);
       expect(stdout.includes('job requires a file')).toBe(more.length > 0);
     }
   });
