@@ -29,9 +29,9 @@ const withoutCaptcha = replacing(
 );
 
 const withoutFiles = replacing(
-  /(browser[\\/]files|kinds[\\/]file)\.ts$/,
+  /(browser[\\/](files|file-feedback)|kinds[\\/]file)\.ts$/,
   `export function takeFiles(options, type, entries) { return [entries]; }
-  export function progressIn() {}
+  export function showingProgress() {}
   export function emptyRefusedInputs() {}
   export const file = 0, fileReader = 0;`,
 );

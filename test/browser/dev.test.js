@@ -18,7 +18,7 @@ async function send(page, type) {
   const form = page.locator(`[data-hookpost=${type}]`);
   await form.getByLabel('Name').fill('Ada');
   await form.getByLabel('Message').fill(TYPED);
-  await form.getByRole('button').click();
+  await form.getByRole('button', { name: 'Send' }).click();
 }
 
 describe.skipIf(!chromiumPath)('hookpost dev', () => {

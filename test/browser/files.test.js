@@ -144,7 +144,7 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
 
       await page.getByLabel('CV').setInputFiles({ ...CV, buffer: pdf() });
       await send(page);
-      await page.getByText('Page /done').waitFor();
+      await page.getByText(javaScriptEnabled ? 'Thank you' : 'Page /done').waitFor();
       const [message] = await world.messages();
       expect([message.payload, await digestsOf(world, message)]).toEqual([
         { message: 'Bonjour' },

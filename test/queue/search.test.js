@@ -196,7 +196,7 @@ describe("SQLite's search index", () => {
     world.defer(() => Promise.all(stores.map((each) => each.close())));
     const [store] = stores;
     await Promise.all(stores.map((each) => finishIndex(each)));
-    expect([rows(), sql(file, 'SELECT * FROM pragma_user_version')]).toEqual([before, [2]]);
+    expect([rows(), sql(file, 'SELECT * FROM pragma_user_version')]).toEqual([before, [3]]);
     expect(sql(file, 'SELECT count(*) FROM texts')).toEqual([others.length + 1]);
     expect(await found(store, oldest)).toContain(oldest);
     const always = [{ since: 0, until: 2 * START }];

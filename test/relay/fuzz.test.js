@@ -1,16 +1,19 @@
 // Whatever the bytes, the readers give a message or a refusal, in time that follows the size.
+import { tmpdir } from 'node:os';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
 import { toCard } from '../../src/messages/card.ts';
 import { readExtraJson } from '../../src/messages/extra.ts';
+import { Uploads } from '../../src/messages/files/uploads.ts';
 import { readSubmission } from '../../src/messages/submission.ts';
 import { readPosted } from '../../src/relay/http/body.ts';
 import { errorPage } from '../../src/relay/http/pages.ts';
 import { Refusal } from '../../src/relay/http/refusal.ts';
 import { ORDER } from '../support/types.js';
 
-const config = parseConfig(JSON.stringify({ types: { order: ORDER } }), {});
+const order = { ...ORDER, fields: { ...ORDER.fields, cv: { kind: 'file', accept: ['pdf'] } } };
+const config = parseConfig(JSON.stringify({ types: { order }, relay: { url: 'https://relay.example' } }), {});
 const type = config.types.get('order');
 
 const URLENCODED = 'application/x-www-form-urlencoded';
@@ -24,9 +27,11 @@ async function handle(contentType, body) {
     body,
     headers: { 'content-type': contentType },
   });
+  const uploads = new Uploads(type, tmpdir());
   try {
-    const { entries, isJson } = await readPosted(request, 1_000_000);
-    const { payload, extra, errors } = readSubmission(type, entries);
+    const { entries, isJson } = await readPosted(request, 1_000_000, uploads);
+    const { payload, extra, errors } = readSubmission(type, entries, uploads.attached);
+    errors.push(...(await uploads.check()).errors);
     toCard({ payload, extra }, type);
     toCard({ payload: {}, extra: readExtraJson(JSON.stringify(entries)) }, type);
     if (!isJson) await errorPage({ request, refusal: new Refusal(422, errors), type, entries }, config);
@@ -34,11 +39,13 @@ async function handle(contentType, body) {
   } catch (error) {
     if (error instanceof Refusal) return error.errors[0].code;
     throw error;
+  } finally {
+    await uploads.close();
   }
 }
 
 const NAMES = [
-  ...Object.keys(ORDER.fields),
+  ...Object.keys(order.fields),
   '_replyto',
   '_next',
   'redirect',
@@ -63,6 +70,7 @@ const PIECES = [
   'yes',
   '--b--',
   part('x'),
+  `\r\n${part('cv"; filename="a.pdf')}`,
 ];
 const noise = fc
   .array(fc.constantFrom(...PIECES, ...NAMES), { maxLength: 12 })

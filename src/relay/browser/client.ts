@@ -2,15 +2,10 @@ import { type Entry, isAbsent } from '../../messages/values.js';
 import type { Post } from './call.js';
 import { relayFor, withoutToken } from './captcha.js';
 import { SendError } from './error.js';
-import { type OnProgress, takeFiles } from './files.js';
+import { type SendOptions, takeFiles } from './files.js';
 import type { ClientOptions } from './options.js';
 import { toFirestore } from './to-firestore.js';
 import { toRelay } from './to-relay.js';
-
-export interface SendOptions {
-  /** Hears how much of a message with files has been sent, from 0 to 1. */
-  onProgress?: OnProgress;
-}
 
 export interface Client {
   /**
@@ -50,9 +45,9 @@ export function createClient(options: ClientOptions): Client {
   }
 
   return {
-    async send(type, fields, { onProgress } = {}) {
+    async send(type, fields, sendOptions) {
       const given = fields instanceof FormData ? [...fields] : Object.entries(fields);
-      const [rest, upload] = takeFiles(options, type, given, onProgress);
+      const [rest, upload] = takeFiles(options, type, given, sendOptions);
       const entries = sendable(rest);
       const content = JSON.stringify([type, withoutToken(entries, options, type), upload?.facts]);
       const message = unconfirmed.get(content) ?? { key: newId() };

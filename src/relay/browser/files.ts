@@ -1,13 +1,15 @@
-// All that the browser does for files. The script for settings without a file field is built without it.
+// How the client sends files. The script for settings without a file field is built without it.
 import { type FieldError, fieldNamed } from '../../messages/fields.js';
 import { checkFileLimits } from '../../messages/kinds/file.js';
-import { type Entry, keyOf } from '../../messages/values.js';
+import type { Entry } from '../../messages/values.js';
 import type { Post } from './call.js';
 import { SendError } from './error.js';
 import type { ClientOptions } from './options.js';
 
-/** From 0 to 1. */
-export type OnProgress = (share: number) => void;
+export interface SendOptions {
+  /** Hears how much of a message with files has been sent, from 0 to 1. */
+  onProgress?: (share: number) => void;
+}
 
 export interface Upload {
   /** Tells one choice of files from another. */
@@ -26,7 +28,7 @@ export function takeFiles(
   { types, typeSettings, projectId, endpoint }: ClientOptions,
   type: string,
   entries: Entry[],
-  onProgress?: OnProgress,
+  { onProgress }: SendOptions = {},
 ): [Entry[], Upload?] {
   const hasRelay = endpoint || !projectId || typeSettings?.[type]?.endpoint;
   const files: [string, File][] = [];
@@ -80,7 +82,7 @@ function upload(
   url: string,
   request: Parameters<Post>[1],
   files: [string, File][],
-  onProgress?: OnProgress,
+  onProgress: SendOptions['onProgress'],
 ): Promise<Response> {
   const body = new FormData();
   for (const [name, value] of [...(request.body as URLSearchParams), ...files]) body.append(name, value);
@@ -106,25 +108,4 @@ function upload(
     advance(0);
     xhr.send(body);
   });
-}
-
-/** A bar inside the status line, which the next status replaces. */
-export function progressIn(status: Element): OnProgress | undefined {
-  const bar = document.createElement('progress');
-  bar.ariaLabel = status.textContent;
-  return (share) => {
-    bar.value = share;
-    bar.textContent = ` ${Math.floor(share * 100)}%`;
-    if (!bar.parentNode) status.append(bar);
-  };
-}
-
-/** Browsers offer no way to take a file out of an input, and the visitor may want to go on without it. */
-export function emptyRefusedInputs(form: HTMLFormElement, errors: FieldError[] = []): void {
-  for (const input of form.querySelectorAll<HTMLInputElement>('[type=file]')) {
-    if (!errors.some(({ field = '', file }) => file && keyOf(field) === keyOf(input.name))) continue;
-    input.value = '';
-    // The second half of a double click must not do that for them.
-    form.addEventListener('click', (click) => click.detail > 1 && click.preventDefault(), { once: true });
-  }
 }

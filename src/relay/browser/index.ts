@@ -1,4 +1,5 @@
 export type { FieldError } from '../../messages/fields.js';
-export { type Client, createClient, type SendOptions } from './client.js';
+export { type Client, createClient } from './client.js';
 export { SendError, type SendErrorCode } from './error.js';
+export type { SendOptions } from './files.js';
 export type { ClientOptions } from './options.js';

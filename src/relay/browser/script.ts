@@ -3,7 +3,7 @@ import { renewToken } from './captcha.js';
 import { type Client, createClient } from './client.js';
 import type { SendError } from './error.js';
 import { type Status, settings, show, showErrors, statusOf, typeOf } from './feedback.js';
-import { emptyRefusedInputs, progressIn } from './files.js';
+import { emptyRefusedInputs, showingProgress } from './file-feedback.js';
 import type { ClientOptions } from './options.js';
 
 const STATUSES: Record<string, Status> = {
@@ -39,7 +39,7 @@ async function submit(form: HTMLFormElement, type: string, submitter: HTMLElemen
   busyUntil.set(form, Infinity);
   try {
     client ??= connect();
-    const detail = await client.send(type, fields, { onProgress: progressIn(statusOf(form)) });
+    const detail = await client.send(type, fields, showingProgress(form));
     // What the visitor typed while it was on its way is not lost. An input named "reset" would hide the method.
     if (typed() === sent) HTMLFormElement.prototype.reset.call(form);
     renewToken(form, settings, type);
