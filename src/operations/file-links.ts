@@ -4,6 +4,7 @@ import type { LinkTo } from '../messages/files/attachment.js';
 import { changeShared } from '../queue/change.js';
 import type { SharedStore } from '../queue/store.js';
 import { randomToken, safeEqual, signature } from '../support/hash.js';
+import { remember } from '../support/remember.js';
 
 const RECORD = 'links';
 
@@ -13,7 +14,7 @@ const TOKEN = /^(([\da-f]{32})-(\d{15}))-([\da-f]{32})$/;
 export class FileLinks {
   readonly #config: Config;
   readonly #shared: SharedStore;
-  #key: Promise<string> | undefined;
+  readonly #readKey = remember(() => this.#readOrMakeKey());
 
   constructor(config: Config, shared: SharedStore) {
     this.#config = config;
@@ -38,14 +39,6 @@ export class FileLinks {
     const [, body = '', fileId = '', expiresAt, signed] = TOKEN.exec(token) ?? [];
     if (!signed || !safeEqual(signed, signature(await this.#readKey(), body))) return undefined;
     return { fileId, hasExpired: Number(expiresAt) <= Date.now() };
-  }
-
-  #readKey(): Promise<string> {
-    this.#key ??= this.#readOrMakeKey().catch((error) => {
-      this.#key = undefined;
-      throw error;
-    });
-    return this.#key;
   }
 
   async #readOrMakeKey(): Promise<string> {

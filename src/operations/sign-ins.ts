@@ -5,6 +5,7 @@ import type { Click } from '../queue/message.js';
 import type { SharedStore } from '../queue/store.js';
 import { DAY, MINUTE } from '../support/duration.js';
 import { fingerprint, randomToken } from '../support/hash.js';
+import { remember } from '../support/remember.js';
 import { isGenuine, newToken, type Purpose } from './inbox-tokens.js';
 
 const RECORD = 'inbox';
@@ -34,7 +35,7 @@ interface Passes extends Record<Purpose, Pass[]> {
 export class SignIns {
   readonly #config: Config;
   readonly #shared: SharedStore;
-  #key: Promise<string> | undefined;
+  readonly #readKeyOnce = remember(() => this.#readKey());
 
   constructor(config: Config, shared: SharedStore) {
     this.#config = config;
@@ -43,12 +44,7 @@ export class SignIns {
 
   /** Reads the key, or makes the queue's first. Where reads are billed, that happens once. */
   key(): Promise<string> {
-    if (!isBilled(this.#config)) return this.#readKey();
-    this.#key ??= this.#readKey().catch((error) => {
-      this.#key = undefined;
-      throw error;
-    });
-    return this.#key;
+    return isBilled(this.#config) ? this.#readKeyOnce() : this.#readKey();
   }
 
   /** `url` is the address of the server, to which `/inbox` is added. */

@@ -10,6 +10,7 @@ import type { Environment } from '../../config/environment.js';
 import { systemClock, withDeadline } from '../../support/clock.js';
 import { MINUTE } from '../../support/duration.js';
 import type { HookpostError } from '../../support/errors.js';
+import { remember } from '../../support/remember.js';
 import { queueClosed } from '../store.js';
 import { WriteCheck } from '../write-check.js';
 import { createFirestore } from './app.js';
@@ -25,9 +26,9 @@ export class Connection {
   readonly db: Firestore;
   /** Told when a listener cannot stay open. */
   readonly onListenerFailure = new Set<(error: HookpostError) => void>();
+  /** Resolves once the credentials have been checked. */
+  readonly ready: () => Promise<void>;
   readonly #env: Environment;
-  readonly #signIn: () => Promise<void>;
-  #signedIn: Promise<void> | undefined;
   readonly #calls = new Set<Promise<unknown>>();
   /** Each probe is billed, so a write that worked is trusted for long. */
   readonly #writes = new WriteCheck(5 * MINUTE);
@@ -36,20 +37,13 @@ export class Connection {
   #closed = false;
 
   constructor(config: Config) {
-    ({ db: this.db, signIn: this.#signIn } = createFirestore(config));
+    const { db, signIn } = createFirestore(config);
+    this.db = db;
+    this.ready = remember(signIn);
     this.#env = config.env;
     takeOverRetries(this.db, DEADLINE, (error) => {
       for (const listener of this.onListenerFailure) listener(this.explain(error));
     });
-  }
-
-  /** Resolves once the credentials have been checked. */
-  ready(): Promise<void> {
-    this.#signedIn ??= this.#signIn().catch((error) => {
-      this.#signedIn = undefined;
-      throw error;
-    });
-    return this.#signedIn;
   }
 
   /** `work` must be safe to repeat. A write that times out may still have been applied. */
