@@ -32,7 +32,7 @@ const withoutFiles = replacing(
   /(browser[\\/](files|file-feedback)|kinds[\\/]file)\.ts$/,
   `export function takeFiles(options, type, entries) { return [entries]; }
   export function showingProgress() {}
-  export function emptyRefusedInputs() {}
+  export function takeOutRefused() {}
   export const file = 0, fileReader = 0;`,
 );
 

@@ -45,6 +45,7 @@ export const fileKind = text
       .replace(/^(image|audio|video)$/, '$1/*'),
   )
   .refine(
-    (kind) => /^([a-z\d][\w.-]*|[a-z]+\/(\*|[\w.+-]+))$/.test(kind),
+    (kind) =>
+      /^([a-z\d][\w.-]*|(application|audio|font|image|message|model|text|video)\/(\*|[\w.+-]+))$/.test(kind),
     'must be one extension or media type, as in [pdf, docx, image/*]',
   );

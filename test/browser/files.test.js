@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { freePort } from '../../src/cli/dev/child.ts';
 import { formOf } from '../../src/cli/project/form.ts';
@@ -133,7 +134,7 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
     test.each([
       ['larger than 3 MB', { ...CV, buffer: pdf(12 * MB) }],
       ['it is png, and not pdf or docx', { ...CV, buffer: png() }],
-      ['used up its 1 MB', CV],
+      ["within this site's 1 MB", CV],
     ])('a file of which it says "%s" can be replaced, and the text stays', async (words, file) => {
       const world = await setUpSite('sqlite', withFiles({ files: { maxTotal: '1MB' } }));
       const page = await openForm(world, { javaScriptEnabled }, NEXT);
@@ -150,6 +151,52 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
         { message: 'Bonjour' },
         [digest(pdf())],
       ]);
+    });
+  });
+
+  describe('the script takes out of its inputs', () => {
+    const BIG = { ...PHOTO, name: 'big.png', buffer: Buffer.alloc(11 * MB) };
+    const namesIn = (input) => input.evaluate(({ files }) => [...files].map(({ name }) => name));
+
+    test('only the files that were refused', async () => {
+      const world = await setUpSite('sqlite', withFiles());
+      const page = await openForm(world, {}, '<input type="file" name="other" aria-label="Other">');
+      await page.getByLabel('CV').setInputFiles(CV);
+      await page.getByLabel('More').setInputFiles([BIG, PHOTO]);
+      await page.getByLabel('Other').setInputFiles({ ...PHOTO, name: 'other.png' });
+      await send(page);
+      await inState(page, 'invalid');
+      expect(await page.locator('.hookpost-error').allTextContents()).toEqual(
+        ['“big.png”', '“other.png”'].map((name) => expect.stringContaining(name)),
+      );
+      await send(page);
+      await inState(page, 'success');
+      expect(await digestsOf(world, (await world.messages())[0])).toEqual(SENT.map(([, sum]) => sum));
+    });
+
+    test('none, where two have the name of the refused one', async () => {
+      const page = await openForm(await setUpSite('sqlite', withFiles()));
+      await page.getByLabel('More').setInputFiles([BIG, { ...PHOTO, name: BIG.name }]);
+      await send(page);
+      await inState(page, 'invalid');
+      expect(await namesIn(page.getByLabel('More'))).toEqual([BIG.name, BIG.name]);
+    });
+
+    test.each([
+      ['deleted', rmSync],
+      ['saved again', (path) => writeFileSync(path, pdf(3 * KB, 2))],
+    ])('a file that was %s after it was chosen, and asks for it again', async (_, change) => {
+      const world = await setUpSite('sqlite', withFiles());
+      const page = await openForm(world);
+      const path = join(world.folder, 'cv.pdf');
+      writeFileSync(path, pdf());
+      utimesSync(path, 1e9, 1e9);
+      await page.getByLabel('CV').setInputFiles(path);
+      await page.getByLabel('CV').evaluate(({ files }) => files[0].size);
+      change(path);
+      await send(page);
+      await page.getByText('cannot read “cv.pdf” any more').waitFor();
+      expect([await namesIn(page.getByLabel('CV')), await world.total()]).toEqual([[], 0]);
     });
   });
 

@@ -77,9 +77,10 @@ describe('a file that is refused', () => {
     ['FILE_TOO_LARGE', [attach('cv', 'big.pdf', pdf(3 * MB + 1))], '“big.pdf”: it is larger than 3 MB'],
     ['FILE_TOO_LARGE', [attach('cv', 'film.pdf', pdf(40 * MB))], '“film.pdf”: it is larger than 3 MB'],
     ['WRONG_FILE_KIND', [attach('cv', '<b>.pdf', png())], '“_b_.pdf”: it is png, and not pdf or docx'],
+    ['WRONG_FILE_KIND', [attach('cv', 'cv.pdf', '')], '“cv.pdf”: it is empty'],
     ['TOO_MANY_FILES', tooMany, '“4.txt”: it takes at most 3 files'],
-    ['NO_FILE_UPLOADS', [attach('photo', 'me.png', noise(8 * MB))], 'holds a file, and takes none'],
-    ['NO_FILE_UPLOADS', [attach('name', 'me.png', png())], 'holds a file, and takes none'],
+    ['NO_FILE_UPLOADS', [attach('photo', 'me.png', noise(8 * MB))], '“me.png” here'],
+    ['NO_FILE_UPLOADS', [attach('name', 'me.png', png())], '“me.png” here'],
     ['TYPE_FILE', [['cv', 'cv.pdf']], 'came without its file'],
   ])('gets %s, and the text before and behind it comes back', async (code, entries, words) => {
     const world = await setUpFiles('sqlite');
@@ -254,6 +255,7 @@ describe('the settings', () => {
     [withFiles(withField({ maxSize: 10 })), /maxSize must be a size with its unit/],
     [withFiles(withField({ maxSize: '2GB' })), /at most 1 GB/],
     [withFiles(withField({ accept: 'pdf, docx' })), /must be one extension or media type/],
+    [withFiles(withField({ accept: 'images/*' })), /must be one extension or media type/],
     [withFiles(withField({ accept: [] })), /at least one kind/],
     [withFiles({ files: { maxTotal: 'lots' } }), /files\.maxTotal must be a size/],
   ])('refuse %j', (settings, problem) => expect(() => parse(settings)).toThrow(problem));

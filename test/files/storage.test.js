@@ -180,6 +180,7 @@ onBothQueues('stored files', (kind) => {
     ]);
     for (const [field, problem] of [
       ['cv=é.pdf', /--field cv=@PATH/],
+      ['resume=@é.pdf', /resume cannot take the file “é\.pdf”/],
       ['cv=@none.pdf', /none\.pdf does not exist/],
       ['cv=@big.pdf', /“big\.pdf”: it is larger than 3 MB/],
       ['cv=@é.pdf', /“é\.pdf” does not fit within files\.maxTotal, which is 2 MB/],

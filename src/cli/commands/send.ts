@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
-import { fieldNamed, fileFields } from '../../messages/fields.js';
+import { type Field, fieldNamed, fileFields } from '../../messages/fields.js';
 import type { Entry } from '../../messages/values.js';
 import { type OwnFile, sendMessage } from '../../operations/send.js';
 import { decodeText, guessWarning, SAVE_AS_UTF8, unreadableLine } from '../../support/encoding.js';
@@ -10,6 +11,7 @@ import { formatBytes } from '../../support/size.js';
 import { excerpt } from '../../support/text.js';
 import { bytesOf, nameOf } from '../input.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
+import { fromStart } from '../project/find.js';
 import { lacksQueue } from '../project/load.js';
 import { note, print } from '../terminal.js';
 
@@ -19,8 +21,7 @@ export async function run(invocation: Invocation<{ field?: string[]; file?: stri
   const fromFile = file === undefined ? [] : await readEntries(file);
   const config = await configOf(invocation);
   const [type = ''] = invocation.args;
-  const isFile = ([name, value]: Entry) =>
-    value && fieldNamed(fileFields(config.types.get(type)?.fields ?? []), name);
+  const isFile = (entry: Entry) => namesFile(config.types.get(type)?.fields ?? [], entry);
   const attach = fields.filter(isFile).map(toFile);
   const entries = [
     ...fromFile.filter(([name]) => !fields.some(([other]) => other === name)),
@@ -39,8 +40,20 @@ function toEntry(field: string): Entry {
   return [field.slice(0, at), field.slice(at + 1)];
 }
 
+/** Elsewhere, `@` is text. A file under a misspelt name counts too, so that it is refused and not left out. */
+function namesFile(declared: readonly Field[], [name, value]: Entry): boolean {
+  if (!value || !fileFields(declared).length) return false;
+  const field = fieldNamed(declared, name);
+  const path = pathIn(value);
+  return field ? field.kind === 'file' : path !== undefined && existsSync(fromStart(path));
+}
+
+function pathIn(value: unknown): string | undefined {
+  return /^@(.+)/s.exec(String(value))?.[1];
+}
+
 function toFile([field, value]: Entry): OwnFile {
-  const path = /^@(.+)/s.exec(String(value))?.[1];
+  const path = pathIn(value);
   if (!path) throw mistake(`The field ${field} takes a file. Give it as --field ${field}=@PATH.`);
   return { field, name: path === '-' ? field : basename(path), chunks: bytesOf(path) };
 }

@@ -16,7 +16,7 @@ const BYTES_A_SECOND = 100 * KB;
 
 const NOT_ATTACHED = {
   label: 'Not attached',
-  value: 'The mail could not carry the files. Use the links above.',
+  value: 'The mail could not carry the files. Open them by their links, or in the inbox.',
 };
 
 export class Attachments {

@@ -19,6 +19,7 @@ const TEXT_TYPES = new Map([
   ['html', 'text/html'],
   ['ics', 'text/calendar'],
   ['vcf', 'text/vcard'],
+  ['eml', 'message/rfc822'],
   ['json', 'application/json'],
   ['xml', 'application/xml'],
   ['svg', 'image/svg+xml'],
@@ -47,6 +48,18 @@ const SAME_AS = new Map([
   ['tar.gz', 'gz'],
   ['image/jpg', 'image/jpeg'],
   ['image/apng', 'image/png'],
+  ['image/heif', 'image/heic'],
+  ['image/vnd.microsoft.icon', 'image/x-icon'],
+  ['text/xml', 'application/xml'],
+  ['text/rtf', 'application/rtf'],
+  ['audio/x-wav', 'audio/wav'],
+  ['audio/mp3', 'audio/mpeg'],
+  ['audio/x-m4a', 'audio/mp4'],
+  ['video/x-msvideo', 'video/vnd.avi'],
+  ['video/x-matroska', 'video/matroska'],
+  ['application/x-zip-compressed', 'application/zip'],
+  ['application/x-gzip', 'application/gzip'],
+  ['application/vnd.rar', 'application/x-rar-compressed'],
 ]);
 
 const usual = (spelling: string) => SAME_AS.get(spelling) ?? spelling;
@@ -58,7 +71,7 @@ const LOOSELY_KNOWN = ['stl', 'dat', 'pgp', 'reg', 'vtt', 'm4a', 'ogg', 'oga'];
 const PROGRAMS = ['exe', 'elf', 'macho'];
 /** What a computer runs when it is opened under such a name, whatever it begins with. */
 const RUNS =
-  /^(exe|com|scr|pif|msi|bat|cmd|ps1|vb[es]|jse?|wsf|hta|jar|lnk|reg|sh|command|[sx]?html?|mht(ml)?|svg)$/;
+  /^(exe|com|scr|pif|msi|bat|cmd|ps1|vb[es]|jse?|wsf|hta|jar|lnk|reg|url|cpl|msc|sh|command|desktop|pyw?|pl|rb|php|[sx]?html?|mht(ml)?|svg)$/;
 
 export async function kindOfFile(name: string, spool: Spool): Promise<FileKind> {
   const named = usual(extensionOf(name));
@@ -101,6 +114,12 @@ export function isAccepted(accept: readonly string[], name: string, kind: FileKi
     if (showsInContent(wanted) || PROGRAMS.includes(kind.extension)) return false;
     return name.toLowerCase().endsWith(`.${wanted}`);
   });
+}
+
+/** An extension or an entry of `accept`, for a visitor to read. */
+export function inWords(kind: string): string {
+  if (PROGRAMS.includes(kind)) return 'a program';
+  return kind === 'image/*' ? 'an image' : kind.replace('/*', '');
 }
 
 function showsInContent(extension: string): boolean {

@@ -1,7 +1,7 @@
 // The files of one message, from their first byte until they are checked.
 import { Spool } from '../../support/spool.js';
 import { type FieldError, fieldNamed, fileFields } from '../fields.js';
-import { checkFileLimits, type FileRule, fileError } from '../kinds/file.js';
+import { checkFileLimits, type FileRule, fileError, noUploads } from '../kinds/file.js';
 import type { MessageType } from '../type.js';
 import type { FileFacts } from './attachment.js';
 import { cleanName } from './name.js';
@@ -103,7 +103,7 @@ export class Uploads {
 
 function limitErrorOf({ input, field, name, size, index }: Upload): FieldError | undefined {
   if (field) return checkFileLimits(field, { name: cleanName(name), size }, index);
-  return { field: input, code: 'NO_FILE_UPLOADS', message: 'holds a file, and takes none' };
+  return noUploads(input, cleanName(name));
 }
 
 async function examine(
@@ -112,12 +112,13 @@ async function examine(
   spool: Spool,
 ): Promise<IncomingFile | FieldError> {
   // Brings file-type with it.
-  const { kindOfFile, isAccepted, harmlessName } = await import('./content.js');
+  const { kindOfFile, isAccepted, harmlessName, inWords } = await import('./content.js');
   const kind = await kindOfFile(name, spool);
   const file = { field, name, type: kind.type, size: spool.size, sha256: spool.sha256, spool };
   if (!accept) return file;
   if (isAccepted(accept, name, kind)) return { ...file, name: harmlessName(accept, name, kind) };
-  const found = kind.extension ? `it is ${kind.extension}, and not` : 'it is not';
-  const wanted = new Intl.ListFormat('en', { type: 'disjunction' }).format(accept);
+  const seen = spool.size ? inWords(kind.extension) : 'empty';
+  const found = seen ? `it is ${seen}, and not` : 'it is not';
+  const wanted = new Intl.ListFormat('en', { type: 'disjunction' }).format(accept.map(inWords));
   return fileError(field, 'WRONG_FILE_KIND', name, found, wanted);
 }

@@ -51,3 +51,8 @@ export function checkFileLimits(
 export function fileError(field: string, code: string, file: string, why: string, limit: string): FieldError {
   return { field, code, message: `cannot take “${file}”: ${why} ${limit}`, file, limit };
 }
+
+export function noUploads(field: string, file: string): FieldError {
+  const message = `cannot take the file “${file}” here. Please send the message without it`;
+  return { field, code: 'NO_FILE_UPLOADS', message, file };
+}

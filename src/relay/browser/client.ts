@@ -2,8 +2,8 @@ import { type Entry, isAbsent } from '../../messages/values.js';
 import type { Post } from './call.js';
 import { relayFor, withoutToken } from './captcha.js';
 import { SendError } from './error.js';
-import { type SendOptions, takeFiles } from './files.js';
-import type { ClientOptions } from './options.js';
+import { takeFiles } from './files.js';
+import type { ClientOptions, SendOptions } from './options.js';
 import { toFirestore } from './to-firestore.js';
 import { toRelay } from './to-relay.js';
 
@@ -65,7 +65,7 @@ export function createClient(options: ClientOptions): Client {
   };
 }
 
-/** Drops what is absent and empty file inputs, and refuses the other files by name. */
+/** Drops what is absent and empty file inputs. A script that is built without `takeFiles` refuses files here. */
 function sendable(entries: Entry[]): Entry[] {
   const errors = entries
     .filter(([, value]) => value instanceof Blob && value.size)

@@ -2,7 +2,7 @@
 import type { FieldError } from '../../messages/fields.js';
 import { keyOf } from '../../messages/values.js';
 import { statusOf } from './feedback.js';
-import type { SendOptions } from './files.js';
+import type { SendOptions } from './options.js';
 
 /** A bar inside the status line, which the next status replaces. */
 export function showingProgress(form: HTMLFormElement): SendOptions | undefined {
@@ -19,11 +19,30 @@ export function showingProgress(form: HTMLFormElement): SendOptions | undefined 
 }
 
 /** Browsers offer no way to take a file out of an input, and the visitor may want to go on without it. */
-export function emptyRefusedInputs(form: HTMLFormElement, errors: FieldError[] = []): void {
-  for (const input of form.querySelectorAll<HTMLInputElement>('[type=file]')) {
-    if (!errors.some(({ field = '', file }) => file && keyOf(field) === keyOf(input.name))) continue;
-    input.value = '';
-    // The second half of a double click must not do that for them.
-    form.addEventListener('click', (click) => click.detail > 1 && click.preventDefault(), { once: true });
+export function takeOutRefused(form: HTMLFormElement, errors: FieldError[] = []): void {
+  const inputs = [...form.querySelectorAll<HTMLInputElement>('[type=file]')];
+  const refused = inputs.flatMap((input) => {
+    const isOfField = (name = '') => keyOf(name) === keyOf(input.name);
+    const names = errors.flatMap(({ field, file }) => (file && isOfField(field) ? file : []));
+    return refusedAmong(inputs.filter(({ name }) => isOfField(name)).flatMap(filesIn), names);
+  });
+  if (!refused.length) return;
+  for (const input of inputs) {
+    const kept = new DataTransfer();
+    for (const file of filesIn(input)) if (!refused.includes(file)) kept.items.add(file);
+    input.files = kept.files;
   }
+  // The second half of a double click must not send it without them.
+  form.addEventListener('click', (click) => click.detail > 1 && click.preventDefault(), { once: true });
+}
+
+function filesIn(input: HTMLInputElement): File[] {
+  return [...(input.files ?? [])];
+}
+
+/** None, where the names do not tell which: two files may have one name, and the relay cleans names. */
+function refusedAmong(files: File[], names: string[]): File[] {
+  if (names.length === files.length) return files;
+  const named = files.filter(({ name }) => names.includes(name) || names.includes(name.normalize()));
+  return named.length === names.length ? named : [];
 }

@@ -1,15 +1,10 @@
 // How the client sends files. The script for settings without a file field is built without it.
-import { type FieldError, fieldNamed } from '../../messages/fields.js';
-import { checkFileLimits } from '../../messages/kinds/file.js';
+import { type FieldError, fieldNamed, fileFields } from '../../messages/fields.js';
+import { checkFileLimits, noUploads } from '../../messages/kinds/file.js';
 import type { Entry } from '../../messages/values.js';
 import type { Post } from './call.js';
 import { SendError } from './error.js';
-import type { ClientOptions } from './options.js';
-
-export interface SendOptions {
-  /** Hears how much of a message with files has been sent, from 0 to 1. */
-  onProgress?: (share: number) => void;
-}
+import type { ClientOptions, SendOptions } from './options.js';
 
 export interface Upload {
   /** Tells one choice of files from another. */
@@ -23,65 +18,86 @@ const PATIENCE = 60_000;
 
 const blobIds = new WeakMap<Blob, number>();
 
-/** Takes out the files that can be uploaded, and checks their size and number. It leaves those of other inputs. */
+type Chosen = [input: string, file: File];
+
+/** Takes the files out of the entries, and checks their size and number. */
 export function takeFiles(
-  { types, typeSettings, projectId, endpoint }: ClientOptions,
+  options: ClientOptions,
   type: string,
   entries: Entry[],
   { onProgress }: SendOptions = {},
 ): [Entry[], Upload?] {
-  const hasRelay = endpoint || !projectId || typeSettings?.[type]?.endpoint;
-  const files: [string, File][] = [];
-  const errors: FieldError[] = [];
-  const counts: Record<string, number> = {};
-  const rest = entries.map(([name, value]): Entry => {
-    const rule = fieldNamed(types?.[type] ?? [], name);
-    const field = rule?.kind === 'file' && rule;
-    const blobs = listOf(value).filter((item): item is File => item instanceof Blob);
-    if (!blobs.length && globalThis.FileList && value instanceof FileList) return [name, ''];
-    // Where the fields are not known, the relay judges.
-    if (!blobs.length || (!field && (types?.[type] || !hasRelay))) return [name, blobs[0] ?? value];
-    for (const file of blobs.filter((each) => each.size || each.name)) {
-      files.push([name, file]);
-      if (!field) continue;
-      counts[field.name] = (counts[field.name] ?? -1) + 1;
-      const facts = { name: file.name ?? 'blob', size: file.size };
-      const error = hasRelay
-        ? checkFileLimits(field, facts, counts[field.name] ?? 0)
-        : nowhereToUpload(field.name, facts.name);
-      if (error) errors.push(error);
-    }
-    return [name, ''];
-  });
+  const files = entries.flatMap(([input, value]) =>
+    blobsIn(value)
+      .filter((file) => file.size || file.name)
+      .map((file): Chosen => [input, file]),
+  );
+  // Where the fields are not known, the relay judges.
+  const relayJudges = hasRelay(options, type) && !options.types?.[type];
+  const errors = relayJudges ? [] : check(options, type, files);
   if (errors.length) throw new SendError('INVALID', { errors });
+
+  // An empty text shows that the form has the input.
+  const rest = entries.flatMap(([input, value]): Entry[] => {
+    const isFileInput = blobsIn(value).length || (globalThis.FileList && value instanceof FileList);
+    if (!isFileInput) return [[input, value]];
+    return relayJudges || fileFieldOf(options, type, input) ? [[input, '']] : [];
+  });
   if (!files.length) return [rest];
   const facts = files.map(([, file]) => [file.name, file.size, file.lastModified ?? idOf(file)]);
-  return [rest, { facts, post: (url, request) => upload(url, request, files, onProgress) }];
+  const post: Post = (url, request) =>
+    upload(url, request, files, onProgress).catch(() => refuseUnreadable(files));
+  return [rest, { facts, post }];
 }
 
-/** The value, and the items of a list or a `FileList`. */
-function listOf(value: unknown): unknown[] {
-  return typeof value === 'object' ? [value, ...Object.values(value ?? {})] : [];
+function hasRelay({ endpoint, projectId, typeSettings }: ClientOptions, type: string) {
+  return endpoint || !projectId || typeSettings?.[type]?.endpoint;
+}
+
+function check(options: ClientOptions, type: string, files: Chosen[]): FieldError[] {
+  const fields = files.map(([input]) => fileFieldOf(options, type, input));
+  return files.flatMap(([input, { name = 'blob', size }], position) => {
+    const field = fields[position];
+    if (!field || !hasRelay(options, type)) return noUploads(field?.name ?? input, name);
+    const earlier = fields.slice(0, position).filter((other) => other === field);
+    return checkFileLimits(field, { name, size }, earlier.length) ?? [];
+  });
+}
+
+function fileFieldOf({ types }: ClientOptions, type: string, input: string) {
+  return fieldNamed(fileFields(types?.[type] ?? []), input);
+}
+
+/** The value itself, or the items of a list or a `FileList`. */
+function blobsIn(value: unknown): File[] {
+  const items = typeof value === 'object' ? [value, ...Object.values(value ?? {})] : [];
+  return items.filter((item): item is File => item instanceof Blob);
 }
 
 function idOf(blob: Blob): number | undefined {
   return blobIds.get(blob) ?? blobIds.set(blob, Math.random()).get(blob);
 }
 
-function nowhereToUpload(field: string, file: string): FieldError {
-  return {
-    field,
-    file,
-    code: 'NO_FILE_UPLOADS',
-    message: `cannot take the file “${file}” here. Please send the message without it`,
-  };
+/** A file that was changed or deleted after it was chosen fails as a lost connection does. This answers for the relay. */
+async function refuseUnreadable(files: Chosen[]): Promise<Response> {
+  const errors: FieldError[] = [];
+  for (const [field, file] of files) {
+    const message = `cannot read “${file.name}” any more. Please attach it again`;
+    await file
+      .stream()
+      .getReader()
+      .read()
+      .catch(() => errors.push({ field, code: 'TYPE_FILE', message, file: file.name }));
+  }
+  if (!errors.length) throw new SendError('OFFLINE');
+  return new Response(JSON.stringify({ errors }), { status: 422 });
 }
 
 /** Only XMLHttpRequest tells how far an upload has got. */
 function upload(
   url: string,
   request: Parameters<Post>[1],
-  files: [string, File][],
+  files: Chosen[],
   onProgress: SendOptions['onProgress'],
 ): Promise<Response> {
   const body = new FormData();

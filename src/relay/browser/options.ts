@@ -26,6 +26,11 @@ export interface ClientOptions {
   typeSettings?: Record<string, TypeSettings>;
 }
 
+export interface SendOptions {
+  /** Hears how much of a message with files has been sent, from 0 to 1. */
+  onProgress?: (share: number) => void;
+}
+
 export const QUEUE_DEFAULTS = {
   databaseId: '(default)',
   collection: 'messages',

@@ -3,7 +3,7 @@ import { renewToken } from './captcha.js';
 import { type Client, createClient } from './client.js';
 import type { SendError } from './error.js';
 import { type Status, settings, show, showErrors, statusOf, typeOf } from './feedback.js';
-import { emptyRefusedInputs, showingProgress } from './file-feedback.js';
+import { showingProgress, takeOutRefused } from './file-feedback.js';
 import type { ClientOptions } from './options.js';
 
 const STATUSES: Record<string, Status> = {
@@ -54,7 +54,7 @@ async function submit(form: HTMLFormElement, type: string, submitter: HTMLElemen
     const { code, errors, retryAfter } = error as SendError;
     const status = STATUSES[code] ?? 'error';
     renewToken(form, settings, type, error as SendError);
-    emptyRefusedInputs(form, errors);
+    takeOutRefused(form, errors);
     console.error(error, JSON.stringify(errors));
     show(form, status, status === 'invalid' ? showErrors(form, errors) : '', retryAfter);
   }

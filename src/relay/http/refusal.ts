@@ -32,9 +32,9 @@ export function refusalOf(error: unknown): Refusal | undefined {
   if (error instanceof Refusal) return error;
   if (error instanceof FilesFull) {
     const { file, limit } = error;
-    const full = fileError(file.field, error.code, file.name, 'this site has used up its', limit);
+    const full = fileError(file.field, error.code, file.name, "it does not fit within this site's", limit);
     return new Refusal(422, [
-      { ...full, message: `${full.message} for files. Please send the message without it` },
+      { ...full, message: `${full.message} for files. Please send the message without it, or try later` },
     ]);
   }
   if (codeOf(error) === 'INVALID_MESSAGE') return refuse(413, 'TOO_LARGE', messageOf(error));
