@@ -1,5 +1,6 @@
 import { toExtra } from './extra.js';
 import { EMPTY_FORM, type FieldError, mustSaySomething, unknownField } from './fields.js';
+import type { Uploads } from './files/uploads.js';
 import { readForm } from './form.js';
 import { checkPayload } from './schema.js';
 import { isForReaders, roleOf } from './services.js';
@@ -15,6 +16,13 @@ export interface Submission {
   errors: FieldError[];
   /** It holds nothing for people to read. */
   isBlank: boolean;
+}
+
+/** As `readSubmission`, with the files that came with the entries. Their errors come first. */
+export async function readWithFiles(type: MessageType, entries: readonly Entry[], uploads: Uploads) {
+  const submission = readSubmission(type, entries, uploads.attached);
+  const { files, errors } = await uploads.check();
+  return { ...submission, files, errors: [...errors, ...submission.errors] };
 }
 
 /** Reads entries as a message of a type, raw or not. The fields that are `attached` came with files. */

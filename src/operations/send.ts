@@ -1,7 +1,7 @@
 import { type Config, spaceForFiles, spoolFolder, typeNamed } from '../config/config.js';
 import { Uploads } from '../messages/files/uploads.js';
 import { describeErrors } from '../messages/schema.js';
-import { readSubmission } from '../messages/submission.js';
+import { readWithFiles } from '../messages/submission.js';
 import type { Entry } from '../messages/values.js';
 import { admit, checkId, invalidMessage } from '../queue/queue.js';
 import type { Store } from '../queue/store.js';
@@ -24,10 +24,8 @@ export async function sendMessage(
   const uploads = new Uploads(type, spoolFolder(config));
   try {
     for (const file of attach) await receive(uploads, file);
-    const { payload, extra, errors } = readSubmission(type, entries, uploads.attached);
-    const { files, errors: refusedFiles } = await uploads.check();
-    if (errors.length || refusedFiles.length)
-      throw invalidMessage(typeName, describeErrors([...refusedFiles, ...errors]));
+    const { payload, extra, files, errors } = await readWithFiles(type, entries, uploads);
+    if (errors.length) throw invalidMessage(typeName, describeErrors(errors));
     const content = { type: typeName, payload, extra, via: 'server' as const };
     const admission = { id: id === undefined ? id : checkId(id), files, maxTotal: spaceForFiles(config) };
     return (await admit(store, content, admission)).id;

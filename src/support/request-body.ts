@@ -17,10 +17,14 @@ export async function readRequestBody(request: Request, maxBytes: number): Promi
     bounded || !request.body
       ? request.arrayBuffer().then((bytes) => Buffer.from(bytes))
       : readUpTo(request.body.values({ preventCancel: true }), maxBytes);
-  try {
-    const body = await withDeadline<Buffer | undefined>(reading, BODY_TIMEOUT, () => TOO_SLOW);
-    return !body || body.length > maxBytes ? 'too-large' : body;
-  } catch (error) {
-    return error === TOO_SLOW ? 'too-slow' : 'broken';
-  }
+  const body = await inTime<Buffer | undefined>(reading, BODY_TIMEOUT);
+  if (typeof body === 'string') return body;
+  return !body || body.length > maxBytes ? 'too-large' : body;
+}
+
+/** What a read of a body gives within so many milliseconds, or why it gave nothing. */
+export function inTime<Read>(reading: Promise<Read>, ms: number): Promise<Read | 'too-slow' | 'broken'> {
+  return withDeadline(reading, ms, () => TOO_SLOW).catch((error) =>
+    error === TOO_SLOW ? 'too-slow' : 'broken',
+  );
 }

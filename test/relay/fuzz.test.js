@@ -6,7 +6,7 @@ import { parseConfig } from '../../src/config/load.ts';
 import { toCard } from '../../src/messages/card.ts';
 import { readExtraJson } from '../../src/messages/extra.ts';
 import { Uploads } from '../../src/messages/files/uploads.ts';
-import { readSubmission } from '../../src/messages/submission.ts';
+import { readWithFiles } from '../../src/messages/submission.ts';
 import { readPosted } from '../../src/relay/http/body.ts';
 import { errorPage } from '../../src/relay/http/pages.ts';
 import { Refusal } from '../../src/relay/http/refusal.ts';
@@ -30,8 +30,7 @@ async function handle(contentType, body) {
   const uploads = new Uploads(type, tmpdir());
   try {
     const { entries, isJson } = await readPosted(request, 1_000_000, uploads);
-    const { payload, extra, errors } = readSubmission(type, entries, uploads.attached);
-    errors.push(...(await uploads.check()).errors);
+    const { payload, extra, errors } = await readWithFiles(type, entries, uploads);
     toCard({ payload, extra }, type);
     toCard({ payload: {}, extra: readExtraJson(JSON.stringify(entries)) }, type);
     if (!isJson) await errorPage({ request, refusal: new Refusal(422, errors), type, entries }, config);

@@ -20,13 +20,14 @@ export async function sendLetter(
 ): Promise<Outcome> {
   const attachments = new Attachments(letter, target);
   if (attachments.areNone) return sendMail(mailOf(letter, destination), destination, target, through);
-  const linksAlone = mailOf(withLinksAlone(letter), destination);
-  if (!attachments.areWorthTrying) return sendMail(linksAlone, destination, target, through);
+  const sendLinksAlone = () =>
+    sendMail(mailOf(withLinksAlone(letter), destination), destination, target, through);
+  if (!attachments.areWorthTrying) return sendLinksAlone();
 
   const mail = { ...mailOf(letter, destination), attachments };
   const outcome = await sendMail(mail, destination, { ...target, timeout: attachments.timeout }, through);
   if (outcome.ofRecipients) return outcome;
-  if (outcome.result === 'refused') return sendMail(linksAlone, destination, target, through);
+  if (outcome.result === 'refused') return sendLinksAlone();
   return outcome.result === 'unavailable' && attachments.haveBegun ? { ...outcome, brokeOff: true } : outcome;
 }
 

@@ -28,7 +28,6 @@ export class Uploads {
   readonly all: Upload[] = [];
   readonly #fields: FileRule[];
   readonly #folder: string;
-  readonly #spools: Spool[] = [];
   #isClosed = false;
 
   /** The files wait in `folder`. Without a type, none is taken. */
@@ -54,10 +53,7 @@ export class Uploads {
   begin(field: FileRule | undefined, input: string, name: string): Upload {
     const index = this.all.filter((other) => other.field === field).length;
     const upload: Upload = { input, name, field, index, size: 0 };
-    if (field && index < field.maxCount && !this.#isClosed) {
-      upload.spool = new Spool(this.#folder);
-      this.#spools.push(upload.spool);
-    }
+    if (field && index < field.maxCount && !this.#isClosed) upload.spool = new Spool(this.#folder);
     this.all.push(upload);
     return upload;
   }
@@ -97,7 +93,7 @@ export class Uploads {
   /** Frees the disk. Files that come afterwards are only counted. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all(this.#spools.splice(0).map((spool) => spool.close()));
+    await Promise.all(this.all.map(({ spool }) => spool?.close()));
   }
 }
 

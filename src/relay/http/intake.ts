@@ -1,7 +1,7 @@
 import { type Config, spoolFolder } from '../../config/config.js';
 import { EMPTY_FORM } from '../../messages/fields.js';
 import { Uploads } from '../../messages/files/uploads.js';
-import { readSubmission } from '../../messages/submission.js';
+import { readWithFiles } from '../../messages/submission.js';
 import type { MessageType } from '../../messages/type.js';
 import type { Entry } from '../../messages/values.js';
 import { nearestForm } from '../../operations/refusals.js';
@@ -37,6 +37,7 @@ export class Intake {
   readonly #config: Config;
   readonly #refusals: RefusalCounter;
   readonly #basePath: string;
+  readonly #spoolFolder: string;
   readonly #byAddress: RateLimit;
   readonly #keeper: Keeper;
 
@@ -44,6 +45,7 @@ export class Intake {
     this.#config = config;
     this.#refusals = refusals;
     this.#basePath = basePath;
+    this.#spoolFolder = spoolFolder(config);
     this.#byAddress = new RateLimit(config.relay.perIpPerMinute, MINUTE);
     this.#keeper = new Keeper(config, store, log);
   }
@@ -61,7 +63,7 @@ export class Intake {
     const allowed = isAllowed(request, relay);
     const cors = allowed ? corsHeaders(request.headers.get('origin')) : {};
     let wantsJson = isJsonType(mediaTypeOf(request)) || /\bjson\b/i.test(request.headers.get('accept') ?? '');
-    const uploads = new Uploads(type, spoolFolder(this.#config));
+    const uploads = new Uploads(type, this.#spoolFolder);
     let reading: Promise<Posted> | undefined;
     const read = () => {
       reading ??= readPosted(request, bodyLimit(relay, type), uploads);
@@ -145,9 +147,8 @@ export class Intake {
 }
 
 async function readChecked(type: MessageType, entries: readonly Entry[], uploads: Uploads) {
-  const { payload, extra, errors, isBlank } = readSubmission(type, entries, uploads.attached);
-  const { files, errors: refusedFiles } = await uploads.check();
-  if (errors.length || refusedFiles.length) throw new Refusal(422, [...refusedFiles, ...errors]);
+  const { payload, extra, files, errors, isBlank } = await readWithFiles(type, entries, uploads);
+  if (errors.length) throw new Refusal(422, errors);
   if (isBlank) throw new Refusal(422, [EMPTY_FORM]);
   return { type: type.name, payload, extra, files };
 }

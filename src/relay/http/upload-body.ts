@@ -1,8 +1,7 @@
 // How long and how far a multipart body is read. A file that will be refused is read too, for the text behind it.
 import type { Uploads } from '../../messages/files/uploads.js';
-import { withDeadline } from '../../support/clock.js';
 import { SECOND } from '../../support/duration.js';
-import { BODY_TIMEOUT, type BodyProblem } from '../../support/request-body.js';
+import { BODY_TIMEOUT, type BodyProblem, inTime } from '../../support/request-body.js';
 import { MB } from '../../support/size.js';
 import type { RawForm } from './form-bytes.js';
 import { MultipartReader } from './multipart.js';
@@ -11,8 +10,6 @@ import { MultipartReader } from './multipart.js';
 export const LONGEST_STALL = 30 * SECOND;
 /** Beyond what its fields can take. */
 const MOST_DISCARDED = 512 * MB;
-
-const TOO_SLOW = new Error('The body did not arrive in time.');
 
 export interface UploadBody {
   /** With a `problem`, what had arrived by then. */
@@ -34,10 +31,8 @@ export async function readUploadBody(
 
   for (let received = 0; chunks; ) {
     const patience = uploads.capacity ? LONGEST_STALL : deadline - performance.now();
-    const next = await withDeadline(chunks.read(), patience, () => TOO_SLOW).catch((error) =>
-      error === TOO_SLOW ? 'too-slow' : 'broken',
-    );
-    if (next === 'too-slow' || next === 'broken') return ending(next);
+    const next = await inTime(chunks.read(), patience);
+    if (typeof next === 'string') return ending(next);
     if (next.done) break;
     await reader.push(next.value);
     received += next.value.length;
