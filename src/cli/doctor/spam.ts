@@ -3,7 +3,7 @@ import { type Config, captchaTypes, checksText, openTypes } from '../../config/c
 import { readerOf } from '../../operations/held-record.js';
 import type { Status } from '../../operations/status.js';
 import { explainUnverified, UNVERIFIED_CURE } from '../../operations/unverified.js';
-import { verify } from '../../relay/captcha/verify.js';
+import { verify } from '../../relay/http/captcha/verify.js';
 import { type Check, fail, pass, warn } from './check.js';
 
 export function checkHeldNotices(config: Config): Check[] {

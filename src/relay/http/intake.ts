@@ -9,7 +9,6 @@ import type { Content } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 import { MINUTE } from '../../support/duration.js';
 import type { Log } from '../../support/log.js';
-import { takeToken } from '../captcha/token.js';
 import {
   bodyLimit,
   entriesOfQuery,
@@ -21,6 +20,7 @@ import {
   readPosted,
   refuseDoubt,
 } from './body.js';
+import { takeToken } from './captcha/token.js';
 import { Keeper } from './keeper.js';
 import { handOn, namedPage, thanksLocation, thanksUrl } from './next.js';
 import { corsHeaders, isAllowed, PREFLIGHT_HEADERS } from './origins.js';

@@ -8,7 +8,7 @@ import type { Content } from '../../queue/message.js';
 import { admit } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
 import type { Log } from '../../support/log.js';
-import { CaptchaGate, missingToken } from '../captcha/gate.js';
+import { CaptchaGate, missingToken } from './captcha/gate.js';
 import { networkOf, RateLimit } from './rate-limit.js';
 import { tooSoon } from './refusal.js';
 import { idFor, idForToken, Repeats } from './repeats.js';

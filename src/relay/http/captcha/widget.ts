@@ -1,8 +1,8 @@
 // The provider's widget, for another try on the error page.
 import { createHash } from 'node:crypto';
 import { html, raw } from 'hono/html';
-import { type Captcha, PROVIDERS } from '../../config/captcha.js';
-import type { Html } from '../../support/page.js';
+import { type Captcha, PROVIDERS } from '../../../config/captcha.js';
+import type { Html } from '../../../support/page.js';
 
 /** An input named "submit" would hide the method. */
 const CALLBACK = 'function hookpostSend() { HTMLFormElement.prototype.submit.call(document.forms[0]) }';

@@ -1,10 +1,10 @@
 // Asks the provider about a token, which spends it. All three speak the same protocol.
 import { isIP } from 'node:net';
-import { type Captcha, PROVIDERS } from '../../config/captcha.js';
-import { SECOND } from '../../support/duration.js';
-import { isRecord, parseJson } from '../../support/json.js';
-import type { Network } from '../../support/network.js';
-import { post } from '../../support/post.js';
+import { type Captcha, PROVIDERS } from '../../../config/captcha.js';
+import { SECOND } from '../../../support/duration.js';
+import { isRecord, parseJson } from '../../../support/json.js';
+import type { Network } from '../../../support/network.js';
+import { post } from '../../../support/post.js';
 
 export type Answer =
   | { result: 'passed' | 'bad' | 'spent' | 'low-score' }

@@ -1,8 +1,8 @@
-import { type Captcha, PROVIDERS } from '../../config/captcha.js';
-import { fieldNamed } from '../../messages/fields.js';
-import { CAPTCHA_TOKEN } from '../../messages/services.js';
-import type { MessageType } from '../../messages/type.js';
-import { type Entry, isEmpty, keyOf } from '../../messages/values.js';
+import { type Captcha, PROVIDERS } from '../../../config/captcha.js';
+import { fieldNamed } from '../../../messages/fields.js';
+import { CAPTCHA_TOKEN } from '../../../messages/services.js';
+import type { MessageType } from '../../../messages/type.js';
+import { type Entry, isEmpty, keyOf } from '../../../messages/values.js';
 
 /**
  * A form's token, and its other entries. The token is no part of the message, so that a message that is sent again

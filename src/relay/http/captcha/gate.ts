@@ -1,15 +1,15 @@
 // Lets a message in for a token. A token is good once, so it is spent last, and only on a message that is new.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
-import type { Captcha } from '../../config/captcha.js';
-import type { Store } from '../../queue/store.js';
-import { MINUTE } from '../../support/duration.js';
-import { codeOf, HookpostError } from '../../support/errors.js';
-import { fingerprint } from '../../support/hash.js';
-import type { Log } from '../../support/log.js';
-import type { Network } from '../../support/network.js';
-import { RateLimit } from '../http/rate-limit.js';
-import { type Refusal, refuse } from '../http/refusal.js';
+import type { Captcha } from '../../../config/captcha.js';
+import type { Store } from '../../../queue/store.js';
+import { MINUTE } from '../../../support/duration.js';
+import { codeOf, HookpostError } from '../../../support/errors.js';
+import { fingerprint } from '../../../support/hash.js';
+import type { Log } from '../../../support/log.js';
+import type { Network } from '../../../support/network.js';
+import { RateLimit } from '../rate-limit.js';
+import { type Refusal, refuse } from '../refusal.js';
 import { type Answer, verify } from './verify.js';
 
 interface Attempt {
