@@ -75,6 +75,11 @@ test('every link leads to a file and a heading', () => {
   expect(broken).toEqual([]);
 });
 
+test('the README links to every page', () => {
+  const readme = read('README.md');
+  expect(PAGES.filter((page) => !readme.includes(`](${page})`))).toEqual(['README.md']);
+});
+
 test('every command and flag in the manual exists', () => {
   const unknown = matchesOf(/(?:^|`|npx )hookpost ([a-z][^`#|\n]*)/gm).filter(([, line]) => {
     const definition = DEFINITIONS.find(({ usage }) => usage.split(' ')[0] === line.split(' ')[0]);
