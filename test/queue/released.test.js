@@ -1,61 +1,46 @@
-// Each folder of released/ holds one queue, as that format stored it: messages in each state, and a pause.
-// They are never edited.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import Database from 'libsql';
-import { describe, expect, test } from 'vitest';
-import { emulators, jsonLines, onFirestore, setUp } from '../support/world.js';
+// released/1 holds one queue as format 1 stored it: messages in each state, and a pause. released/schema-2 holds
+// the same after its upgrade to SQLite's second schema. They are never edited.
+import { expect, test } from 'vitest';
+import { findMessage, searchMessages } from '../../src/operations/find.ts';
+import { resumeDestination } from '../../src/operations/pause.ts';
+import { retryMessages } from '../../src/operations/retry.ts';
+import { readStatus } from '../../src/operations/status.ts';
+import { viewOf } from '../../src/operations/view.ts';
+import { jsonLines, onBothQueues, onFirestore } from '../support/world.js';
+import { fixture, setUpFromDocuments, setUpFromExport, setUpFromSql } from './fixtures.js';
 
-const RELEASED = join(import.meta.dirname, 'released');
+const EXPORT = fixture('1/export.jsonl');
 
-describe.each(readdirSync(RELEASED))('format %s', (version) => {
-  const read = (file) => readFileSync(join(RELEASED, version, file), 'utf8');
-  const settings = (slack) => ({ destinations: { support: { url: slack.url('support') } } });
-
-  async function expectWhole(world, { shared = true } = {}) {
-    const written = jsonLines(read('export.jsonl'));
-    for (const { id, state, type, payload, extra, createdAt, hookpost } of written) {
-      const shown = await world.json('show', id);
-      expect(shown).toMatchObject({ state, type, payload, createdAt, ...(extra && { extra }) });
-      expect(shown.attempts).toHaveLength(hookpost?.history.length ?? 0);
-    }
-    if (shared) expect((await world.json('status')).destinations).toMatchObject([{ state: 'paused' }]);
-    await world.cli('resume', 'support');
-    await world.cli('retry', 'backing-off');
-    await world.cli('postman', '--once');
-    expect(await world.json('status')).toMatchObject({ pending: 0, delivered: 3, failed: 1, spam: 1 });
-    expect(world.slack.posts).toHaveLength(2);
+async function expectWhole({ config, store, slack, runOnce }, { shared = true } = {}) {
+  for (const { id, state, type, payload, extra, createdAt, hookpost } of jsonLines(EXPORT)) {
+    const shown = viewOf(await findMessage(store, id));
+    expect(shown).toMatchObject({ state, type, payload, createdAt, ...(extra && { extra }) });
+    expect(shown.attempts).toHaveLength(hookpost?.history.length ?? 0);
   }
+  const found = await searchMessages(store, { text: 'zoe second' }, { limit: 10 });
+  expect(found.messages).toMatchObject([{ id: 'delivered' }]);
+  if (shared) expect((await readStatus(config, store)).destinations).toMatchObject([{ state: 'paused' }]);
+  await resumeDestination(config, store, 'support');
+  await retryMessages(config, store, ['backing-off']);
+  await runOnce();
+  expect(await readStatus(config, store)).toMatchObject({ pending: 0, delivered: 3, failed: 1, spam: 1 });
+  expect(slack.posts).toHaveLength(2);
+}
 
-  test('opens as a SQLite file', async () => {
-    const world = await setUp('sqlite', settings);
-    world.env.HOOKPOST_DB = join(world.folder, 'released.db');
-    const db = new Database(world.env.HOOKPOST_DB);
-    db.exec(read('queue.sql'));
-    db.close();
-    await expectWhole(world);
+const SETTINGS = (slack) => ({ destinations: { support: { url: slack.url('support'), rate: 100 } } });
+
+test.each(['1', 'schema-2'])('the SQLite file in released/%s opens', async (folder) => {
+  await expectWhole(await setUpFromSql(fixture(`${folder}/queue.sql`), SETTINGS));
+});
+
+onFirestore('on Firestore', () => {
+  test('the documents of format 1 open', async () => {
+    await expectWhole(await setUpFromDocuments(fixture('1/firestore.jsonl'), SETTINGS));
   });
+});
 
-  test('opens as an export', async () => {
-    const world = await setUp('sqlite', settings);
-    await world.cli('import', join(RELEASED, version, 'export.jsonl'));
-    await expectWhole(world, { shared: false });
-  });
-
-  onFirestore('on Firestore', () => {
-    test('opens as documents', async () => {
-      const world = await setUp('firestore', settings);
-      const root = `projects/${world.env.FIREBASE_PROJECT_ID}/databases/(default)/documents`;
-      const writes = jsonLines(read('firestore.jsonl')).map(({ path, fields }) => ({
-        update: { name: `${root}/${path}`, fields },
-      }));
-      const request = {
-        method: 'POST',
-        headers: { authorization: 'Bearer owner' },
-        body: JSON.stringify({ writes }),
-      };
-      await fetch(`http://${emulators.firestore}/v1/${root}:commit`, request);
-      await expectWhole(world);
-    });
+onBothQueues('an export of format 1', (kind) => {
+  test('opens', async () => {
+    await expectWhole(await setUpFromExport(kind, EXPORT, SETTINGS), { shared: false });
   });
 });
