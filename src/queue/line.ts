@@ -1,12 +1,19 @@
 import { DAY } from '../support/duration.js';
 import { changeShared } from './change.js';
-import type { Stored } from './message.js';
-import type { Place, Store, Waiting } from './store.js';
+import { dueTime, type Stored } from './message.js';
+import { type Place, placed, type Store, type Waiting } from './store.js';
+import { byDueTime, Unsaved } from './unsaved.js';
 
 /** Messages that may be passed again at every look, before a bookmark is worth a write. */
 const WORTH_A_BOOKMARK = 5;
 const BOOKMARK_LASTS = 7 * DAY;
 const LARGEST_PAGE = 200;
+
+interface Front {
+  found: Waiting[];
+  /** Where the reader stopped looking, if it did. */
+  unreadFrom: number;
+}
 
 /**
  * The messages that wait for one destination, without those that this reader must skip, such as those that are
@@ -17,6 +24,8 @@ export class Line {
   readonly #destination: string;
   readonly #key: string;
   readonly #skips: (message: Stored) => boolean;
+  /** These stand in line with those that the store has. */
+  readonly #unsaved = new Unsaved();
   #bookmark: Place | undefined;
   #loaded = false;
   #passedSinceSaved = 0;
@@ -30,13 +39,37 @@ export class Line {
     this.#skips = skips;
   }
 
-  /** Tells of a message that is not to be skipped, and may have come to stand before the bookmark. */
-  notice(dueAt: number): void {
-    this.#earliestNoticed = Math.min(this.#earliestNoticed, dueAt);
+  get unsaved(): Waiting[] {
+    return this.#unsaved.due();
   }
 
-  /** Up to `limit` messages, none due after `until`. `unreadFrom` is where it stopped looking, if it did. */
-  async next(limit: number, now: number, until?: number): Promise<{ found: Waiting[]; unreadFrom: number }> {
+  /** Tells of a stored message, which may have come to stand before the bookmark. Gives its due time, if it has one. */
+  notice(message: Stored): number {
+    this.#unsaved.remove(message.id);
+    const dueAt = this.#skips(message) ? Infinity : dueTime(message, this.#destination);
+    this.#earliestNoticed = Math.min(this.#earliestNoticed, dueAt);
+    return dueAt;
+  }
+
+  /** Takes a message whose routing is not saved, if it is due here and there is room. */
+  addUnsaved(routed: Stored, now: number): boolean {
+    const dueAt = this.notice(routed);
+    return dueAt <= now && this.#unsaved.add(placed(routed, this.#destination, dueAt));
+  }
+
+  /** Of these messages, the unsaved ones are the store's from now on. */
+  handOver(messages: readonly Stored[]): void {
+    for (const message of messages) if (this.#unsaved.has(message.id)) this.notice(message);
+  }
+
+  /** Up to `limit` messages, none due after `until`. */
+  async next(limit: number, now: number, until?: number): Promise<Front> {
+    const { found, unreadFrom } = await this.#nextStored(limit, now, until);
+    for (const { id } of found) this.#unsaved.remove(id);
+    return { found: [...found, ...this.#unsaved.due(until)].sort(byDueTime).slice(0, limit), unreadFrom };
+  }
+
+  async #nextStored(limit: number, now: number, until?: number): Promise<Front> {
     await this.#checkBookmark();
     const found: Waiting[] = [];
     let [after, size, skipped] = [this.#bookmark, limit, 0];
@@ -63,7 +96,8 @@ export class Line {
 
   /** Shares the bookmark with later runs, once it has moved far enough. */
   async save(now: number): Promise<void> {
-    if (this.#passedSinceSaved < WORTH_A_BOOKMARK) return;
+    // It may have passed the place of an unsaved message.
+    if (this.#passedSinceSaved < WORTH_A_BOOKMARK || this.#unsaved.size) return;
     const record = { value: this.#bookmark ?? {}, dueAt: now + BOOKMARK_LASTS };
     await changeShared(this.#store.shared, this.#key, () => record);
     this.#passedSinceSaved = 0;

@@ -43,6 +43,7 @@ export async function deliver(
 
   const leads = { target: targetOf(destination, access.state), confirms: destination.confirm && true };
   const claim = new Claim(destination.name, leads, clock.now(), config.postman.lease);
+  context.line.handOver(chosen);
   let unposted: Set<Stored> | undefined;
   try {
     const changed = await changeMessages(store, chosen, claim.take(until), refused);

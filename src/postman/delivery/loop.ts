@@ -1,7 +1,7 @@
 import { sendsTo } from '../../config/config.js';
 import type { Notice } from '../../operations/alerts-record.js';
 import { Line } from '../../queue/line.js';
-import { dueTime, isNewer, type Stored } from '../../queue/message.js';
+import { dueTimes, isNewer, type Stored } from '../../queue/message.js';
 import { needsRepair } from '../../queue/repair.js';
 import type { Waiting } from '../../queue/store.js';
 import { isDueTooLate } from '../../queue/stored-times.js';
@@ -34,7 +34,8 @@ export class DeliveryLoop {
   readonly name: string;
   readonly #context: DestinationContext;
   readonly #router: Router;
-  #offered: Stored | undefined;
+  /** A message came while the loop had nothing to do, so none stands before it. */
+  #hasArrivalInFront = false;
 
   constructor(context: Context, outlet: Outlet, router: Router, alerts: Alerts) {
     const { destination, carrier, recorder } = outlet;
@@ -74,24 +75,31 @@ export class DeliveryLoop {
 
   /** Takes note of a message that routing has seen. Gives the time at which it is due here, if ever. */
   expect(message: Stored): number {
-    const time = this.#skips(message) ? Infinity : dueTime(message, this.name);
-    this.#context.line.notice(time);
+    const time = this.#context.line.notice(message);
     if (time < Infinity) noteIfLagging(this.#context, message);
     return time;
   }
 
-  /** Takes a lone arrival whose routing is not saved yet, for the next drain. False if one is waiting already. */
-  offer(routed: Stored): boolean {
-    this.#offered ??= routed;
-    return this.#offered === routed;
+  /** Takes an arrival whose routing is not saved yet, to save it with its claim. False if it cannot. */
+  offer(routed: Stored, { isIdle = false } = {}): boolean {
+    const { line, clock } = this.#context;
+    if (dueTimes(routed).length > 1 || !line.addUnsaved(routed, clock.now())) return false;
+    this.#hasArrivalInFront ||= isIdle;
+    return true;
   }
 
   /** Delivers what is due. Resolves to when there will be more to do. */
   async drain(patience: Patience): Promise<number> {
+    await this.#deliverArrivalInFront();
+    const nextAt = await this.#deliverLine(patience);
+    await this.#saveArrivals();
+    return nextAt;
+  }
+
+  async #deliverLine(patience: Patience): Promise<number> {
     const context = this.#context;
     const { clock, stopping, alerts, line, flow } = context;
     const busySince = clock.now();
-    await this.#deliverOffered();
     while (!stopping.aborted) {
       await this.flush();
       await alerts.flush();
@@ -130,17 +138,23 @@ export class DeliveryLoop {
     return !sendsTo(this.#context.config, message.type, this.name) && !needsRepair(message);
   }
 
-  /** If the way is open, one write routes and claims the offered message. */
-  async #deliverOffered(): Promise<void> {
-    const [context, routed] = [this.#context, this.#offered];
-    if (!routed) return;
+  /** Spares the look at the line, which a visitor would otherwise wait for. */
+  async #deliverArrivalInFront(): Promise<void> {
+    if (!this.#hasArrivalInFront) return;
+    this.#hasArrivalInFront = false;
+    const context = this.#context;
     const access = await readAccess(context);
-    const now = context.clock.now();
-    if (obstacleIn(context, access) || this.expect(routed) > now)
-      await context.store.save([routed], context.refused);
-    else await deliver(context, access, () => context.clock.now(), [routed]);
-    this.expect(routed);
-    this.#offered = undefined;
+    if (obstacleIn(context, access)) return;
+    await deliver(context, access, () => context.clock.now(), context.line.unsaved);
+  }
+
+  /** Those that could not go now wait in the queue, where `status` and other workers see them. */
+  async #saveArrivals(): Promise<void> {
+    const { store, line, refused } = this.#context;
+    const { unsaved } = line;
+    if (!unsaved.length) return;
+    await store.save(unsaved, refused);
+    line.handOver(unsaved);
   }
 
   /** The first message in line, and when to look at it. Those that are stored wrong go back to routing first. */
@@ -156,6 +170,7 @@ export class DeliveryLoop {
       if (!first || !isWrong(first)) return { first, at: first?.place.dueAt ?? unreadFrom };
 
       const wrong = (await line.next(MENDING_PAGE, clock.now())).found.filter(isWrong);
+      line.handOver(wrong);
       const standing = await this.#router.route(wrong);
       const isStillWrong = standing.some(
         (message) => message.id === first.id && isWrong(message) && !this.#skips(message),

@@ -40,7 +40,10 @@ export class Router {
     this.#alerts = alerts;
   }
 
-  /** Saves what routing changes. Gives the messages as they now stand, but for those that others changed first. */
+  /**
+   * Saves what routing changes. Gives the messages as they now stand, but for those that others changed first and
+   * those that took the shortcut.
+   */
   async route(messages: readonly Stored[], shortcut?: Shortcut): Promise<Stored[]> {
     const { config, clock, stopping } = this.#context;
     if (stopping.aborted) return [];
@@ -48,18 +51,18 @@ export class Router {
     const now = clock.now();
     if (Math.abs(now - this.#mended.since) >= MINUTE) this.#mended = { since: now, ids: new Set() };
     const routing = { config, plan: this.plan, roster: this.roster, now, justMended: this.#mended.ids };
-    const decisions = messages.map((before) => ({ before, after: route(before, routing) }));
+    const all = messages.map((before) => ({ before, after: route(before, routing) }));
     const screened = await this.screen.screen(
-      decisions.filter(isFirstRouting).map(({ after }) => after),
+      all.filter(isFirstRouting).map(({ after }) => after),
       now,
     );
-    for (const decision of decisions) decision.after = screened.get(decision.after.id) ?? decision.after;
+    for (const decision of all) decision.after = screened.get(decision.after.id) ?? decision.after;
 
-    const [lone, ...others] = decisions;
-    const isPlainArrival =
-      lone && !others.length && !lone.before.hookpost && !lone.after.hookpost?.unverified;
-    if (isPlainArrival && shortcut?.(lone.after)) return [];
-
+    const decisions: Decision[] = [];
+    for (const decision of all) {
+      const tookShortcut = isPlainArrival(decision) && shortcut?.(decision.after);
+      if (!tookShortcut) decisions.push(decision);
+    }
     for (const { before, after } of decisions) await this.#alertOfLeft(before, after);
     const standing = [
       ...decisions.filter(({ before, after }) => after === before).map(({ before }) => before),
@@ -132,6 +135,11 @@ export class Router {
   #awaitsItsType(message: Stored): boolean {
     return needsRouting(message) && !this.#context.config.types.has(message.type);
   }
+}
+
+/** Nobody has to be told of its routing. */
+function isPlainArrival({ before, after }: Decision): boolean {
+  return !before.hookpost && !after.hookpost?.unverified;
 }
 
 function isFirstRouting({ before, after }: Decision): boolean {

@@ -5,7 +5,7 @@ import { SECOND } from '../../support/duration.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import { unknownType } from '../routing/check.js';
-import type { Router } from '../routing/router.js';
+import type { Router, Shortcut } from '../routing/router.js';
 
 /** This many waiting messages are read at every pass. */
 const FEW = 5;
@@ -23,7 +23,12 @@ export interface PassReport {
   nextAt: number;
 }
 
-export async function makePass(context: Context, router: Router, alerts: Alerts): Promise<PassReport> {
+export async function makePass(
+  context: Context,
+  router: Router,
+  alerts: Alerts,
+  shortcut?: Shortcut,
+): Promise<PassReport> {
   const { store, clock, config } = context;
   const { roster, plan } = router;
   const noted = await roster.beat();
@@ -34,7 +39,7 @@ export async function makePass(context: Context, router: Router, alerts: Alerts)
   const route = async (page: Stored[]) => {
     // A listener that has missed these messages may have missed a mark too.
     if (!foundArrivals && page.some(needsRouting)) router.screen.doubt();
-    const standing = await router.route(page);
+    const standing = await router.route(page, shortcut);
     await router.setAside.addNewer(
       page.filter((message) => isNewer(message) && stateOf(message) === 'pending'),
     );

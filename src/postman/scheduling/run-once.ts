@@ -1,3 +1,4 @@
+import type { Stored } from '../../queue/message.js';
 import { allFinished } from '../../support/batches.js';
 import { withDeadline } from '../../support/clock.js';
 import { SECOND } from '../../support/duration.js';
@@ -51,7 +52,8 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
   };
 
   await alerts.refresh();
-  const { pending } = await makePass(context, router, alerts);
+  const offer = (routed: Stored) => loops.some((loop) => loop.offer(routed));
+  const { pending } = await makePass(context, router, alerts, offer);
   const horizon = clock.now();
 
   const patienceOf = ({ name }: DeliveryLoop): Patience => ({

@@ -1,7 +1,7 @@
 import { isBilled, takesFiles } from '../../config/config.js';
 import { prepare } from '../../destinations/carrier.js';
 import { heldBy } from '../../queue/marks.js';
-import { dueTimes, needsRouting, type Stored } from '../../queue/message.js';
+import { needsRouting, type Stored } from '../../queue/message.js';
 import { MINUTE } from '../../support/duration.js';
 import { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
@@ -43,6 +43,7 @@ export class Worker {
   #housekeptAt = -Infinity;
   #filesTendedAt = -Infinity;
   #routingFailed = false;
+  #hasMadePass = false;
   #lastLook: { backlog?: number; at: number; passesSince: number } = { at: 0, passesSince: 0 };
 
   constructor(context: Context, outlets: readonly Outlet[], schedule: Schedule) {
@@ -125,19 +126,15 @@ export class Worker {
   }
 
   async #route(): Promise<number> {
-    const { store, clock } = this.#context;
+    const { clock } = this.#context;
     const { look, changed } = this.#wanted;
     // Woken with nothing asked for, it is the time that the last pass gave.
     const pass = this.#wanted.pass || clock.now() >= this.#passNeededAt || (!look && !changed.size);
     this.#wanted = { pass: false, look: false, changed: new Map() };
-    const route = (page: Stored[]) => {
-      if (page.some((message) => message.files && needsRouting(message))) this.#tendFiles();
-      return this.#router.route(page, (routed) => this.#offer(routed));
-    };
     try {
-      if (changed.size) await route([...changed.values()]);
+      if (changed.size) await this.#routeArrivals([...changed.values()], true);
       if (pass) await this.#pass();
-      else if (look && (await store.survey(this.#router.plan, route, true))) this.#wakeDeliveries();
+      else if (look) await this.#look();
     } catch (error) {
       this.#wanted.pass = true;
       this.#routingFailed = true;
@@ -149,13 +146,29 @@ export class Worker {
     return this.#passNeededAt;
   }
 
+  #routeArrivals(messages: Stored[], mayStayUnsaved: boolean): Promise<Stored[]> {
+    if (messages.some((message) => message.files && needsRouting(message))) this.#tendFiles();
+    return this.#router.route(messages, (routed) => mayStayUnsaved && this.#offer(routed));
+  }
+
+  /** Every look would read an unsaved message again, so only a lone one may stay so. */
+  async #look(): Promise<void> {
+    const route = (page: Stored[]) => this.#routeArrivals(page, page.length === 1);
+    if (await this.#context.store.survey(this.#router.plan, route, true)) this.#wakeDeliveries();
+  }
+
   async #pass(): Promise<void> {
     const { clock } = this.#context;
+    // Later passes save what is still unsaved, for the same reason.
+    const loops = this.#hasMadePass ? [] : [...this.#deliveries.values()].map(({ loop }) => loop);
+    const offer = (routed: Stored) => loops.some((loop) => loop.offer(routed));
     const { pending, backlog, foundArrivals, nextAt } = await makePass(
       this.#context,
       this.#router,
       this.#alerts,
+      offer,
     );
+    this.#hasMadePass = true;
     if (pending && !this.#sparesLook(backlog)) this.#wakeDeliveries();
     this.#listener.passed(foundArrivals);
     if (Math.abs(clock.now() - this.#housekeptAt) >= this.#router.roster.every) this.#housekeeping.wake();
@@ -188,14 +201,13 @@ export class Worker {
     if (takesFiles(this.#context.config)) this.#tendingFiles.wake();
   }
 
-  /** Hands a message with one destination to that destination's loop, if it is idle. */
   #offer(routed: Stored): boolean {
-    const [only, ...others] = dueTimes(routed);
-    if (!only || others.length) return false;
-    const delivery = this.#deliveries.get(only[0]);
-    if (!delivery || delivery.job.busy || !delivery.loop.offer(routed)) return false;
-    delivery.job.wake();
-    return true;
+    for (const { loop, job } of this.#deliveries.values()) {
+      if (!loop.offer(routed, { isIdle: !job.busy })) continue;
+      job.wake();
+      return true;
+    }
+    return false;
   }
 
   #expect(message: Stored): void {
