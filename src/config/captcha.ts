@@ -1,5 +1,5 @@
 // The captcha providers, and the settings under `relay.captcha`.
-import { z } from 'zod';
+import * as z from 'zod';
 import { flag, httpUrl, number, text } from '../support/settings.js';
 
 export interface Provider {

@@ -1,5 +1,5 @@
 // The settings of one destination, which follow from its kind.
-import { z } from 'zod';
+import * as z from 'zod';
 import { imitatorOf, KINDS, kindOf } from '../destinations/index.js';
 import type { Complain, Destination } from '../destinations/kind.js';
 import { isRecord } from '../support/json.js';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { isUnreadable } from '../support/encoding.js';
 import { HookpostError } from '../support/errors.js';
 import { isRecord, parseJson } from '../support/json.js';

@@ -1,5 +1,5 @@
 // A type's `routes`, checked against its fields so that none is silently never taken.
-import { z } from 'zod';
+import * as z from 'zod';
 import { checkField, type Field } from '../messages/fields.js';
 import { isMet } from '../messages/routes.js';
 import type { Condition, Route } from '../messages/type.js';

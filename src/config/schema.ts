@@ -1,5 +1,5 @@
 import { validate as isCron } from 'node-cron';
-import { z } from 'zod';
+import * as z from 'zod';
 import { KINDS as FIELD_KINDS } from '../messages/kinds/index.js';
 import type { SettingSchemas } from '../messages/kinds/kind.js';
 import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../messages/words.js';

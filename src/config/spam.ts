@@ -1,5 +1,5 @@
 // The settings under `spam`.
-import { z } from 'zod';
+import * as z from 'zod';
 import { matches } from '../messages/patterns.js';
 import { filledText, flag, listOf, whole } from '../support/settings.js';
 

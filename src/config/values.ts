@@ -1,5 +1,5 @@
 // zod schemas for names and sites.
-import { z } from 'zod';
+import * as z from 'zod';
 import { ID } from '../messages/id.js';
 import { MAX_NAMES } from '../support/limits.js';
 import { text } from '../support/settings.js';

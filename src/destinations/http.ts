@@ -1,6 +1,6 @@
 // What the kinds that post to a webhook have in common.
 
-import { z } from 'zod';
+import * as z from 'zod';
 import { SECOND } from '../support/duration.js';
 import { isRecord, parseJson } from '../support/json.js';
 import { parseRetryAfter, post, type Reply } from '../support/post.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { deeperThan, isRecord } from '../support/json.js';
 import { checkField, EMPTY_FORM, type FieldError, mustSaySomething, unknownField } from './fields.js';
 import type { MessageType } from './type.js';

@@ -1,5 +1,5 @@
 // The lines of an export that hold files. They follow their message's line, one for each piece.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Attachment } from '../messages/files/attachment.js';
 import { readFile } from '../queue/files.js';
 import type { FileStore } from '../queue/store.js';

@@ -1,5 +1,5 @@
 // The JSON Lines format of `export` and `import`.
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Attachment, isAttachmentList } from '../messages/files/attachment.js';
 import { contentOf, FORMAT, isDocumentId, type Message, stateOf, type Tracking } from '../queue/message.js';
 import type { Store } from '../queue/store.js';

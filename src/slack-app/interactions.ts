@@ -1,6 +1,6 @@
 // Slash commands and button clicks, from a verified body to an answer within Slack's three seconds.
 import type { AnyBlock } from '@slack/types';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Config } from '../config/config.js';
 import type { SharedStore } from '../queue/store.js';
 import { withDeadline } from '../support/clock.js';

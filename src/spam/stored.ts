@@ -1,5 +1,5 @@
 // What the learner knows, as JSON that fits in one Firestore document.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Knowledge } from './fit.js';
 
 /** Rises whenever features are found differently. What has another number is learned anew. */

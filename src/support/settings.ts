@@ -1,5 +1,5 @@
 // zod schemas for single settings. Each also takes text, which is what `${NAME}` gives.
-import { z } from 'zod';
+import * as z from 'zod';
 import { DURATION, parseDuration } from './duration.js';
 import { formatBytes, parseSize, SIZE } from './size.js';
 import { isHttpUrl } from './url.js';
@@ -23,7 +23,9 @@ export const number = z.union(
 
 export function whole(min: number, max: number) {
   const valid = (value: number) => Number.isInteger(value) && value >= min && value <= max;
-  return number.refine(valid, `must be a whole number from ${min} to ${max.toLocaleString('en')}`);
+  // Worded only when needed: the first use of a locale takes 20 ms.
+  const error = () => `must be a whole number from ${min} to ${max.toLocaleString('en')}`;
+  return number.refine(valid, { error });
 }
 
 const NOT_A_DURATION = 'must be a duration with its unit: ms, s, m, h or d, as in 10s';

@@ -1,5 +1,5 @@
 // `kind: handler` and `kind: custom:NAME`: functions that a program of the owner's gives.
-import { z } from 'zod';
+import * as z from 'zod';
 import { withDeadline } from '../../support/clock.js';
 import { messageOf, safeReason } from '../../support/errors.js';
 import { httpUrl } from '../../support/settings.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { filledText, listOf, whole } from '../../support/settings.js';
 import { withEncodedLogin } from '../../support/url.js';
 import type { Complain, Destination } from '../kind.js';

@@ -1,5 +1,5 @@
 // JSON with the headers of Standard Webhooks, signed when the destination has a secret.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { OutgoingMessage, Target } from '../carrier.js';
 import { checkEncryption, postJson, requireUrl, urlSetting } from '../http.js';
 import type { Kind } from '../kind.js';

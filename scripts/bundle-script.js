@@ -1,0 +1,61 @@
+// Bundles the script that a page loads with one tag, once for each set of features that settings may need.
+import { writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import { minify } from 'terser';
+
+const replacing = (filter, contents) => ({
+  name: filter.source,
+  setup: ({ onLoad }) => onLoad({ filter }, () => ({ contents })),
+});
+
+/** Most types have only text, email and url fields, and their script does without the other kinds' readers. */
+const textKindsOnly = replacing(
+  /kinds[\\/]index\.ts$/,
+  `import { fileReader } from './file.js';
+  import { textReader } from './text.js';
+  export const READERS = { text: textReader, email: textReader, url: textReader, file: fileReader };`,
+);
+
+const withoutCaptcha = replacing(
+  /browser[\\/]captcha\.ts$/,
+  `export function relayFor() {}
+  export function withoutToken(entries) { return entries; }
+  export function renewToken() {}`,
+);
+
+const withoutFiles = replacing(
+  /(browser[\\/](files|file-feedback)|kinds[\\/]file)\.ts$/,
+  `export function takeFiles(options, type, entries) { return [entries]; }
+  export function showingProgress() {}
+  export function takeOutRefused() {}
+  export const file = 0, fileReader = 0;`,
+);
+
+async function bundle(file, plugins) {
+  const { outputFiles } = await build({
+    entryPoints: ['src/relay/browser/script.ts'],
+    bundle: true,
+    format: 'iife',
+    target: 'es2022',
+    minifySyntax: true,
+    write: false,
+    plugins,
+  });
+  // terser's output gzips smaller than esbuild's own, and the script has 6 KB in all.
+  const { code } = await minify(outputFiles[0].text, {
+    ecma: 2020,
+    module: true,
+    compress: { passes: 3, pure_getters: true, unsafe_arrows: true, lhs_constants: false },
+    format: { ascii_only: true },
+  });
+  writeFileSync(file, code);
+}
+
+export async function bundleScript() {
+  for (const text of ['', '-text'])
+    for (const captcha of ['', '-captcha'])
+      for (const files of ['', '-files']) {
+        const plugins = [text && textKindsOnly, !captcha && withoutCaptcha, !files && withoutFiles];
+        await bundle(`dist/hookpost${text}${captcha}${files}.js`, plugins.filter(Boolean));
+      }
+}
