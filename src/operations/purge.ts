@@ -5,7 +5,7 @@ import { removeMessages } from '../queue/change.js';
 import { clearAbandoned } from '../queue/files.js';
 import { isNewer, type Stored, stateOf } from '../queue/message.js';
 import { textIn, wordsIn } from '../queue/search.js';
-import { kindOf, type SharedRecord, type Store } from '../queue/store.js';
+import { type Compaction, kindOf, type SharedRecord, type Store } from '../queue/store.js';
 import { inBatches } from '../support/batches.js';
 import { HOUR } from '../support/duration.js';
 import { HookpostError, messageOf } from '../support/errors.js';
@@ -44,7 +44,7 @@ export async function purgeMessages(
   await store.forgetSenders(uids, sender === undefined ? before : undefined);
   await store.files.giveUpStrays();
   await clearAbandoned(store.files, Date.now());
-  await compact(store, count, false);
+  await compact(store, count, sender === undefined ? 'whole' : 'traces');
   return count;
 }
 
@@ -57,7 +57,7 @@ export async function deleteMessages(store: Store, ids: readonly string[]): Prom
   if (count) await forgetLessonsFrom(store, ids);
   await store.forgetSenders(messages.flatMap(({ uid }) => uid ?? []));
   if (messages.some(({ files }) => files)) await clearAbandoned(store.files, Date.now());
-  await compact(store, count, true);
+  await compact(store, count, 'brief');
   return ids.map((id) => ({ id, effect: 'deleted' }));
 }
 
@@ -66,8 +66,8 @@ function candidatesFor(store: Store, { before, sender }: Selection): AsyncIterab
   return addressIn(sender) ? store.mentioning(wordsIn(sender)) : store.all(sender);
 }
 
-async function compact(store: Store, deleted: number, briefly: boolean): Promise<void> {
-  await store.compact({ briefly }).catch((error) => {
+async function compact(store: Store, deleted: number, effort: Compaction): Promise<void> {
+  await store.compact(effort).catch((error) => {
     const problem = `${plural(deleted, 'message')} deleted, but their text is still in the queue's files. ${messageOf(error)}`;
     throw new HookpostError('QUEUE_UNAVAILABLE', `${problem} Then purge again.`, { cause: error });
   });

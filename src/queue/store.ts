@@ -49,6 +49,12 @@ export type Refused = (message: Stored, reason: string) => Promise<void>;
 /** Resolves to the page's messages as they now stand, without those that another worker changed first. */
 export type Route = (page: Stored[]) => Promise<Stored[]>;
 
+/**
+ * `whole` leaves no trace, and gives all space back. `traces` leaves none either, but may keep a little space for
+ * new messages. `brief` does only as much as keeps no writer waiting for long.
+ */
+export type Compaction = 'whole' | 'traces' | 'brief';
+
 export interface Store {
   /** Names the queue for a person. */
   readonly name: string;
@@ -107,11 +113,8 @@ export interface Store {
   updateIndex(): Promise<number>;
   /** Deletes the throttle stamps whose message is gone: those of these users, and all from `before` a time. */
   forgetSenders(uids: Iterable<string>, before?: number): Promise<void>;
-  /**
-   * Leaves no trace of deleted messages in the store's files, and gives their space back. `briefly`, it does only
-   * as much of that as keeps no writer waiting for long.
-   */
-  compact(options?: { briefly: boolean }): Promise<void>;
+  /** Rids the store's files of deleted messages. */
+  compact(effort: Compaction): Promise<void>;
 
   /** Rejects, with the cause, when a new message could not be stored. */
   checkWritable(): Promise<void>;

@@ -1,5 +1,5 @@
 // The shape of `hookpost`. An import must have it exactly; of a record that was edited by hand, what is whole is kept.
-import { z } from 'zod';
+import * as z from 'zod';
 import { isRecord } from '../support/json.js';
 import { FORMAT, STATES, type Tracking } from './message.js';
 

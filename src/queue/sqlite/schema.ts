@@ -4,6 +4,12 @@ import { HookpostError } from '../../support/errors.js';
 /** "Hpst" in the file's header tells a queue from any other SQLite file. */
 const APPLICATION_ID = 0x48707374;
 
+/**
+ * While this shared record exists, only a rewrite rids the file of deleted text. Schema 1 did not wipe the pages that it
+ * freed, and their text may be in those that are still free, or behind the end of a row that is longer than a page.
+ */
+export const OLD_TRACES = 'old-traces';
+
 /** Step N takes a file from schema version N to N + 1. Released steps never change. */
 const MIGRATIONS = [
   `CREATE TABLE messages (
@@ -76,7 +82,11 @@ const MIGRATIONS = [
      INSERT OR IGNORE INTO to_erase SELECT seq FROM texts WHERE seq = old.seq;
      UPDATE tally SET count = count - 1 WHERE quarter = old.created_at / 900000 AND state = old.state;
      DELETE FROM tally WHERE quarter = old.created_at / 900000 AND count = 0;
-   END;`,
+   END;
+   INSERT INTO shared (key, version, json) SELECT '${OLD_TRACES}', 0, '{"v":1,"value":{}}'
+     WHERE (SELECT freelist_count FROM pragma_freelist_count) > 0
+       OR EXISTS (SELECT 1 FROM shared WHERE octet_length(json) > 3900)
+       OR EXISTS (SELECT 1 FROM messages WHERE octet_length(id) + octet_length(content) + coalesce(octet_length(hookpost), 0) > 3900);`,
 
   // `expires_at` is NULL for a file that its message keeps, and 0 for one that is given up.
   `CREATE TABLE files (

@@ -2,6 +2,7 @@ import type { Check } from '../marks.js';
 import { contentOf, dueTimes, type Message, needsRouting, type Stored } from '../message.js';
 import { wordsIn } from '../search.js';
 import {
+  type Compaction,
   type Counts,
   type FileStore,
   type Filter,
@@ -66,7 +67,7 @@ class SqliteStore implements Store {
     this.shared = sqliteShared(db, () => this.#announce());
     this.files = sqliteFiles(db);
     this.#db = db;
-    this.#upkeep = new Upkeep(db);
+    this.#upkeep = new Upkeep(db, file);
   }
 
   async insert(message: Message): Promise<boolean> {
@@ -227,8 +228,8 @@ class SqliteStore implements Store {
   /** Throttle stamps exist only on Firestore. */
   async forgetSenders(): Promise<void> {}
 
-  compact(options?: { briefly: boolean }): Promise<void> {
-    return this.#upkeep.compact(options?.briefly ?? false);
+  compact(effort: Compaction): Promise<void> {
+    return this.#upkeep.compact(effort);
   }
 
   checkWritable(): Promise<void> {
