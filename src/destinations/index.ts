@@ -1,30 +1,9 @@
-// Every built-in kind. The settings, `doctor`, `status` and the preview follow from this table.
 import type { Carrier } from './carrier.js';
 import { custom, type Extensions } from './custom/index.js';
-import { discord } from './discord/index.js';
-import { email } from './email/index.js';
 import { type Destination, type Kind, undeliverable } from './kind.js';
-import { mattermost } from './mattermost/index.js';
-import { rocketchat } from './rocketchat/index.js';
-import { slack } from './slack/index.js';
-import { teams } from './teams/index.js';
-import { telegram } from './telegram/index.js';
-import { webhook } from './webhook/index.js';
-import { zulip } from './zulip/index.js';
+import * as kinds from './kinds.js';
 
-export const KINDS: ReadonlyMap<string, Kind> = new Map(
-  Object.entries({
-    slack,
-    discord,
-    email,
-    teams,
-    telegram,
-    mattermost,
-    rocketchat,
-    zulip,
-    webhook,
-  }),
-);
+export const KINDS: ReadonlyMap<string, Kind> = new Map(Object.entries(kinds));
 
 export function isBuiltIn({ kind }: Pick<Destination, 'kind'>): boolean {
   return KINDS.has(kind);
