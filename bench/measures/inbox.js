@@ -5,7 +5,8 @@ import { formTexts } from '../../test/support/form-texts.js';
 import { median } from '../support/figures.js';
 import { withProject } from '../support/project.js';
 
-export const title = 'The inbox of `serve` with 1,000,000 messages, medians of 5, in ms';
+export const title =
+  'The inbox of `serve`, and `purge --sender`, with 1,000,000 messages, medians of 5, in ms';
 /** Filling and indexing take most of ten minutes. */
 export const mostRounds = 1;
 
@@ -81,6 +82,26 @@ async function expectStatus(status, url, options) {
   return reply;
 }
 
+/** Start-up is taken off, as the time that showing an unknown message takes. */
+async function purgeTimes(hookpost, store) {
+  await finishIndex(store);
+  const times = [];
+  for (let index = 1; index <= 5; index++) {
+    const startUp = await timed(() => hookpost('show', 'unknown').done);
+    const purge = async () => {
+      const { stdout, stderr } = await hookpost(
+        'purge',
+        '--yes',
+        '--sender',
+        `visitor${index * 111_111}@example.com`,
+      ).done;
+      if (!stdout.includes('Deleted 1 message')) throw new Error(stdout + stderr);
+    };
+    times.push((await timed(purge)) - startUp);
+  }
+  return { 'purge --sender': median(times), 'purge --sender, the first': times[0] };
+}
+
 export const round = () =>
   withProject('sqlite', { relay: { perIpPerMinute: 0 } }, async ({ env, queue, hookpost }) => {
     const megabytes = () => statSync(env.HOOKPOST_DB).size / 1e6;
@@ -132,10 +153,12 @@ export const round = () =>
       'slowest search': slowestOf(SEARCHES),
       'slowest post, inbox unused': await slowestPost(),
       'slowest post, inbox in use': await slowestPost(openAll),
+      ...(await purgeTimes(hookpost, queue.store)),
     };
   });
 
 export const targets = [
   { of: 'slowest page', most: 200 },
   { of: 'slowest search', most: 200 },
+  { of: 'purge --sender', most: 1000 },
 ];

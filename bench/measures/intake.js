@@ -46,4 +46,7 @@ export const round = async () => ({
   serve: await rateOf('queue.db', ({ hookpost }) => hookpost('serve')),
 });
 
-export const targets = ['serve --no-postman', 'serve'].map((of) => ({ of, over: 'bare intake', least: 1 }));
+export const targets = [
+  { of: 'serve --no-postman', over: 'bare intake', least: 1 },
+  { of: 'serve', over: 'bare intake', least: 1.3 },
+];

@@ -1,33 +1,51 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { request } from 'undici';
 import { percentile } from '../support/figures.js';
+import { fillLearner, GOOD, SPAM, writeAll } from '../support/learner.js';
 import { until, withProject } from '../support/project.js';
 
 export const title = 'From write to Slack, idle worker, p95 in ms';
 
 const [WARM_UP, SAMPLES] = [10, 40];
 
-/** Each starts its worker, and gives the function that writes a message. */
+const writing = (start) => (project) => {
+  start(project);
+  return project.send;
+};
+const postman = writing(({ hookpost }) => hookpost('postman'));
+
+/** `start` starts the worker, and gives the function that writes a message. */
 const CONTENDERS = [
-  ['floor', 'firestore', (project) => project.baseline('floor') && project.send],
-  ['Firestore', 'firestore', (project) => project.hookpost('postman') && project.send],
-  ['SQLite, another process', 'sqlite', (project) => project.hookpost('postman') && project.send],
-  [
-    'SQLite, serve',
-    'sqlite',
-    async (project) => {
+  { name: 'floor', kind: 'firestore', start: writing(({ baseline }) => baseline('floor')) },
+  { name: 'Firestore', kind: 'firestore', start: postman },
+  {
+    name: 'Firestore, spam.learn',
+    kind: 'firestore',
+    spam: SPAM,
+    async start(project) {
+      await fillLearner(project);
+      project.hookpost('postman');
+      const texts = GOOD.slice(500);
+      return () => writeAll(project.queue, [texts.pop()]);
+    },
+  },
+  { name: 'SQLite, another process', kind: 'sqlite', start: postman },
+  {
+    name: 'SQLite, serve',
+    kind: 'sqlite',
+    async start(project) {
       const url = await project.hookpost('serve').says(/http:\/\/127[\d.:]+/);
       const body = JSON.stringify({ message: 'Hello' });
       return () => request(`${url}/f/contact`, { method: 'POST', body }).then((reply) => reply.body.dump());
     },
-  ],
+  },
 ];
 
 /** All run at once and take turns, so each has more than a second of rest between two messages. */
 export async function round(ready = []) {
-  const [name, kind, start] = CONTENDERS[ready.length] ?? [];
+  const { name, kind, spam, start } = CONTENDERS[ready.length] ?? {};
   if (name) {
-    return withProject(kind, { relay: { perIpPerMinute: 0 } }, async (project) =>
+    return withProject(kind, { relay: { perIpPerMinute: 0 }, spam }, async (project) =>
       round([...ready, { name, slack: project.slack, write: await start(project), times: [] }]),
     );
   }
@@ -44,7 +62,8 @@ export async function round(ready = []) {
 }
 
 export const targets = [
-  { of: 'Firestore', over: 'floor', most: 4 },
+  { of: 'Firestore', over: 'floor', most: 2 },
+  { of: 'Firestore, spam.learn', over: 'floor', most: 2 },
   { of: 'SQLite, serve', most: 50 },
   { of: 'SQLite, another process', most: 50 },
 ];

@@ -38,42 +38,53 @@ async function lookUps(address, project, rules) {
   return report.reduce((sum, node) => sum + count(node), 0);
 }
 
+/** Each starts a postman, and gives the function that has it deliver a message. */
+const WAYS = {
+  async worker(start) {
+    start('postman');
+    await sleep(3000);
+    return () => {};
+  },
+  async '--once'(start) {
+    await start('postman', '--once').done;
+    return () => start('postman', '--once').done;
+  },
+};
+
 // A pass on the schedule belongs to the idle figures, so none is due here.
-export const round = () =>
+const billOf = (way) =>
   withProject(
     'firestore',
     { postman: { schedule: '0 0 1 1 *' } },
     async ({ env, config, node, queue, slack }) => {
-      const [addresses, projectId, rules] = [
-        await emulators(),
-        env.FIREBASE_PROJECT_ID,
-        mergeRules(config).text,
-      ];
+      const addresses = await emulators();
+      const projectId = env.FIREBASE_PROJECT_ID;
+      const rules = mergeRules(config).text;
       const meter = await startProxy(addresses.firestore);
       slack.reply = () => sleep(REPLY_MS);
       try {
         await loadRules(addresses.firestore, projectId, rules);
-        const worker = node([BIN, 'postman'], { FIRESTORE_EMULATOR_HOST: meter.address });
+        const deliver = await WAYS[way]((...args) =>
+          node([BIN, ...args], { FIRESTORE_EMULATOR_HOST: meter.address }),
+        );
         await until(() => queue.store.shared.get('postman'), 'the first pass');
-        await sleep(2000);
         meter.take();
         const browser = await billOfClient(async () => {
           for (let sent = 1; sent <= MESSAGES; sent++) {
             await createClient({ projectId, apiKey: 'demo', emulators: addresses }).send('contact', {
               message: 'Hi',
             });
+            await deliver();
             await until(async () => (await queue.store.count()).delivered === sent, 'a delivery');
-            await sleep(1500);
+            // Every other message has to wait for its pacing slot.
+            await sleep(sent % 2 ? 1500 : 0);
           }
         });
         const postman = meter.take();
-        await worker.stop();
         const ruleReads = await lookUps(addresses.firestore, projectId, rules);
         return {
-          writes: (browser.writes + postman.writes) / MESSAGES,
-          "the postman's writes": postman.writes / MESSAGES,
-          reads: (browser.reads + ruleReads + postman.reads) / MESSAGES,
-          "the postman's reads": postman.reads / MESSAGES,
+          [`${way}, writes`]: (browser.writes + postman.writes) / MESSAGES,
+          [`${way}, reads`]: (browser.reads + ruleReads + postman.reads) / MESSAGES,
         };
       } finally {
         meter.close();
@@ -81,7 +92,10 @@ export const round = () =>
     },
   );
 
+export const round = async () => ({ ...(await billOf('worker')), ...(await billOf('--once')) });
+
 export const targets = [
-  { of: 'writes', most: 5 },
-  { of: 'reads', most: 12 },
+  { of: 'worker, writes', most: 5 },
+  { of: 'worker, reads', most: 12 },
+  { of: '--once, writes', most: 5 },
 ];

@@ -1,45 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { decodeLessons } from '../../dist/operations/lessons.js';
-import { admit } from '../../dist/queue/queue.js';
 import { Learner } from '../../dist/spam/learner.js';
 import { Rules } from '../../dist/spam/rules.js';
 import { signalsOf } from '../../dist/spam/signals.js';
 import { startProxy } from '../../test/support/firestore-proxy.js';
-import { formTexts } from '../../test/support/form-texts.js';
 import { BIN } from '../../test/support/process.js';
+import { contentOf, fillLearner, GOOD, SPAM, writeAll } from '../support/learner.js';
 import { emulators, until, withProject } from '../support/project.js';
 
 export const title =
   'Screening with a full learner: its time, and the Firestore operations that it adds to a message';
 
-const SPAM = {
-  learn: true,
-  block: Array.from({ length: 100 }, (_, index) => `blocked${index}`),
-  maxLinks: 20,
-};
 const MESSAGES = 20;
-
-/** Each of about 500 characters. */
-function textsOf(kind, count) {
-  const parts = formTexts(kind, count * 4);
-  return Array.from({ length: count }, (_, index) => parts.slice(index * 4, index * 4 + 4).join(' '));
-}
-const [GOOD, MARKED] = [textsOf('good', 1500), textsOf('spam', 250)];
-
-const contentOf = (message) => ({
-  type: 'contact',
-  payload: { name: 'Ada', email: 'ada@example.com', message },
-  via: 'relay',
-});
-
-async function writeAll({ store }, texts) {
-  const ids = [];
-  for (let start = 0; start < texts.length; start += 20) {
-    const some = texts.slice(start, start + 20).map((text) => admit(store, contentOf(text), {}));
-    ids.push(...(await Promise.all(some)).map(({ id }) => id));
-  }
-  return ids;
-}
 
 function millisecondsFor(config, record) {
   const loadingAt = performance.now();
@@ -60,13 +32,8 @@ const tried = (spam) =>
     'firestore',
     { destination: { rate: 0 }, postman: { schedule: '0 0 1 1 *' }, spam },
     async (project) => {
-      const { config, queue, node, hookpost } = project;
-      await writeAll(queue, GOOD.slice(0, 500));
-      const ids = await writeAll(queue, MARKED);
-      await hookpost('postman', '--once').done;
-      await hookpost('mark', 'spam', ...ids.slice(0, 125)).done;
-      await hookpost('mark', 'spam', ...ids.slice(125)).done;
-      await hookpost('relearn').done;
+      const { config, queue, node } = project;
+      await fillLearner(project);
 
       const meter = await startProxy((await emulators()).firestore);
       const metered = (...args) =>

@@ -26,5 +26,5 @@ export const round = () =>
 
 export const targets = [
   { of: '--help', over: 'node', most: 4 },
-  { of: 'postman --once', over: 'node', most: 10 },
+  { of: 'postman --once', over: 'node', most: 8 },
 ];

@@ -26,6 +26,7 @@ const CONTENDERS = {
   Hookpost: ({ hookpost }) => hookpost('postman', '--once'),
 };
 const SPANS = ['start to exit', 'first post to last', `${NETWORK_MS} ms replies`];
+const LEAST = [2.5, 2];
 
 /** Until Java has compiled the emulator, that takes more of the processor than either contender. */
 export async function warmUp() {
@@ -44,5 +45,5 @@ export async function round() {
 export const targets = SPANS.map((span, index) => ({
   of: `Hookpost, ${span}`,
   over: `careful loop, ${span}`,
-  least: index === 1 ? 2 : undefined,
+  least: LEAST[index],
 }));
