@@ -1,11 +1,12 @@
-// released/1 holds one queue as format 1 stored it: messages in each state, and a pause. released/schema-2 holds
-// the same after its upgrade to SQLite's second schema. They are never edited.
+// released/1 holds one queue as format 1 stored it: messages in each state, and a pause. released/schema-2 and
+// released/2/upgraded hold the same after its upgrade to SQLite's second and third schema. They are never edited.
 import { expect, test } from 'vitest';
 import { findMessage, searchMessages } from '../../src/operations/find.ts';
 import { resumeDestination } from '../../src/operations/pause.ts';
 import { retryMessages } from '../../src/operations/retry.ts';
 import { readStatus } from '../../src/operations/status.ts';
 import { viewOf } from '../../src/operations/view.ts';
+import { OLD_TRACES } from '../../src/queue/sqlite/schema.ts';
 import { jsonLines, onBothQueues, onFirestore } from '../support/world.js';
 import { fixture, setUpFromDocuments, setUpFromExport, setUpFromSql } from './fixtures.js';
 
@@ -29,8 +30,15 @@ async function expectWhole({ config, store, slack, runOnce }, { shared = true } 
 
 const SETTINGS = (slack) => ({ destinations: { support: { url: slack.url('support'), rate: 100 } } });
 
-test.each(['1', 'schema-2'])('the SQLite file in released/%s opens', async (folder) => {
+test.each(['1', 'schema-2', '2/upgraded'])('the SQLite file in released/%s opens', async (folder) => {
   await expectWhole(await setUpFromSql(fixture(`${folder}/queue.sql`), SETTINGS));
+});
+
+test('an upgraded file is known to need a rewrite, until it has had one', async () => {
+  const { store } = await setUpFromSql(fixture('2/upgraded/queue.sql'), SETTINGS);
+  expect(await store.shared.get(OLD_TRACES)).toBeDefined();
+  await store.compact('whole');
+  expect(await store.shared.get(OLD_TRACES)).toBeUndefined();
 });
 
 onFirestore('on Firestore', () => {
