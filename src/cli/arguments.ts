@@ -1,6 +1,6 @@
 import { parseDuration } from '../support/duration.js';
 import { mistake } from '../support/errors.js';
-import { isHttpUrl } from '../support/url.js';
+import { baseUrlOf, isHttpUrl } from '../support/url.js';
 
 export function oneOf<Choice extends string>(
   flag: string,
@@ -33,5 +33,5 @@ export function publicUrl(given: string | undefined, flag = '--url'): string {
   if (!given || !isHttpUrl(given) || /[?#]/.test(given)) {
     throw mistake(`${flag} must be an address with its https:// or http://, such as https://example.com.`);
   }
-  return new URL(given).href.replace(/\/+$/, '');
+  return baseUrlOf(given);
 }

@@ -3,6 +3,7 @@ import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import { HOUR } from '../support/duration.js';
 import { codeOf, HookpostError } from '../support/errors.js';
+import { httpOrigin } from '../support/url.js';
 
 export interface Listening {
   url: string;
@@ -32,9 +33,8 @@ export async function listen(
     const message = `Cannot listen on ${host ?? ''}:${port}: ${cause}. Set PORT or HOST to something else, or give --port.`;
     throw new HookpostError('INVALID_SETTINGS', message, { cause: error });
   });
-  const name = host?.includes(':') ? `[${host}]` : (host ?? 'localhost');
   return {
-    url: `http://${name}:${(server.address() as AddressInfo).port}`,
+    url: httpOrigin(host ?? 'localhost', (server.address() as AddressInfo).port),
     async close(graceMs) {
       const idle = setInterval(() => server.closeIdleConnections(), 50);
       const grace = setTimeout(() => server.closeAllConnections(), graceMs);

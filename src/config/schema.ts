@@ -17,6 +17,8 @@ import {
   whole,
 } from '../support/settings.js';
 import { GB } from '../support/size.js';
+import { baseUrlOf } from '../support/url.js';
+import { isZone } from '../support/zone.js';
 import { captcha } from './captcha.js';
 import { anyDestination, destination } from './destinations.js';
 import { route } from './routes.js';
@@ -95,7 +97,7 @@ const postman = z.strictObject({
     .string()
     .refine(isSchedule, 'must be a cron expression, as in "* * * * *"')
     .default('* * * * *'),
-  timezone: z.string().refine(isTimeZone, 'must be a time zone, as in Europe/Paris').optional(),
+  timezone: z.string().refine(isZone, 'must be a time zone, as in Europe/Paris').optional(),
   timeout: positiveDuration.prefault('10s').describe('How long a post may take.'),
   lease: positiveDuration.prefault('60s').describe('How long a claim lasts. Longer than timeout.'),
   retry: z
@@ -131,7 +133,7 @@ export const settingsSchema = z.strictObject({
     .strictObject({
       url: httpUrl
         .refine((url) => !/[?#]/.test(url), 'must have no query or fragment')
-        .transform((url) => new URL(url).href.replace(/\/+$/, ''))
+        .transform(baseUrlOf)
         .optional()
         .describe("The relay's public address, for links and redirects."),
       origins: listOf(origin).default([]).describe('The sites whose pages may post to the relay.'),
@@ -180,12 +182,4 @@ export function settingsJsonSchema(): object {
 /** node-cron spells out each range before it checks it. */
 function isSchedule(cron: string): boolean {
   return cron.length <= 1000 && !/\d{5}/.test(cron) && isCron(cron);
-}
-
-function isTimeZone(timeZone: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
-  } catch {
-    return false;
-  }
 }

@@ -6,7 +6,7 @@ import { mistake } from '../support/errors.js';
 import { excerpt } from '../support/text.js';
 import { addDays, isDay, type Zone } from '../support/zone.js';
 
-export const VIEWS = ['all', 'to-handle', 'waiting', 'failed', 'spam', 'delivered'] as const;
+const VIEWS = ['all', 'to-handle', 'waiting', 'failed', 'spam', 'delivered'] as const;
 export type View = (typeof VIEWS)[number];
 
 const STATE_OF: Partial<Record<View, State>> = {

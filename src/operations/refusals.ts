@@ -2,10 +2,10 @@
 import { type Config, openTypes } from '../config/config.js';
 import { changeShared } from '../queue/change.js';
 import type { SharedStore } from '../queue/store.js';
-import { DAY, formatDuration } from '../support/duration.js';
+import { DAY } from '../support/duration.js';
 import { isRecord } from '../support/json.js';
 import { nearest } from '../support/text.js';
-import { iso } from './view.js';
+import { ageOf, iso } from './view.js';
 
 const KEY = 'refusals';
 const KEPT_FOR = 7 * DAY;
@@ -104,7 +104,7 @@ export function explainRefusal(refusal: RefusalStatus, now = Date.now()): string
     field !== undefined && `field "${field}"`,
     origin !== undefined && `from ${origin}`,
     refusal.nearest && `the nearest type is ${refusal.nearest}`,
-    `last ${formatDuration(Math.max(now - Date.parse(lastAt), 0))} ago`,
+    `last ${ageOf(lastAt, now)} ago`,
   ];
   return parts.filter(Boolean).join(', ');
 }

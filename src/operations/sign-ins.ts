@@ -6,6 +6,7 @@ import type { SharedStore } from '../queue/store.js';
 import { DAY, MINUTE } from '../support/duration.js';
 import { fingerprint, randomToken } from '../support/hash.js';
 import { remember } from '../support/remember.js';
+import { baseUrlOf } from '../support/url.js';
 import { isGenuine, newToken, type Purpose } from './inbox-tokens.js';
 
 const RECORD = 'inbox';
@@ -49,7 +50,7 @@ export class SignIns {
 
   /** `url` is the address of the server, to which `/inbox` is added. */
   async createLink(url: string, who: Omit<Click, 'at'> = { by: OWNER }): Promise<string> {
-    const inbox = `${new URL(url).href.replace(/\/+$/, '')}/inbox`;
+    const inbox = `${baseUrlOf(url)}/inbox`;
     let token = '';
     await this.#change((passes) => {
       token = issue(passes, 'link', { by: who.by, name: who.name, url: inbox });

@@ -10,7 +10,7 @@ import { explainRefusal, type RefusalStatus, readRefusals } from './refusals.js'
 import { explainSpace, readSpace, type Space } from './space.js';
 import { countSpam, explainSpam, type SpamCounts } from './spam.js';
 import { explainUnverified, readUnverified, type UnverifiedStatus } from './unverified.js';
-import { iso } from './view.js';
+import { ageOf, iso } from './view.js';
 import { readWaits, type Wait } from './waits.js';
 
 export interface DestinationStatus {
@@ -139,7 +139,7 @@ export function statusRows(status: Status, now = Date.now()): [label: string, va
     ['Delivered', String(status.delivered)],
     ['Failed', String(status.failed)],
     ['Spam', status.spam ? `${status.spam} (${explainSpam(status.spamReasons)})` : '0'],
-    ['Last postman run', lastRunAt ? `${formatDuration(now - Date.parse(lastRunAt))} ago` : 'never'],
+    ['Last postman run', lastRunAt ? `${ageOf(lastRunAt, now)} ago` : 'never'],
   ];
   if (files) rows.push(['Files', `${explainSpace(files)}${files.nearlyFull ? ' (nearly full)' : ''}`]);
   if (alerts?.waiting || alerts?.problem) {
@@ -161,10 +161,14 @@ export function explainWait(
   { destination, cause, reason, since, messageId }: WaitStatus,
   now = Date.now(),
 ): string {
-  const age = formatDuration(now - Date.parse(since));
+  const age = ageOf(since, now);
   if (cause === 'set-aside') return `${messageId}, for ${age}: ${reason}`;
   const state = ['held', 'failing', 'rate-limited'].includes(cause) ? `${cause}, ` : '';
   return `${age}${destination ? ` for ${destination}` : ''}: ${state}${reason} (see ${messageId})`;
+}
+
+export function explainState(destination: DestinationStatus): string {
+  return [destination.state, explainDestination(destination)].filter(Boolean).join(': ');
 }
 
 export function explainDestination({ reason, nextTryAt }: DestinationStatus, now = Date.now()): string {

@@ -1,9 +1,9 @@
 // The count of messages that were taken although their captcha could not be checked.
 import { changeShared } from '../queue/change.js';
 import type { SharedStore } from '../queue/store.js';
-import { DAY, formatDuration, HOUR } from '../support/duration.js';
+import { DAY, HOUR } from '../support/duration.js';
 import { plural } from '../support/text.js';
-import { iso } from './view.js';
+import { ageOf, iso } from './view.js';
 
 const KEY = 'unverified';
 const KEPT_FOR = 7 * DAY;
@@ -50,5 +50,5 @@ export async function readUnverified(
 }
 
 export function explainUnverified({ count, lastAt, reason }: UnverifiedStatus, now = Date.now()): string {
-  return `${plural(count, 'message')}, the last ${formatDuration(Math.max(now - Date.parse(lastAt), 0))} ago: ${reason}`;
+  return `${plural(count, 'message')}, the last ${ageOf(lastAt, now)} ago: ${reason}`;
 }

@@ -1,12 +1,22 @@
 import { viewOfFile } from '../messages/files/attachment.js';
 import { checkNamed } from '../queue/marks.js';
 import { type Click, contentOf, isNewer, type Message, stateOf } from '../queue/message.js';
+import { formatDuration } from '../support/duration.js';
 import { spamReasonOf } from './spam.js';
 
 export function iso(ms: number): string;
 export function iso(ms: number | undefined): string | undefined;
 export function iso(ms: number | undefined): string | undefined {
   return ms === undefined ? undefined : new Date(ms).toISOString();
+}
+
+/** How long ago an ISO time was, such as `3h`. */
+export function ageOf(time: string, now: number): string {
+  return formatDuration(now - Date.parse(time));
+}
+
+export function byWhom({ by, name }: Pick<Click, 'by' | 'name'>): string {
+  return name ? `by ${name} (${by})` : `by ${by}`;
 }
 
 function withIsoTime<Each extends Click>(click: Each | undefined) {
@@ -61,8 +71,7 @@ export function fateRows({
   route,
   destinations,
 }: MessageView): [label: string, value: string][] {
-  const who = ({ by, name, at }: NonNullable<MessageView['retried']>) =>
-    `by ${name ? `${name} (${by})` : by} at ${at}`;
+  const who = (click: NonNullable<MessageView['retried']>) => `${byWhom(click)} at ${click.at}`;
   const rows: [string, string][] = [
     ['State', reason && !destinations.length ? `${state}: ${reason}` : state],
   ];

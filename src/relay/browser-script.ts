@@ -4,6 +4,7 @@ import { type Config, needsRelay, openTypes } from '../config/config.js';
 import { READERS } from '../messages/kinds/index.js';
 import { patternsOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
+import { unicodeEscape } from '../support/text.js';
 import { type ClientOptions, QUEUE_DEFAULTS, type TypeSettings } from './browser/options.js';
 
 /** The bundled browser script, with what it needs to know of the settings. It holds no secret. */
@@ -20,10 +21,7 @@ export function browserScript(config: Config): string {
   // Two levels up is the package's root from src/ and from dist/ alike.
   const bundle = readFileSync(new URL(`../../dist/${file}`, import.meta.url), 'utf8');
   // As ASCII, it reads the same in a page of any encoding.
-  const json = JSON.stringify(settings).replace(
-    /[^ -~]|</g,
-    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  const json = JSON.stringify(settings).replace(/[^ -~]|</g, unicodeEscape);
   return `${SCRIPT_MARK}\n(HOOKPOST_SETTINGS=>{${bundle.trim()}})(${json});\n`;
 }
 

@@ -1,7 +1,7 @@
 import type { Dispatcher } from 'undici';
 import type { Config } from '../config/config.js';
 import type { Queue } from '../queue/queue.js';
-import { HookpostError, safeReason } from '../support/errors.js';
+import { mistake, safeReason } from '../support/errors.js';
 import { isRecord, parseJson } from '../support/json.js';
 import { type Log, logFrom } from '../support/log.js';
 import { readRequestBody } from '../support/request-body.js';
@@ -102,6 +102,6 @@ function distinct(given: SlackCommand[]): SlackCommand[] {
   }));
   const names = commands.flatMap(({ name, actions = {} }) => [name, ...Object.keys(actions)]);
   const twice = names.find((name, index) => names.indexOf(name) !== index);
-  if (twice) throw new HookpostError('INVALID_ARGUMENT', `Two Slack commands use "${twice}".`);
+  if (twice) throw mistake(`Two Slack commands use "${twice}".`);
   return commands;
 }

@@ -9,7 +9,7 @@ import { pauseDestination, resumeDestination } from '../operations/pause.js';
 import { retryFailed, retryMessages } from '../operations/retry.js';
 import { sendMessage } from '../operations/send.js';
 import { SignIns } from '../operations/sign-ins.js';
-import { explainDestination, readStatus, statusRows } from '../operations/status.js';
+import { explainState, readStatus, statusRows } from '../operations/status.js';
 import { fateRows, viewOf } from '../operations/view.js';
 import type { Click } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
@@ -102,10 +102,7 @@ export function hookpostCommand(config: Config, store: Store) {
 
 async function status(config: Config, store: Store): Promise<SlackReply> {
   const found = await readStatus(config, store);
-  const destinations = found.destinations.map((each) => [
-    each.name,
-    [each.state, explainDestination(each)].filter(Boolean).join(': '),
-  ]);
+  const destinations = found.destinations.map((each) => [each.name, explainState(each)]);
   return [...statusRows(found), ...destinations].map(([label, value]) => `${label}: ${value}`).join('\n');
 }
 

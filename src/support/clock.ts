@@ -23,7 +23,7 @@ export const systemClock: Clock = {
 };
 
 /** Rejects with `late()` when `work` takes longer than `ms`. The work itself goes on. */
-export function withDeadline<T>(work: Promise<T>, ms: number, late: () => Error): Promise<T> {
+export function withDeadline<T>(work: Promise<T>, ms: number, late = () => new Error('late')): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(late()), ms);
     work.then(resolve, reject).finally(() => clearTimeout(timer));

@@ -1,6 +1,6 @@
 // JSON that a person wrote. `JSON.parse` names no line on Node 20, and quotes the text in its errors.
 import { printParseErrorCode, stripComments, visit } from 'jsonc-parser';
-import { HookpostError } from './errors.js';
+import { mistake } from './errors.js';
 import { measureJson, parseJson } from './json.js';
 import { MAX_LEVELS, MAX_VALUES } from './limits.js';
 import { lineAt } from './text.js';
@@ -27,16 +27,13 @@ const CAUSES: Record<string, string> = {
 /** Throws with the line and the cause. The Firebase CLI allows `comments` in its files, and writes some. */
 export function parseJsonFile(file: string, given: string, { comments = false } = {}): unknown {
   const text = comments ? stripComments(given.replace(/^\ufeff/, ''), ' ') : given;
-  if (!text.trim()) throw new HookpostError('INVALID_ARGUMENT', `${file} is empty, which is not valid JSON.`);
+  if (!text.trim()) throw mistake(`${file} is empty, which is not valid JSON.`);
   const excess = excessOf(text);
-  if (excess) throw new HookpostError('INVALID_ARGUMENT', `${file} ${excess}.`);
+  if (excess) throw mistake(`${file} ${excess}.`);
   const json = parseJson(text);
   if (json !== undefined) return json;
   const { offset, cause } = firstFault(text);
-  throw new HookpostError(
-    'INVALID_ARGUMENT',
-    `${file}, line ${lineAt(text, offset)}: not valid JSON: ${cause}.`,
-  );
+  throw mistake(`${file}, line ${lineAt(text, offset)}: not valid JSON: ${cause}.`);
 }
 
 /** The limit that JSON passes, if any, not counting the levels that are `wrapped` around its content. */

@@ -3,10 +3,13 @@ const CONTROLS = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 /** Spells out the characters that could steer a terminal. Line breaks and tabs stay. */
 export function printable(text: string): string {
   return text.replace(CONTROLS, (character) =>
-    character === '\n' || character === '\t'
-      ? character
-      : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    character === '\n' || character === '\t' ? character : unicodeEscape(character),
   );
+}
+
+/** One UTF-16 unit as JavaScript, JSON and Firestore's rules spell it. */
+export function unicodeEscape(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 /** One line of at most `max` UTF-16 units, cut between characters. */

@@ -2,6 +2,16 @@ export function isHttpUrl(value: string): boolean {
   return /^https?:\/\/\S+$/i.test(value) && URL.canParse(value);
 }
 
+/** An address in its usual spelling and without a slash at its end, for a path to follow. */
+export function baseUrlOf(url: string): string {
+  return new URL(url).href.replace(/\/+$/, '');
+}
+
+export function httpOrigin(host: string, port: number): string {
+  const isIPv6 = host.includes(':');
+  return `http://${isIPv6 ? `[${host}]` : host}:${port}`;
+}
+
 export function isLoopback(url: string): boolean {
   return /^((.+\.)?localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname);
 }

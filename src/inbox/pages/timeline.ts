@@ -1,7 +1,7 @@
 // What has happened to a message: first what people and checks did, and then each destination's part.
 import { html } from 'hono/html';
 import { OWNER } from '../../operations/sign-ins.js';
-import type { MessageView } from '../../operations/view.js';
+import { byWhom, type MessageView } from '../../operations/view.js';
 import { checkNamed } from '../../queue/marks.js';
 import type { State } from '../../queue/message.js';
 import type { Html } from '../../support/page.js';
@@ -31,8 +31,8 @@ const PLACES: Partial<Record<string, string>> = {
   hand: 'by hand, in the queue',
 };
 
-export function whoIs({ by, name }: { by: string; name?: string }): string {
-  return PLACES[by] ?? `by ${name ? `${name} (${by})` : by}`;
+export function whoIs(click: { by: string; name?: string }): string {
+  return PLACES[click.by] ?? byWhom(click);
 }
 
 export function timeline(reader: Reader, view: MessageView): Html {

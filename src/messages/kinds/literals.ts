@@ -1,10 +1,9 @@
 // Values in the language of Firestore's security rules.
+import { unicodeEscape } from '../../support/text.js';
 
 /** A string literal in which nothing can end the string, start a comment or break the line. */
 export function quote(text: string): string {
-  const escaped = text.replace(/[\\']|[^ -~]/g, (unit) =>
-    unit === '\\' || unit === "'" ? `\\${unit}` : `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  const escaped = text.replace(/[\\']/g, '\\$&').replace(/[^ -~]/g, unicodeEscape);
   return `'${escaped}'`;
 }
 

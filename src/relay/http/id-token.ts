@@ -28,7 +28,7 @@ export async function verifyIdToken(env: Environment, token: string): Promise<Us
   if (!env.firebaseProjectId || token.split('.').length !== 3) return undefined;
   try {
     const verifying = (await authFor(env)).verifyIdToken(token);
-    const { uid, firebase } = await withDeadline(verifying, 8000, () => new Error('timeout'));
+    const { uid, firebase } = await withDeadline(verifying, 8000);
     return { uid, signedIn: firebase?.sign_in_provider !== 'anonymous' };
   } catch (error) {
     const unreachable = /^Error (fetching public keys|while making request)/.test(messageOf(error));

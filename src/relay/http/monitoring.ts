@@ -25,7 +25,7 @@ function cached<Value>(
   return () => {
     if (performance.now() < staleAt) return result;
     staleAt = Infinity;
-    result = withDeadline(read(), 3 * SECOND, () => new Error('late'))
+    result = withDeadline(read(), 3 * SECOND)
       .then((value) => ({ value }))
       .catch(() => undefined)
       .then((found) => {

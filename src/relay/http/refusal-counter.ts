@@ -62,7 +62,7 @@ export class RefusalCounter {
     this.#isClosed = true;
     clearTimeout(this.#timer);
     const saving = this.#saving.then(() => this.#save());
-    await withDeadline(saving, 2 * SECOND, () => new Error('late')).catch(() => {});
+    await withDeadline(saving, 2 * SECOND).catch(() => {});
   }
 
   #tellLog(cause: Cause, error: unknown): void {

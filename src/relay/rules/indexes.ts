@@ -1,5 +1,5 @@
 import { type Config, sharedCollection, takesFiles } from '../../config/config.js';
-import { HookpostError } from '../../support/errors.js';
+import { mistake } from '../../support/errors.js';
 import { isRecord } from '../../support/json.js';
 import { parseJsonFile } from '../../support/json-file.js';
 
@@ -44,7 +44,7 @@ export function mergeIndexes(config: Config, existing = '', file = 'firestore.in
   const merged = existing.trim() ? parseJsonFile(file, existing, { comments: true }) : {};
   const isList = (list: unknown = []) => Array.isArray(list) && list.every(isRecord);
   if (!isRecord(merged) || !isList(merged.indexes) || !isList(merged.fieldOverrides)) {
-    throw new HookpostError('INVALID_ARGUMENT', `${file} is not a valid index file, so it is left as it is.`);
+    throw mistake(`${file} is not a valid index file, so it is left as it is.`);
   }
   let added = 0;
   for (const [key, entries] of Object.entries(wanted(config))) {

@@ -1,5 +1,5 @@
 import type { Config } from '../../config/config.js';
-import { HookpostError } from '../../support/errors.js';
+import { mistake } from '../../support/errors.js';
 import { auditRules, type Finding } from './audit.js';
 import { BEGIN, END, rulesBlock } from './block.js';
 import { parseRules } from './parse.js';
@@ -35,19 +35,11 @@ function around(text: string, newline: string, file: string): [string, string] {
   if (begin && end && begin.index < end.index && begins.length + ends.length === 2) {
     return [text.slice(0, begin.index), text.slice(end.index + end[0].length)];
   }
-  if (begin || end) {
-    throw new HookpostError(
-      'INVALID_ARGUMENT',
-      `${file} must have one "${BEGIN}" line and one "${END}" line after it, or neither.`,
-    );
-  }
+  if (begin || end)
+    throw mistake(`${file} must have one "${BEGIN}" line and one "${END}" line after it, or neither.`);
   const { serviceStart } = parseRules(text, file);
-  if (serviceStart === undefined) {
-    throw new HookpostError(
-      'INVALID_ARGUMENT',
-      `${file} has no "service cloud.firestore {", so it is left as it is.`,
-    );
-  }
+  if (serviceStart === undefined)
+    throw mistake(`${file} has no "service cloud.firestore {", so it is left as it is.`);
   const restOfLine = /^[ \t]*(\/\/.*)?\r?\n/.exec(text.slice(serviceStart))?.[0];
   const at = serviceStart + (restOfLine?.length ?? 0);
   return [text.slice(0, at) + (restOfLine ? '' : newline), newline + text.slice(at)];

@@ -1,5 +1,5 @@
 // Reads just enough of a rules file to know what each `allow` applies to, in one pass.
-import { HookpostError } from '../../support/errors.js';
+import { mistake } from '../../support/errors.js';
 import { MAX_LEVELS } from '../../support/limits.js';
 
 export interface Allow {
@@ -55,12 +55,8 @@ export function parseRules(text: string, file: string, service = 'cloud.firestor
       start = { keyword: 'if', tokens: [] };
       rules.allows.push({ line, path, condition: start.tokens });
     }
-    if (Math.max(open.length, opening?.length ?? 0) > MAX_LEVELS.rules) {
-      throw new HookpostError(
-        'INVALID_ARGUMENT',
-        `${file}:${line}: nests deeper than ${MAX_LEVELS.rules} levels.`,
-      );
-    }
+    if (Math.max(open.length, opening?.length ?? 0) > MAX_LEVELS.rules)
+      throw mistake(`${file}:${line}: nests deeper than ${MAX_LEVELS.rules} levels.`);
     previous = word;
   }
   return rules;

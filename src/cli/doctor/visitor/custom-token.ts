@@ -11,6 +11,6 @@ export async function customTokenFor(env: Environment, uid: string): Promise<str
   if (env.authEmulator) process.env.FIREBASE_AUTH_EMULATOR_HOST = env.authEmulator;
   const credential = env.authEmulator ? {} : { credential: await credentialOf(env) };
   const app = initializeApp({ projectId: env.firebaseProjectId, ...credential }, uid);
-  const signing = withDeadline(getAuth(app).createCustomToken(uid), 15 * SECOND, () => new Error('late'));
+  const signing = withDeadline(getAuth(app).createCustomToken(uid), 15 * SECOND);
   return signing.catch(() => undefined).finally(() => deleteApp(app));
 }

@@ -9,8 +9,7 @@ import { fail, pass, warn } from '../check.js';
 import { APP_CHECK_CURE, type Browser, claimsOf, deleteAccount, signIn } from './account.js';
 import { differences, openedTypes, openings } from './deployed-rules.js';
 import { type Content, FirestoreClient } from './firestore-client.js';
-import { removeMessage } from './follow.js';
-import type { Walk } from './walk.js';
+import { removeAfterwards, type Walk } from './walk.js';
 
 type Visitors = Partial<Record<MessageType['senders'], FirestoreClient>>;
 
@@ -110,9 +109,9 @@ function deployCure({ config }: Walk): string {
 }
 
 async function send(walk: Walk, client: FirestoreClient, id: string): Promise<boolean> {
-  const { store, message, checks, made } = walk;
+  const { store, message, checks } = walk;
   // Noted first, since a write whose answer is lost may have been applied.
-  if (store) made.push({ name: `the message ${id}`, remove: () => removeMessage(store, id) });
+  if (store) removeAfterwards(walk, store, id);
   const { type } = message;
   const isSent = await client.send(id, contentOf(walk));
   checks.push(

@@ -3,9 +3,8 @@ import { type Destination, destinationNamed, openTypes, planOf } from '../../../
 import { destinationsOf, routeOf } from '../../../messages/routes.js';
 import { lastRun } from '../../../operations/heartbeat.js';
 import { spamReasonOf } from '../../../operations/spam.js';
-import { destinationStatus, explainDestination } from '../../../operations/status.js';
+import { destinationStatus, explainState } from '../../../operations/status.js';
 import { cureOfHold } from '../../../operations/waits.js';
-import { removeMessages } from '../../../queue/change.js';
 import { lastAttempt } from '../../../queue/deliveries.js';
 import { readDestination, targetOf } from '../../../queue/destination-state.js';
 import { needsRouting, type Stored } from '../../../queue/message.js';
@@ -111,18 +110,14 @@ async function fateAt(
   if (result) return failed(`It was not accepted within ${seconds}: ${reason ?? result}.`, CHECK_URL, false);
 
   const status = await destinationStatus(store.shared, destination, Date.now());
-  const why = [status.state, explainDestination(status)].filter(Boolean).join(': ');
   if (status.state === 'ok') {
     const fix =
       'A backlog may be ahead of it, or the postman has stopped. See `hookpost status`, or add --wait 10m.';
     return failed(`It was not posted within ${seconds}.`, fix, false);
   }
   const fix = status.state === 'held' ? cureOfHold(status.reason) : 'See `hookpost status`.';
-  return failed(
-    `It waits, since the destination is ${why}.`,
-    fix,
-    ['paused', 'not-connected'].includes(status.state),
-  );
+  const needsOwner = status.state === 'paused' || status.state === 'not-connected';
+  return failed(`It waits, since the destination is ${explainState(status)}.`, fix, needsOwner);
 }
 
 const CHECK_URL = "Check the destination's URL and kind, and the service's status page.";
@@ -142,12 +137,4 @@ function untried({ config, message }: Walk): Check[] {
   return [...others].map(([name, fix]) =>
     warn(`delivery to ${name}`, `Not tried: ${what} does not go there.`, fix),
   );
-}
-
-/** With its sender's throttle stamp. */
-export async function removeMessage(store: Store, id: string): Promise<boolean> {
-  const message = await store.get(id);
-  if (message) await removeMessages(store, [message], () => true);
-  if (message?.uid) await store.forgetSenders([message.uid]);
-  return true;
 }

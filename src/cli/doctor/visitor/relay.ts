@@ -6,13 +6,12 @@ import type { Store } from '../../../queue/store.js';
 import { browserScript, SCRIPT_MARK } from '../../../relay/browser-script.js';
 import { HOUR } from '../../../support/duration.js';
 import { excerpt } from '../../../support/text.js';
-import { isLoopback } from '../../../support/url.js';
+import { httpOrigin, isLoopback } from '../../../support/url.js';
 import { CONTACT_PAGE, readPage } from '../../project/pages.js';
 import { type Check, fail, pass, warn } from '../check.js';
-import { removeMessage } from './follow.js';
 import { type Answer, describe, request } from './http.js';
 import { obstacleOf } from './samples.js';
-import type { Walk } from './walk.js';
+import { removeAfterwards, type Walk } from './walk.js';
 
 const RESTART = 'Restart `hookpost serve`, which reads its settings only at start.';
 const SAME_QUEUE = 'Run this where `hookpost serve` runs, with its HOOKPOST_DB or FIREBASE_PROJECT_ID.';
@@ -44,8 +43,7 @@ export async function walkRelay(walk: Walk): Promise<string | undefined> {
 
 async function addressOf({ relay, env }: Config): Promise<string> {
   const host = env.host && !['0.0.0.0', '::'].includes(env.host) ? env.host : 'localhost';
-  const local = `http://${host.includes(':') ? `[${host}]` : host}:${env.port}`;
-  return relay.url ?? (await readPage(CONTACT_PAGE))?.relay ?? local;
+  return relay.url ?? (await readPage(CONTACT_PAGE))?.relay ?? httpOrigin(host, env.port);
 }
 
 /** A site that a listed origin stands for. */
@@ -125,19 +123,19 @@ function allows({ headers }: Answer, origin: string): boolean {
 }
 
 /** For a form that only a person can fill in. The message takes the rest of its way from the queue. */
-async function skipForm({ message, checks, made }: Walk, store: Store, obstacle: string): Promise<string> {
-  const { type, payload, subject } = message;
+async function skipForm(walk: Walk, store: Store, obstacle: string): Promise<string> {
+  const { type, payload, subject } = walk.message;
   const extra = [{ name: '_subject', value: subject }];
   const { id } = await admit(store, { type: type.name, payload, extra, via: 'relay' }, {});
-  made.push({ name: `the message ${id}`, remove: () => removeMessage(store, id) });
+  removeAfterwards(walk, store, id);
   const finding = `${type.name} ${obstacle}, so the test message was put straight into the queue.`;
-  checks.push(warn('form', finding, 'Send the form once in a browser.'));
+  walk.checks.push(warn('form', finding, 'Send the form once in a browser.'));
   return id;
 }
 
 /** Sends the message as a form without JavaScript does. */
 async function submit(walk: Walk, store: Store, form: string, origin: string): Promise<string | undefined> {
-  const { message, checks, made } = walk;
+  const { message, checks } = walk;
   const body = new URLSearchParams({ _subject: message.subject });
   for (const [name, value] of Object.entries(message.payload))
     for (const item of [value].flat()) body.append(name, String(item));
@@ -150,7 +148,7 @@ async function submit(walk: Walk, store: Store, form: string, origin: string): P
   // A redirect does not give the id. The relay's clock may be behind this machine's.
   const search = { text: message.mark, since: Date.now() - HOUR };
   const id = (await searchMessages(store, search, { limit: 1 })).messages[0]?.id;
-  if (id) made.push({ name: `the message ${id}`, remove: () => removeMessage(store, id) });
+  if (id) removeAfterwards(walk, store, id);
   checks.push(checkForm(answer, origin, id !== undefined));
   const location = answer.headers.get('location');
   if (answer.status === 303)

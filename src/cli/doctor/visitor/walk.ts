@@ -1,4 +1,5 @@
 import type { Config } from '../../../config/config.js';
+import { removeMessages } from '../../../queue/change.js';
 import type { Store } from '../../../queue/store.js';
 import type { Check } from '../check.js';
 import type { TestMessage } from './samples.js';
@@ -22,4 +23,15 @@ export interface Walk {
   /** What has to be removed afterwards. `remove` resolves to whether the thing is gone. */
   made: { name: string; remove(): Promise<boolean> }[];
   stopping: AbortSignal;
+}
+
+/** Notes a test message for the clean-up, with its sender's throttle stamp. */
+export function removeAfterwards({ made }: Walk, store: Store, id: string): void {
+  async function remove(): Promise<boolean> {
+    const message = await store.get(id);
+    if (message) await removeMessages(store, [message], () => true);
+    if (message?.uid) await store.forgetSenders([message.uid]);
+    return true;
+  }
+  made.push({ name: `the message ${id}`, remove });
 }
