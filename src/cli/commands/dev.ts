@@ -1,5 +1,7 @@
+import type { Config } from '../../config/config.js';
 import { createInbox } from '../../inbox/inbox.js';
 import { createPostman } from '../../postman/postman.js';
+import type { Queue } from '../../queue/queue.js';
 import { createRelay } from '../../relay/http/relay.js';
 import { mergeRules } from '../../relay/rules/merge.js';
 import { createLog } from '../../support/log.js';
@@ -28,47 +30,62 @@ export async function run(invocation: Invocation<{ firebase?: boolean; port?: st
   const stopping = stopSignal();
   const given = withUploads(withoutCaptchas(await configOf(invocation)));
   const port = options.port === undefined ? given.env.port : wholeNumber('--port', options.port, 0, 65_535);
+  // Many dev servers want port 3000.
+  const insists = Boolean(options.port || process.env.PORT);
   if (options.firebase) note('Starting the Firestore and Auth emulators…');
   const emulators = options.firebase ? await startEmulators(given.env) : undefined;
   try {
     if (emulators) await loadRules(emulators.firestore, DEMO_PROJECT, mergeRules(given).text);
-    await withQueue(emulators ? onEmulators(given, emulators) : onOwnFile(given), async (queue, config) => {
-      const log = createLog(config.env.logLevel);
-      // The links that the postman makes need the server's address, so the server comes first.
-      let site: ReturnType<typeof createSite> | undefined;
-      const answer = (request: Request, ip: string | undefined) =>
-        site?.fetch(request, ip) ?? new Response(null, { status: 503 });
-      // Many dev servers want port 3000.
-      const insists = Boolean(options.port || process.env.PORT);
-      const server = await listenPreferring(answer, { port, insists }, LOOPBACK);
-      try {
-        const relay = createRelay({ config: onThisMachine(config), queue, log });
-        const postman = createPostman({
-          config: atAddress(withStandIns(config), server.url),
-          standIn: ({ name }) => standIn(config, name),
-          queue,
-          log,
-          heartbeat: false,
-        });
-        const inbox = createInbox({ config: onThisMachine(withStandIns(config)), queue, postman, log });
-        site = createSite(config, relay, inbox);
-        postman.observe(site.observe);
-        await postman.start();
-        const link = await inbox.signInLink(server.url);
-        print(
-          `Hookpost is running at ${server.url}\nIts inbox opens once, within 10 minutes, at ${link}\nIts queue is the ${queue.store.name}. Ctrl-C stops it.`,
-        );
-        const live = [...config.destinations.values()].filter((each) => !needsStandIn(each));
-        if (live.length) note(`What you send really goes to: ${live.map(({ name }) => name).join(', ')}.`);
-        await stopping;
-        await postman.stop();
-        await server.close(0);
-        await Promise.all([relay.close(), inbox.close()]);
-      } finally {
-        await server.close(0);
-      }
-    });
+    const config = emulators ? onEmulators(given, emulators) : await onOwnFile(given);
+    await withQueue(config, (queue) => serve(config, queue, { port, insists }, stopping));
   } finally {
     await emulators?.stop();
   }
+}
+
+async function serve(
+  config: Config,
+  queue: Queue,
+  wanted: { port: number; insists: boolean },
+  stopping: Promise<void>,
+) {
+  // The links that the postman makes need the server's address, so the server comes first.
+  let parts: ReturnType<typeof createParts> | undefined;
+  const answer = (request: Request, ip: string | undefined) =>
+    parts?.site.fetch(request, ip) ?? new Response(null, { status: 503 });
+  const server = await listenPreferring(answer, wanted, LOOPBACK);
+  try {
+    parts = createParts(config, queue, server.url);
+    await parts.postman.start();
+    announce(config, queue, server.url, await parts.inbox.signInLink(server.url));
+    await stopping;
+    await parts.postman.stop();
+  } finally {
+    await server.close(0);
+  }
+  await Promise.all([parts.relay.close(), parts.inbox.close()]);
+}
+
+function createParts(config: Config, queue: Queue, url: string) {
+  const log = createLog(config.env.logLevel);
+  const relay = createRelay({ config: onThisMachine(config), queue, log });
+  const postman = createPostman({
+    config: atAddress(withStandIns(config), url),
+    standIn: ({ name }) => standIn(config, name),
+    queue,
+    log,
+    heartbeat: false,
+  });
+  const inbox = createInbox({ config: onThisMachine(withStandIns(config)), queue, postman, log });
+  const site = createSite(config, relay, inbox);
+  postman.observe(site.observe);
+  return { relay, postman, inbox, site };
+}
+
+function announce(config: Config, queue: Queue, url: string, signInLink: string): void {
+  print(`Hookpost is running at ${url}
+Its inbox opens once, within 10 minutes, at ${signInLink}
+Its queue is the ${queue.store.name}. Ctrl-C stops it.`);
+  const live = [...config.destinations.values()].filter((each) => !needsStandIn(each));
+  if (live.length) note(`What you send really goes to: ${live.map(({ name }) => name).join(', ')}.`);
 }
