@@ -42,7 +42,9 @@ export async function withProgress<Result>(
   doing: string,
   work: (progress: (count: number) => void) => Promise<Result>,
 ): Promise<Result> {
-  const rewrite = (line: string) => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${line}`);
+  const rewrite = (line: string) => {
+    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${line}`);
+  };
   let shownAt = 0;
   try {
     return await work((count) => {

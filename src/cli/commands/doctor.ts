@@ -1,6 +1,7 @@
 import { parseDuration } from '../../support/duration.js';
 import { mistake } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
+import type { Check } from '../doctor/check.js';
 import { examine } from '../doctor/examine.js';
 import type { VisitorOptions } from '../doctor/visitor/walk.js';
 import type { Invocation } from '../invocation.js';
@@ -13,36 +14,34 @@ type Options = Partial<
 export async function run({ options }: Invocation<Options>) {
   const { config: file, sendTest = false } = options;
   const checks = await examine({ file, sendTest, asVisitor: visitorOptions(options) });
-  const failed = checks.filter(({ result }) => result === 'FAIL').length;
   if (options.json) printJson(checks);
-  else {
-    printTable(
-      checks.map(({ result, name, finding, fix }) => [
-        result,
-        name,
-        fix ? `${finding}\nFix: ${fix}` : finding,
-      ]),
-    );
-    const warned = checks.filter(({ result }) => result === 'warn').length;
-    const passed = `All checks passed${warned ? `, with ${plural(warned, 'warning')}` : ''}.`;
-    print(failed ? `\n${failed} of ${checks.length} checks did not pass.` : `\n${passed}`);
-    if (!failed && !options.asVisitor)
-      print("`hookpost doctor --as-visitor` proves that a visitor's message arrives.");
-  }
-  return failed ? 1 : 0;
+  else printReport(checks, options);
+  return checks.some(({ result }) => result === 'FAIL') ? 1 : 0;
 }
 
-function visitorOptions({
-  asVisitor,
-  type,
-  apiKey,
-  appCheck,
-  wait: given,
-}: Options): VisitorOptions | undefined {
-  if (!asVisitor && (type ?? apiKey ?? appCheck ?? given) !== undefined)
+function printReport(checks: Check[], { asVisitor }: Options): void {
+  printTable(
+    checks.map(({ result, name, finding, fix }) => [result, name, fix ? `${finding}\nFix: ${fix}` : finding]),
+  );
+  const failed = checks.filter(({ result }) => result === 'FAIL').length;
+  const warned = checks.filter(({ result }) => result === 'warn').length;
+  if (failed) {
+    print(`\n${failed} of ${checks.length} checks did not pass.`);
+    return;
+  }
+  print(`\nAll checks passed${warned ? `, with ${plural(warned, 'warning')}` : ''}.`);
+  if (!asVisitor) print("`hookpost doctor --as-visitor` proves that a visitor's message arrives.");
+}
+
+function visitorOptions({ asVisitor, type, apiKey, appCheck, wait }: Options): VisitorOptions | undefined {
+  if (asVisitor) return { type, apiKey, appCheck, wait: wait === undefined ? undefined : waitOf(wait) };
+  if ([type, apiKey, appCheck, wait].some((given) => given !== undefined))
     throw mistake('--type, --wait, --api-key and --app-check need --as-visitor.');
-  const wait = given === undefined ? undefined : parseDuration(given);
-  if (given !== undefined && wait === undefined)
-    throw mistake(`--wait must be a duration such as 30s or 10m, and not "${given}".`);
-  return asVisitor ? { type, apiKey, appCheck, wait } : undefined;
+  return undefined;
+}
+
+function waitOf(given: string): number {
+  const wait = parseDuration(given);
+  if (wait !== undefined) return wait;
+  throw mistake(`--wait must be a duration such as 30s or 10m, and not "${given}".`);
 }

@@ -7,7 +7,8 @@ import { print, withProgress } from '../terminal.js';
 
 export function run(invocation: Invocation<{ all?: boolean }>) {
   const { args: ids, options } = invocation;
-  if (Boolean(options.all) === ids.length > 0) throw mistake('Give either message ids or --all.');
+  const hasIds = ids.length > 0;
+  if (hasIds === Boolean(options.all)) throw mistake('Give either message ids or --all.');
   return withStore(invocation, async (store, config) => {
     if (!options.all) return print(explainEach(await retryMessages(config, store, ids)));
     const count = await withProgress('Reviving', (progress) => retryFailed(config, store, { progress }));

@@ -1,6 +1,12 @@
 import { REFUSAL_CURES } from '../../operations/refusals.js';
 import { SPACE_CURE } from '../../operations/space.js';
-import { explainDestination, REFUSALS_SHOWN, readStatus, statusRows } from '../../operations/status.js';
+import {
+  explainDestination,
+  REFUSALS_SHOWN,
+  readStatus,
+  type Status,
+  statusRows,
+} from '../../operations/status.js';
 import { UNVERIFIED_CURE } from '../../operations/unverified.js';
 import { CURES, cureOfHold } from '../../operations/waits.js';
 import { type Invocation, withStore } from '../invocation.js';
@@ -15,15 +21,17 @@ export async function run(invocation: Invocation<{ json?: boolean }>) {
     ['DESTINATION', 'KIND', 'STATE', 'REASON'],
     ...status.destinations.map((each) => [each.name, each.kind, each.state, explainDestination(each)]),
   ]);
-  const held = status.destinations.filter(({ state }) => state === 'held');
-  const cures = [
-    ...held.map(({ reason }) => `A held destination keeps its messages. ${cureOfHold(reason)}`),
-    ...status.waits.filter(({ cause }) => cause !== 'held').map(({ cause }) => CURES[cause]),
-    ...(status.unverified ? [UNVERIFIED_CURE] : []),
-    ...(status.files?.nearlyFull ? [`The space for files is nearly full. ${SPACE_CURE}`] : []),
-    ...status.refused
-      .slice(0, REFUSALS_SHOWN)
-      .flatMap(({ code }) => (REFUSAL_CURES[code] ? `${code}: ${REFUSAL_CURES[code]}` : [])),
-  ];
-  for (const cure of new Set(cures)) print(`\n${cure}`);
+  for (const cure of curesFor(status)) print(`\n${cure}`);
+}
+
+function curesFor({ destinations, waits, unverified, files, refused }: Status): Set<string> {
+  const cures = new Set<string>();
+  for (const { state, reason } of destinations)
+    if (state === 'held') cures.add(`A held destination keeps its messages. ${cureOfHold(reason)}`);
+  for (const { cause } of waits) if (cause !== 'held') cures.add(CURES[cause]);
+  if (unverified) cures.add(UNVERIFIED_CURE);
+  if (files?.nearlyFull) cures.add(`The space for files is nearly full. ${SPACE_CURE}`);
+  for (const { code } of refused.slice(0, REFUSALS_SHOWN))
+    if (REFUSAL_CURES[code]) cures.add(`${code}: ${REFUSAL_CURES[code]}`);
+  return cures;
 }

@@ -20,25 +20,20 @@ export async function checkDestinations(
   const checks: Check[] = [];
   for (const destination of config.destinations.values())
     checks.push(await check(config, store, destination, sendTest), ...checkImitation(destination));
-  const needed = [...config.destinations.values()].some(({ buttons, install }) => buttons || install);
-  if (needed && !isOpen(config)) {
-    checks.push(
-      warn(
-        'Slack app',
-        'Buttons and installs need it, and it is closed here.',
-        'Set SLACK_SIGNING_SECRET where `hookpost serve` runs.',
-      ),
-    );
-  } else if (isOpen(config) && !config.slackApp.operators.length) {
-    checks.push(
-      warn(
-        'Slack app',
-        'Nobody may use /hookpost or the buttons.',
-        'List Slack member ids in slackApp.operators.',
-      ),
-    );
+  return [...checks, ...checkSlackApp(config)];
+}
+
+function checkSlackApp(config: Config): Check[] {
+  const isNeeded = [...config.destinations.values()].some(({ buttons, install }) => buttons || install);
+  if (isNeeded && !isOpen(config)) {
+    const fix = 'Set SLACK_SIGNING_SECRET where `hookpost serve` runs.';
+    return [warn('Slack app', 'Buttons and installs need it, and it is closed here.', fix)];
   }
-  return checks;
+  if (isOpen(config) && !config.slackApp.operators.length) {
+    const fix = 'List Slack member ids in slackApp.operators.';
+    return [warn('Slack app', 'Nobody may use /hookpost or the buttons.', fix)];
+  }
+  return [];
 }
 
 async function check(
@@ -65,29 +60,43 @@ async function check(
   const shape = found && { name, ...found };
   if (shape?.result === 'FAIL') return shape;
 
-  const anew = destination.install ? 'run `hookpost connect` again' : 'put its URL in .env or the settings';
-  const cure = kindOf(destination).cure ?? `Make a new webhook, and ${anew}.`;
-  const tested = destination.confirm
-    ? 'took the connection; no confirmation was sent'
-    : 'accepted a test message';
-  if (sendTest) {
-    const outcome = await postTest(config, destination, url);
-    if (outcome.result !== 'accepted')
-      return fail(name, `The test message was not accepted: ${reasonOf(outcome)}.`, fixOf(outcome) ?? cure);
-  }
+  if (sendTest) return checkByTest(config, store, destination, url);
+
   const status = store && (await destinationStatus(store.shared, destination, Date.now()));
-  if (status?.state === 'held' && !sendTest) {
-    const fix = status.reason === OVER_SLACK_LIMIT ? cureOfHold(status.reason) : cure;
+  if (status?.state === 'held') {
+    const fix = status.reason === OVER_SLACK_LIMIT ? cureOfHold(status.reason) : cureFor(destination);
     return fail(name, `Its messages are held: ${explainDestination(status)}.`, fix);
   }
   if (status && status.state !== 'ok')
-    return warn(
-      name,
-      `${sendTest ? `${tested}, but is ` : ''}${status.state}: ${explainDestination(status)}`,
-      'Its messages are kept; see `hookpost status`.',
-    );
-  if (sendTest) return pass(name, tested);
+    return warn(name, `${status.state}: ${explainDestination(status)}`, KEPT);
   return shape ?? pass(name, 'has a URL; --send-test posts to it');
+}
+
+const KEPT = 'Its messages are kept; see `hookpost status`.';
+
+async function checkByTest(
+  config: Config,
+  store: Store | undefined,
+  destination: Destination,
+  url: string,
+): Promise<Check> {
+  const name = `destination ${destination.name}`;
+  const outcome = await postTest(config, destination, url);
+  if (outcome.result !== 'accepted') {
+    const fix = fixOf(outcome) ?? cureFor(destination);
+    return fail(name, `The test message was not accepted: ${reasonOf(outcome)}.`, fix);
+  }
+  const tested = destination.confirm
+    ? 'took the connection; no confirmation was sent'
+    : 'accepted a test message';
+  const status = store && (await destinationStatus(store.shared, destination, Date.now()));
+  if (!status || status.state === 'ok') return pass(name, tested);
+  return warn(name, `${tested}, but is ${status.state}: ${explainDestination(status)}`, KEPT);
+}
+
+function cureFor(destination: Destination): string {
+  const anew = destination.install ? 'run `hookpost connect` again' : 'put its URL in .env or the settings';
+  return kindOf(destination).cure ?? `Make a new webhook, and ${anew}.`;
 }
 
 /** Undefined where the kind's own cure applies. */

@@ -1,4 +1,5 @@
 import type { Config } from '../../config/config.js';
+import { HEARTBEAT_KEY } from '../../operations/heartbeat.js';
 import { readStatus } from '../../operations/status.js';
 import { openQueue, type Queue } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
@@ -72,7 +73,7 @@ async function openChecked(config: Config): Promise<{ queue?: Queue; check: Chec
   let queue: Queue | undefined;
   try {
     queue = await openQueue(config);
-    await queue.store.shared.get('postman');
+    await queue.store.shared.get(HEARTBEAT_KEY);
     const credentials = config.env.firebaseProjectId ? ', and takes the credentials' : '';
     return { queue, check: pass('queue', `${queue.store.name} answers${credentials}`) };
   } catch (error) {
@@ -83,15 +84,14 @@ async function openChecked(config: Config): Promise<{ queue?: Queue; check: Chec
 
 async function checkContents(config: Config, store: Store): Promise<Check[]> {
   const status = await readStatus(config, store).catch(() => undefined);
+  // Its queries show why the status could not be read.
+  if (!status) return [await checkIndexes(config, store)];
+  const indexes = config.env.firebaseProjectId ? [await checkIndexes(config, store)] : [];
   return [
-    ...(config.env.firebaseProjectId || !status ? [await checkIndexes(config, store)] : []),
-    ...(status
-      ? [
-          ...checkBacklog(status),
-          ...checkRefusals(status.refused),
-          ...checkUnverified(status),
-          ...checkSpace(status),
-        ]
-      : []),
+    ...indexes,
+    ...checkBacklog(status),
+    ...checkRefusals(status.refused),
+    ...checkUnverified(status),
+    ...checkSpace(status),
   ];
 }

@@ -30,15 +30,11 @@ export async function checkCaptcha(
       fail('captcha', `${answer.reason}.`, "Check relay.captcha.secret, and the provider's status page."),
     ];
   const { title } = PROVIDERS[captcha.provider];
-  return answer.result === 'passed'
-    ? [
-        warn(
-          'captcha',
-          `${title} passes a made-up token.`,
-          'That is a test key. Use a real one before you go live.',
-        ),
-      ]
-    : [pass('captcha', `${title} answers, and has no complaint about the secret`)];
+  if (answer.result === 'passed') {
+    const fix = 'That is a test key. Use a real one before you go live.';
+    return [warn('captcha', `${title} passes a made-up token.`, fix)];
+  }
+  return [pass('captcha', `${title} answers, and has no complaint about the secret`)];
 }
 
 export function checkUnverified({ unverified }: Status): Check[] {

@@ -36,12 +36,11 @@ async function inSettings({ origin, url }: RelayAnswers, file: string, { relay }
       ? `${file}:${lineOf(['relay', key])}: relay.${key} is still ${has}. Write: ${wanted}`
       : `${file}:${lineOf(['relay', key])}: relay.${key} is not set. Under \`relay:\`, write: ${wanted}`;
   const isListed = (each: string) => relay.origins.includes(each) || relay.origins.includes('*');
-  return [
-    ...(originsOf(origin).every(isListed)
-      ? []
-      : [change('origins', relay.origins.join(', '), originsLine(origin))]),
-    ...((relay.url ?? LOCAL_RELAY) === url ? [] : [change('url', relay.url, `url: ${url}`)]),
-  ];
+  const changes: string[] = [];
+  if (!originsOf(origin).every(isListed))
+    changes.push(change('origins', relay.origins.join(', '), originsLine(origin)));
+  if ((relay.url ?? LOCAL_RELAY) !== url) changes.push(change('url', relay.url, `url: ${url}`));
+  return changes;
 }
 
 function inPage(answers: Answers, { file, text, line, relay, projectId, apiKey }: Page): string[] {
@@ -50,12 +49,11 @@ function inPage(answers: Answers, { file, text, line, relay, projectId, apiKey }
       `${file}:${line}: the page is still for the other queue. Delete it, and run \`hookpost init\` again`,
     ];
   if (answers.queue === 'firestore') {
-    return [
-      ...(projectId === answers.projectId
-        ? []
-        : [`${file}:${line}: write data-project-id="${answers.projectId}"`]),
-      ...(apiKey === answers.apiKey ? [] : [`${file}:${line}: write data-api-key="${answers.apiKey}"`]),
-    ];
+    const changes: string[] = [];
+    if (projectId !== answers.projectId)
+      changes.push(`${file}:${line}: write data-project-id="${answers.projectId}"`);
+    if (apiKey !== answers.apiKey) changes.push(`${file}:${line}: write data-api-key="${answers.apiKey}"`);
+    return changes;
   }
   if (!relay || relay === answers.url) return [];
   return text

@@ -35,14 +35,13 @@ function oneMachineSteps({ origin, url }: RelayAnswers): string[] {
 function firestoreSteps({ projectId, apiKey }: FirestoreAnswers, unmerged: boolean): string[] {
   const create =
     'In the Firebase console, create a Firestore database: Standard edition, with the id (default).';
-  const unknown = isPlaceholder(projectId) || isPlaceholder(apiKey);
+  const first = unmerged
+    ? ['npx hookpost generate, which adds Hookpost to your own rules and indexes', create]
+    : [`${create}\nIf yours has rules already, put them in firestore.rules, and run: npx hookpost generate`];
+  if (isPlaceholder(projectId) || isPlaceholder(apiKey))
+    first.push('Replace YOUR-… in public/contact.html, in .env.example and in the commands below');
   return [
-    ...(unmerged
-      ? ['npx hookpost generate, which adds Hookpost to your own rules and indexes', create]
-      : [
-          `${create}\nIf yours has rules already, put them in firestore.rules, and run: npx hookpost generate`,
-        ]),
-    ...(unknown ? ['Replace YOUR-… in public/contact.html, in .env.example and in the commands below'] : []),
+    ...first,
     LOG_IN,
     deployCommand(projectId),
     `Anonymous sign-in makes public any rule of yours that asks only for a signed-in user:

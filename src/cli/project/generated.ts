@@ -46,7 +46,11 @@ export async function generateFiles(config: Config, scriptPath = 'public/hookpos
       .filter((each) => each.kind === kind)
       .map(({ line, message }) => `${paths.rules}:${line}: ${message}`);
   const firestore = databaseId === '(default)' ? paths : [{ database: databaseId, ...paths }];
-  const unnamed = firebaseJson !== undefined && !(named.rules && named.indexes);
+  const warnings = [...found('public'), ...(await otherProductsWarnings(firebaseJson))];
+  if (Buffer.byteLength(text) > DEPLOYABLE_BYTES)
+    warnings.push(`${paths.rules} is larger than the 256 KB that Firebase deploys.`);
+  if (firebaseJson && !(named.rules && named.indexes))
+    warnings.push(`firebase.json does not name both files. Add: "firestore": ${JSON.stringify(firestore)}`);
   return {
     files: [
       { role: 'rules', path: paths.rules, text, existing: rules },
@@ -65,16 +69,7 @@ export async function generateFiles(config: Config, scriptPath = 'public/hookpos
       },
     ],
     problems: found('opens'),
-    warnings: [
-      ...found('public'),
-      ...(await otherProductsWarnings(firebaseJson)),
-      ...(Buffer.byteLength(text) > DEPLOYABLE_BYTES
-        ? [`${paths.rules} is larger than the 256 KB that Firebase deploys.`]
-        : []),
-      ...(unnamed
-        ? [`firebase.json does not name both files. Add: "firestore": ${JSON.stringify(firestore)}`]
-        : []),
-    ],
+    warnings,
   };
 }
 
@@ -94,7 +89,9 @@ function namedIn(
 /** With its line ends and byte-order mark, so that what is not Hookpost's can stay as it was. */
 async function readExactly(path: string, maxBytes: number): Promise<string | undefined> {
   const bytes = await readBytes(path, maxBytes);
-  if (!bytes || (!bytes.includes(0) && decodeUtf8(bytes) !== undefined)) return bytes?.toString();
+  if (!bytes) return undefined;
+  const isPlainUtf8 = !bytes.includes(0) && decodeUtf8(bytes) !== undefined;
+  if (isPlainUtf8) return bytes.toString();
   const { text } = decodeText(bytes);
   const garbled = unreadableLine(text);
   if (!garbled) return text;

@@ -32,7 +32,8 @@ export async function loadProject(file: string | undefined): Promise<Project> {
 /** With `--config`, the queue is the working directory's, unless there is none and the settings have one beside them. */
 async function loadNamed(file: string): Promise<Project> {
   const config = await loadConfig({ file });
-  const [start, folder] = [process.cwd(), dirname(config.file ?? file)];
+  const start = process.cwd();
+  const folder = dirname(config.file ?? file);
   if (!lacksQueue(config) || existsSync('.env') || folder === start) return { config };
   enterProject(folder);
   const beside = await loadConfig({ file: config.file });

@@ -56,7 +56,8 @@ export async function openedTypes(
 /** What a visitor may do, and must not. `id` is their own message, which need not exist. */
 export async function openings(client: FirestoreClient, config: Config, id: string): Promise<string[]> {
   const { collection, sendersCollection } = config.queue;
-  const [message, shared] = [`${collection}/${id}`, sharedCollection(config)];
+  const message = `${collection}/${id}`;
+  const shared = sharedCollection(config);
   const tries: Record<string, () => Promise<boolean>> = {
     'read a message': () => client.canRead(message),
     'list messages': async () => (await client.canList(collection)) || client.canList(collection, true),

@@ -19,7 +19,8 @@ export async function walkFirestore(walk: Walk, sends: boolean): Promise<string 
   const { env } = config;
   if (Boolean(env.firestoreEmulator) !== Boolean(env.authEmulator)) {
     const fix = 'Set both FIRESTORE_EMULATOR_HOST and FIREBASE_AUTH_EMULATOR_HOST, or neither.';
-    return void checks.push(fail('sign-in', 'Only one of Firestore and Auth is an emulator.', fix));
+    checks.push(fail('sign-in', 'Only one of Firestore and Auth is an emulator.', fix));
+    return undefined;
   }
   if (env.firestoreEmulator)
     checks.push(
@@ -79,15 +80,17 @@ async function userOf(walk: Walk, browser: Browser): Promise<FirestoreClient | u
 
 async function visitorOf({ config, checks, made }: Walk, browser: Browser, customToken?: string) {
   const account = await signIn(browser, customToken);
-  if ('result' in account) return void checks.push(account);
+  if ('result' in account) {
+    checks.push(account);
+    return undefined;
+  }
   made.push({ name: `the account ${account.uid}`, remove: () => deleteAccount(browser, account) });
   const { firebaseProjectId, authEmulator } = config.env;
   const project = claimsOf(account.token).aud;
   if (project !== firebaseProjectId && !authEmulator) {
     const finding = `The web API key is project ${project}'s, not ${firebaseProjectId}'s.`;
-    return void checks.push(
-      fail('sign-in', finding, "Copy this project's key into data-api-key of your page."),
-    );
+    checks.push(fail('sign-in', finding, "Copy this project's key into data-api-key of your page."));
+    return undefined;
   }
   checks.push(pass('sign-in', `a visitor can sign in ${customToken ? 'as a user' : 'anonymously'}`));
   return new FirestoreClient(config, browser, account);
@@ -114,15 +117,9 @@ async function send(walk: Walk, client: FirestoreClient, id: string): Promise<bo
   if (store) removeAfterwards(walk, store, id);
   const { type } = message;
   const isSent = await client.send(id, contentOf(walk));
-  checks.push(
-    isSent
-      ? pass('write', `the deployed rules took a ${type.name} message`)
-      : fail(
-          'write',
-          `The deployed rules refuse a valid ${type.name} message.`,
-          `${deployCure(walk)} ${APP_CHECK_CURE}`,
-        ),
-  );
+  const cure = `${deployCure(walk)} ${APP_CHECK_CURE}`;
+  if (isSent) checks.push(pass('write', `the deployed rules took a ${type.name} message`));
+  else checks.push(fail('write', `The deployed rules refuse a valid ${type.name} message.`, cure));
   return isSent;
 }
 

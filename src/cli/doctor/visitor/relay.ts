@@ -191,9 +191,6 @@ async function checkRedirect(
   if (answer.status === 200) return pass('redirect', `the visitor lands on ${url}`);
   // A site may turn programs away, and still show the page to people.
   const mayBeForPeople = next !== undefined && [401, 403, 429].includes(answer.status);
-  return (mayBeForPeople ? warn : fail)(
-    'redirect',
-    `The visitor is sent to ${url}, which ${describe(answer)}.`,
-    fix,
-  );
+  const report = mayBeForPeople ? warn : fail;
+  return report('redirect', `The visitor is sent to ${url}, which ${describe(answer)}.`, fix);
 }

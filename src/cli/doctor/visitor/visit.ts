@@ -43,7 +43,8 @@ async function send(walk: Walk): Promise<string | undefined> {
   const { env, relay } = walk.config;
   if (!env.firebaseProjectId) return walkRelay(walk);
   const { type } = walk.message;
-  if (!needsRelay(type) && (!relay.url || type.senders !== 'anyone')) return walkFirestore(walk, true);
+  const goesByRelay = needsRelay(type) || (relay.url && type.senders === 'anyone');
+  if (!goesByRelay) return walkFirestore(walk, true);
   await walkFirestore(walk, false);
   return walkRelay(walk);
 }
