@@ -97,7 +97,7 @@ export function spaceForFiles(config: Pick<Config, 'files' | 'env'>): number {
 
 /** Where files wait while they arrive: beside the SQLite file, since a temporary folder may be memory. */
 export function spoolFolder(config: Pick<Config, 'env'>): string {
-  return isBilled(config) ? tmpdir() : dirname(config.env.database);
+  return config.env.firebaseProjectId ? tmpdir() : dirname(config.env.database);
 }
 
 /** Whether anything but a honeypot can hold a message. */

@@ -32,7 +32,8 @@ export async function loadConfig(options: LoadOptions = {}): Promise<Config> {
   const file = options.file ?? first;
   const read = file === undefined ? { text: '', isGuess: false } : await readOptional(file);
   if (!read) throw new HookpostError('INVALID_SETTINGS', `The settings file ${file} does not exist.`);
-  const folders = [...(file ? [dirname(resolve(file))] : []), ...(options.env ? [] : [process.cwd()])];
+  const folders = file ? [dirname(resolve(file))] : [];
+  if (!options.env) folders.push(process.cwd());
   const { variables, warnings } = await readVariables(options.env ?? process.env, folders);
   const config = withWarningsOnFailure(warnings, () => parseConfig(read.text, variables, file));
   config.warnings.push(
@@ -59,18 +60,21 @@ function isHarmful({ path: [section, name, key] }: Problem, settings: unknown): 
   return section === 'destinations' && kindNamedIn(Object(settings).destinations[String(name)]) === 'email';
 }
 
+function withBuiltIns(given: unknown): unknown {
+  if (!isRecord(given)) return given;
+  return {
+    ...given,
+    destinations: given.destinations ?? DEFAULT_DESTINATIONS,
+    types: given.types ?? DEFAULT_TYPES,
+  };
+}
+
 /** The checks of `loadConfig`, on text and variables that are already read. */
 export function parseConfig(text: string, variables: Variables, file?: string): Config {
   const source = parseSettings(file ?? 'settings', text);
   const given = source.data;
   const builtInTypes = isRecord(given) && !given.types;
-  const complete = isRecord(given)
-    ? {
-        ...given,
-        destinations: given.destinations ?? DEFAULT_DESTINATIONS,
-        types: given.types ?? DEFAULT_TYPES,
-      }
-    : given;
+  const complete = withBuiltIns(given);
   const { data, problems, unset, sources } = substitute(complete, variables);
   const cuts = source.cutAtComma.slice(0, MOST_PROBLEMS).map((path) => ({ path, message: ENDS_AT_COMMA }));
   problems.push(...cuts.filter((cut) => isHarmful(cut, complete)));

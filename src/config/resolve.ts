@@ -123,20 +123,9 @@ function resolveType(
   destinations: string[],
   context: Resolving,
 ): MessageType {
-  const complain = (key: string, message: string) => context.complain(['types', name, key], message);
-  const {
-    raw,
-    strict,
-    honeypot,
-    hide,
-    captcha,
-    relayOnly,
-    next,
-    token,
-    senders = raw ? 'server' : 'anyone',
-  } = given;
-  const implied = destinations.length === 1 ? destinations : context.builtInTypes ? ['slack'] : [];
-  const to = [...new Set(given.to ?? implied)];
+  const { strict, raw, honeypot, hide, captcha, relayOnly, next, token } = given;
+  const senders = given.senders ?? (raw ? 'server' : 'anyone');
+  const to = [...new Set(given.to ?? impliedDestinations(destinations, context))];
   const fields = resolveFields(['types', name, 'fields'], given.fields, context);
 
   const routes = given.routes.map((route, index) => {
@@ -148,14 +137,9 @@ function resolveType(
   });
 
   checkDestinations(['types', name, 'to'], to, destinations, context);
-  if (raw && senders !== 'server')
-    complain('senders', 'must be server: a raw Slack body can ping and link anything');
-  if (raw && fields.length) complain('fields', 'cannot be used with raw: true');
-  if (captcha && senders === 'server') complain('captcha', 'has no use where only servers may send');
-  if (!raw && token !== undefined) complain('token', 'works only with raw: true');
   const title = given.title ?? `New ${name} message`;
   const words = resolveWords(given.words);
-  return {
+  const type = {
     name,
     title,
     to,
@@ -172,6 +156,26 @@ function resolveType(
     words,
     token,
   };
+  checkCombination(type, context);
+  return type;
+}
+
+/** Where a type goes that names no `to`. */
+function impliedDestinations(destinations: string[], { builtInTypes }: Resolving): string[] {
+  if (destinations.length === 1) return destinations;
+  return builtInTypes ? ['slack'] : [];
+}
+
+function checkCombination(
+  { name, raw, senders, fields, captcha, token }: MessageType,
+  context: Resolving,
+): void {
+  const complain = (key: string, message: string) => context.complain(['types', name, key], message);
+  if (raw && senders !== 'server')
+    complain('senders', 'must be server: a raw Slack body can ping and link anything');
+  if (raw && fields.length) complain('fields', 'cannot be used with raw: true');
+  if (captcha && senders === 'server') complain('captcha', 'has no use where only servers may send');
+  if (!raw && token !== undefined) complain('token', 'works only with raw: true');
 }
 
 /** To a visitor, a required field that is missing and one that is empty are the same. */

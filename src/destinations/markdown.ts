@@ -41,9 +41,15 @@ export function toMarkdown(runs: readonly Run[], mark: string): string {
 
 function escapeAfter(before: string, text: string): string {
   // One character in front lets the patterns see where a line or a word begins.
-  const context = before === '\n' ? '\n' : /\s/.test(before) ? ' ' : '.';
+  const context = standInFor(before);
   const safe = withoutMentions(cleanText(text).replaceAll('\0', '\ufffd'));
   return (context + safe).replace(MARKUP, (mark) => `&#${mark.charCodeAt(0)};`).slice(1);
+}
+
+/** A character of the same class that is no markup itself. */
+function standInFor(character: string): string {
+  if (character === '\n') return '\n';
+  return /\s/.test(character) ? ' ' : '.';
 }
 
 function encodeMarkup(url: string): string {

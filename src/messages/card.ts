@@ -52,7 +52,14 @@ export function toCard(message: Source, type: MessageType | undefined, linkTo?: 
     ? [{ name: 'text', label: 'Text', value: textOfSlackBody(payload) }]
     : forReaders(inputsOf(message, type));
   const unverified = message.hookpost?.unverified;
-  const [name, addresses] = [nameOf(inputs), addressesOf(inputs)];
+  const name = nameOf(inputs);
+  const addresses = addressesOf(inputs);
+  const said = inputs.filter(
+    ({ role, value }) => role !== 'note' && value !== name && !addresses.includes(value),
+  );
+  const rows: Row[] = inputs.map(({ label, value }) => ({ label, value }));
+  for (const file of files ?? []) rows.push(rowOfFile(file, type, linkTo));
+  if (unverified) rows.push({ label: 'Captcha', value: `Unverified: ${unverified}` });
   return {
     id,
     title: type?.title ?? message.type,
@@ -60,15 +67,8 @@ export function toCard(message: Source, type: MessageType | undefined, linkTo?: 
     sender: senderOf(message),
     author: name ?? addresses[0],
     address: replyAddressOf(inputs),
-    gist:
-      gistAmong(
-        inputs.filter(({ role, value }) => role !== 'note' && ![name, ...addresses].includes(value)),
-      ) ?? files?.map((file) => file.name).join(', '),
-    rows: [
-      ...inputs.map(({ label, value }) => ({ label, value })),
-      ...(files ?? []).map((file) => rowOfFile(file, type, linkTo)),
-      ...(unverified ? [{ label: 'Captcha', value: `Unverified: ${unverified}` }] : []),
-    ],
+    gist: gistAmong(said) ?? files?.map((file) => file.name).join(', '),
+    rows,
   };
 }
 
@@ -134,7 +134,8 @@ export function gistOf({ gist, rows }: Card): string {
 
 /** Who wrote about what, in one line. `shorten` may count as a service does. */
 export function headlineOf(card: Card, shorten = excerpt): string {
-  const [author, gist] = [card.author, gistOf(card)];
+  const { author } = card;
+  const gist = gistOf(card);
   const from = author && author !== gist ? ` from ${shorten(author, 60)}` : '';
   return `${shorten(card.title, 100)}${from}${gist && `: ${shorten(gist, 140)}`}`;
 }

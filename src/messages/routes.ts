@@ -45,7 +45,7 @@ export function isMet(
   const values =
     field.kind === 'boolean' ? [value === true] : [value].flat().filter((each) => !isEmpty(each));
   const plain = (each: unknown) => ('options' in field ? String(each) : String(each).trim().toLowerCase());
-  const anyPair = <Wanted>(wanted: Wanted[], fits: (text: string, word: string) => boolean) =>
+  const anyPair = (wanted: unknown[], fits: (text: string, word: string) => boolean) =>
     values.some((each) => wanted.some((word) => fits(plain(each), plain(word))));
   const isNumber = typeof value === 'number';
 

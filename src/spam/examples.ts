@@ -42,6 +42,8 @@ export function distinct(examples: readonly Example[]): Example[] {
   const seen = new Set<string>();
   return examples.filter((example) => {
     const key = textKeyOf(example);
-    return !seen.has(key) && seen.add(key);
+    const isFirst = !seen.has(key);
+    seen.add(key);
+    return isFirst;
   });
 }

@@ -11,7 +11,8 @@ export async function* inBatches<Item>(
     weight += weightOf(item);
     if (weight < size) continue;
     yield batch;
-    [batch, weight] = [[], 0];
+    batch = [];
+    weight = 0;
   }
   if (batch.length) yield batch;
 }

@@ -6,7 +6,9 @@ import { codeOf, HookpostError } from './errors.js';
 import { randomToken } from './hash.js';
 import { GB } from './size.js';
 
-const [append, read, close] = [promisify(fs.appendFile), promisify(fs.read), promisify(fs.close)];
+const append = promisify(fs.appendFile);
+const read = promisify(fs.read);
+const close = promisify(fs.close);
 
 /** In one process. Uploads that never end must not fill the disk. */
 const MOST_WAITING = 2 * GB;

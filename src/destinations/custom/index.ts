@@ -42,10 +42,11 @@ export const custom: Kind = {
   carrier: (destination, extensions) => carrierOf(destination, functionFor(destination, extensions)),
 };
 
-function functionFor(destination: Destination, { kinds = {}, handlers = {} }: Extensions): Deliver {
+function functionFor(destination: Destination, extensions: Extensions): Deliver {
   const { name, kind } = destination;
-  const [option, given, key] =
-    kind === 'handler' ? ['handlers', handlers, name] : ['kinds', kinds, kind.replace('custom:', '')];
+  const option = kind === 'handler' ? 'handlers' : 'kinds';
+  const key = kind === 'handler' ? name : kind.replace('custom:', '');
+  const given = extensions[option] ?? {};
   const deliver = Object.hasOwn(given, key) ? given[key] : undefined;
   if (deliver) return deliver;
   throw undeliverable(

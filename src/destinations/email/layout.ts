@@ -18,7 +18,8 @@ export const mailLayout: Layout = {
   part: (card, { plain }) => ({ body: letter([card], plain) }),
 
   digest(cards) {
-    let [count, room] = [0, DIGEST_ROOM];
+    let count = 0;
+    let room = DIGEST_ROOM;
     for (const card of cards) {
       for (const { label, value } of card.rows) room -= label.length + value.length + MARKUP_OF_A_ROW;
       if (room < 0 || filesOn(card).length) break;

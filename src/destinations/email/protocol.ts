@@ -47,13 +47,12 @@ async function sendMail(
     const missed = rejectedErrors.map(({ recipient = '' }) => markOf(recipient));
     const taken = [...open.keys()].filter((mark) => !missed.includes(mark));
     return partly([...earlier, ...taken], rejectedErrors);
-  } catch (error) {
-    const { command, rejectedErrors = [] } = error as SmtpError;
-    if (destination.confirm) return classifyConfirmation(error as SmtpError);
-    if (mail.attachments && blamesFiles(error as SmtpError)) return { result: 'refused' };
-    return command === 'RCPT TO' && earlier.length
-      ? partly(earlier, rejectedErrors)
-      : classify(error as SmtpError);
+  } catch (thrown) {
+    const error = thrown as SmtpError;
+    if (destination.confirm) return classifyConfirmation(error);
+    if (mail.attachments && blamesFiles(error)) return { result: 'refused' };
+    if (error.command === 'RCPT TO' && earlier.length) return partly(earlier, error.rejectedErrors ?? []);
+    return classify(error);
   }
 }
 

@@ -21,12 +21,11 @@ export function classify(error: SmtpError): Outcome {
   if (code === 'EAUTH') return surelyHeld(`the user or password was refused (${reply})`);
   if (code === 'ETLS')
     return surelyHeld('the server offers no STARTTLS, and a password is never sent unencrypted');
-  if (responseCode === 530)
-    return { ...surelyHeld(`the server wants a user and password (${reply})`), detail };
-  if (command === 'RCPT TO') return { ...surelyHeld(`every recipient was refused (${reply})`), detail };
-  if (command === 'MAIL FROM')
-    return { ...surelyHeld(`the sender in "from" was refused (${reply})`), detail };
-  if (command !== 'DATA') return { ...surelyHeld(`the server refused the connection (${reply})`), detail };
+  const held = (why: string): Outcome => ({ ...surelyHeld(`${why} (${reply})`), detail });
+  if (responseCode === 530) return held('the server wants a user and password');
+  if (command === 'RCPT TO') return held('every recipient was refused');
+  if (command === 'MAIL FROM') return held('the sender in "from" was refused');
+  if (command !== 'DATA') return held('the server refused the connection');
 
   const words = wordsOf(error);
   const refused = (why: string): Outcome => ({ result: 'refused', reason: `${why} (${reply})`, detail });

@@ -73,31 +73,25 @@ export const slackLayout: Layout = {
     const footer = [short(card.sender, 160), `ID ${card.id}`];
     const length = fitIn(rest, POST_LIMIT - 400 - measure(footer.join('')));
     const next = length < text.length ? offset + length : undefined;
-    footer.push(...[partLabel(number, next !== undefined)].filter(Boolean));
+    const part = partLabel(number, next !== undefined);
+    if (part) footer.push(part);
 
     if (plain) {
       const lines = [title, text.slice(0, length), [utc(card.createdAt), ...footer].join(' · ')];
       return { body: plainPost(lines.join('\n')), next };
     }
-    const blocks: KnownBlock[] = [
-      ...(number === 1 ? [{ type: 'header' as const, text: literal(title) }] : []),
-      ...richText(sliceRuns(rest, 0, length)),
-      {
-        type: 'context',
-        elements: [
-          { type: 'mrkdwn', text: slackDate(card.createdAt), verbatim: true },
-          ...footer.map(literal),
-        ],
-      },
-      ...(next === undefined ? buttonsFor(card, buttons) : []),
-    ];
+    const blocks: KnownBlock[] = [];
+    if (number === 1) blocks.push({ type: 'header', text: literal(title) });
+    blocks.push(...richText(sliceRuns(rest, 0, length)), smallPrint(card, footer));
+    if (next === undefined) blocks.push(...buttonsFor(card, buttons));
     const line = number === 1 ? headlineOf(card, short) : `${title} (part ${number})`;
     return { body: { ...plainPost(line), blocks }, next };
   },
 
   digest(cards, buttons) {
     const blocks: KnownBlock[] = [];
-    let [count, room] = [0, POST_LIMIT];
+    let count = 0;
+    let room = POST_LIMIT;
     for (const card of cards) {
       // Two blocks a message, not a header and a context besides, or fifty blocks would hold only twelve.
       const runs = [
@@ -107,11 +101,8 @@ export const slackLayout: Layout = {
       ];
       room -= sizeOf(runs) + (buttons ? 20 : 0);
       if (room < 0) break;
-      const own = [
-        ...(count ? [{ type: 'divider' as const }] : []),
-        ...richText(runs),
-        ...buttonsFor(card, buttons),
-      ];
+      const own = [...richText(runs), ...buttonsFor(card, buttons)];
+      if (count) own.unshift({ type: 'divider' });
       if (blocks.length + own.length >= BLOCK_LIMIT) break;
       blocks.push(...own);
       count++;
@@ -125,6 +116,11 @@ export const slackLayout: Layout = {
     };
   },
 };
+
+function smallPrint({ createdAt }: Card, footer: string[]): KnownBlock {
+  const date = { type: 'mrkdwn' as const, text: slackDate(createdAt), verbatim: true };
+  return { type: 'context', elements: [date, ...footer.map(literal)] };
+}
 
 function literal(text: string) {
   return { type: 'plain_text' as const, text, emoji: false };
