@@ -24,7 +24,8 @@ const isReading = (c: Context) => c.req.method === 'GET' || c.req.method === 'HE
 export function accessRoutes(config: Config, signIns: SignIns) {
   /** A request that names no page comes from no browser, and still needs its token. */
   function isFromInbox(c: Context, pass: Pass): boolean {
-    const [site, origin] = [c.req.header('sec-fetch-site'), c.req.header('origin')];
+    const site = c.req.header('sec-fetch-site');
+    const origin = c.req.header('origin');
     if (site === 'cross-site' || site === 'same-site') return false;
     // A proxy that adds `Referrer-Policy: no-referrer` has the browser hide the origin.
     if (origin === undefined || (origin === 'null' && site === 'same-origin')) return true;

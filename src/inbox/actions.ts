@@ -31,7 +31,8 @@ export function actionRoutes(config: Config, store: Store) {
   return new Hono<InboxEnv>()
     .post('/messages', async (c) => {
       const { form, reader } = c.var;
-      const [action, ids] = [form.get('action'), [...new Set(form.getAll('id'))]];
+      const action = form.get('action');
+      const ids = [...new Set(form.getAll('id'))];
       if (ids.length > MOST_SELECTED) throw mistake(`Select at most ${MOST_SELECTED} messages at a time.`);
       const query = parseQuery(new URLSearchParams(form.get('list') ?? ''));
       const [id] = ids;

@@ -23,19 +23,23 @@ export function authenticate(
 ): Proof | undefined {
   const { slackSigningSecret: signingSecret } = config.env;
   const { verificationToken } = config.slackApp;
-  // Both kinds go by the body, or dropping the signature would make a replay look new.
-  const key = `seen:${fingerprint(`${verificationToken ? '' : headers.get('x-slack-request-timestamp')}:${body.toString('latin1')}`)}`;
+  const isGenuine =
+    signingSecret && headers.has('x-slack-signature')
+      ? isValidSlackRequest({ signingSecret, body, headers })
+      : isToken(token, verificationToken);
+  if (!isGenuine) return undefined;
+
+  // Where tokens count, both kinds go by the body alone, or dropping the signature would make a replay look new.
+  const time = verificationToken ? '' : headers.get('x-slack-request-timestamp');
   // A token has no time in it, so a replay can be known only for as long as it is remembered.
-  const proof = {
-    key,
-    expiresAt: Date.now() + (verificationToken ? DAY : (2 * WINDOW_SECONDS + 60) * SECOND),
-  };
-  if (signingSecret && headers.has('x-slack-signature')) {
-    return isValidSlackRequest({ signingSecret, body, headers }) ? proof : undefined;
-  }
-  return verificationToken && typeof token === 'string' && safeEqual(token, verificationToken)
-    ? proof
-    : undefined;
+  const rememberedFor = verificationToken ? DAY : (2 * WINDOW_SECONDS + 60) * SECOND;
+  const request = fingerprint(`${time}:${body.toString('latin1')}`);
+  return { key: `seen:${request}`, expiresAt: Date.now() + rememberedFor };
+}
+
+function isToken(given: unknown, expected: string | undefined): boolean {
+  if (!expected || typeof given !== 'string') return false;
+  return safeEqual(given, expected);
 }
 
 /** True for exactly one of all the requests with this proof, on however many machines. */

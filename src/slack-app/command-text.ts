@@ -72,7 +72,8 @@ function tokenOf(piece: string, opener: string | undefined): Token {
   if (!markup) return bareToken(unescapeSlack(piece));
   const inner = unescapeSlack(markup[1] ?? '');
   const label = unescapeSlack(markup[2] ?? '').trim() || undefined;
-  const [sigil, id] = [inner[0], inner.slice(1)];
+  const sigil = inner[0];
+  const id = inner.slice(1);
   if ((sigil === '@' || sigil === '#') && /^[A-Z0-9_]+$/.test(id)) {
     return { kind: sigil === '@' ? 'user' : 'channel', id, name: label, text: sigil + (label ?? id) };
   }

@@ -71,11 +71,12 @@ export function toSlackBody(reply: SlackReply): object {
   if (typeof reply === 'string')
     return { ...plainPost(reply), response_type: 'ephemeral', replace_original: false };
   const { text, blocks, inChannel, replaceOriginal = false } = reply;
+  // A replacement keeps the visibility of what it replaces.
+  const byDefault = replaceOriginal ? undefined : 'ephemeral';
   return {
     text,
     blocks,
-    // A replacement keeps the visibility of what it replaces.
-    response_type: inChannel ? 'in_channel' : replaceOriginal ? undefined : 'ephemeral',
+    response_type: inChannel ? 'in_channel' : byDefault,
     replace_original: replaceOriginal,
     unfurl_links: false,
     unfurl_media: false,

@@ -41,11 +41,11 @@ type Words = [first: string, second: string];
 const MOST_TEXT = 7000;
 
 export function hookpostCommand(config: Config, store: Store) {
+  /** For operators only. Anyone may ask for the status. */
   const operations: Record<
-    keyof typeof VERBS,
+    Exclude<keyof typeof VERBS, 'status'>,
     (words: Words, click: Click, input: CommandText) => Promise<SlackReply>
   > = {
-    status: () => status(config, store),
     inbox: (_, click) => inboxLink(config, store, click),
     failed: () => latest(config, store, 'failed'),
     spam: () => latest(config, store, 'spam'),

@@ -53,18 +53,12 @@ export async function onCommand(interaction: Interaction, form: URLSearchParams)
     const args = command.parse(input);
     if (args === undefined)
       return usageOf(command, input.text ? 'That did not look right.' : command.description);
-    return (await isFirst(interaction.shared, interaction.proof)) ? command.run(args, context) : undefined;
+    return once(interaction, () => command.run(args, context));
   });
   try {
-    return acknowledge(
-      await withDeadline(
-        answering,
-        interaction.receivedAt + ANSWER_WITHIN - Date.now(),
-        () => new Error('late'),
-      ),
-    );
+    return acknowledge(await inSlacksTime(interaction, answering));
   } catch {
-    interaction.replier.inBackground(answering.then((reply) => (reply ? context.reply(reply) : undefined)));
+    interaction.replier.inBackground(replyLate(context, answering));
     return acknowledge('Working on it…');
   }
 }
@@ -97,20 +91,28 @@ export async function onClick(interaction: Interaction, payload: unknown): Promi
     channelId: data.channel?.id ?? '',
     teamId: data.team?.id ?? '',
   });
-  const answering = guarded(interaction, command, async () =>
-    (await isFirst(interaction.shared, interaction.proof))
-      ? command.actions?.[actionId]?.({ ...context, value, message: data.message })
-      : undefined,
-  );
-  const replying = answering.then((reply) => (reply ? context.reply(reply) : undefined));
+  const act = () => command.actions?.[actionId]?.({ ...context, value, message: data.message });
+  const answering = guarded(interaction, command, () => once(interaction, act));
+  const replying = replyLate(context, answering);
   interaction.replier.inBackground(replying);
   // A serverless host may freeze the process once it has answered, so quick work is finished first.
-  await withDeadline(
-    replying,
-    interaction.receivedAt + ANSWER_WITHIN - Date.now(),
-    () => new Error('late'),
-  ).catch(() => {});
+  await inSlacksTime(interaction, replying).catch(() => {});
   return acknowledge();
+}
+
+/** Does nothing for a replay. */
+async function once({ shared, proof }: Interaction, handle: () => Answer): Promise<Awaited<Answer>> {
+  if (await isFirst(shared, proof)) return handle();
+}
+
+/** Rejects when it is time to answer Slack. The work itself goes on. */
+function inSlacksTime<Result>({ receivedAt }: Interaction, work: Promise<Result>): Promise<Result> {
+  return withDeadline(work, receivedAt + ANSWER_WITHIN - Date.now());
+}
+
+async function replyLate(context: CommandContext, answering: Promise<SlackReply | undefined>): Promise<void> {
+  const reply = await answering;
+  if (reply) await context.reply(reply);
 }
 
 function contextOf(

@@ -12,8 +12,7 @@ export async function asOperator({ isOperator, user }: CommandContext, operate: 
   try {
     return await operate({ by: user.id, name: user.name || undefined, at: Date.now() });
   } catch (error) {
-    throw error instanceof HookpostError && MISTAKES.includes(error.code)
-      ? new UsageError(error.message)
-      : error;
+    if (error instanceof HookpostError && MISTAKES.includes(error.code)) throw new UsageError(error.message);
+    throw error;
   }
 }

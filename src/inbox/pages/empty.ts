@@ -1,6 +1,6 @@
 // A list with nothing in it says why, and a new inbox says how to fill it.
 import { html } from 'hono/html';
-import { type Config, isBilled, openTypes } from '../../config/config.js';
+import { type Config, openTypes } from '../../config/config.js';
 import { KINDS } from '../../messages/kinds/index.js';
 import type { MessageType } from '../../messages/type.js';
 import type { Page } from '../../operations/find.js';
@@ -62,7 +62,7 @@ function sendCommand({ name, fields }: MessageType): string {
 }
 
 function byForm(config: Config, type: MessageType): Html {
-  if (isBilled(config) && !config.relay.url)
+  if (config.env.firebaseProjectId && !config.relay.url)
     return html`<p>Or publish the form and the script that <code>hookpost init</code> put in <code>public/</code>.</p>`;
   const action = `${config.relay.url ?? 'https://YOUR-RELAY'}/f/${type.name}`;
   return html`<p>Or point a form of yours at the relay:</p><pre>${`<form method="post"\n  action="${action}">`}</pre>`;

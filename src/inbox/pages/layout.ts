@@ -47,10 +47,8 @@ ${place !== 'overview' && html`<noscript><a href="${base}/overview#zone">Change 
 
 function navigation({ reader, health }: Frame, place: Place): Html {
   const link = (to: Place, symbol: Icon, count = 0) => {
-    const [href, name] =
-      to === 'overview'
-        ? [`${reader.base}/overview`, 'Overview']
-        : [listPath(reader, { view: to }), VIEW_NAMES[to]];
+    const href = to === 'overview' ? `${reader.base}/overview` : listPath(reader, { view: to });
+    const name = to === 'overview' ? 'Overview' : VIEW_NAMES[to];
     const number = count >= MOST_COUNTED ? `${MOST_COUNTED - 1}+` : count;
     return html`<a href="${href}" class="to-${to}" ${to === place && html`aria-current="page"`}>${icon(symbol)}<span>${name}</span> ${count > 0 && html`<span class="count">${number}</span>`}</a>`;
   };
@@ -61,13 +59,11 @@ ${link('failed', 'warning', failed)}${link('spam', 'ban', spam)}${link('overview
 </nav>`;
 }
 
-function troubleBanner({ reader, health }: Frame, place: Place): Html | false {
+function troubleBanner({ reader, health }: Frame, place: Place): Html | undefined {
   const titles = troublesIn(health);
-  const more = titles.length - TROUBLES_NAMED;
-  const named = [...titles.slice(0, TROUBLES_NAMED), ...(more > 0 ? [`and ${more} more`] : [])];
+  if (!titles.length) return undefined;
+  const named = titles.slice(0, TROUBLES_NAMED);
+  if (titles.length > TROUBLES_NAMED) named.push(`and ${titles.length - TROUBLES_NAMED} more`);
   const link = place !== 'overview' && html`<a href="${reader.base}/overview">See what to do</a>`;
-  return (
-    titles.length > 0 &&
-    html`<p class="banner trouble">${icon('warning')}<span>${named.join(' · ')}</span> ${link}</p>`
-  );
+  return html`<p class="banner trouble">${icon('warning')}<span>${named.join(' · ')}</span> ${link}</p>`;
 }

@@ -69,16 +69,14 @@ function rows(frame: Frame, query: ListQuery, { messages }: Page, allSelected: b
   return messagesForm(frame.reader, query, 'card list', content);
 }
 
-function pager({ reader }: Frame, query: ListQuery, { next, isCutShort }: Page): Html | false {
+function pager({ reader }: Frame, query: ListQuery, { next, isCutShort }: Page): Html | undefined {
   const { trail = [] } = query;
   const newer = listPath(reader, { ...query, trail: trail.slice(0, -1) });
   const older = next && listPath(reader, { ...query, trail: [...trail, next] });
-  return (
-    Boolean(older || trail.length) &&
-    html`<nav class="pager" aria-label="Pages">
+  if (!older && !trail.length) return undefined;
+  return html`<nav class="pager" aria-label="Pages">
 ${trail.length > 0 && html`<a class="button" rel="prev" href="${newer}">${icon('left')}Newer</a>`}
 <p>${next && isCutShort && html`Searched back to ${reader.times.full(next.createdAt)}.`}</p>
 ${older && html`<a class="button" rel="next" href="${older}">${isCutShort ? 'Search further' : 'Older'}${icon('right')}</a>`}
-</nav>`
-  );
+</nav>`;
 }

@@ -3,6 +3,7 @@ import { withLinks } from '../../destinations/links.js';
 import { type Card, gistOf, type Row, toCard } from '../../messages/card.js';
 import { toExtra } from '../../messages/extra.js';
 import { inputsOf } from '../../messages/inputs.js';
+import type { MessageType } from '../../messages/type.js';
 import { type MessageView, viewOf } from '../../operations/view.js';
 import { checkNamed } from '../../queue/marks.js';
 import { isNewer, type Stored } from '../../queue/message.js';
@@ -20,8 +21,8 @@ export function messagePage(frame: Frame, query: ListQuery, message: Stored): Ht
   const type = config.types.get(message.type);
   const card = toCard(message, type);
   const view = viewOf(message);
-  const hidden = inputsOf(message, type).filter((input) => input.hidden);
-  const unshown = [...hidden, ...toExtra(Object.entries(message.own ?? {}))];
+  const isSpam = view.state === 'spam';
+  const texts = card.rows.filter(({ file }) => !file);
   const buttons = html`<input type="hidden" name="id" value="${message.id}"><input type="hidden" name="opened" value="yes">
 ${replyLink(card, view)}${!isNewer(message) && actions(message, view)}`;
 
@@ -35,19 +36,9 @@ ${messagesForm(reader, query, 'buttons', buttons)}
 ${whyNotDelivered(view)}
 <div class="columns">
 <section class="card" aria-labelledby="written"><h2 id="written"><bdi>${opening(card.title, 100) || 'Message'}</bdi></h2>
-${fields(
-  card.rows.filter(({ file }) => !file),
-  view.state !== 'spam',
-)}
-${fileList(reader, card, view.state !== 'spam')}
-${
-  unshown.length > 0 &&
-  html`<details><summary>Inputs that readers are not shown (${unshown.length})</summary>
-${fields(
-  unshown.map(({ name, value }) => ({ label: name, value })),
-  false,
-)}</details>`
-}
+${fields(texts, !isSpam)}
+${fileList(reader, card, !isSpam)}
+${unshownInputs(message, type)}
 </section>
 <div class="stack">
 ${timeline(reader, view)}
@@ -60,6 +51,15 @@ ${view.route && html`<dt>Route</dt><dd>${view.route}</dd>`}
 </div>
 </div>`;
   return layout(frame, query.view, `Message from ${senderOf(card)}`, content);
+}
+
+function unshownInputs(message: Stored, type: MessageType | undefined): Html | undefined {
+  const hidden = inputsOf(message, type).filter((input) => input.hidden);
+  const unshown = [...hidden, ...toExtra(Object.entries(message.own ?? {}))];
+  if (!unshown.length) return undefined;
+  const rows = unshown.map(({ name, value }) => ({ label: name, value }));
+  return html`<details><summary>Inputs that readers are not shown (${rows.length})</summary>
+${fields(rows, false)}</details>`;
 }
 
 /** Encoded, so that neither the address nor the subject can add a recipient. */

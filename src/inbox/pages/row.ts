@@ -19,7 +19,8 @@ export function listRow(
 ): Html {
   const card = toCard(message, config.types.get(message.type));
   const { state, mark, spamReason, reason } = viewOf(message);
-  const [sender, gist] = [senderOf(card), opening(gistOf(card), 160)];
+  const sender = senderOf(card);
+  const gist = opening(gistOf(card), 160);
   const address = card.address !== card.author && card.address;
   const why = state !== 'delivered' && (spamReason ? `Because ${spamReason}` : reason);
   const handled =

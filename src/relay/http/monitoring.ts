@@ -76,12 +76,30 @@ export function metricsRoute(
   refusals: RefusalCounter,
 ): (request: Request) => Promise<Response> {
   const registry = new Registry();
-  const metric = <Label extends string>(name: string, help: string, ...labelNames: Label[]) => ({
+  const measureQueue = queueGauges(registry, config, store);
+  countPosts(registry, config, postman);
+  countRefusals(registry, refusals);
+
+  return async (request) => {
+    if (!hasApiKey(request, config.env))
+      return errorJson(unauthorized('/metrics needs HOOKPOST_API_KEY as a bearer token.'));
+    await measureQueue();
+    return new Response(await registry.metrics(), { headers: { 'content-type': registry.contentType } });
+  };
+}
+
+function metricsIn(registry: Registry) {
+  return <Label extends string>(name: string, help: string, ...labelNames: Label[]) => ({
     name: `hookpost_${name}`,
     help,
     labelNames,
     registers: [registry],
   });
+}
+
+/** Gives the function that brings them up to date. */
+function queueGauges(registry: Registry, config: Config, store: Store): () => Promise<void> {
+  const metric = metricsIn(registry);
   const up = new Gauge(metric('queue_up', 'Whether the queue answered'));
   const depth = new Gauge(metric('queue_depth', 'Stored messages that are not delivered', 'state'));
   const spam = new Gauge(metric('spam_messages', 'Stored messages that are spam', 'reason'));
@@ -89,27 +107,6 @@ export function metricsRoute(
     metric('unverified_messages', 'Recent messages whose captcha could not be checked'),
   );
   const oldest = new Gauge(metric('oldest_pending_age_seconds', 'Age of the oldest pending message'));
-  const posts = new Counter(metric('posts_total', 'Posts by this process', 'destination', 'outcome'));
-  const delay = new Histogram({
-    ...metric('delivery_seconds', 'Time from writing a message to its acceptance', 'destination'),
-    buckets: [0.05, 0.25, 1, 5, 15, 60, 300, 3600, 86_400],
-  });
-  const refused = new Counter(
-    metric('refusals_total', 'Refusals by this process', 'type', 'code', 'origin', 'field'),
-  );
-  const series = new Set<string>();
-  refusals.onCause = (cause) => {
-    if (series.size < MOST_NAMED) series.add(keyOfCause(cause));
-    refused.inc({ ...(series.has(keyOfCause(cause)) ? cause : withoutNames(cause)) });
-  };
-  for (const destination of postman ? config.destinations.keys() : []) {
-    posts.inc({ destination, outcome: 'accepted' }, 0);
-    delay.zero({ destination });
-  }
-  postman?.observe((event) => {
-    if (event.type === 'post') posts.inc({ destination: event.destination, outcome: event.result });
-    if (event.type === 'delivered') delay.observe({ destination: event.destination }, event.afterMs / SECOND);
-  });
   const look = cached(keepFor(config, 60), async () => {
     const [counts, since, unchecked] = await Promise.all([
       store.count({ skipDelivered: true }),
@@ -119,18 +116,45 @@ export function metricsRoute(
     return { counts, since, unchecked, reasons: await countSpam(store, counts.spam) };
   });
 
-  return async (request) => {
-    if (!hasApiKey(request, config.env))
-      return errorJson(unauthorized('/metrics needs HOOKPOST_API_KEY as a bearer token.'));
+  return async () => {
     const found = (await look())?.value;
     up.set(found ? 1 : 0);
-    if (found) {
-      const { counts, since, unchecked, reasons } = found;
-      for (const [reason, count] of Object.entries(reasons)) spam.set({ reason }, count);
-      unverified.set(unchecked?.count ?? 0);
-      for (const state of ['pending', 'failed', 'spam'] as const) depth.set({ state }, counts[state]);
-      oldest.set(since === undefined ? 0 : Math.max(Date.now() - since, 0) / SECOND);
-    }
-    return new Response(await registry.metrics(), { headers: { 'content-type': registry.contentType } });
+    if (!found) return;
+    const { counts, since, unchecked, reasons } = found;
+    for (const [reason, count] of Object.entries(reasons)) spam.set({ reason }, count);
+    unverified.set(unchecked?.count ?? 0);
+    for (const state of ['pending', 'failed', 'spam'] as const) depth.set({ state }, counts[state]);
+    oldest.set(since === undefined ? 0 : Math.max(Date.now() - since, 0) / SECOND);
+  };
+}
+
+function countPosts(registry: Registry, config: Config, postman: Monitored | undefined): void {
+  const metric = metricsIn(registry);
+  const posts = new Counter(metric('posts_total', 'Posts by this process', 'destination', 'outcome'));
+  const delay = new Histogram({
+    ...metric('delivery_seconds', 'Time from writing a message to its acceptance', 'destination'),
+    buckets: [0.05, 0.25, 1, 5, 15, 60, 300, 3600, 86_400],
+  });
+  if (!postman) return;
+  for (const destination of config.destinations.keys()) {
+    posts.inc({ destination, outcome: 'accepted' }, 0);
+    delay.zero({ destination });
+  }
+  postman.observe((event) => {
+    if (event.type === 'post') posts.inc({ destination: event.destination, outcome: event.result });
+    if (event.type === 'delivered') delay.observe({ destination: event.destination }, event.afterMs / SECOND);
+  });
+}
+
+function countRefusals(registry: Registry, refusals: RefusalCounter): void {
+  const metric = metricsIn(registry);
+  const refused = new Counter(
+    metric('refusals_total', 'Refusals by this process', 'type', 'code', 'origin', 'field'),
+  );
+  const series = new Set<string>();
+  refusals.onCause = (cause) => {
+    if (series.size < MOST_NAMED) series.add(keyOfCause(cause));
+    const labels = series.has(keyOfCause(cause)) ? cause : withoutNames(cause);
+    refused.inc({ ...labels });
   };
 }

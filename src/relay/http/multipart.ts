@@ -68,7 +68,8 @@ export class MultipartReader {
     const [disposition = ''] = (headers as Record<string, string[]>)['content-disposition'] ?? [];
     if (!/^\s*form-data\s*(;|$)/i.test(disposition)) return;
     const parameters = parametersOf(disposition);
-    const [name = '', fileName] = [parameters.get('name'), parameters.get('filename')];
+    const name = parameters.get('name') ?? '';
+    const fileName = parameters.get('filename');
     const take = fileName === undefined ? this.#text(part, name) : this.#file(part, name, fileName);
     // What looked like the start of a boundary comes in a buffer that the parser uses again.
     part.on('data', (bytes: Buffer) =>

@@ -48,14 +48,16 @@ export function siteOf(request: Request, relay: Relay): string | undefined {
   const handedOn = originOf(new URL(request.url).searchParams.get('site'));
   if (handedOn && isKnown(handedOn, request, relay)) return handedOn;
   const from = originOf(request.headers.get('origin')) ?? originOf(request.headers.get('referer'));
-  return from && (relay.origins.includes('*') || isKnown(from, request, relay)) ? from : mainSite(relay);
+  if (from && (relay.origins.includes('*') || isKnown(from, request, relay))) return from;
+  return mainSite(relay);
 }
 
 /** The form's own page where the browser names it, and otherwise its site. */
 export function formPageOf(request: Request, relay: Relay): string | undefined {
   const site = siteOf(request, relay);
   const referer = request.headers.get('referer');
-  return referer && originOf(referer) === site ? referer : site && `${site}/`;
+  if (referer && originOf(referer) === site) return referer;
+  return site && `${site}/`;
 }
 
 /** What the next page of the relay cannot work out by itself. */

@@ -42,7 +42,7 @@ export function errorPage(
   { request, refusal, type, entries, uploads = [], isPartial, cors }: Refused,
   { relay }: Config,
 ): Promise<Response> {
-  const { errors, status } = refusal;
+  const { errors } = refusal;
   const captcha = captchaOf(relay, type, refusal, entries);
   const { visible, hidden } = typedInputs(
     type,
@@ -52,25 +52,34 @@ export function errorPage(
   const unplaced = placeErrors(errors, visible, type);
   const { title, lines } = summaryOf(refusal, unplaced, type);
   askForFilesAgain(visible, uploads, errors, type);
-  const mayHelp =
-    visible.length > 0 && !isPartial && (status === 405 || !/refused|signIn/.test(statusOf(refusal, type)));
+  const mayHelp = visible.length > 0 && !isPartial && mayPassNextTime(refusal, type);
   const widget = mayHelp ? captcha?.widget : undefined;
   const canResend = mayHelp && (!captcha || widget !== undefined);
   if (!canResend) lines.push(say(type, 'goBack'));
   const back = captcha && !canResend ? linkTo(formPageOf(request, relay), type) : '';
 
-  // This page is UTF-8 and has another address, so the form's `_charset_` and relative `_next` do not apply.
-  const next = namedPage(request, relay, type, entries);
-  const carried = hidden.filter(([name]) => !['_charset_', '_next'].includes(keyOf(name)));
-  if (next) carried.unshift(['_next', next]);
+  const carried = carriedOver(hidden, namedPage(request, relay, type, entries));
   const form = html`<form method="post" action="${handOn(request, relay) || '?'}"${encodingFor(visible)} novalidate>
 ${visible.map((input) => html`${inputMarkup(input)}\n`)}${canResend ? sendPart(carried, visible, type, widget) : ''}</form>`;
   const content = html`${lines.map((line) => html`<p>${line}</p>`)}${back}${visible.length ? form : ''}`;
-  return page(status, title, content, {
+  return page(refusal.status, title, content, {
     headers: { ...cors, ...refusal.headers, ...(widget && { 'content-security-policy': widget.policy }) },
     lang: say(type, 'lang'),
     style: FORM_STYLE + DARK_FORM_STYLE,
   });
+}
+
+/** A form that came as a GET is sent properly from the error page. */
+function mayPassNextTime(refusal: Refusal, type: MessageType | undefined): boolean {
+  if (refusal.status === 405) return true;
+  const status = statusOf(refusal, type);
+  return status !== 'refused' && status !== 'signIn';
+}
+
+/** The error page is UTF-8 and has another address, so the form's `_charset_` and relative `_next` do not apply. */
+function carriedOver(hidden: Entry[], next: string | undefined): Entry[] {
+  const kept = hidden.filter(([name]) => !['_charset_', '_next'].includes(keyOf(name)));
+  return next ? [['_next', next], ...kept] : kept;
 }
 
 /** Undefined unless sending the form again takes a new token. One that is not spent goes along as a hidden input. */

@@ -93,7 +93,8 @@ function alternativesOf(condition: readonly string[]): string[][] {
   const alternatives: string[][] = [[]];
   let depth = 0;
   for (const token of condition) {
-    depth += token === '(' ? 1 : token === ')' ? -1 : 0;
+    if (token === '(') depth++;
+    if (token === ')') depth--;
     if (token === '||' && depth === 0) alternatives.push([]);
     else alternatives.at(-1)?.push(token);
   }

@@ -28,11 +28,11 @@ export function mergeRules(
 
 /** The text before and after the place of the block. */
 function around(text: string, newline: string, file: string): [string, string] {
-  const [begins = [], ends = []] = [BEGIN, END].map((mark) => [
-    ...text.matchAll(new RegExp(`^[ \\t]*${mark}\\b.*`, 'gm')),
-  ]);
-  const [[begin], [end]] = [begins, ends];
-  if (begin && end && begin.index < end.index && begins.length + ends.length === 2) {
+  const linesWith = (mark: string) => text.matchAll(new RegExp(`^[ \\t]*${mark}\\b.*`, 'gm'));
+  const [begin, secondBegin] = linesWith(BEGIN);
+  const [end, secondEnd] = linesWith(END);
+  const repeats = secondBegin ?? secondEnd;
+  if (begin && end && !repeats && begin.index < end.index) {
     return [text.slice(0, begin.index), text.slice(end.index + end[0].length)];
   }
   if (begin || end)

@@ -38,7 +38,10 @@ export function parseRules(text: string, file: string, service = 'cloud.firestor
     const path = open.length ? open.at(-1) : [];
     if (ENDS_A_STATEMENT.test(word)) statement = undefined;
     statement?.push(word);
-    if (word === start?.keyword) [statement, start] = [start.tokens, undefined];
+    if (word === start?.keyword) {
+      statement = start.tokens;
+      start = undefined;
+    }
 
     if (word === '{') {
       if (previous === service) rules.serviceStart ??= end;

@@ -70,9 +70,8 @@ export class CaptchaGate {
     const owed = this.#owed.get(fingerprint(token));
     this.#owed.delete(fingerprint(token));
     const key = `${id} ${token}`;
-    const asking =
-      this.#inFlight.get(key) ??
-      (owed ? Promise.resolve(owed) : verify(this.#captcha, token, ip, this.#network));
+    const known = this.#inFlight.get(key) ?? owed;
+    const asking = Promise.resolve(known ?? verify(this.#captcha, token, ip, this.#network));
     this.#inFlight.set(key, asking);
     return asking.finally(() => this.#inFlight.delete(key));
   }

@@ -28,14 +28,10 @@ export async function verify(
 ): Promise<Answer> {
   if (token.length > LONGEST_TOKEN || /[^!-~]/.test(token)) return { result: 'bad' };
   const { title, url } = PROVIDERS[captcha.provider];
+  const form = new URLSearchParams({ secret: captcha.secret ?? '', response: token });
+  if (ip && isIP(ip)) form.set('remoteip', ip);
   const reply = await post(captcha.url ?? url, {
-    body: String(
-      new URLSearchParams({
-        secret: captcha.secret ?? '',
-        response: token,
-        ...(ip && isIP(ip) && { remoteip: ip }),
-      }),
-    ),
+    body: String(form),
     headers: { 'content-type': 'application/x-www-form-urlencoded' },
     timeout: TIMEOUT,
     network,
