@@ -43,8 +43,11 @@ export async function importLines(
       batch.map(async (item) => ({ item, result: await restore(store, item) })),
     );
     for (const { item, result } of results) {
-      if (typeof result === 'object') on.bad(item.lineNumber, result.problem);
-      report[typeof result === 'object' ? 'bad' : result]++;
+      if (typeof result === 'string') report[result]++;
+      else {
+        report.bad++;
+        on.bad(item.lineNumber, result.problem);
+      }
     }
     on.progress(batch.at(-1)?.lineNumber ?? 0);
   }
@@ -68,13 +71,8 @@ async function* itemsOf(lines: AsyncIterable<string>, folder: string): AsyncIter
 
       const message = isPiece ? 'a piece of a file that does not follow its message' : read;
       const files = typeof message === 'object' ? message.files : undefined;
-      const item = {
-        lineNumber,
-        length: text.length,
-        message,
-        assembly: files && new Assembly(files, folder),
-      };
-      open = files && item;
+      const item = { lineNumber, length: text.length, message };
+      open = files ? { ...item, assembly: new Assembly(files, folder) } : undefined;
       if (!open) yield item;
     }
     if (open) yield open;
@@ -94,7 +92,8 @@ async function restore(store: Store, { message: given, assembly }: Item): Promis
   // What the owner has had is restored whatever `files.maxTotal` says.
   const contents = { spools: parts.map(({ spool }) => spool), maxTotal: Infinity };
   try {
-    if (await (files ? insertWithFiles(store, message, contents) : store.insert(message))) return 'imported';
+    const isNew = files ? await insertWithFiles(store, message, contents) : await store.insert(message);
+    if (isNew) return 'imported';
   } catch (error) {
     if (codeOf(error) !== 'INVALID_MESSAGE') throw error;
     return { problem: messageOf(error).replace(/\.$/, '') };

@@ -56,8 +56,10 @@ export async function retryReply(context: ReplyContext, record: SharedRecord<Lat
 /** Resolves to undefined when the reply has arrived or never will. */
 export async function postReply(context: ReplyContext, reply: LateReply): Promise<Retry | undefined> {
   const { log, network } = context;
-  if (Date.now() >= reply.expiresAt)
-    return void log.warn({}, 'A reply to Slack expired before it could be sent');
+  if (Date.now() >= reply.expiresAt) {
+    log.warn({}, 'A reply to Slack expired before it could be sent');
+    return undefined;
+  }
   const body = await currentBody(context, reply);
   if (!body) return backOff(reply);
 
@@ -76,8 +78,9 @@ export async function settleReply(
   record: SharedRecord<LateReply>,
   retry: Retry | undefined,
 ) {
-  if (!retry) return void (await shared.remove(record));
-  return shared.put({ ...record, ...retry });
+  if (retry) return shared.put({ ...record, ...retry });
+  await shared.remove(record);
+  return undefined;
 }
 
 /** Undefined while the queue cannot say which notes a post has. */
@@ -94,8 +97,10 @@ async function correctionOf(context: ReplyContext, posted: LateReply): Promise<R
   if (isDeepStrictEqual(body, posted.body)) return undefined;
   const { uses = 0 } = posted;
   const wait = CORRECTION_WAITS[uses];
-  if (wait === undefined)
-    return void context.log.warn({}, 'A post in Slack may lack a mark until its next click');
+  if (wait === undefined) {
+    context.log.warn({}, 'A post in Slack may lack a mark until its next click');
+    return undefined;
+  }
   return { dueAt: Date.now() + wait, value: { ...posted, body: body ?? posted.body, uses: uses + 1 } };
 }
 

@@ -47,7 +47,8 @@ export function learn({ examples, readThrough, lookedAt }: Draft): unknown {
 export async function draftAnew(config: Config, store: Store, now: number): Promise<Draft> {
   const judged: Example[] = [];
   for await (const message of store.judged()) {
-    if (judged.push(exampleOf(config, message)) === MOST_READ.judged) break;
+    judged.push(exampleOf(config, message));
+    if (judged.length === MOST_READ.judged) break;
   }
   return fillUp(config, store, { examples: withExamples([], judged), readThrough: 0, lookedAt: now }, now);
 }
@@ -68,7 +69,8 @@ export async function withDelivered(
 ): Promise<Draft> {
   const since = Math.min(readThrough, now) + 1;
   const found: Example[] = [];
-  let [newest, read] = [since - 1, 0];
+  let newest = since - 1;
+  let read = 0;
   for await (const message of store.list({ state: 'delivered', since, until })) {
     newest = Math.max(newest, message.createdAt);
     if (isByVisitor(message)) found.push(exampleOf(config, message));
@@ -96,12 +98,8 @@ export async function learnFrom(config: Config, store: Store, ids: readonly stri
     const judged = messages.flatMap((message) =>
       message && judgementOf(message) ? exampleOf(config, message) : [],
     );
-    return fillUp(
-      config,
-      store,
-      { ...lessons, examples: withExamples(lessons.examples, judged) },
-      Date.now(),
-    );
+    const examples = withExamples(lessons.examples, judged);
+    return fillUp(config, store, { ...lessons, examples }, Date.now());
   }).catch(() => forgetLessons(config, store));
 }
 

@@ -1,5 +1,6 @@
 import { type Config, planOf, waysOf } from '../config/config.js';
 import { routeOf } from '../messages/routes.js';
+import type { MessageType } from '../messages/type.js';
 import { changeMessages } from '../queue/change.js';
 import { deliveriesOf, dropDeliveries, lastingPartOf, withDestinations } from '../queue/deliveries.js';
 import { changeDestination, reopened } from '../queue/destination-state.js';
@@ -111,13 +112,18 @@ function revive(
   const type = config.types.get(message.type);
   if (message.read || !deliveries.length || !type) return revived;
 
-  // Routed here, because the postman that finds it first may have yesterday's settings.
+  const retried = again.map(([name]) => name);
+  return reroute(config, type, revived, retried, now);
+}
+
+/** Done here, because the postman that finds the message first may have yesterday's settings. */
+function reroute(config: Config, type: MessageType, message: Stored, retried: string[], now: number): Stored {
   const taken = routeOf(type, message);
-  const widened = track(revived, {
+  const widened = track(message, {
     route: taken.name,
-    to: withDestinations(revived, taken.to, config, now) ?? revived.hookpost?.to ?? {},
+    to: withDestinations(message, taken.to, config, now) ?? message.hookpost?.to ?? {},
   });
-  const unwanted = again.map(([name]) => name).filter((name) => !taken.to.includes(name));
+  const unwanted = retried.filter((name) => !taken.to.includes(name));
   const reason = `retried under settings that do not send ${taken.name ? 'this message' : message.type} there`;
   return track(dropDeliveries(widened, unwanted, reason, now), { plan: planOf(config) });
 }

@@ -17,7 +17,8 @@ export interface Space {
 }
 
 export async function readSpace(config: Config, store: Store): Promise<Space> {
-  const [used, maxTotal] = [await store.files.used(), spaceForFiles(config)];
+  const used = await store.files.used();
+  const maxTotal = spaceForFiles(config);
   const fields = [...config.types.values()].flatMap((type) => fileFields(type.fields));
   // Where one file is a large share of the space, the next could be refused well before the usual mark.
   const mayNotFit = fields.some(({ maxSize }) => maxSize <= maxTotal / 2 && used + maxSize > maxTotal);

@@ -1,5 +1,11 @@
 import { type Config, type Destination, takesFiles } from '../config/config.js';
-import { type Pace, paceKey, readDestination, troubleOf } from '../queue/destination-state.js';
+import {
+  type DestinationState,
+  type Pace,
+  paceKey,
+  readDestination,
+  troubleOf,
+} from '../queue/destination-state.js';
 import type { Counts, SharedStore, Store } from '../queue/store.js';
 import { backOffTime, isAhead, isProbeTooLate } from '../queue/stored-times.js';
 import { formatDuration } from '../support/duration.js';
@@ -85,48 +91,54 @@ export async function destinationStatus(
   destination: Destination,
   now: number,
 ): Promise<DestinationStatus> {
-  const { name, kind, unset } = destination;
+  const { name, kind } = destination;
   const state = await readDestination(shared, name);
-  const { paused, install } = state;
+  const obstacle =
+    obstacleAt(destination, state, now) ?? (await rateLimitAt(shared, destination, state, now));
+  if (obstacle) return { name, kind, ...obstacle };
+  const install = destination.install ? state.install : undefined;
+  return { name, kind, state: 'ok', reason: install && `connected to ${install.channel} in ${install.team}` };
+}
+
+type Obstacle = Omit<DestinationStatus, 'name' | 'kind'>;
+
+function obstacleAt(destination: Destination, state: DestinationState, now: number): Obstacle | undefined {
+  const { name, unset } = destination;
+  const { paused } = state;
   if (paused) {
     const reason = `${paused.by ? `by ${paused.by}, ` : ''}until \`hookpost resume ${name}\``;
-    return { name, kind, state: 'paused', reason, since: iso(paused.at) };
+    return { state: 'paused', reason, since: iso(paused.at) };
   }
-  if (destination.install && !install) {
-    return {
-      name,
-      kind,
-      state: 'not-connected',
-      reason: `messages are held until \`hookpost connect ${name}\` has run`,
-    };
-  }
+  if (destination.install && !state.install)
+    return { state: 'not-connected', reason: `messages are held until \`hookpost connect ${name}\` has run` };
   // Where the URL is not set, what the postmen found is all there is to go by.
   const trouble = unset.length ? state.trouble : troubleOf(destination, state);
   if (trouble) {
     const { held, reason, since, probeAt } = trouble;
-    return {
-      name,
-      kind,
-      state: held ? 'held' : 'failing',
-      reason,
-      since: iso(since),
-      nextTryAt: isProbeTooLate(trouble, now) ? undefined : iso(probeAt),
-    };
+    const nextTryAt = isProbeTooLate(trouble, now) ? undefined : iso(probeAt);
+    return { state: held ? 'held' : 'failing', reason, since: iso(since), nextTryAt };
   }
-  if (unset.length) return { name, kind, state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
+  if (unset.length) return { state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
   if (state.trouble?.held && !destination.install) {
     const reason = `it was held at another URL (${state.trouble.reason}); restart the postman, so that it uses this one`;
-    return { name, kind, state: 'untried', reason };
+    return { state: 'untried', reason };
   }
+  return undefined;
+}
+
+async function rateLimitAt(
+  shared: SharedStore,
+  destination: Destination,
+  state: DestinationState,
+  now: number,
+): Promise<Obstacle | undefined> {
   const pace = (await shared.get<Partial<Pace>>(paceKey(destination, state)))?.value ?? {};
   const { retryAt = 0, askedAt = now } = pace;
   const backOffAt = backOffTime(pace, state, now);
   const nextTryAt = isAhead(askedAt, now) ? now + retryAt - askedAt : Math.max(retryAt, backOffAt);
-  if (nextTryAt > now)
-    return { name, kind, state: 'rate-limited', reason: 'HTTP 429', nextTryAt: iso(nextTryAt) };
-  const reason =
-    destination.install && install ? `connected to ${install.channel} in ${install.team}` : undefined;
-  return { name, kind, state: 'ok', reason };
+  return nextTryAt > now
+    ? { state: 'rate-limited', reason: 'HTTP 429', nextTryAt: iso(nextTryAt) }
+    : undefined;
 }
 
 export const REFUSALS_SHOWN = 10;

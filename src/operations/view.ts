@@ -81,7 +81,8 @@ export function fateRows({
   if (retried) rows.push(['Retried', who(retried)]);
   if (route) rows.push(['Route', route]);
   for (const { name, state: own, finishedAt, nextTryAt, reason: why } of destinations) {
-    const when = finishedAt ? ` at ${finishedAt}` : nextTryAt ? `, due ${nextTryAt}` : '';
+    const due = nextTryAt ? `, due ${nextTryAt}` : '';
+    const when = finishedAt ? ` at ${finishedAt}` : due;
     rows.push([`To ${name}`, `${own}${when}${why ? ` (${why})` : ''}`]);
   }
   return rows;

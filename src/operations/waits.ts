@@ -190,17 +190,23 @@ export async function unattendedWaits(
   for (const name of config.destinations.keys())
     if ((await readDestination(store.shared, name)).paused) paused.add(name);
 
+  /** Without a destination, whether all that the message will be routed to are paused. */
+  function isPaused(message: Stored, destination?: string): boolean {
+    if (destination !== undefined) return paused.has(destination);
+    const type = config.types.get(message.type);
+    const ways = type ? routeOf(type, message).to : [];
+    return ways.length > 0 && ways.every((name) => paused.has(name));
+  }
+
   function waitAt(message: Stored, destination?: string): Wait | undefined {
     const { type } = message;
-    const known = config.types.get(type);
-    const ours = destination === undefined ? known !== undefined : sendsTo(config, type, destination);
+    const ours = destination === undefined ? config.types.has(type) : sendsTo(config, type, destination);
     const seen = lastSeen(heartbeat, type, destination);
     // A type that nobody has had is failed by the next pass.
     if (!ours && (seen || destination !== undefined)) return waitForOtherSettings(message, destination);
 
-    const ways = destination === undefined ? (known ? routeOf(known, message).to : []) : [destination];
     const since = waitingSince(message, destination);
-    if (now - since < alertAfter || (ways.length && ways.every((name) => paused.has(name)))) return undefined;
+    if (now - since < alertAfter || isPaused(message, destination)) return undefined;
     if (quiet) return { cause: 'no-postman', reason: 'no postman is running', since, messageId: message.id };
     const attended = seen && now < silentAt(seen, alertAfter);
     return attended || !ours ? undefined : waitForOtherSettings(message, destination);

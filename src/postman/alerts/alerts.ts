@@ -11,7 +11,7 @@ import { needsRouting, type Stored, stateOf } from '../../queue/message.js';
 import { DAY } from '../../support/duration.js';
 import type { Context } from '../context.js';
 import { HeldNotices } from './held.js';
-import { countFailure, dueOf, type Failure, mendTimes, sumUp, tell } from './outbox.js';
+import { countFailure, dueOf, endWait, type Failure, mendTimes, sumUp, tell } from './outbox.js';
 
 const DROPS_ARE_REMEMBERED = 30 * DAY;
 
@@ -76,16 +76,7 @@ export class Alerts {
     for (const wait of open) {
       const fate = fateOf(await store.get(wait.messageId ?? ''), wait);
       if (fate === 'pending') continue;
-      await this.change((record, now) => {
-        const others = record.waits.filter((each) => each.destination !== wait.destination);
-        const rest = record.waits.filter((each) => others.includes(each) || each.cause !== wait.cause);
-        if (rest.length === record.waits.length) return false;
-        record.waits = rest;
-        const isInTrouble = rest.length > others.length || record.held.includes(wait.destination ?? '');
-        if (fate === 'delivered' && !isInTrouble)
-          tell(record, { event: 'recovered', destination: wait.destination, cause: wait.cause }, now);
-        return true;
-      });
+      await this.change((record, now) => endWait(record, wait, fate === 'delivered', now));
     }
   }
 
@@ -129,7 +120,8 @@ export class Alerts {
     const changed = await this.change((record, now) => {
       if (isKnown(record)) return false;
       record.space = space.nearlyFull;
-      return !space.nearlyFull || tell(record, { event: 'held', kind: 'space', reason }, now);
+      if (space.nearlyFull) tell(record, { event: 'held', kind: 'space', reason }, now);
+      return true;
     });
     if (changed && space.nearlyFull) this.#context.log.warn({ reason }, 'The space for files is nearly full');
   }
@@ -178,14 +170,17 @@ export class Alerts {
   async change(edit: (record: AlertsRecord, now: number) => boolean): Promise<boolean> {
     const { config, store, clock } = this.#context;
     if (config.postman.alertTo === undefined) return edit(this.#record, clock.now());
-    let [record, edited] = [this.#record, false];
+    let record = this.#record;
+    let edited = false;
     await changeShared<Partial<AlertsRecord>>(store.shared, ALERTS_KEY, (stored) => {
       const now = clock.now();
       record = wholeRecord(stored);
-      const tidied = [mendTimes(record, now, config.postman.lease), sumUp(record, now)].includes(true);
+      const mended = mendTimes(record, now, config.postman.lease);
+      const summedUp = sumUp(record, now);
       edited = edit(record, now);
+      if (!edited && !mended && !summedUp) return undefined;
       const dueAt = dueOf(record);
-      return edited || tidied ? { value: record, dueAt: dueAt < Infinity ? dueAt : undefined } : undefined;
+      return { value: record, dueAt: dueAt < Infinity ? dueAt : undefined };
     });
     this.#record = record;
     this.dueAt = dueOf(record);

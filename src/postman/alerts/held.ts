@@ -34,8 +34,12 @@ export class HeldNotices {
     const tellable = messages
       .filter(({ type }) => readerOf(this.#context.config, type))
       .sort((a, b) => a.createdAt - b.createdAt);
-    if (tellable.length)
-      await this.change((record) => tellable.map((each) => addUntold(record, each)).includes(true));
+    if (!tellable.length) return;
+    await this.change((record) => {
+      let hasNews = false;
+      for (const message of tellable) if (addUntold(record, message)) hasNews = true;
+      return hasNews;
+    });
   }
 
   /** `edit` changes the record in place, and says whether it did. */

@@ -1,5 +1,5 @@
 // Edits to the alerts record. Each changes it in place.
-import type { AlertsRecord, Incident, Notice } from '../../operations/alerts-record.js';
+import type { AlertsRecord, Incident, Notice, OpenWait } from '../../operations/alerts-record.js';
 import { isAhead, isNoticeTooLate } from '../../queue/stored-times.js';
 import { HOUR } from '../../support/duration.js';
 import { randomToken } from '../../support/hash.js';
@@ -54,6 +54,22 @@ export function countFailure(
     record.incidents = [...record.incidents.filter((each) => each !== incident), opened];
     tell(record, { event: 'failed', destination, reason, count: 1, messageId }, now);
   }
+}
+
+/** Says whether the wait was open. A delivery is told of as a recovery, unless the destination has other trouble. */
+export function endWait(
+  record: AlertsRecord,
+  { destination, cause }: OpenWait,
+  wasDelivered: boolean,
+  now: number,
+): boolean {
+  const rest = record.waits.filter((wait) => wait.destination !== destination || wait.cause !== cause);
+  if (rest.length === record.waits.length) return false;
+  record.waits = rest;
+  const stillWaits = rest.some((wait) => wait.destination === destination);
+  const isHeld = record.held.includes(destination ?? '');
+  if (wasDelivered && !stillWaits && !isHeld) tell(record, { event: 'recovered', destination, cause }, now);
+  return true;
 }
 
 /** Tells of the failures that have gathered for an hour. Says whether there were any. */

@@ -13,7 +13,8 @@ export function payloadOf({ id: _, at: __, kind, event, ...details }: Notice, in
 export function cardOf(notice: Notice, inbox = ''): Card {
   const { id, at, event, reason, count = 1, messageId } = notice;
   const [title, advice] = wordsFor(notice);
-  const which = event !== 'failed' ? 'One of them' : count > 1 ? 'First of them' : 'Failed message';
+  const ofFailure = count > 1 ? 'First of them' : 'Failed message';
+  const which = event === 'failed' ? ofFailure : 'One of them';
   const rows = [
     { label: 'Reason', value: reason ?? '' },
     { label: which, value: messageId ?? '' },
