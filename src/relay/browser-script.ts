@@ -5,7 +5,14 @@ import { READERS } from '../messages/kinds/index.js';
 import { patternsOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
 import { unicodeEscape } from '../support/text.js';
-import { type ClientOptions, QUEUE_DEFAULTS, type TypeSettings } from './browser/options.js';
+import {
+  type ClientOptions,
+  DEFAULT_COLLECTION,
+  DEFAULT_DATABASE_ID,
+  DEFAULT_SENDERS_COLLECTION,
+  DEFAULT_THROTTLE,
+  type TypeSettings,
+} from './browser/options.js';
 
 /** The bundled browser script, with what it needs to know of the settings. It holds no secret. */
 export function browserScript(config: Config): string {
@@ -28,7 +35,12 @@ export function browserScript(config: Config): string {
 /** Defaults are left out, since the script has few bytes to spare. */
 export function scriptSettings({ types, queue, relay }: Config): ClientOptions {
   const open = openTypes({ types });
-  const defaults: Record<string, unknown> = QUEUE_DEFAULTS;
+  const defaults: Record<string, unknown> = {
+    databaseId: DEFAULT_DATABASE_ID,
+    collection: DEFAULT_COLLECTION,
+    sendersCollection: DEFAULT_SENDERS_COLLECTION,
+    throttle: DEFAULT_THROTTLE,
+  };
   const changed = Object.entries({ ...queue, throttle: relay.throttle }).filter(
     ([key, value]) => value !== defaults[key],
   );

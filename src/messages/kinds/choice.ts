@@ -18,7 +18,8 @@ export const choiceReader: Reader<ChoiceRule> = {
     return kind === 'choices' ? [...new Set(chosen)] : single(chosen);
   },
   check(value, { kind, options, required }) {
-    const chosen = kind === 'choices' ? value : value === '' ? [] : [value];
+    const one = value === '' ? [] : [value];
+    const chosen = kind === 'choices' ? value : one;
     const valid =
       Array.isArray(chosen) &&
       chosen.every((item, index) => options.includes(item) && chosen.indexOf(item) === index);

@@ -1,7 +1,7 @@
 import { type Entry, isAbsent } from '../../messages/values.js';
 import type { Post } from './call.js';
 import { relayFor, withoutToken } from './captcha.js';
-import { SendError } from './error.js';
+import { type SendError, throwIfAny } from './error.js';
 import { takeFiles } from './files.js';
 import type { ClientOptions, SendOptions } from './options.js';
 import { toFirestore } from './to-firestore.js';
@@ -27,21 +27,18 @@ export function createClient(options: ClientOptions): Client {
     options.projectId && !options.endpoint ? toFirestore(options) : toRelay(options);
   const unconfirmed = new Map<string, { key: string; sending?: Promise<{ id: string }> }>();
 
-  async function persist(
-    type: string,
-    entries: Entry[],
-    key: string,
-    post?: Post,
-    retries = RETRIES,
-  ): Promise<string> {
-    try {
-      return await (relayFor(options, type) ?? deliver)(type, entries, key, post);
-    } catch (error) {
-      const passing = /OFFLINE|UNAVAILABLE/.test((error as SendError).code);
-      if (!passing || !retries.length) throw error;
-      await new Promise((resolve) => setTimeout(resolve, retries[0]));
-      return persist(type, entries, key, post, retries.slice(1));
+  async function persist(type: string, entries: Entry[], key: string, post?: Post): Promise<string> {
+    const attempt = () => (relayFor(options, type) ?? deliver)(type, entries, key, post);
+    for (const wait of RETRIES) {
+      try {
+        return await attempt();
+      } catch (error) {
+        const passing = /OFFLINE|UNAVAILABLE/.test((error as SendError).code);
+        if (!passing) throw error;
+        await new Promise((resolve) => setTimeout(resolve, wait));
+      }
     }
+    return attempt();
   }
 
   return {
@@ -70,7 +67,7 @@ function sendable(entries: Entry[]): Entry[] {
   const errors = entries
     .filter(([, value]) => value instanceof Blob && value.size)
     .map(([field]) => ({ field, code: 'NO_FILE_UPLOADS', message: 'cannot take a file' }));
-  if (errors.length) throw new SendError('INVALID', { errors });
+  throwIfAny(errors);
   return entries.filter(([, value]) => !isAbsent(value) && !(value instanceof Blob));
 }
 

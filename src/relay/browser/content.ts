@@ -3,7 +3,7 @@ import { MAX_EXTRA_JSON } from '../../messages/extra.js';
 import { EMPTY_FORM, mustSaySomething, unknownField } from '../../messages/fields.js';
 import { readForm } from '../../messages/form.js';
 import { type Entry, keyOf, wordOf } from '../../messages/values.js';
-import { SendError } from './error.js';
+import { throwIfAny } from './error.js';
 import type { ClientOptions } from './options.js';
 
 export function contentOf({ types, typeSettings }: ClientOptions, type: string, entries: Entry[]) {
@@ -23,6 +23,6 @@ export function contentOf({ types, typeSettings }: ClientOptions, type: string, 
   if (extraJson.length > MAX_EXTRA_JSON) errors.push({ code: 'TOO_LARGE', message: 'The form is too long.' });
   const isBlank = !errors.length && !extraJson && !Object.keys(payload).length;
   if (isBlank && mustSaySomething(fields)) errors.push(EMPTY_FORM);
-  if (errors.length) throw new SendError('INVALID', { errors });
+  throwIfAny(errors);
   return { payload, extraJson };
 }

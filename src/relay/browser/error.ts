@@ -20,6 +20,10 @@ export class SendError extends Error {
   }
 }
 
+export function throwIfAny(errors: FieldError[]): void {
+  if (errors.length) throw new SendError('INVALID', { errors });
+}
+
 /** The message is for the site's owner, in the console. */
 export function refused(message: string): SendError {
   return new SendError('REFUSED', { message });

@@ -33,7 +33,10 @@ export function takeOutRefused(form: HTMLFormElement, errors: FieldError[] = [])
     input.files = kept.files;
   }
   // The second half of a double click must not send it without them.
-  form.addEventListener('click', (click) => click.detail > 1 && click.preventDefault(), { once: true });
+  const ignoreSecond = (click: MouseEvent) => {
+    if (click.detail > 1) click.preventDefault();
+  };
+  form.addEventListener('click', ignoreSecond, { once: true });
 }
 
 function filesIn(input: HTMLInputElement): File[] {

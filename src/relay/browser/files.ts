@@ -3,7 +3,7 @@ import { type FieldError, fieldNamed, fileFields } from '../../messages/fields.j
 import { checkFileLimits, noUploads } from '../../messages/kinds/file.js';
 import type { Entry } from '../../messages/values.js';
 import type { Post } from './call.js';
-import { SendError } from './error.js';
+import { SendError, throwIfAny } from './error.js';
 import type { ClientOptions, SendOptions } from './options.js';
 
 export interface Upload {
@@ -34,8 +34,7 @@ export function takeFiles(
   );
   // Where the fields are not known, the relay judges.
   const relayJudges = hasRelay(options, type) && !options.types?.[type];
-  const errors = relayJudges ? [] : check(options, type, files);
-  if (errors.length) throw new SendError('INVALID', { errors });
+  if (!relayJudges) throwIfAny(check(options, type, files));
 
   // An empty text shows that the form has the input.
   const rest = entries.flatMap(([input, value]): Entry[] => {
@@ -55,12 +54,13 @@ function hasRelay({ endpoint, projectId, typeSettings }: ClientOptions, type: st
 }
 
 function check(options: ClientOptions, type: string, files: Chosen[]): FieldError[] {
-  const fields = files.map(([input]) => fileFieldOf(options, type, input));
-  return files.flatMap(([input, { name = 'blob', size }], position) => {
-    const field = fields[position];
+  const earlier: unknown[] = [];
+  return files.flatMap(([input, { name = 'blob', size }]) => {
+    const field = fileFieldOf(options, type, input);
     if (!field || !hasRelay(options, type)) return noUploads(field?.name ?? input, name);
-    const earlier = fields.slice(0, position).filter((other) => other === field);
-    return checkFileLimits(field, { name, size }, earlier.length) ?? [];
+    const index = earlier.filter((other) => other === field).length;
+    earlier.push(field);
+    return checkFileLimits(field, { name, size }, index) ?? [];
   });
 }
 
@@ -75,7 +75,8 @@ function blobsIn(value: unknown): File[] {
 }
 
 function idOf(blob: Blob): number | undefined {
-  return blobIds.get(blob) ?? blobIds.set(blob, Math.random()).get(blob);
+  if (!blobIds.has(blob)) blobIds.set(blob, Math.random());
+  return blobIds.get(blob);
 }
 
 /** A file that was changed or deleted after it was chosen fails as a lost connection does. This answers for the relay. */

@@ -31,12 +31,10 @@ export interface SendOptions {
   onProgress?: (share: number) => void;
 }
 
-export const QUEUE_DEFAULTS = {
-  databaseId: '(default)',
-  collection: 'messages',
-  sendersCollection: 'senders',
-  throttle: 10_000,
-};
+export const DEFAULT_DATABASE_ID = '(default)';
+export const DEFAULT_COLLECTION = 'messages';
+export const DEFAULT_SENDERS_COLLECTION = 'senders';
+export const DEFAULT_THROTTLE = 10_000;
 
 export interface TypeSettings {
   /** For a strict type, the undeclared inputs that it takes: each a pattern for the name, and one for the value. */

@@ -33,7 +33,8 @@ function connect(): Client {
 
 async function submit(form: HTMLFormElement, type: string, submitter: HTMLElement | null): Promise<void> {
   const typed = () => JSON.stringify([...new FormData(form)]);
-  const [fields, sent] = [new FormData(form, submitter), typed()];
+  const fields = new FormData(form, submitter);
+  const sent = typed();
   showErrors(form, []);
   show(form, 'sending');
   busyUntil.set(form, Infinity);

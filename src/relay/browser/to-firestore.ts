@@ -3,7 +3,13 @@ import { anonymousAccount } from './account.js';
 import { call, JSON_TYPE, originOf } from './call.js';
 import { contentOf } from './content.js';
 import { refused, SendError } from './error.js';
-import { type ClientOptions, QUEUE_DEFAULTS } from './options.js';
+import {
+  type ClientOptions,
+  DEFAULT_COLLECTION,
+  DEFAULT_DATABASE_ID,
+  DEFAULT_SENDERS_COLLECTION,
+  DEFAULT_THROTTLE,
+} from './options.js';
 
 interface Failure {
   error?: { status: string; message: string };
@@ -21,11 +27,10 @@ export function toFirestore(options: ClientOptions) {
   const {
     projectId,
     emulators,
-    types,
-    databaseId = QUEUE_DEFAULTS.databaseId,
-    collection = QUEUE_DEFAULTS.collection,
-    sendersCollection = QUEUE_DEFAULTS.sendersCollection,
-    throttle = QUEUE_DEFAULTS.throttle,
+    databaseId = DEFAULT_DATABASE_ID,
+    collection = DEFAULT_COLLECTION,
+    sendersCollection = DEFAULT_SENDERS_COLLECTION,
+    throttle = DEFAULT_THROTTLE,
   } = options;
   const root = `projects/${projectId}/databases/${databaseId}/documents`;
   const url = `${emulators?.firestore ? originOf(emulators.firestore) : 'https://firestore.googleapis.com'}/v1/${root}`;
@@ -70,14 +75,16 @@ export function toFirestore(options: ClientOptions) {
     // Rules that were deployed before they knew `extraJson` refuse it, and took such a form without its `_gotcha`.
     const fewer = entries.filter(([name]) => name !== '_gotcha');
     if (extraJson && !contentOf(options, type, fewer).extraJson) return send(type, fewer, id);
-    const cause =
-      types && !types[type]
-        ? `There is no type "${type}", only ${Object.keys(types)}.`
-        : (options.typeSettings?.[type]?.hint ?? 'Deploy the rules of hookpost generate.');
-    throw refused(`${cause} ${error.message}`);
+    throw refused(`${likelyCause(options, type)} ${error.message}`);
   }
 
   return (type: string, entries: Entry[], id: string) => send(type, entries, id);
+}
+
+/** The rules do not say why they refuse a message. */
+function likelyCause({ types, typeSettings }: ClientOptions, type: string): string {
+  if (types && !types[type]) return `There is no type "${type}", only ${Object.keys(types)}.`;
+  return typeSettings?.[type]?.hint ?? 'Deploy the rules of hookpost generate.';
 }
 
 function claimsOf(token: string): { sub?: string; firebase?: { sign_in_provider?: string } } {

@@ -1,7 +1,7 @@
 import type { FieldError } from '../../messages/fields.js';
 import type { Entry } from '../../messages/values.js';
 import { call, type Post } from './call.js';
-import { refused, SendError } from './error.js';
+import { refused, SendError, type SendErrorCode } from './error.js';
 import type { ClientOptions } from './options.js';
 
 interface Reply {
@@ -9,6 +9,8 @@ interface Reply {
   error: string;
   errors?: FieldError[];
 }
+
+const CODES: Record<number, SendErrorCode> = { 413: 'INVALID', 422: 'INVALID', 429: 'THROTTLED' };
 
 export function toRelay({ endpoint = '', getToken }: ClientOptions) {
   const relay = endpoint.replace(/\/$/, '');
@@ -33,7 +35,7 @@ export function toRelay({ endpoint = '', getToken }: ClientOptions) {
       post,
     ).catch(explain);
     if (id) return id;
-    const code = status === 429 ? 'THROTTLED' : status === 422 || status === 413 ? 'INVALID' : 'REFUSED';
+    const code = CODES[status] ?? 'REFUSED';
     throw new SendError(code, { message, errors, retryAfter: Number(headers.get('retry-after')) });
   };
 }
