@@ -14,7 +14,6 @@ import { DAY, formatTime, HOUR, MINUTE, Time } from './time.js';
 import { Waits } from './waits.js';
 
 const WORKERS = 3;
-const TROUBLED = 2 * DAY;
 /** The bound: a destination is given up, a message that always fails there is too, and both back off first. */
 const CALM = LIMITS.grace + LIMITS.giveUpAfter + HOUR;
 /** Other events are as likely as one of these. */
@@ -22,12 +21,12 @@ const COMMON = ['serviceTrouble', 'serviceTrouble', 'serviceTrouble', 'kill', 'k
 /** Calls to the store and documents written: for each message, and for each day of each worker. */
 const BUDGET = { calls: { message: 40, day: 40_000 }, writes: { message: 10, day: 5000 } };
 
-export async function runEpisode({ seed, messages, trace: tracing }) {
+export async function runEpisode({ seed, messages, hours, trace: tracing }) {
   // In memory where that is possible, since a sync to disk would take most of the time.
   const folder = mkdtempSync(join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'hookpost-simulation-'));
   const [time, dice, billed] = [new Time(), diceFrom(seed), seed % 2 === 0];
   const trace = tracing ? (line) => tracing(`${formatTime(time.elapsed)} ${line}`) : undefined;
-  const world = { time, dice, billed, trace, workers: [], starts: 0 };
+  const world = { time, dice, billed, trace, troubled: hours * HOUR, workers: [], starts: 0 };
   world.versions = await loadVersions(folder, billed);
   world.audit = new Audit(world);
   world.waits = world.audit.waits = new Waits(world);
@@ -49,7 +48,7 @@ export async function runEpisode({ seed, messages, trace: tracing }) {
 
 async function story(world, messages) {
   const { time, dice, versions, workers } = world;
-  const calming = time.sleep(TROUBLED);
+  const calming = time.sleep(world.troubled);
   world.calming = calming;
   for (let index = 0; index < WORKERS; index++) await startWorker(world, index, versions[0]);
   await Promise.all([writeMessages(world, messages), makeTrouble(world)]);
@@ -75,7 +74,11 @@ async function watch(world, messages) {
 async function makeTrouble(world) {
   const { time, dice } = world;
   const events = [];
-  for (await time.sleep(10 * MINUTE); time.elapsed < TROUBLED; await time.sleep(dice.between(1, 30 * MINUTE)))
+  for (
+    await time.sleep(10 * MINUTE);
+    time.elapsed < world.troubled;
+    await time.sleep(dice.between(1, 30 * MINUTE))
+  )
     events.push(EVENTS[dice.pick([...COMMON, ...Object.keys(EVENTS)])](world));
   await Promise.all(events);
 }
@@ -88,7 +91,7 @@ async function writeMessages(world, count) {
     const size = Math.min(dice.chance(0.7) ? 1 : dice.between(1, largestBurst), left);
     const usualSize = 0.7 + 0.15 * (largestBurst + 1);
     await time.sleep(
-      dice.random() * 2 * Math.min(usualSize / left, 0.5) * Math.max(TROUBLED - time.elapsed, 0),
+      dice.random() * 2 * Math.min(usualSize / left, 0.5) * Math.max(world.troubled - time.elapsed, 0),
     );
     const burst = Array.from({ length: size }, () => ({
       type: dice.pick(['contact', 'contact', 'contact', 'bug', 'bug', 'poll']),
@@ -108,9 +111,9 @@ function write({ time, audit, store, trace }, { type, poison, delay = 0 }) {
   return store.insert({ id, type, payload, via: 'server', read: false, createdAt: now, dueAt: now + delay });
 }
 
-function isWithinBudget({ audit }, messages) {
+function isWithinBudget({ audit, troubled }, messages) {
   return Object.entries(BUDGET).every(([what, { message, day }]) => {
-    const most = Math.round(message * messages + (day * WORKERS * (TROUBLED + CALM)) / DAY);
+    const most = Math.round(message * messages + (day * WORKERS * (troubled + CALM)) / DAY);
     if (audit.totals[what] > most) audit.complain(`${audit.totals[what]} ${what} are more than ${most}`);
     return audit.totals[what] <= most;
   });

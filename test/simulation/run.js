@@ -1,4 +1,4 @@
-// npm run simulate -- [--messages N] [--seed N] [--trace]
+// npm run simulate -- [--messages N] [--seed N] [--hours N] [--trace]
 // Runs episodes of up to 10,000 messages, each with the next seed, on as many threads as there are cores.
 import { once } from 'node:events';
 import { writeSync } from 'node:fs';
@@ -13,20 +13,27 @@ function readOptions() {
     options: {
       messages: { type: 'string', default: String(EPISODE) },
       seed: { type: 'string', default: '1' },
+      hours: { type: 'string', default: '48' },
       trace: { type: 'boolean', default: false },
     },
   });
-  if (![values.messages, values.seed].every((value) => /^[1-9]\d*$/.test(value))) {
-    console.error('Usage: npm run simulate -- [--messages N] [--seed N] [--trace]');
+  if (![values.messages, values.seed, values.hours].every((value) => /^[1-9]\d*$/.test(value))) {
+    console.error('Usage: npm run simulate -- [--messages N] [--seed N] [--hours N] [--trace]');
     process.exit(2);
   }
-  return { messages: Number(values.messages), seed: Number(values.seed), trace: values.trace };
+  return {
+    messages: Number(values.messages),
+    seed: Number(values.seed),
+    hours: Number(values.hours),
+    trace: values.trace,
+  };
 }
 
-async function main({ messages, seed, trace }) {
+async function main({ messages, seed, hours, trace }) {
   const episodes = Array.from({ length: Math.ceil(messages / EPISODE) }, (_, index) => ({
     seed: seed + index,
     messages: Math.min(EPISODE, messages - index * EPISODE),
+    hours,
     trace,
   }));
   const sums = {};
@@ -41,7 +48,7 @@ async function main({ messages, seed, trace }) {
       for (const [name, count] of Object.entries(totals)) sums[name] = (sums[name] ?? 0) + count;
       console.log(`Seed ${episode.seed}: ${problems.length ? 'FAILED' : 'ok'}`);
       if (!problems.length) continue;
-      const replay = `npm run simulate -- --seed ${episode.seed} --messages ${episode.messages} --trace`;
+      const replay = `npm run simulate -- --seed ${episode.seed} --messages ${episode.messages} --hours ${hours} --trace`;
       console.log([...problems, `Replay it with: ${replay}`].map((line) => `  ${line}`).join('\n'));
       process.exitCode = 1;
     }
