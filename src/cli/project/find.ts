@@ -5,11 +5,12 @@ import { readVariables } from '../../config/env-file.js';
 import { DEFAULT_DATABASE } from '../../config/environment.js';
 import { FILE_NAMES } from '../../config/load.js';
 
-const START = process.cwd();
+/** Where the command was started, while it works in another folder. */
+let cameFrom: string | undefined;
 
 /** A path that the user gave, which is relative to where they are. */
 export function fromStart(path: string): string {
-  return resolve(START, path);
+  return resolve(cameFrom ?? '.', path);
 }
 
 /** The nearest folder that is a project, from where the command was started. */
@@ -18,7 +19,8 @@ export async function findProject(): Promise<string | undefined> {
   // A relative HOOKPOST_DB gives each folder a queue of its own.
   const named = process.env.HOOKPOST_DB?.trim();
   if (named && resolve(named) !== named) own.push(named);
-  return own.some((name) => existsSync(fromStart(name))) ? START : projectAbove(START);
+  const start = fromStart('.');
+  return own.some((name) => existsSync(fromStart(name))) ? start : projectAbove(start);
 }
 
 export async function projectAbove(start: string): Promise<string | undefined> {
@@ -49,5 +51,11 @@ export function enterProject(folder: string): void {
     const path = process.env[name]?.trim();
     if (path) process.env[name] = fromStart(path);
   }
+  cameFrom ??= process.cwd();
   process.chdir(folder);
+}
+
+export function leaveProject(): void {
+  process.chdir(fromStart('.'));
+  cameFrom = undefined;
 }

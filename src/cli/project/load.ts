@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Config } from '../../config/config.js';
 import { loadConfig } from '../../config/load.js';
-import { enterProject, findProject } from './find.js';
+import { enterProject, findProject, leaveProject } from './find.js';
 
 export interface Project {
   config: Config;
@@ -38,7 +38,7 @@ async function loadNamed(file: string): Promise<Project> {
   enterProject(folder);
   const beside = await loadConfig({ file: config.file });
   if (!lacksQueue(beside)) return { config: beside, movedTo: folder };
-  process.chdir(start);
+  leaveProject();
   return { config };
 }
 
