@@ -117,12 +117,15 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
       return world.store.insert(...given).then(() => Promise.reject(new Error('lost')));
     };
     await page.getByLabel('CV').setInputFiles(CV);
-    await send(page);
-    await page.waitForFunction(() => {
-      const { value } = document.querySelector('[role=status] progress') ?? {};
-      return value > 0.1 && value < 0.9;
+    const shown = await page.evaluateHandle(() => {
+      const shares = [];
+      const note = () => shares.push(document.querySelector('[role=status] progress')?.value);
+      new MutationObserver(note).observe(document.body, { subtree: true, childList: true });
+      return shares;
     });
+    await send(page);
     await inState(page, 'success');
+    expect((await shown.jsonValue()).filter((share) => share > 0.1 && share < 0.9)).not.toEqual([]);
     expect([await page.locator('progress').count(), await page.getByLabel('CV').inputValue()]).toEqual([
       0,
       '',

@@ -8,7 +8,7 @@ import { mergeRules } from '../../src/relay/rules/merge.ts';
 import { startHttp } from '../support/http.js';
 import { ROOT } from '../support/process.js';
 import { ORDER } from '../support/types.js';
-import { AUTH_PROJECT, emulators, onBothQueues, onFirestore, setUp } from '../support/world.js';
+import { AUTH_PROJECT, emulators, eventually, onBothQueues, onFirestore, setUp } from '../support/world.js';
 
 /** The failed checks by name, as one line each. `all` has every check. */
 async function visit(world, ...args) {
@@ -338,9 +338,12 @@ test('a destination that is paused, failing or revoked is named', async () => {
   expect(await visit(world)).toEqual({ 'delivery to support': like(/paused.*hookpost resume support/) });
   await world.cli('resume', 'support');
   world.slack.reply = () => ({ status: 503 });
-  expect(await visit(world, '--wait', '3s')).toEqual({
-    'delivery to support': like(/not accepted within 3 s: HTTP 503/),
-  });
+  // On a busy machine, the postman may not have tried by then.
+  await eventually(async () =>
+    expect(await visit(world, '--wait', '3s')).toEqual({
+      'delivery to support': like(/not accepted within 3 s: HTTP 503/),
+    }),
+  );
   world.slack.reply = () => ({ status: 404, body: 'no_service' });
   expect((await visit(world))['delivery to support']).toMatch(/no_service.*Correct its URL/);
   expect(await world.messages()).toEqual([]);

@@ -7,7 +7,7 @@ import { withEveryState } from '../support/states.js';
 import { jsonLines, onBothQueues, onFirestore, setUp } from '../support/world.js';
 
 const linesOf = ({ stdout }) => jsonLines(stdout).sort((a, b) => a.id.localeCompare(b.id));
-const restore = (world, input) => world.start(['import', '-'], { input }).done;
+const restore = (world, input) => world.run(['import', '-'], { input });
 
 onFirestore('a site that moves', () => {
   test.each([

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { originsOf } from '../../src/cli/init/answers.ts';
 import { loadConfig } from '../../src/index.ts';
-import { BIN, launch } from '../support/process.js';
+import { runCommand } from '../support/command.js';
 import { tempFolder } from '../support/world.js';
 
-const init = (cwd, ...args) => launch([process.execPath, BIN, 'init', ...args], { cwd }).done;
+const init = (cwd, ...args) => runCommand(['init', ...args], { cwd });
 const read = (folder, file) => readFileSync(join(folder, file), 'utf8');
 
 test('for one machine writes settings that load, a form for the relay, and the next steps', async () => {
@@ -30,7 +30,7 @@ test('for Firestore also writes what generate would', async () => {
   const folder = tempFolder();
   await init(folder, '--queue', 'firestore', '--project-id', 'my-site', '--api-key', 'web-key');
   expect(read(folder, 'public/contact.html')).toContain('data-project-id="my-site" data-api-key="web-key"');
-  const { stdout } = await launch([process.execPath, BIN, 'generate'], { cwd: folder }).done;
+  const { stdout } = await runCommand(['generate'], { cwd: folder });
   expect(stdout.match(/^\w+/gm)).toEqual(Array(4).fill('Unchanged'));
 });
 
@@ -134,14 +134,14 @@ test('the steps for Firestore log in before they deploy, and warn of every produ
     expect.stringMatching(commands),
     expect.stringMatching(/storage.rules:3: .*\n.*database.rules.json:2: /),
   ]);
-  expect((await launch([process.execPath, BIN, 'generate'], { cwd: folder }).done).stderr).toMatch(commands);
+  expect((await runCommand(['generate'], { cwd: folder })).stderr).toMatch(commands);
 });
 
 test('doctor finds a page that was not filled in, or that writes where no postman reads', async () => {
   const doctor = async (...args) => {
     const cwd = tempFolder();
     await init(cwd, '--queue', 'firestore', ...args);
-    return (await launch([process.execPath, BIN, 'doctor'], { cwd }).done).stdout;
+    return (await runCommand(['doctor'], { cwd })).stdout;
   };
   expect(await doctor()).toMatch(/warn +page +public\/contact.html:\d+ still says YOUR-/);
   expect(await doctor('--project-id', 'my-site', '--api-key', 'k')).toMatch(
@@ -154,7 +154,7 @@ test('the postman and status warn of a Firestore project without its variable', 
   await init(cwd, '--project-id', 'my-site');
   const env = { SLACK_WEBHOOK_URL: 'http://127.0.0.1:9/x' };
   for (const args of [['status'], ['postman', '--once']]) {
-    const { stderr } = await launch([process.execPath, BIN, ...args], { cwd, env }).done;
+    const { stderr } = await runCommand(args, { cwd, env });
     expect(stderr).toContain('FIREBASE_PROJECT_ID is not set');
   }
 });
@@ -167,7 +167,7 @@ test.each([
   await init(cwd);
   writeFileSync(join(cwd, 'hookpost.yaml'), settings);
   for (const command of ['generate', 'doctor']) {
-    const { stdout, stderr } = await launch([process.execPath, BIN, command], { cwd }).done;
+    const { stdout, stderr } = await runCommand([command], { cwd });
     expect(stdout + stderr).toMatch(warning);
   }
 });

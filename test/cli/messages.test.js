@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { admit } from '../../src/queue/queue.ts';
 import { ORDER } from '../support/types.js';
-import { onBothQueues, setUp, YEARLY } from '../support/world.js';
+import { eventually, onBothQueues, setUp, YEARLY } from '../support/world.js';
 
 const refusing = (text) => (request) =>
   request.raw.includes(text) && { status: 400, body: 'invalid_payload' };
@@ -17,7 +17,7 @@ onBothQueues('send', (kind) => {
     for (const { status, stdout } of [
       await world.cli('send', 'order', ...fields.flatMap((field) => ['--field', field])),
       await world.cli('send', 'order', '--file', 'order.json'),
-      await world.start(['send', 'order', '--file', '-'], { input: JSON.stringify(payload) }).done,
+      await world.run(['send', 'order', '--file', '-'], { input: JSON.stringify(payload) }),
     ]) {
       expect([status, (await world.get(stdout.trim())).payload]).toEqual([0, payload]);
     }
@@ -154,7 +154,7 @@ onBothQueues('steering a running worker', (kind) => {
     }));
     const reachOther = async (text) => {
       await world.send(text);
-      await expect.poll(() => world.slack.count(text, 'other'), { timeout: 20_000 }).toBe(1);
+      await eventually(() => expect(world.slack.count(text, 'other')).toBe(1));
     };
     const postman = await world.work();
     await world.cli('pause', 'support');

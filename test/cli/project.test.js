@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { BIN, launch } from '../support/process.js';
+import { runCommand } from '../support/command.js';
 import { tempFolder } from '../support/world.js';
 
 const SETTINGS = 'types: { quote: { fields: { message: { kind: text } } } }';
@@ -14,8 +14,7 @@ function project(files) {
     mkdirSync(dirname(join(root, file)), { recursive: true });
     writeFileSync(join(root, file), text);
   }
-  const run = (folder, line, env) =>
-    launch([process.execPath, BIN, ...line.split(' ')], { cwd: join(root, folder), env }).done;
+  const run = (folder, line, env) => runCommand(line.split(' '), { cwd: join(root, folder), env });
   const queueOf = async (folder, more = '', env = {}) =>
     JSON.parse((await run(folder, `status --json${more}`, env)).stdout).queue.replace(
       `SQLite file ${root}/`,

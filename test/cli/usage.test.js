@@ -57,7 +57,7 @@ test('with Firestore out of reach, every command exits 2 and names the cause', a
   const world = await setUp('sqlite');
   await world.cutOffFirestore();
   const lines = ['status', 'show a', 'retry a b', 'pause support', 'export'];
-  for (const result of await Promise.all(lines.map((line) => world.cli(...line.split(' ')))))
+  for (const result of await Promise.all(lines.map((line) => world.start(line.split(' ')).done)))
     expect(result).toEqual({ status: 2, stdout: '', stderr: expect.stringMatching(/^Cannot reach .*\n$/) });
 });
 

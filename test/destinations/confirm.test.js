@@ -250,7 +250,7 @@ test("doctor writes to no stranger: it signs in, or confirms to the owner's own 
   );
   expect([mail.logins.length, reached()]).toEqual([1, []]);
   const { url } = await world.serve();
-  const { stdout } = await world.start(['doctor', '--as-visitor'], { env: { PORT: new URL(url).port } }).done;
+  const { stdout } = await world.run(['doctor', '--as-visitor'], { env: { PORT: new URL(url).port } });
   expect([stdout, reached()]).toEqual([
     expect.stringMatching(/ok +delivery to thanks/),
     ['forms@site.example'],

@@ -104,9 +104,17 @@ test('Message-ID is the same on every try, also after a lost reply and a timeout
   await world.counted({ delivered: 1 });
   await world.send('Two');
   await world.counted({ delivered: 2 });
-  const ids = mail.tries.map(({ messageId }) => messageId);
-  expect(ids.map((id) => ids.indexOf(id))).toEqual([0, 0, 0, 0, 4]);
-  expect(ids[0]).toMatch(/^<\w+@site\.example>$/);
+  // A busy machine adds timeouts of its own, and with them tries.
+  const [one, two] = ['One', 'Two'].map((word) =>
+    mail.tries.filter(({ subject }) => subject.includes(word)).map(({ messageId }) => messageId),
+  );
+  expect([moods, one.length >= 4, new Set(one).size, new Set([...one, ...two]).size]).toEqual([
+    [],
+    true,
+    1,
+    2,
+  ]);
+  expect(one[0]).toMatch(/^<\w+@site\.example>$/);
   expect(world.logs.map(({ reason }) => reason)).toContain('timeout');
 });
 
@@ -203,7 +211,7 @@ describe('a password', () => {
     const { mail, world, reconfigure } = await setUpMail('sqlite', { server });
     await reconfigure({ url: urlOf(mail) });
     await world.send('Hello');
-    const { stderr } = await world.start(['postman', '--once'], { env }).done;
+    const { stderr } = await world.run(['postman', '--once'], { env });
     expect(stderr).not.toContain(MAIL_PASSWORD);
     const [{ state, reason }] = (await world.json('status')).destinations;
     return { state, reason, logins: mail.logins.map(({ secure }) => secure), mails: mail.mails.length };

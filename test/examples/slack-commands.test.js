@@ -182,9 +182,9 @@ test('/sprint has names for three years, and repeats none until all that fit are
 });
 
 test("/issue shows, searches, lists one's own and comments", async () => {
-  const { command, say, issues } = await start();
+  const { answer, say, issues } = await start();
   const numbers = async (line) => (await say(line)).match(/#\d/g);
-  expect((await command('/issue #1')).json.text).toContain('Login &lt;!channel&gt; fails (open)');
+  expect((await answer('/issue #1')).body.text).toContain('Login &lt;!channel&gt; fails (open)');
   expect(await say('/issue shop/site 2', { channel_id: 'C2' })).toContain('Login is slow');
   expect(await say('/issue 2', { channel_id: 'C2' })).toContain('start with owner/repo');
   expect(await say('/issue 99')).toContain('no such repository or issue');
@@ -197,8 +197,8 @@ test("/issue shows, searches, lists one's own and comments", async () => {
 });
 
 test('/issue offers Close only to those who may, and checks again at the click', async () => {
-  const { command, click, issues, roles } = await start();
-  const card = async (number, user_id) => (await command(`/issue ${number}`, { user_id })).json;
+  const { answer, click, issues, roles } = await start();
+  const card = async (number, user_id) => (await answer(`/issue ${number}`, { user_id })).body;
   const offered = async (...args) => buttonsIn(await card(...args), 'Close').length;
   expect([await offered(1, 'UOWNER'), await offered(2, 'UREADER')]).toEqual([1, 1]);
   expect([await offered(1, 'UREADER'), await offered(1, 'UGUEST'), await offered(3, 'UOWNER')]).toEqual([

@@ -92,7 +92,9 @@ onBothQueues('stored files', (kind) => {
       messages.length * 1101 * KB,
       messages.length * 6,
     ]);
-    expect(readdirSync(world.folder).filter((name) => name.includes('upload'))).toEqual([]);
+    // A kill between a spool's creation and the removal of its name leaves it, still empty.
+    const spools = readdirSync(world.folder).filter((name) => name.includes('upload'));
+    expect(spools.filter((name) => statSync(join(world.folder, name)).size)).toEqual([]);
   });
 
   test('are given an hour to be joined by their message', async () => {

@@ -2,8 +2,8 @@
 import { readdirSync } from 'node:fs';
 import { get } from 'node:http';
 import { expect, test } from 'vitest';
+import { runCommand } from '../support/command.js';
 import { request, signIn } from '../support/inbox.js';
-import { BIN, launch } from '../support/process.js';
 import { post } from '../support/relay.js';
 import { setUpSpam } from '../support/spam.js';
 import { onBothQueues, setUp, tempFolder } from '../support/world.js';
@@ -76,7 +76,7 @@ test('`dev` prints a link, reports its own postman, and shows a foreign host no 
 
 test('`inbox` names a mistake, and makes no link for a queue that is not here', async () => {
   const cwd = tempFolder();
-  const run = (...args) => launch([process.execPath, BIN, 'inbox', ...args], { cwd }).done;
+  const run = (...args) => runCommand(['inbox', ...args], { cwd });
   const mistakes = [
     [['--url', 'example.com'], 'must be an address'],
     [['--sign-out', '--port', '1'], 'only one of'],

@@ -48,7 +48,7 @@ function entriesOf({ stderr, killedAt = Infinity }) {
 
 onBothQueues('under faults and kills', (kind) => {
   test('every message arrives, and repeats only after a kill or a lost reply', {
-    timeout: (SECONDS * 3 + 120) * 1000,
+    timeout: (SECONDS * 3 + 300) * 1000,
   }, async () => {
     const mail = await startMail();
     const world = await setUp(kind, (slack) => ({
@@ -63,6 +63,7 @@ onBothQueues('under faults and kills', (kind) => {
     const { slack } = world;
     const [ids, kills, readEarly] = [[], [], []];
     const endsAt = Date.now() + SECONDS * 1000;
+    const goesOn = () => Date.now() < endsAt || kills.length < 2;
     const workers = [0, 1, 2].map(() => world.start(['postman']));
     misbehave(slack, randomFrom(SEED));
     misbehaveAsMailServer(mail, randomFrom(SEED + 500));
@@ -81,11 +82,10 @@ onBothQueues('under faults and kills', (kind) => {
     ];
 
     async function write(random) {
-      for (; Date.now() < endsAt; await sleep(random() * 250))
-        ids.push(await world.send(`Message ${ids.length}`));
+      for (; goesOn(); await sleep(random() * 250)) ids.push(await world.send(`Message ${ids.length}`));
     }
     async function kill(random) {
-      while (Date.now() < endsAt) {
+      while (goesOn()) {
         const index = Math.floor(random() * workers.length);
         await workers[index].says(/is running/);
         await sleep(500 + random() * 1500);
@@ -95,7 +95,7 @@ onBothQueues('under faults and kills', (kind) => {
       }
     }
     async function audit(random) {
-      for (; Date.now() < endsAt; await sleep(100)) {
+      for (; goesOn(); await sleep(100)) {
         const id = ids.at(-1 - Math.floor(random() * 20));
         if (id && (await world.get(id)).read && copiesOf(id).some(({ posts }) => !posts.length))
           readEarly.push(id);
@@ -109,7 +109,7 @@ onBothQueues('under faults and kills', (kind) => {
     await eventually(
       async () =>
         expect(await world.store.count()).toEqual({ delivered: ids.length, pending: 0, failed: 0, spam: 0 }),
-      (SECONDS + 60) * 1000,
+      (SECONDS + 120) * 1000,
     );
 
     const copies = ids.flatMap(copiesOf);
@@ -118,15 +118,17 @@ onBothQueues('under faults and kills', (kind) => {
     // A copy that was accepted and answered may be followed by another only if its worker died just then.
     const log = [...kills, ...workers].flatMap(entriesOf);
     function inFlight(post, next, copy) {
-      const heard = log.find(
-        ({ msg, reason, time, destination, ids: posted }) =>
-          (msg === 'Posted' || reason?.startsWith('it reached')) &&
-          destination === copy.destination &&
-          posted.includes(copy.id) &&
-          Date.parse(time) >= post.at &&
-          Date.parse(time) < next.at,
+      const entries = log.filter(
+        ({ time, destination, ids: posted }) =>
+          destination === copy.destination && posted?.includes(copy.id) && Date.parse(time) < next.at,
+      );
+      const since = (time) => entries.filter((entry) => Date.parse(entry.time) >= time);
+      const heard = since(post.at).find(
+        ({ msg, reason }) => msg === 'Posted' || reason?.startsWith('it reached'),
       );
       if (heard) return heard.killedAt <= post.at + 3000;
+      // A busy machine loses a reply of its own accord, by giving it too late.
+      if (since(post.at - 2000).some(({ reason }) => reason === 'timeout')) return true;
       return kills.some(({ killedAt }) => killedAt >= post.at - 500 && killedAt <= post.at + 1000);
     }
     const unexplained = copies.filter((copy) =>

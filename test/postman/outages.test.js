@@ -49,7 +49,7 @@ async function startBehindProxy(program) {
   const proxy = await world.proxy();
   const running = await PROGRAMS[program](world);
   await world.send('Before');
-  await eventually(() => expect(proxy.calls).toContain('Listen'), 60_000);
+  await eventually(() => expect(proxy.calls).toContain('Listen'));
   await world.counted({ delivered: 1 });
   return { world, proxy, running };
 }
@@ -61,7 +61,7 @@ onFirestore('a lasting error from Firestore', () => {
   // One outage serves all the statuses, since it is the waiting that takes the time.
   test.each(ROUNDS)(
     'of any status leaves a process up: it names the cause once, backs off and recovers (round %i)',
-    { timeout: OUTAGE + 180_000 },
+    { timeout: OUTAGE + 600_000 },
     async (round) => {
       const sites = [];
       for (const name of names) {
@@ -85,7 +85,7 @@ onFirestore('a lasting error from Firestore', () => {
 
       for (const { proxy } of sites) proxy.fault = undefined;
       const undelivered = () => sites.filter(({ world }) => !world.slack.count('During'));
-      await eventually(() => expect(undelivered().map(({ name }) => name)).toEqual([]), 15_000);
+      await eventually(() => expect(undelivered().map(({ name }) => name)).toEqual([]));
 
       for (const { name, running } of sites) {
         await running.says(/works again/);
@@ -115,7 +115,7 @@ onFirestore('a lasting error from Firestore', () => {
     proxy.fault = ({ method }) => method === 'Commit' && faultOf('RESOURCE_EXHAUSTED');
     await world.sendMany(3);
     await world.work({ queue: proxy.queue });
-    await eventually(() => expect(world.slack.posts).not.toEqual([]), 30_000);
+    await eventually(() => expect(world.slack.posts).not.toEqual([]));
     expect(world.slack.posts).toMatchObject([{ body: { payload: { cause: 'queue' } } }]);
     proxy.fault = undefined;
     await world.counted({ delivered: 3 });

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { stillClock } from '../support/clocks.js';
 import { CONTACT } from '../support/types.js';
 import { eventually, fakeClock, onBothQueues, setUp, YEARLY } from '../support/world.js';
 
@@ -7,28 +8,48 @@ const paced = (more) => (slack) => ({ destinations: { support: { url: slack.url(
 const idsIn = ({ text }) => text.match(/m\d{3}-id/g);
 const tooMany = (seconds) => ({ status: 429, headers: { 'retry-after': String(seconds) } });
 
+/** Time for a destination that allows two posts a second. It stands still while a post may be on its way. */
+function timePosts(slack) {
+  // Ahead, so that every message is due when it is written.
+  const [clock, times] = [stillClock(Date.now() + 5 * 60_000), []];
+  slack.reply = () => void times.push(clock.now());
+  return {
+    clock,
+    shortestGap: () => Math.min(...times.slice(1).map((time, index) => time - times[index])),
+    /** Once that post has arrived, gives the next the chance to come too early, and then its turn. */
+    async passAfter(count) {
+      await eventually(() => expect(times.length).toBeGreaterThanOrEqual(count));
+      clock.advance(499);
+      await sleep(200);
+      clock.advance(200);
+    },
+  };
+}
+
 onBothQueues('pacing', (kind) => {
   test('holds across separate runs, and across two destinations with one URL', async () => {
     const world = await setUp(kind, (slack) => ({
       destinations: { a: { url: slack.url('shared'), rate: 2 }, b: { url: slack.url('shared'), rate: 10 } },
       types: { contact: { ...CONTACT, to: ['a', 'b'] } },
     }));
-    // A little slack for this process, which both posts and keeps the stand-in's time.
-    world.slack.rate = 2.5;
-    for (const text of ['One', 'Two']) {
-      await world.send(text);
-      await world.runOnce();
-    }
+    const { clock, passAfter, shortestGap } = timePosts(world.slack);
+    await world.send('One');
+    await Promise.all([world.runOnce({ clock }), passAfter(1)]);
+    await world.send('Two');
+    await Promise.all([world.runOnce({ clock }), passAfter(2).then(() => passAfter(3))]);
     expect(world.slack.requests.map(({ status }) => status)).toEqual([200, 200, 200, 200]);
+    expect(shortestGap()).toBeGreaterThanOrEqual(500);
   });
 
   test('holds across workers, which repeat nothing', async () => {
     const { slack, sendMany, work, counted } = await setUp(kind, paced({ rate: 2, digest: false }));
-    slack.rate = 2.5;
-    await Promise.all([work(), work(), work()]);
+    const { clock, passAfter, shortestGap } = timePosts(slack);
+    await Promise.all([1, 2, 3].map(() => work({ clock })));
     const ids = await sendMany(6);
+    for (let posts = 1; posts <= 6; posts++) await passAfter(posts);
     await counted({ delivered: 6 });
     expect(slack.requests.flatMap(idsIn).sort()).toEqual(ids);
+    expect(shortestGap()).toBeGreaterThanOrEqual(500);
   });
 
   test('sends nothing for the 7 s of a Retry-After, and then each message once', async () => {
@@ -70,7 +91,8 @@ onBothQueues('pacing', (kind) => {
     };
     await work();
     // Counting the queue all the while would take the emulator's time from the postman.
-    await eventually(() => expect(slack.posts.length).toBeGreaterThanOrEqual(470), 45_000);
+    for (const count of [150, 300, 470])
+      await eventually(() => expect(slack.posts.length).toBeGreaterThanOrEqual(count));
     await counted({ delivered: 470 });
     const arrived = slack.posts.flatMap(idsIn);
     expect([arrived.toSorted(), arrived.slice(0, 100)]).toEqual([ids, ids.slice(0, 100)]);

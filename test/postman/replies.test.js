@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { stillClock } from '../support/clocks.js';
 import {
   eventually,
   fakeClock,
@@ -36,13 +37,13 @@ onBothQueues('a reply', (kind) => {
     ['a reset', 'reset'],
     ['no answer at all', 'hang'],
   ])('of %s leaves it unread until its back-off is over', async (_, reply) => {
-    const { slack, send, get, runOnce } = await setUp(kind, {
-      postman: { ...SLOW.postman, timeout: '1s', lease: '5s' },
-    });
-    const [id, clock] = [await send('Hello'), fakeClock()];
+    const impatient = { postman: { ...SLOW.postman, timeout: '300ms' } };
+    const { slack, send, get, runOnce, configure } = await setUp(kind, reply === 'hang' ? impatient : SLOW);
+    const [id, clock] = [await send('Hello'), stillClock()];
     slack.reply = () => reply;
     expect(await runOnce({ clock })).toEqual({ delivered: 0, failed: 0, faults: 1 });
     slack.reply = undefined;
+    await configure(SLOW);
     clock.advance(50_000);
     expect([await runOnce({ clock }), await get(id)]).toMatchObject([{ delivered: 0 }, { read: false }]);
     clock.advance(30_000);

@@ -3,6 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { changeDestination, paceKey } from '../../src/queue/destination-state.ts';
 import { track } from '../../src/queue/message.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
+import { PATIENCE } from '../support/patience.js';
 import { CONTACT } from '../support/types.js';
 import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
 
@@ -43,7 +44,7 @@ onBothQueues('a firewall that turns some messages away', (kind) => {
     // Only an acceptance after its first refusal shows that a message is at fault.
     const failed = async () => (await world.store.count()).failed;
     await vi.waitUntil(async () => (await failed()) === count || !(await world.send('More')), {
-      timeout: 45_000,
+      timeout: PATIENCE,
       interval: 1000,
     });
     expect((await world.get(disliked[0])).hookpost.to.support.reason).toBe(

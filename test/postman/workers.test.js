@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, test, vi } from 'vitest';
 import { HookpostError } from '../../src/support/errors.ts';
+import { runningClock, stillClock } from '../support/clocks.js';
 import {
   emulators,
   eventually,
@@ -38,16 +39,19 @@ onBothQueues('workers', (kind) => {
   });
 
   test("take over a killed worker's message when its lease ends, and not before", async () => {
-    const world = await setUp(kind, singly({ schedule: YEARLY, timeout: '2s', lease: '3s' }));
+    const world = await setUp(kind, singly({ schedule: YEARLY, timeout: '50s' }));
     const post = holdFirstPost(world.slack);
     const id = await world.send('Hello');
     const doomed = world.start(['postman']);
     await post.arrived();
     await doomed.stop('SIGKILL');
     const leaseEnd = (await world.get(id)).dueAt;
-    await world.work();
+    const [clock, times] = [runningClock(), []];
+    clock.advance(leaseEnd - 1000 - clock.now());
+    world.slack.reply = () => void times.push(clock.now());
+    await world.work({ clock });
     await world.counted({ delivered: 1 });
-    expect(world.slack.posts[0].at).toBeGreaterThanOrEqual(leaseEnd);
+    expect(times[0]).toBeGreaterThanOrEqual(leaseEnd);
   });
 
   test('never overwrite a newer claim', async () => {
@@ -87,17 +91,16 @@ onBothQueues('workers', (kind) => {
   });
 
   test('retry a mark that fails without posting again, even past the lease', async () => {
-    const { slack, send, work, store, counted, logs } = await setUp(
-      kind,
-      singly({ timeout: '1s', lease: '1100ms' }),
-    );
-    const save = store.save.bind(store);
+    const { slack, send, work, store, counted, logs } = await setUp(kind, singly());
+    const [save, clock] = [store.save.bind(store), runningClock()];
     let failures = 0;
-    vi.spyOn(store, 'save').mockImplementation((messages) =>
-      slack.posts.length && failures++ < 4 ? Promise.reject(OUTAGE) : save(messages),
-    );
+    vi.spyOn(store, 'save').mockImplementation((messages) => {
+      if (!slack.posts.length || failures++ >= 4) return save(messages);
+      clock.advance(61_000);
+      return Promise.reject(OUTAGE);
+    });
     await send('Hello');
-    await work();
+    await work({ clock });
     await counted({ delivered: 1 });
     expect(slack.requests).toHaveLength(1);
     await eventually(() =>
@@ -125,11 +128,27 @@ onBothQueues('workers', (kind) => {
   );
 });
 
+test('a worker tries a queue that is down again at least every 8 s', async () => {
+  const { work, store, send, counted } = await setUp('sqlite', { postman: { schedule: YEARLY } });
+  await send('Hello');
+  const [survey, clock] = [vi.spyOn(store, 'survey').mockRejectedValue(OUTAGE), stillClock()];
+  await work({ clock });
+  for (let tries = 1; tries <= 10; tries++) {
+    await eventually(() => {
+      expect(survey).toHaveBeenCalledTimes(tries);
+      expect([...clock.sleeps].some(({ until }) => until <= clock.now() + 8000)).toBe(true);
+    });
+    if (tries === 10) survey.mockRestore();
+    clock.advance(8000);
+  }
+  await counted({ delivered: 1 });
+});
+
 onFirestore('trouble with Firestore', () => {
   test('that cannot be reached ends --once with its cause and cure', async () => {
-    const { cli, cutOffFirestore } = await setUp('firestore');
+    const { start, cutOffFirestore } = await setUp('firestore');
     await cutOffFirestore();
-    const { status, stderr } = await cli('postman', '--once');
+    const { status, stderr } = await start(['postman', '--once']).done;
     expect([status, stderr]).toEqual([
       2,
       expect.stringMatching(/^Cannot reach the Firestore emulator.*Start it[^\n]*\n$/),

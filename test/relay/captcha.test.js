@@ -5,7 +5,7 @@ import { alertsTo, opsOf } from '../support/alerts.js';
 import { PROVIDER_NAMES, SECRET, startCaptcha } from '../support/captcha.js';
 import { AS_PAGE, post } from '../support/relay.js';
 import { setUpSpam } from '../support/spam.js';
-import { AUTH_PROJECT, onBothQueues, onFirestore, signUp } from '../support/world.js';
+import { AUTH_PROJECT, eventually, onBothQueues, onFirestore, signUp } from '../support/world.js';
 
 const KEY = 'k'.repeat(32);
 const fields = { email: { kind: 'email' }, message: { kind: 'text' } };
@@ -244,7 +244,7 @@ onFirestore('on Firestore', () => {
     await world.configure(world.settings);
     await world.work();
     await world.writeDirectly('Hi');
-    await vi.waitFor(() => expect(world.slack.posts).toHaveLength(2), 20_000);
+    await eventually(() => expect(world.slack.posts).toHaveLength(2));
     expect(world.slack.to('support')[0].text).toContain('Unverified: it was written straight to Firestore');
     expect(alertsTo(world.slack)[0].event).toBe('unverified');
   });

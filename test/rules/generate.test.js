@@ -8,15 +8,15 @@ import { settingsJsonSchema } from '../../src/config/schema.ts';
 import { browserScript } from '../../src/relay/browser-script.ts';
 import { mergeIndexes } from '../../src/relay/rules/indexes.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
-import { BIN, launch, ROOT } from '../support/process.js';
+import { runCommand } from '../support/command.js';
+import { ROOT } from '../support/process.js';
 import { CONTACT, ORDER } from '../support/types.js';
 import { emulators, tempFolder } from '../support/world.js';
 
 const config = parseConfig('', {});
 const read = (...path) => readFileSync(join(...path), 'utf8');
 const generate = (cwd) =>
-  launch([process.execPath, BIN, 'generate'], { cwd, env: { SLACK_WEBHOOK_URL: 'https://s3cret.example' } })
-    .done;
+  runCommand(['generate'], { cwd, env: { SLACK_WEBHOOK_URL: 'https://s3cret.example' } });
 const owners = (inner) =>
   `rules_version = '2';\nservice cloud.firestore {\n  match /databases/{database}/documents {\n${inner}\n  }\n}\n`;
 const kindsIn = (inner) => mergeRules(config, owners(inner)).findings.map(({ kind }) => kind);

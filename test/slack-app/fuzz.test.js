@@ -1,6 +1,6 @@
 // Whatever is typed, the parsers lose nothing, let no markup through, and answer or refuse.
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { congratulate } from '../../examples/slack-commands/congratulate.ts';
 import { parseIssue } from '../../examples/slack-commands/issue-text.ts';
 import { shorten } from '../../examples/slack-commands/shorten.ts';
@@ -10,9 +10,6 @@ import { escapeSlack, UsageError } from '../../src/index.ts';
 import { MAX_COMMAND_TEXT, parseCommandText } from '../../src/slack-app/command-text.ts';
 import { hookpostCommand } from '../../src/slack-app/hookpost-command.ts';
 import { entriesOf } from '../../src/slack-app/send-entries.ts';
-
-// The examples would get the built package, whose UsageError is another class.
-vi.mock('hookpost', () => import('../../src/index.ts'));
 
 const config = parseConfig('', {});
 const send = (input) => entriesOf('contact', config.types.get('contact'), input);

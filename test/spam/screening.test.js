@@ -203,7 +203,7 @@ onBothQueues('the learner', (kind) => {
 
     const world = await setUpSpam(kind, LEARN);
     await world.fates();
-    await world.start(['import', '-'], { input: (await source.cli('export')).stdout }).done;
+    await world.run(['import', '-'], { input: (await source.cli('export')).stdout });
     expect(await world.fates(PITCH_AGAIN)).toEqual(['copy']);
     expect((await lessons(world)).examples).toEqual((await lessons(source)).examples);
 

@@ -1,7 +1,11 @@
 // Starts the emulators once for all test files, and says loudly which suites cannot run here.
 import { onPath, startEmulators } from '../../src/cli/dev/emulators.ts';
 
+/** Java's optimising compiler and its parallel collector cost the emulator more than they save in one run. */
+const LIGHT_JAVA = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m';
+
 export default async function setup({ provide }) {
+  process.env.JAVA_TOOL_OPTIONS ??= LIGHT_JAVA;
   const missing = [];
   const emulators = await startEmulators({
     firestoreEmulator: process.env.FIRESTORE_EMULATOR_HOST,

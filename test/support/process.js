@@ -5,10 +5,14 @@ import { fileURLToPath } from 'node:url';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = `${ROOT}bin/hookpost.js`;
 
-/** Starts a program with only the given environment, so that a developer's own keys never reach it. */
-export function launch([command, ...args], { cwd, env, input = '' } = {}) {
+/** The given variables and little else, so that a developer's own keys never reach a program. */
+export function environmentWith(env) {
   const { PATH, HOME } = process.env;
-  const child = spawn(command, args, { cwd, env: { PATH, HOME, METADATA_SERVER_DETECTION: 'none', ...env } });
+  return { PATH, HOME, METADATA_SERVER_DETECTION: 'none', ...env };
+}
+
+export function launch([command, ...args], { cwd, env, input = '' } = {}) {
+  const child = spawn(command, args, { cwd, env: environmentWith(env) });
   const running = { child, stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) {
     child[stream].setEncoding('utf8').on('data', (text) => {

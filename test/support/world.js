@@ -9,7 +9,9 @@ import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { createPostman, createRelay, loadConfig, openQueue } from '../../src/index.ts';
 import { stateOf } from '../../src/queue/message.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
+import { runCommand } from './command.js';
 import { startProxy } from './firestore-proxy.js';
+import { PATIENCE } from './patience.js';
 import { BIN, launch } from './process.js';
 import { startSlack } from './slack.js';
 
@@ -23,7 +25,7 @@ export function onBothQueues(title, suite) {
 }
 
 /** Waits until an assertion holds. */
-export const eventually = (check, timeout = 20_000) => vi.waitFor(check, { timeout, interval: 20 });
+export const eventually = (check, timeout = PATIENCE) => vi.waitFor(check, { timeout, interval: 20 });
 
 /** A schedule under which only the first pass and the listener deliver. */
 export const YEARLY = '0 0 1 1 *';
@@ -126,6 +128,7 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
     get: (id) => world.store.get(id),
     state: async (id) => stateOf(await world.get(id)),
     counted: (counts) => eventually(async () => expect(await world.store.count()).toMatchObject(counts)),
+    /** Starts a command as a process of its own. */
     start(args, options) {
       const running = launch([process.execPath, BIN, ...args], {
         cwd: folder,
@@ -135,7 +138,9 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
       world.defer(() => running.stop().then(() => {}));
       return running;
     },
-    cli: (...args) => world.start(args).done,
+    /** Runs a command to its end, in a process that is used again. */
+    run: (args, options) => runCommand(args, { cwd: folder, ...options, env: { ...env, ...options?.env } }),
+    cli: (...args) => world.run(args),
     json: async (...args) => JSON.parse((await world.cli(...args, '--json')).stdout),
     async serve(...args) {
       const running = world.start(['serve', ...args]);
