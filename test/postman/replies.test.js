@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { stillClock } from '../support/clocks.js';
 import {
   eventually,
   fakeClock,
@@ -39,7 +38,7 @@ onBothQueues('a reply', (kind) => {
   ])('of %s leaves it unread until its back-off is over', async (_, reply) => {
     const impatient = { postman: { ...SLOW.postman, timeout: '300ms' } };
     const { slack, send, get, runOnce, configure } = await setUp(kind, reply === 'hang' ? impatient : SLOW);
-    const [id, clock] = [await send('Hello'), stillClock()];
+    const [id, clock] = [await send('Hello'), fakeClock()];
     slack.reply = () => reply;
     expect(await runOnce({ clock })).toEqual({ delivered: 0, failed: 0, faults: 1 });
     slack.reply = undefined;

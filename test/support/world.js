@@ -108,7 +108,10 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
       for await (const message of world.store.list({})) found.unshift(message);
       return found;
     },
-    runOnce: (options) => world.postman(options).runOnce(),
+    runOnce(options) {
+      const { runOnce } = world.postman(options);
+      return options?.clock?.stopFor?.(runOnce) ?? runOnce();
+    },
     async work(options) {
       const postman = world.postman(options);
       await postman.start();
@@ -186,13 +189,21 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
 /** A clock that a test moves. A sleep moves it too, so nothing waits for real. */
 export function fakeClock() {
   let ahead = 0;
+  let stoppedAt;
   return {
-    now: () => Date.now() + ahead,
+    now: () => (stoppedAt ?? Date.now()) + ahead,
     advance(ms) {
       ahead += ms;
     },
     async sleep(ms) {
       ahead += ms;
+    },
+    /** The real time that `work` takes counts only once it is over, so no back-off ends because the machine is slow. */
+    stopFor(work) {
+      stoppedAt = Date.now();
+      return work().finally(() => {
+        stoppedAt = undefined;
+      });
     },
   };
 }
