@@ -33,6 +33,7 @@ CREATE TABLE shared (
    );
 INSERT INTO shared VALUES('postman',4000738670703755,NULL,'{"v":1,"value":{"at":1797848131951}}');
 INSERT INTO shared VALUES('destination:support',2910388802849586,NULL,'{"v":1,"value":{"trouble":{"url":"f2015de9296962c8573fff0643b94bff","held":false,"since":1797848131404,"reason":"rollup_error","failures":1,"ids":["backing-off"]},"paused":{"at":1797848132614}}}');
+INSERT INTO shared VALUES('old-traces',0,NULL,'{"v":1,"value":{}}');
 CREATE TABLE texts (seq INTEGER PRIMARY KEY, text TEXT NOT NULL);
 CREATE VIRTUAL TABLE search USING fts5 (
      text, content = texts, content_rowid = seq, tokenize = 'trigram case_sensitive 1', detail = none, columnsize = 0
