@@ -79,9 +79,17 @@ export function urlKey(destination: Destination, state: DestinationState): strin
   return fingerprint((urlOf(destination, state) ?? destination.name) + further);
 }
 
+/** Routing asks for these with every message. */
+const fixedTargets = new WeakMap<Destination, string | undefined>();
+
 /** Stands for where a destination's posts arrive. Nobody can tell that of a handler or a custom kind. */
 export function targetOf(destination: Destination, state: DestinationState = {}): string | undefined {
-  const url = urlOf(destination, state);
+  if (destination.install) return targetAt(state.install?.url, destination);
+  if (!fixedTargets.has(destination)) fixedTargets.set(destination, targetAt(destination.url, destination));
+  return fixedTargets.get(destination);
+}
+
+function targetAt(url: string | undefined, destination: Destination): string | undefined {
   if (url === undefined || !isBuiltIn(destination)) return undefined;
   const recipients = kindOf(destination).recipients?.(destination);
   return fingerprint(`${destination.kind} ${url}${recipients ? ` ${recipients}` : ''}`).slice(0, 16);

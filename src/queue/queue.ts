@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 import { type Config, typeNamed } from '../config/config.js';
 import { factsOf } from '../messages/files/attachment.js';
 import type { IncomingFile } from '../messages/files/uploads.js';
@@ -113,8 +113,9 @@ function asStored(content: Content): Content {
 
 /** 20 random letters and digits. Rising ids would make a hot spot in Firestore. */
 function newId(): string {
-  return BigInt(`0x${randomBytes(13).toString('hex')}`)
-    .toString(36)
-    .padStart(20, '0')
-    .slice(-20);
+  const fiveCharacters = () =>
+    randomInt(36 ** 5)
+      .toString(36)
+      .padStart(5, '0');
+  return Array.from({ length: 4 }, fiveCharacters).join('');
 }

@@ -22,6 +22,8 @@ let graphemes: Intl.Segmenter | undefined;
 
 /** The nearest position at or before `index` that is inside no emoji or accented letter. */
 export function characterBoundary(text: string, index: number): number {
+  const isBetweenAscii = /^[ -~]{2}$/.test(text.slice(index - 1, index + 1));
+  if (isBetweenAscii) return index;
   graphemes ??= new Intl.Segmenter();
   const start = graphemes.segment(text.slice(0, index + 2)).containing(index)?.index ?? index;
   // Stacked accents can make one character longer than any post; those are cut between code points.
