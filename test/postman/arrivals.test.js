@@ -1,0 +1,87 @@
+// A new message's routing is saved with its claim, if it can go soon.
+import { expect, test } from 'vitest';
+import { needsRouting } from '../../src/queue/message.ts';
+import { eventually, onBothQueues, setUp, YEARLY } from '../support/world.js';
+
+const paced = (slack) => ({
+  destinations: { support: { url: slack.url('support'), rate: 5, digest: false } },
+  postman: { schedule: YEARLY },
+});
+
+/** Counts how often the postman has written each message. */
+function countingWrites({ store }) {
+  const writes = {};
+  const save = store.save.bind(store);
+  store.save = async (...given) => {
+    const saved = await save(...given);
+    for (const { id } of saved.filter(Boolean)) writes[id] = (writes[id] ?? 0) + 1;
+    return saved;
+  };
+  return writes;
+}
+
+const postedIds = ({ slack }) => slack.posts.map(({ raw }) => /ID ([\w-]+)/.exec(raw)[1]);
+
+onBothQueues('arrivals', (kind) => {
+  test('are written twice under --once, and go in their order', async () => {
+    const world = await setUp(kind, paced);
+    for (const id of ['c', 'a', 'b'])
+      await world.store.insert(writtenAgo(id, { c: 3000, a: 2000, b: 1000 }[id]));
+    const writes = countingWrites(world);
+    await world.runOnce();
+    expect([postedIds(world), writes]).toEqual([['c', 'a', 'b'], { a: 2, b: 2, c: 2 }]);
+  });
+
+  test('are written twice by a worker, also when one waits for its slot', async () => {
+    const world = await setUp(kind, paced);
+    await world.send('Before the start', { id: 'a' });
+    const writes = countingWrites(world);
+    await world.work();
+    for (const [delivered, id] of ['b', 'c'].entries()) {
+      await world.counted({ delivered: delivered + 1 });
+      await world.send('Hi', { id });
+    }
+    await eventually(() => expect(writes.c).toBe(2));
+    await world.counted({ delivered: 3 });
+    expect(writes).toEqual({ a: 2, b: 2, c: 2 });
+  });
+
+  test('are saved when they cannot go, and later ones stand in line with them', async () => {
+    const world = await setUp(kind, paced);
+    await world.cli('pause', 'support');
+    for (const [id, ago] of Object.entries({ first: 4000, third: 2000 }))
+      await world.store.insert(writtenAgo(id, ago));
+    await world.runOnce();
+    expect((await world.messages()).map(needsRouting)).toEqual([false, false]);
+
+    await world.cli('resume', 'support');
+    for (const [id, ago] of Object.entries({ second: 3000, fourth: 1000 }))
+      await world.store.insert(writtenAgo(id, ago));
+    await world.runOnce();
+    expect(postedIds(world)).toEqual(['first', 'second', 'third', 'fourth']);
+  });
+
+  test('are not posted once the owner has marked them as spam meanwhile', async () => {
+    const world = await setUp(kind, paced);
+    for (const [id, ago] of Object.entries({ good: 2000, bad: 1000 }))
+      await world.store.insert(writtenAgo(id, ago));
+    world.slack.reply = async () => {
+      await world.cli('mark', 'spam', 'bad');
+    };
+    await world.runOnce();
+    expect([postedIds(world), await world.state('bad')]).toEqual([['good'], 'spam']);
+  });
+});
+
+function writtenAgo(id, ms) {
+  const createdAt = Date.now() - ms;
+  return {
+    id,
+    type: 'contact',
+    payload: { message: 'Hi' },
+    via: 'server',
+    read: false,
+    createdAt,
+    dueAt: createdAt,
+  };
+}
