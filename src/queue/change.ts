@@ -53,7 +53,8 @@ export async function removeMessages(
   messages: readonly Stored[],
   stillDoomed: (message: Stored) => boolean,
 ): Promise<number> {
-  let [open, count] = [messages, 0];
+  let open = messages;
+  let count = 0;
   for (let round = 0; round < ROUNDS; round++) {
     const removed = await store.remove(open);
     count += removed;

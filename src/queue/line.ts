@@ -72,12 +72,15 @@ export class Line {
   async #nextStored(limit: number, now: number, until?: number): Promise<Front> {
     await this.#checkBookmark();
     const found: Waiting[] = [];
-    let [after, size, skipped] = [this.#bookmark, limit, 0];
+    let after = this.#bookmark;
+    let size = limit;
+    let skipped = 0;
     for (;;) {
       const page = await this.#store.waiting(this.#destination, size, until, after);
       for (const message of page) {
         if (!this.#skips(message)) {
-          if (found.push(message) === limit) break;
+          found.push(message);
+          if (found.length === limit) break;
         } else if (found.length || message.place.dueAt > now) {
           // The bookmark passes neither what has been found, which can go first, nor what is not due yet.
           return { found, unreadFrom: message.place.dueAt };

@@ -11,7 +11,8 @@ export function run(
   invocation: Invocation<{ olderThan?: string; sender?: string; dryRun?: boolean; yes?: boolean }>,
 ) {
   const { olderThan, sender, dryRun, yes } = invocation.options;
-  if (olderThan === undefined ? !sender : sender === '')
+  const selectsNothing = olderThan === undefined && sender === undefined;
+  if (selectsNothing || sender === '')
     throw mistake('Say what to delete: --older-than AGE, or --sender WHO.');
   if (!dryRun && !yes && !canAsk())
     throw mistake('There is no terminal to ask on. Add --yes to delete, or --dry-run to count.');

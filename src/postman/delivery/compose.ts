@@ -80,7 +80,8 @@ export class Composer {
         continue;
       }
       cap = Math.min(cap, this.#cap(message));
-      if (company.push(message) === cap) break;
+      company.push(message);
+      if (company.length === cap) break;
     }
     const cards = company.map((message) => this.#card(message));
     const digest = this.#carrier.layout?.digest(cards, this.#destination.buttons);

@@ -23,8 +23,10 @@ const DIGEST_PAGE = 25;
 const UNPACED_PAGE = 200;
 /** Posts go one by one, to keep their order, until this many are due after as many acceptances in a row. */
 const FLOOD = 128;
-/** A flood's posts go this many at a time, and their results wait this long to share a write. */
-const [ABREAST, LINGER_MS] = [8, 25];
+/** A flood's posts go this many at a time. */
+const ABREAST = 8;
+/** How long a result waits for those of its claim's other posts, to share their write. */
+const LINGER_MS = 25;
 /** Posts whose results may be unwritten when the next start. A crash repeats these, and those in flight. */
 const UNRECORDED = 8;
 /** How long a run of unpaced posts goes on without looking for a pause or another worker's 429. */
@@ -37,13 +39,14 @@ export async function deliver(
   horizon: () => number,
   given?: Stored[],
 ): Promise<void> {
-  const { store, clock, config, stopping, destination, composer, pacer, recorder, refused, flow } = context;
+  const { store, clock, config, destination, line, composer, pacer, recorder, refused } = context;
   const until = horizon();
   const { chosen, most, backlog } = await choose(context, access, until, given);
 
-  const leads = { target: targetOf(destination, access.state), confirms: destination.confirm && true };
+  const confirms = destination.confirm ? true : undefined;
+  const leads = { target: targetOf(destination, access.state), confirms };
   const claim = new Claim(destination.name, leads, clock.now(), config.postman.lease);
-  context.line.handOver(chosen);
+  line.handOver(chosen);
   let unposted: Set<Stored> | undefined;
   try {
     const changed = await changeMessages(store, chosen, claim.take(until), refused);
@@ -52,34 +55,59 @@ export async function deliver(
     const composed = composer.posts([...unposted], most, backlog);
     const posts = await withoutSkipped(context, claim, composed, unposted);
     if (!posts.length || !(await pacer.take(access))) return;
-
-    const probing = isProbe(context, access);
-    const [abreast, linger] = posts.length >= FLOOD ? [ABREAST, LINGER_MS] : [1, 0];
-    for (let index = 0; index < posts.length; index += abreast) {
-      if (index > 0 && !(await stillOpen(context, access))) return;
-      // A lease that does not cover a post is renewed by releasing and claiming again.
-      const timeout = Math.min(config.postman.timeout, claim.endsAt - clock.now());
-      if (
-        stopping.aborted ||
-        isAhead(claim.startsAt, clock.now()) ||
-        timeout < config.postman.timeout / (index ? 1 : 2)
-      )
-        return;
-
-      const wave = posts.slice(index, index + abreast);
-      for (const message of wave.flatMap(({ messages }) => messages)) unposted.delete(message);
-      const accepted = await allFinished(
-        wave.map((post) =>
-          postAndRecord(context, access, claim, post, { timeout, linger, probing, horizon }),
-        ),
-      );
-      flow.window = accepted.includes(false) ? 1 : Math.min(flow.window + 1, UNPACED_PAGE);
-      if (accepted.includes(false)) return;
-    }
+    await postInTurn(context, access, claim, posts, { unposted, horizon });
   } finally {
     // A claim that ended in an error may have been written all the same.
     recorder.add([...(unposted ?? claim.attempted.values())], claim.release());
   }
+}
+
+/** Stops at the first post that is not accepted, or may not begin. What has been posted leaves `unposted`. */
+async function postInTurn(
+  context: DestinationContext,
+  access: Access,
+  claim: Claim,
+  posts: Post[],
+  { unposted, horizon }: { unposted: Set<Stored>; horizon(): number },
+): Promise<void> {
+  const { stopping, flow } = context;
+  const probing = isProbe(context, access);
+  const abreast = posts.length >= FLOOD ? ABREAST : 1;
+  const linger = posts.length > 1 ? LINGER_MS : 0;
+  for (let index = 0; index < posts.length; index += abreast) {
+    const isFirst = index === 0;
+    if (!isFirst && !(await stillOpen(context, access))) return;
+    const timeout = timeoutUnder(claim, context, isFirst);
+    if (timeout === undefined || stopping.aborted) return;
+
+    const wave = posts.slice(index, index + abreast);
+    for (const message of wave.flatMap(({ messages }) => messages)) unposted.delete(message);
+    const accepted = await allFinished(
+      wave.map((post) => postAndRecord(context, access, claim, post, { timeout, linger, probing, horizon })),
+    );
+    if (accepted.includes(false)) {
+      flow.window = 1;
+      return;
+    }
+    flow.window = Math.min(flow.window + 1, UNPACED_PAGE);
+  }
+}
+
+/**
+ * How long the next post may take. Undefined if the lease does not cover it, which is then renewed by releasing
+ * and claiming again. That would gain a claim's first post nothing, so it makes do with half the time.
+ */
+function timeoutUnder(
+  claim: Claim,
+  { clock, config }: DestinationContext,
+  isFirst: boolean,
+): number | undefined {
+  const clockWasPutBack = isAhead(claim.startsAt, clock.now());
+  if (clockWasPutBack) return undefined;
+  const { timeout } = config.postman;
+  const left = claim.endsAt - clock.now();
+  const needed = isFirst ? timeout / 2 : timeout;
+  return left < needed ? undefined : Math.min(timeout, left);
 }
 
 /** The messages that the next posts can carry. */
@@ -155,7 +183,8 @@ async function postAndRecord(
   const sent = await send(context, access.state, post, timeout, claim.endsAt - clock.now());
 
   const { outcome } = sent;
-  const [now, { retry }] = [clock.now(), config.postman];
+  const { retry } = config.postman;
+  const now = clock.now();
   const attempts = Math.max(
     ...post.messages.map(({ hookpost }) => hookpost?.to[destination.name]?.attempts ?? 0),
   );

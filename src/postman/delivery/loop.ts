@@ -83,7 +83,8 @@ export class DeliveryLoop {
   /** Takes an arrival whose routing is not saved yet, to save it with its claim. False if it cannot. */
   offer(routed: Stored, { isIdle = false } = {}): boolean {
     const { line, clock } = this.#context;
-    if (dueTimes(routed).length > 1 || !line.addUnsaved(routed, clock.now())) return false;
+    const hasOtherDestinations = dueTimes(routed).length > 1;
+    if (hasOtherDestinations || !line.addUnsaved(routed, clock.now())) return false;
     this.#hasArrivalInFront ||= isIdle;
     return true;
   }

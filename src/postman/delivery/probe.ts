@@ -7,7 +7,8 @@ import type { DestinationContext } from './context.js';
 import { STREAK } from './trouble.js';
 
 /** How many messages at the front of the line a probe chooses from, usually and when it looks far. */
-const [NEAR, FAR] = [5, 30];
+const NEAR = 5;
+const FAR = 30;
 
 export function isProbe({ destination }: DestinationContext, { state, pace }: Access): boolean {
   const trouble = troubleOf(destination, state);

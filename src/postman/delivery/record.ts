@@ -65,7 +65,10 @@ export class Recorder {
     const edit: Edit = (message) => entries.get(message.id)?.edit(message);
     const progress = this.#progressOf(entries);
     const tooLarge = new Set<string>();
-    await changeMessages(this.#store, messages, edit, async ({ id }) => void tooLarge.add(id), progress);
+    const noteTooLarge: Refused = async ({ id }) => {
+      tooLarge.add(id);
+    };
+    await changeMessages(this.#store, messages, edit, noteTooLarge, progress);
 
     // A document that had room for its claim has room for its result, though perhaps not for its history.
     const withoutHistory: Edit = (message) => {

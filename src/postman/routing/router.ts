@@ -113,23 +113,30 @@ export class Router {
       this.setAside.refused,
     );
     const standing: Stored[] = [];
-    let revived = false;
+    const written: Decision[] = [];
     for (const [index, { before }] of changes.entries()) {
       const saved = results[index];
-      if (!saved) this.#mended.ids.delete(before.id);
-      if (saved) standing.push(saved);
-      else if (this.setAside.skips(before.id)) standing.push(before);
+      if (saved) {
+        standing.push(saved);
+        written.push({ before, after: saved });
+        continue;
+      }
+      this.#mended.ids.delete(before.id);
+      if (this.setAside.skips(before.id)) standing.push(before);
+    }
+    await this.#alertOfWritten(written);
+    await this.setAside.remove(written.map(({ after }) => after.id));
+    return standing;
+  }
 
-      const reason = saved && stateOf(saved) === 'failed' && saved.hookpost?.reason;
-      const hadNoDestination = before.hookpost && !Object.keys(before.hookpost.to).length;
+  async #alertOfWritten(written: Decision[]): Promise<void> {
+    for (const { before, after } of written) {
+      const reason = stateOf(after) === 'failed' && after.hookpost?.reason;
       if (reason && reason !== before.hookpost?.reason)
         this.#alerts.failed({ destination: undefined, messageId: before.id, reason });
-      else if (saved && stateOf(saved) === 'pending' && hadNoDestination) revived = true;
     }
-    if (revived) await this.#alerts.recovered(undefined);
+    if (written.some(isRevival)) await this.#alerts.recovered(undefined);
     await this.#alerts.flush();
-    await this.setAside.remove(results.flatMap((saved) => saved?.id ?? []));
-    return standing;
   }
 
   #awaitsItsType(message: Stored): boolean {
@@ -140,6 +147,11 @@ export class Router {
 /** Nobody has to be told of its routing. */
 function isPlainArrival({ before, after }: Decision): boolean {
   return !before.hookpost && !after.hookpost?.unverified;
+}
+
+function isRevival({ before, after }: Decision): boolean {
+  const hadNoDestination = before.hookpost !== undefined && !deliveriesOf(before).length;
+  return hadNoDestination && stateOf(after) === 'pending';
 }
 
 function isFirstRouting({ before, after }: Decision): boolean {

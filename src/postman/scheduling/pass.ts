@@ -29,13 +29,14 @@ export async function makePass(
   alerts: Alerts,
   shortcut?: Shortcut,
 ): Promise<PassReport> {
-  const { store, clock, config } = context;
+  const { store, clock, config, stopping } = context;
   const { roster, plan } = router;
   const noted = await roster.beat();
   const revived = noted && (await reviveKnownTypes(context, router));
 
   const startedAt = clock.now();
-  let [handed, foundArrivals] = [0, false];
+  let handed = 0;
+  let foundArrivals = false;
   const route = async (page: Stored[]) => {
     // A listener that has missed these messages may have missed a mark too.
     if (!foundArrivals && page.some(needsRouting)) router.screen.doubt();
@@ -55,14 +56,11 @@ export async function makePass(
   // A sweep reads every pending message. It finds what no count shows: edits by hand, times that a wrong clock
   // wrote, and the end of a grace.
   const unseen = Math.max(pending - handed, 0);
-  const sweptAt = roster.sweptAt(plan);
-  const deadlinePassed = roster.deadlines().some((time) => sweptAt < time && time <= startedAt);
-  const interval = unseen * SWEEP_EVERY[isBilled(config) ? 'billed' : 'free'];
-  const isDue = deadlinePassed || (pending > FEW && startedAt >= sweptAt + Math.max(interval, roster.every));
+  const isDue = isSweepDue(context, router, { pending, unseen, now: startedAt });
   const isCheap = pending ? unseen <= FEW : noted;
   const sawThemAll = pending > 0 && unseen === 0;
   if ((isDue || isCheap) && !sawThemAll) for await (const page of store.pending()) await route(page);
-  if (isDue && !context.stopping.aborted) await roster.noteSweep(plan, startedAt);
+  if (isDue && !stopping.aborted) await roster.noteSweep(plan, startedAt);
 
   if (noted) await retrySetAside(context, router);
   await alertOfSetAside(context, router, alerts);
@@ -77,6 +75,19 @@ export async function makePass(
     // A little late, so that a scheduled pass usually comes first.
     nextAt: Math.min(roster.beatAt + roster.every / 4, ...later.filter((time) => time > startedAt)),
   };
+}
+
+/** When a deadline has passed since the last sweep, or a backlog has gone unread for as long as its size allows. */
+function isSweepDue(
+  { config }: Context,
+  { roster, plan }: Router,
+  { pending, unseen, now }: { pending: number; unseen: number; now: number },
+): boolean {
+  const sweptAt = roster.sweptAt(plan);
+  if (roster.deadlines().some((time) => sweptAt < time && time <= now)) return true;
+  if (pending <= FEW) return false;
+  const interval = unseen * SWEEP_EVERY[isBilled(config) ? 'billed' : 'free'];
+  return now >= sweptAt + Math.max(interval, roster.every);
 }
 
 /** Messages that failed because no postman had their type come back with one that has it. */

@@ -103,9 +103,7 @@ const LAST_WRITES = 4 * SECOND;
 export async function flushSoon({ clock }: Context, loop: DeliveryLoop): Promise<boolean> {
   const until = clock.now() + LAST_WRITES;
   while (loop.unrecorded && clock.now() < until) {
-    await withDeadline(loop.flush(), until - clock.now(), () => new Error('late')).catch(() =>
-      clock.sleep(200),
-    );
+    await withDeadline(loop.flush(), until - clock.now()).catch(() => clock.sleep(200));
   }
   return loop.unrecorded === 0;
 }

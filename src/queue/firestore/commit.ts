@@ -35,12 +35,16 @@ export async function commit(
 
 function* withinLimits(writes: readonly Write[]): Iterable<Write[]> {
   let batch: Write[] = [];
-  let [count, bytes] = [0, 0];
+  let count = 0;
+  let bytes = 0;
   for (const write of writes) {
-    const [documents, size] = [1 + (write.others ?? 0), write.bytes ?? 0];
+    const documents = 1 + (write.others ?? 0);
+    const size = write.bytes ?? 0;
     if (batch.length && (count + documents > MOST_WRITES || bytes + size > MOST_BYTES)) {
       yield batch;
-      [batch, count, bytes] = [[], 0, 0];
+      batch = [];
+      count = 0;
+      bytes = 0;
     }
     batch.push(write);
     count += documents;

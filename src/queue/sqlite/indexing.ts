@@ -35,7 +35,8 @@ async function hasRows(db: Connection, table: 'to_index' | 'to_erase'): Promise<
 
 function indexNext(db: Connection): number {
   const seqs = db.rows<[number]>('SELECT seq FROM to_index ORDER BY seq LIMIT ?', STEP.messages).flat();
-  let [count, characters] = [0, 0];
+  let count = 0;
+  let characters = 0;
   for (const seq of seqs) {
     if (characters >= STEP.characters) break;
     erase(db, seq);

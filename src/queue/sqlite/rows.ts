@@ -53,15 +53,19 @@ export const FOREIGN = '!';
 export function trackingColumns(message: Message): [string, string, number, number | null, string | null] {
   const { hookpost } = message;
   const state = stateOf(message);
-  const routed = hookpost?.state === 'pending' ? hookpost.plan : undefined;
-  const plan = state !== 'pending' ? '' : isNewer(message) ? FOREIGN : (routed ?? UNROUTED);
   return [
     state,
-    plan,
+    state === 'pending' ? planOfPending(message) : '',
     Number(message.read),
     message.dueAt ?? null,
     hookpost ? JSON.stringify(hookpost) : null,
   ];
+}
+
+function planOfPending(message: Message): string {
+  if (isNewer(message)) return FOREIGN;
+  const { state, plan = UNROUTED } = message.hookpost ?? {};
+  return state === 'pending' ? plan : UNROUTED;
 }
 
 /** 0 for an empty table. */

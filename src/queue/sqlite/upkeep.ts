@@ -53,7 +53,8 @@ export class Upkeep {
   /** Deleting is not enough: earlier versions of a row stay between the cells of pages, and in the log. */
   async compact(effort: Compaction): Promise<void> {
     await eraseDeleted(this.#db);
-    const [pages, pageSize] = [await this.#pragma('page_count'), await this.#pragma('page_size')];
+    const pages = await this.#pragma('page_count');
+    const pageSize = await this.#pragma('page_size');
     if (effort === 'whole' || pages * pageSize <= SMALL_FILE) return this.#rewrite();
     if (effort === 'brief') return this.#db.emptyLog();
 

@@ -28,9 +28,22 @@ import { errorPage } from './pages.js';
 import { clientAddress, networkOf, RateLimit } from './rate-limit.js';
 import { Refusal, refuse, tooSoon } from './refusal.js';
 import type { RefusalCounter } from './refusal-counter.js';
-import { errorJson, json } from './replies.js';
+import { errorJson, type HeaderValues, json } from './replies.js';
 import { hasApiKey, identify } from './senders.js';
 import { say } from './wording.js';
+
+/** One request, for the step that accepts it and the one that turns it away. */
+interface Exchange {
+  request: Request;
+  typeName: string;
+  type: MessageType | undefined;
+  /** Its page may post here. */
+  allowed: boolean;
+  cors: HeaderValues;
+  uploads: Uploads;
+  /** The body, which is read only once. */
+  read(): Promise<Posted>;
+}
 
 /** `/f/:type`: from a request to a stored message. */
 export class Intake {
@@ -58,72 +71,88 @@ export class Intake {
   }
 
   async post(request: Request, typeName: string, peer: string | undefined): Promise<Response> {
-    const { relay, env, types } = this.#config;
+    const { relay, types } = this.#config;
     const type = types.get(typeName);
     const allowed = isAllowed(request, relay);
-    const cors = allowed ? corsHeaders(request.headers.get('origin')) : {};
-    let wantsJson = isJsonType(mediaTypeOf(request)) || /\bjson\b/i.test(request.headers.get('accept') ?? '');
     const uploads = new Uploads(type, this.#spoolFolder);
     let reading: Promise<Posted> | undefined;
-    const read = () => {
-      reading ??= readPosted(request, bodyLimit(relay, type), uploads);
-      return reading;
+    const exchange: Exchange = {
+      request,
+      typeName,
+      type,
+      allowed,
+      cors: allowed ? corsHeaders(request.headers.get('origin')) : {},
+      uploads,
+      read() {
+        reading ??= readPosted(request, bodyLimit(relay, type), uploads);
+        return reading;
+      },
     };
     try {
-      if (!allowed && !isFormOfHiddenOrigin(request)) throw foreignOrigin();
-      const isServer = hasApiKey(request, env);
-      const ip = isServer ? undefined : clientAddress(request, peer, relay.trustProxy);
-      const wait = ip ? this.#byAddress.hit(networkOf(ip)) : 0;
-      if (wait) throw tooSoon(wait);
-      if (!type) throw this.#noSuchForm(typeName);
-      const user = isServer ? undefined : await identify(request, type, env);
-
-      const posted = await read();
-      if (posted.cutShort) throw posted.cutShort;
-      if (!allowed && posted.isJson) throw foreignOrigin();
-      wantsJson ||= posted.isJson;
-      if (type.raw) refuseDoubt(posted);
-      const captcha = type.captcha && !isServer && relay.captcha;
-      const { token, rest = posted.entries } = captcha ? takeToken(captcha, type, posted.entries) : {};
-      const { files, ...written } = await readChecked(type, rest, uploads);
-      const content: Content = {
-        ...written,
-        uid: user?.uid,
-        signedIn: user?.signedIn || undefined,
-        via: isServer ? 'server' : 'relay',
-      };
-      const id = await this.#keeper.keep({
-        request,
-        type,
-        content,
-        files,
-        token,
-        ip,
-        isPlainForm: !wantsJson,
-      });
-
-      const thanks = wantsJson ? thanksUrl : thanksLocation;
-      const next =
-        namedPage(request, relay, type, posted.entries) ??
-        type.next ??
-        thanks(request, relay, this.#basePath) + handOn(request, relay, type);
-      if (!wantsJson) return new Response(null, { status: 303, headers: { ...cors, location: next } });
-      return json(202, { ok: true, success: true, id, next, message: say(type, 'success') }, cors);
+      return await this.#accept(exchange, peer);
     } catch (error) {
-      const refusal = this.#refusals.count(error, typeName, request);
-      void uploads.close();
-      // Whatever the reason, a visitor gets back what they typed. A browser reads no answer before its upload is over.
-      const mayBeUploading = allowed && uploads.capacity > 0 && mediaTypeOf(request) === MULTIPART;
-      const posted = wantsJson && !mayBeUploading ? undefined : await read().catch(() => undefined);
-      if (wantsJson || posted?.isJson) return errorJson(refusal, cors, type);
-      const { entries = [], cutShort } = posted ?? {};
-      return errorPage(
-        { request, refusal, type, entries, uploads: uploads.all, isPartial: Boolean(cutShort), cors },
-        this.#config,
-      );
+      return await this.#turnAway(exchange, error);
     } finally {
       await uploads.close();
     }
+  }
+
+  async #accept(exchange: Exchange, peer: string | undefined): Promise<Response> {
+    const { relay, env } = this.#config;
+    const { request, typeName, type, allowed, uploads } = exchange;
+    if (!allowed && !isFormOfHiddenOrigin(request)) throw foreignOrigin();
+    const isServer = hasApiKey(request, env);
+    const ip = isServer ? undefined : clientAddress(request, peer, relay.trustProxy);
+    const wait = ip ? this.#byAddress.hit(networkOf(ip)) : 0;
+    if (wait) throw tooSoon(wait);
+    if (!type) throw this.#noSuchForm(typeName);
+    const user = isServer ? undefined : await identify(request, type, env);
+
+    const posted = await exchange.read();
+    if (posted.cutShort) throw posted.cutShort;
+    if (!allowed && posted.isJson) throw foreignOrigin();
+    if (type.raw) refuseDoubt(posted);
+    const captcha = type.captcha && !isServer && relay.captcha;
+    const { token, rest = posted.entries } = captcha ? takeToken(captcha, type, posted.entries) : {};
+    const { payload, extra, files } = await readChecked(type, rest, uploads);
+
+    const content: Content = {
+      type: type.name,
+      payload,
+      extra,
+      uid: user?.uid,
+      signedIn: user?.signedIn || undefined,
+      via: isServer ? 'server' : 'relay',
+    };
+    const isPlainForm = !asksForJson(request) && !posted.isJson;
+    const id = await this.#keeper.keep({ request, type, content, files, token, ip, isPlainForm });
+
+    const thanks = isPlainForm ? thanksLocation : thanksUrl;
+    const next =
+      namedPage(request, relay, type, posted.entries) ??
+      type.next ??
+      thanks(request, relay, this.#basePath) + handOn(request, relay, type);
+    if (isPlainForm)
+      return new Response(null, { status: 303, headers: { ...exchange.cors, location: next } });
+    return json(202, { ok: true, success: true, id, next, message: say(type, 'success') }, exchange.cors);
+  }
+
+  /** Whatever the reason, a visitor gets back what they typed. */
+  async #turnAway(exchange: Exchange, error: unknown): Promise<Response> {
+    const { request, typeName, type, allowed, cors, uploads } = exchange;
+    const refusal = this.#refusals.count(error, typeName, request);
+    // Files that are still on their way are not kept.
+    void uploads.close();
+    const wantsJson = asksForJson(request);
+    // A browser reads no answer before its upload is over.
+    const mayBeUploading = allowed && uploads.capacity > 0 && mediaTypeOf(request) === MULTIPART;
+    const posted = wantsJson && !mayBeUploading ? undefined : await exchange.read().catch(() => undefined);
+    if (wantsJson || posted?.isJson) return errorJson(refusal, cors, type);
+    const { entries = [], cutShort } = posted ?? {};
+    return errorPage(
+      { request, refusal, type, entries, uploads: uploads.all, isPartial: Boolean(cutShort), cors },
+      this.#config,
+    );
   }
 
   /** A form without `method="post"` comes as a GET, which stores nothing. Its page can send it properly. */
@@ -150,7 +179,11 @@ async function readChecked(type: MessageType, entries: readonly Entry[], uploads
   const { payload, extra, files, errors, isBlank } = await readWithFiles(type, entries, uploads);
   if (errors.length) throw new Refusal(422, errors);
   if (isBlank) throw new Refusal(422, [EMPTY_FORM]);
-  return { type: type.name, payload, extra, files };
+  return { payload, extra, files };
+}
+
+function asksForJson(request: Request): boolean {
+  return isJsonType(mediaTypeOf(request)) || /\bjson\b/i.test(request.headers.get('accept') ?? '');
 }
 
 /** A page with `Referrer-Policy: no-referrer` sends its forms with `Origin: null`, and so does the error page. */
