@@ -90,3 +90,9 @@ test('every command and flag in the manual exists', () => {
   });
   expect(unknown).toEqual([]);
 });
+
+test('the architecture names files that exist', () => {
+  const files = read('docs/architecture.md').match(/(?<=`)[\w-]+\/[\w/-]+\.ts(?=`)/g);
+  expect(files.length).toBeGreaterThan(20);
+  expect(files.filter((file) => !existsSync(join(ROOT, 'src', file)))).toEqual([]);
+});
