@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Firestore } from 'firebase-admin/firestore';
-import { describe, expect, inject, onTestFinished, vi } from 'vitest';
+import { describe, expect, inject, onTestFinished } from 'vitest';
 import { freePort } from '../../src/cli/dev/child.ts';
 import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { createPostman, createRelay, loadConfig, openQueue } from '../../src/index.ts';
@@ -24,8 +25,19 @@ export function onBothQueues(title, suite) {
   onFirestore(`${title}, on Firestore`, () => suite('firestore'));
 }
 
-/** Waits until an assertion holds. */
-export const eventually = (check, timeout = PATIENCE) => vi.waitFor(check, { timeout, interval: 20 });
+/** Waits until an assertion holds. A costly one is tried less often, or it would slow the work that it waits for. */
+export async function eventually(check, timeout = PATIENCE) {
+  for (const began = performance.now(); ; ) {
+    const triedAt = performance.now();
+    try {
+      return await check();
+    } catch (error) {
+      if (triedAt - began > timeout) throw error;
+      const now = performance.now();
+      await sleep(Math.min(Math.max(20, 4 * (now - triedAt), (now - began) / 10), 500));
+    }
+  }
+}
 
 /** A schedule under which only the first pass and the listener deliver. */
 export const YEARLY = '0 0 1 1 *';
