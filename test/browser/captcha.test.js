@@ -1,9 +1,9 @@
 // With SCREENSHOTS=FOLDER, the error pages are also saved as pictures.
-import axe from 'axe-core';
 import { describe, expect, test } from 'vitest';
 import { browserScript } from '../../src/relay/browser-script.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
 import { PROVIDER_NAMES, startCaptcha } from '../support/captcha.js';
+import { takePicture, violationsOn } from '../support/looks.js';
 import { setUpSite, submit } from '../support/site.js';
 import { emulators } from '../support/world.js';
 
@@ -40,9 +40,8 @@ async function send(page, heading) {
 }
 
 async function look(page, name) {
-  await page.evaluate(axe.source);
-  expect((await page.evaluate('axe.run()')).violations.map(({ id }) => id)).toEqual([]);
-  if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png` });
+  expect(await violationsOn(page)).toEqual([]);
+  await takePicture(page, name);
 }
 
 const stored = async (world) => (await world.messages()).map(({ payload }) => payload.message);

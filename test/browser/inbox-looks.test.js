@@ -1,5 +1,4 @@
 // Every page of the inbox, in four looks. With SCREENSHOTS=FOLDER, each is also saved as a picture.
-import axe from 'axe-core';
 import { expect, test } from 'vitest';
 import { storeRefusals } from '../../src/operations/refusals.ts';
 import { sendMessage } from '../../src/operations/send.ts';
@@ -7,15 +6,9 @@ import { changeDestination, urlKey } from '../../src/queue/destination-state.ts'
 import { chromiumPath, newPage } from '../support/browser.js';
 import { APPLY, KB, pdf, png } from '../support/files.js';
 import { hostInbox, insertAll, messageWith } from '../support/inbox.js';
+import { inspectLooks } from '../support/looks.js';
 import { AWKWARD, VARIED_TYPES, variedMessages } from '../support/varied.js';
 import { setUp } from '../support/world.js';
-
-const LOOKS = [
-  ['light', 1280],
-  ['dark', 1280],
-  ['light', 360],
-  ['dark', 360],
-];
 
 async function makeTrouble({ config, store }) {
   const now = Date.now();
@@ -57,21 +50,14 @@ function sendFiles({ config, store }) {
   return sendMessage(config, store, 'apply', entries, { attach });
 }
 
-test.skipIf(!chromiumPath).each(LOOKS)(
-  'axe-core finds no violation and nothing overflows, %s and %i pixels wide',
-  async (colorScheme, width) => {
+test.skipIf(!chromiumPath)('axe-core finds no violation and nothing overflows, wide and narrow, light and dark', {timeout: 600_000}, async () => {
     const world = await setUp('sqlite', (slack) => ({
       destinations: { support: { url: slack.url('support') }, sales: { url: slack.url('sales') } },
       types: { ...VARIED_TYPES, apply: { ...APPLY, to: ['support'] } },
       relay: { url: 'https://forms.example.com' },
     }));
     const inbox = await hostInbox(world, { postman: { problem: () => undefined } });
-    const page = await newPage({
-      colorScheme,
-      viewport: { width, height: 800 },
-      timezoneId: 'Europe/Lisbon',
-      locale: 'en-GB',
-    });
+    const page = await newPage({ timezoneId: 'Europe/Lisbon', locale: 'en-GB' });
     const complaints = [];
     page.on('dialog', (dialog) => complaints.push(dialog.message()));
     page.on('console', (line) => /Content Security/.test(line.text()) && complaints.push(line.text()));
@@ -79,13 +65,8 @@ test.skipIf(!chromiumPath).each(LOOKS)(
     async function inspect(name, path) {
       if (path !== undefined) await page.goto(`${inbox.url}/inbox${path}`);
       await page.waitForLoadState();
-      const folder = process.env.SCREENSHOTS;
       const fullPage = !(await page.locator('.row').count());
-      if (folder)
-        await page.screenshot({ path: `${folder}/inbox-${name}-${colorScheme}-${width}.png`, fullPage });
-      const { violations } = await page.evaluate(`${axe.source}; axe.run()`);
-      expect.soft(violations.map(({ id, nodes }) => `${name}: ${id} ${nodes[0].html}`)).toEqual([]);
-      expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(width);
+      await inspectLooks(page, `inbox-${name}`, [1280, 360], { fullPage });
     }
 
     await inspect('signed-out', '');
@@ -116,5 +97,4 @@ test.skipIf(!chromiumPath).each(LOOKS)(
     await page.getByText('Delete 2 messages?').waitFor();
     await inspect('delete');
     expect(complaints).toEqual([]);
-  },
-);
+  });

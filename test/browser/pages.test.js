@@ -1,10 +1,10 @@
 // The pages that a visitor sees. With SCREENSHOTS=FOLDER, each is also saved as a picture.
-import axe from 'axe-core';
 import { describe, expect, test } from 'vitest';
 import { formPage } from '../../src/cli/init/templates.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
 import { png, withFiles } from '../support/files.js';
 import { startHttp } from '../support/http.js';
+import { inspectLooks } from '../support/looks.js';
 import { setUpSite, submit } from '../support/site.js';
 import { ORDER } from '../support/types.js';
 
@@ -148,24 +148,10 @@ describe.skipIf(!chromiumPath)('without JavaScript', () => {
   });
 });
 
-const LOOKS = ['light', 'dark'].flatMap((colorScheme) => [
-  [colorScheme, 1200],
-  [colorScheme, 360],
-]);
-
-test.skipIf(!chromiumPath).each(LOOKS)(
-  'axe-core finds no violation, %s and %i pixels wide',
-  async (colorScheme, width) => {
+test.skipIf(!chromiumPath)('axe-core finds no violation and nothing overflows, wide and narrow, light and dark', async () => {
     const world = await setUpSite('sqlite', { types: { contact: { fields: FIELDS } } });
-    const options = { javaScriptEnabled: true, colorScheme, viewport: { width, height: 800 } };
-    async function inspect(page, name) {
-      const folder = process.env.SCREENSHOTS;
-      if (folder)
-        await page.screenshot({ path: `${folder}/${name}-${colorScheme}-${width}.png`, fullPage: true });
-      const { violations } = await page.evaluate(`${axe.source}; axe.run()`);
-      expect(violations.map(({ id, nodes }) => `${name}: ${id} ${nodes[0].html}`)).toEqual([]);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(width);
-    }
+    const options = { javaScriptEnabled: true };
+    const inspect = (page, name) => inspectLooks(page, name, [1200, 360]);
 
     const page = await sendPlainly(world, formTo(`${world.url}/f/contact`, ORDER_INPUTS), options);
     await inspect(page, 'error');
@@ -199,5 +185,4 @@ test.skipIf(!chromiumPath).each(LOOKS)(
     await inspect(page, 'file-error');
     await page.goto(`${withUploads.url}/files/none`);
     await inspect(page, 'no-file');
-  },
-);
+  });
