@@ -11,6 +11,9 @@ export default defineConfig({
     env: { METADATA_SERVER_DETECTION: 'none', HOOKPOST_LOG: 'silent', no_proxy: '*' },
     // An example that a test imports would get the built package, whose classes are not those of the source.
     alias: [{ find: /^hookpost$/, replacement: fileURLToPath(new URL('src/index.ts', import.meta.url)) }],
+    tags: [
+      { name: 'long', description: 'A soak test: `npm run test:long` runs it, and `npm test` does not.' },
+    ],
     reporters: 'minimal',
     testTimeout: 4 * PATIENCE,
     hookTimeout: 4 * PATIENCE,

@@ -50,7 +50,10 @@ function sendFiles({ config, store }) {
   return sendMessage(config, store, 'apply', entries, { attach });
 }
 
-test.skipIf(!chromiumPath)('axe-core finds no violation and nothing overflows, wide and narrow, light and dark', {timeout: 600_000}, async () => {
+test.skipIf(!chromiumPath)(
+  'axe-core finds no violation and nothing overflows, wide and narrow, light and dark',
+  { timeout: 600_000 },
+  async () => {
     const world = await setUp('sqlite', (slack) => ({
       destinations: { support: { url: slack.url('support') }, sales: { url: slack.url('sales') } },
       types: { ...VARIED_TYPES, apply: { ...APPLY, to: ['support'] } },
@@ -97,4 +100,5 @@ test.skipIf(!chromiumPath)('axe-core finds no violation and nothing overflows, w
     await page.getByText('Delete 2 messages?').waitFor();
     await inspect('delete');
     expect(complaints).toEqual([]);
-  });
+  },
+);

@@ -148,7 +148,9 @@ describe.skipIf(!chromiumPath)('without JavaScript', () => {
   });
 });
 
-test.skipIf(!chromiumPath)('axe-core finds no violation and nothing overflows, wide and narrow, light and dark', async () => {
+test.skipIf(!chromiumPath)(
+  'axe-core finds no violation and nothing overflows, wide and narrow, light and dark',
+  async () => {
     const world = await setUpSite('sqlite', { types: { contact: { fields: FIELDS } } });
     const options = { javaScriptEnabled: true };
     const inspect = (page, name) => inspectLooks(page, name, [1200, 360]);
@@ -185,4 +187,5 @@ test.skipIf(!chromiumPath)('axe-core finds no violation and nothing overflows, w
     await inspect(page, 'file-error');
     await page.goto(`${withUploads.url}/files/none`);
     await inspect(page, 'no-file');
-  });
+  },
+);

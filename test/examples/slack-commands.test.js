@@ -1,5 +1,7 @@
 // The example server, run as its own process, with signed requests.
-import { expect, test } from 'vitest';
+import { rmSync } from 'node:fs';
+import { build } from 'esbuild';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { FIGURES } from '../../examples/slack-commands/sprint-figures.ts';
 import { startGitHub, startRebrandly } from '../support/outside-apis.js';
 import { launch, ROOT } from '../support/process.js';
@@ -7,7 +9,24 @@ import { post } from '../support/relay.js';
 import { asSlack, buttonsIn, SLACK_ENV } from '../support/slack-requests.js';
 import { setUp } from '../support/world.js';
 
-async function start(env) {
+const SOURCE = `${ROOT}examples/slack-commands/server.ts`;
+const THROUGH_TSX = ['--import', `${ROOT}node_modules/tsx/dist/loader.mjs`, SOURCE];
+/** tsx takes longer to start than a test takes to run. From here, the package and its dependencies are found. */
+const COMPILED = `${ROOT}dist/example-server-${process.pid}.js`;
+
+beforeAll(() =>
+  build({
+    entryPoints: [SOURCE],
+    outfile: COMPILED,
+    bundle: true,
+    format: 'esm',
+    packages: 'external',
+    tsconfigRaw: {},
+  }),
+);
+afterAll(() => rmSync(COMPILED));
+
+async function start(env, program = [COMPILED]) {
   const roles = { owner: 'triage', reader: 'read' };
   const rebrandly = await startRebrandly('key');
   const github = await startGitHub(
@@ -41,13 +60,7 @@ async function start(env) {
       ...env,
     },
   );
-  const command = [
-    process.execPath,
-    '--import',
-    `${ROOT}node_modules/tsx/dist/loader.mjs`,
-    `${ROOT}examples/slack-commands/server.ts`,
-  ];
-  const server = launch(command, { cwd: world.folder, env: world.env });
+  const server = launch([process.execPath, ...program], { cwd: world.folder, env: world.env });
   world.defer(() => Promise.all([server.stop(), rebrandly.close(), github.close()]));
   const url = `http://127.0.0.1:${await server.says(/(?<=port )\d+/)}`;
   const slack = asSlack(url, world.slack);
@@ -67,7 +80,7 @@ async function start(env) {
 }
 
 test('the server is also the relay and the postman, and stops cleanly', async () => {
-  const { url, counted, say, server } = await start();
+  const { url, counted, say, server } = await start({}, THROUGH_TSX);
   await post(`${url}/f/contact`, { message: 'Hi' });
   await counted({ delivered: 1 });
   expect(await say('/hookpost status')).toContain('Delivered: 1');

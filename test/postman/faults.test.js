@@ -48,6 +48,7 @@ function entriesOf({ stderr, killedAt = Infinity }) {
 
 onBothQueues('under faults and kills', (kind) => {
   test('every message arrives, and repeats only after a kill or a lost reply', {
+    tags: kind === 'firestore' ? ['long'] : [],
     timeout: (SECONDS * 3 + 300) * 1000,
   }, async () => {
     const mail = await startMail();
@@ -63,7 +64,9 @@ onBothQueues('under faults and kills', (kind) => {
     const { slack } = world;
     const [ids, kills, readEarly] = [[], [], []];
     const endsAt = Date.now() + SECONDS * 1000;
-    const goesOn = () => Date.now() < endsAt || kills.length < 2;
+    // A slow machine gets the time that it needs to meet some faults.
+    const goesOn = () =>
+      Date.now() < endsAt || kills.length < 2 || slack.requests.every(({ status = 200 }) => status === 200);
     const workers = [0, 1, 2].map(() => world.start(['postman']));
     misbehave(slack, randomFrom(SEED));
     misbehaveAsMailServer(mail, randomFrom(SEED + 500));

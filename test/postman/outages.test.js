@@ -8,7 +8,7 @@ import { STATUS } from '../support/firestore-proxy.js';
 import { launch, ROOT } from '../support/process.js';
 import { post } from '../support/relay.js';
 import { CONTACT } from '../support/types.js';
-import { eventually, jsonLines, onFirestore, setUp, YEARLY } from '../support/world.js';
+import { eventually, jsonLines, listening, onFirestore, setUp, YEARLY } from '../support/world.js';
 
 /** Long enough for the back-off to reach its limit, and for the client's own retries to run out. */
 const OUTAGE = Number(process.env.FAULT_SECONDS ?? 25) * 1000;
@@ -34,7 +34,7 @@ console.error('{"msg":"The program is running"}');`;
 
 const PROGRAMS = {
   postman: (world) => world.start(['postman']),
-  serve: (world) => world.serve(),
+  serve: (world) => listening(world.start(['serve'])),
   library(world) {
     writeFileSync(join(world.folder, 'program.mjs'), LIBRARY);
     const running = launch([process.execPath, 'program.mjs'], { cwd: world.folder, env: world.env });
@@ -61,7 +61,7 @@ onFirestore('a lasting error from Firestore', () => {
   // One outage serves all the statuses, since it is the waiting that takes the time.
   test.each(ROUNDS)(
     'of any status leaves a process up: it names the cause once, backs off and recovers (round %i)',
-    { timeout: OUTAGE + 600_000 },
+    { tags: ['long'], timeout: OUTAGE + 600_000 },
     async (round) => {
       const sites = [];
       for (const name of names) {

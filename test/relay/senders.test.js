@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { post, setUpRelay } from '../support/relay.js';
 import { CONTACT } from '../support/types.js';
-import { AUTH_PROJECT, onBothQueues, onFirestore, setUp, signUp } from '../support/world.js';
+import { AUTH_PROJECT, listening, onBothQueues, onFirestore, setUp, signUp } from '../support/world.js';
 
 const types = {
   contact: CONTACT,
@@ -100,7 +100,7 @@ onBothQueues('an Idempotency-Key', (kind) => {
     const world = await setUp(kind);
     const ids = [];
     for (const _ of ['before', 'after']) {
-      const server = await world.serve();
+      const server = await listening(world.start(['serve']));
       ids.push((await post(`${server.url}/f/contact`, HI, key)).json.id);
       await world.counted({ pending: 0, delivered: 1 });
       expect((await server.stop()).status).toBe(0);

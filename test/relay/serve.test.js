@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { post } from '../support/relay.js';
-import { eventually, fakeClock, onBothQueues, setUp, YEARLY } from '../support/world.js';
+import { eventually, fakeClock, listening, onBothQueues, setUp, YEARLY } from '../support/world.js';
 
 const get = (relay, path) => relay.fetch(new Request(`http://127.0.0.1${path}`));
 
 onBothQueues('hookpost serve', (kind) => {
   test('delivers without waiting for the schedule, reports on it, and logs nothing private', async () => {
     const world = await setUp(kind, { postman: { schedule: YEARLY } }, { HOOKPOST_API_KEY: 'metrics-key' });
-    const server = await world.serve();
+    const server = await listening(world.start(['serve']));
     await post(`${server.url}/f/contact`, { message: 'Private words' });
     await post(`${server.url}/f/contact`, { message: 'Pills', _gotcha: 'x' });
     await world.counted({ delivered: 1 });
@@ -33,7 +33,7 @@ onBothQueues('hookpost serve', (kind) => {
 
   test('loses no message that got a 202 when it is killed in a flood', async () => {
     const world = await setUp(kind, { relay: { perIpPerMinute: 0 } });
-    const server = await world.serve();
+    const server = await listening(world.start(['serve']));
     const accepted = [];
     const flood = async () => {
       for (;;) {

@@ -7,14 +7,12 @@ const MAIN = new URL('../../dist/bin/main.js', import.meta.url);
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 let commands = 0;
 
-function capture(stream) {
-  const chunks = [];
-  stream.write = (chunk, ...rest) => {
-    chunks.push(Buffer.from(chunk));
+function passOn(stream) {
+  process[stream].write = (chunk, ...rest) => {
+    process.send({ stream, text: String(chunk) });
     if (typeof rest.at(-1) === 'function') process.nextTick(rest.at(-1));
     return true;
   };
-  return () => Buffer.concat(chunks).toString();
 }
 
 function enter({ args, cwd, env, input }) {
@@ -30,27 +28,27 @@ function enter({ args, cwd, env, input }) {
 }
 
 function runToExit() {
-  const [stdout, stderr] = [capture(process.stdout), capture(process.stderr)];
   return new Promise((resolve) => {
-    process.exit = (status = process.exitCode ?? 0) =>
-      resolve({ status, stdout: stdout(), stderr: stderr() });
+    process.exit = (status = process.exitCode ?? 0) => resolve(status);
     // A query makes it another module, which runs anew. Those that it imports stay loaded.
     void import(`${MAIN}?${++commands}`);
   });
 }
 
-/** A real exit would end a timer or a call that is left. Pipes lead to the parent. */
+/** A real exit would end a timer or a call that is left. Pipes and their writes lead to the parent. */
 async function comesToRest() {
   for (let looks = 0; looks < 20; looks++, await sleep(5))
-    if (process.getActiveResourcesInfo().every((kind) => kind === 'PipeWrap')) return true;
+    if (process.getActiveResourcesInfo().every((kind) => /^PipeWrap|WriteWrap$/.test(kind))) return true;
   return false;
 }
 
+passOn('stdout');
+passOn('stderr');
 process.on('message', async (command) => {
   enter(command);
   const folder = process.cwd();
-  const result = await runToExit();
+  const status = await runToExit();
   const isAsBefore = process.cwd() === folder && (await comesToRest());
-  process.send({ result, isAsBefore });
+  process.send({ status, isAsBefore });
 });
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));

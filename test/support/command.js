@@ -1,45 +1,65 @@
 // Most of a command's time goes into loading its libraries, so tests run commands in processes that have them loaded.
 import { fork } from 'node:child_process';
 import { onTestFinished } from 'vitest';
-import { BIN, environmentWith, launch } from './process.js';
+import { BIN, environmentWith, firstMatch, launch } from './process.js';
 
-const idle = [];
+const idle = new Set();
 
-/** A process that runs one command at a time. If a command crashes it, that is the command's result. */
 function startHost() {
-  const options = { env: environmentWith(), execArgv: [], silent: true, serialization: 'advanced' };
-  const child = fork(new URL('command-host.js', import.meta.url), options);
-  let answer;
-  let stderr = '';
-  child.stderr.setEncoding('utf8').on('data', (text) => {
-    stderr += text;
+  const options = { env: environmentWith(), execArgv: [], silent: true };
+  const host = fork(new URL('command-host.js', import.meta.url), options);
+  host.stderr.setEncoding('utf8');
+  return host.on('exit', () => idle.delete(host));
+}
+
+/** What crashes or kills the host ends the command, as it would end a process of its own. */
+function startInHost(command) {
+  const host = [...idle].at(-1) ?? startHost();
+  idle.delete(host);
+  const running = { stdout: '', stderr: '' };
+  let [isOver, isKilled] = [false, false];
+  const done = new Promise((resolve) => {
+    function end(status) {
+      isOver = true;
+      host.removeAllListeners('message').off('close', end).stderr.removeAllListeners('data');
+      resolve({ status, stdout: running.stdout, stderr: running.stderr });
+    }
+    host.stderr.on('data', (text) => {
+      running.stderr += text;
+    });
+    host.on('close', end).on('message', ({ stream, text, status, isAsBefore }) => {
+      if (stream) {
+        running[stream] += text;
+        return;
+      }
+      end(status);
+      if (isAsBefore && !isKilled) idle.add(host);
+      else host.kill('SIGKILL');
+    });
   });
-  child.on('message', (reply) => answer(reply));
-  child.on('close', (status) => answer({ result: { status, stdout: '', stderr } }));
-  return {
-    run: (command) =>
-      new Promise((resolve) => {
-        answer = resolve;
-        child.send(command, () => {});
-      }),
-    stop: () => child.kill('SIGKILL'),
-  };
+  host.send(command, () => {});
+  return Object.assign(running, {
+    done,
+    stop(signal = 'SIGTERM') {
+      isKilled ||= signal === 'SIGKILL';
+      if (!isOver) host.kill(signal);
+      return done;
+    },
+    says: (pattern) => firstMatch(running, pattern),
+  });
+}
+
+/** Starts the built `hookpost`, and gives what `launch` gives, but for `child`. */
+export function startCommand(args, { cwd, env = {}, input = '' }) {
+  // Node reads its own variables only when it starts.
+  if (Object.keys(env).some((name) => name.startsWith('NODE_')))
+    return launch([process.execPath, BIN, ...args], { cwd, env, input });
+  return startInHost({ args, cwd, env: environmentWith(env), input });
 }
 
 /** Runs the built `hookpost` to its end, and gives `{ status, stdout, stderr }`. */
-export async function runCommand(args, { cwd, env = {}, input = '' }) {
-  // Node reads its own variables only when it starts.
-  if (Object.keys(env).some((name) => name.startsWith('NODE_'))) {
-    const running = launch([process.execPath, BIN, ...args], { cwd, env, input });
-    onTestFinished(() => running.stop('SIGKILL'));
-    return running.done;
-  }
-  const host = idle.pop() ?? startHost();
-  let isOver = false;
-  onTestFinished(() => isOver || host.stop());
-  const { result, isAsBefore } = await host.run({ args, cwd, env: environmentWith(env), input });
-  isOver = true;
-  if (isAsBefore) idle.push(host);
-  else host.stop();
-  return result;
+export function runCommand(args, options) {
+  const running = startCommand(args, options);
+  onTestFinished(() => running.stop('SIGKILL'));
+  return running.done;
 }

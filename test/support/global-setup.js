@@ -4,6 +4,9 @@ import { onPath, startEmulators } from '../../src/cli/dev/emulators.ts';
 /** Java's optimising compiler and its parallel collector cost the emulator more than they save in one run. */
 const LIGHT_JAVA = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m';
 
+/** The first is Chromium without a window, in which a test costs half as much. */
+const CHROMIUMS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
+
 export default async function setup({ provide }) {
   process.env.JAVA_TOOL_OPTIONS ??= LIGHT_JAVA;
   const missing = [];
@@ -13,11 +16,10 @@ export default async function setup({ provide }) {
   }).catch(
     (error) => void missing.push(`The Firestore and security rules suites DID NOT RUN.\n${error.message}`),
   );
-  const chromium =
-    process.env.CHROMIUM_PATH ?? ['chromium', 'chromium-browser', 'google-chrome'].map(onPath).find(Boolean);
+  const chromium = process.env.CHROMIUM_PATH ?? CHROMIUMS.map(onPath).find(Boolean);
   if (!chromium) {
     missing.push(
-      'The browser suites DID NOT RUN.\nInstall Chromium (apt-get install chromium), or set CHROMIUM_PATH.',
+      'The browser suites DID NOT RUN.\nInstall Chromium (apt-get install chromium-headless-shell), or set CHROMIUM_PATH.',
     );
   }
   const banner = `\n${'!'.repeat(78)}\n${missing.join('\n\n')}\n${'!'.repeat(78)}\n`;

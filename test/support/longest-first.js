@@ -8,6 +8,9 @@ const LONG = [
   'postman/faults',
   'postman/workers',
   'postman/waits',
+  'postman/pacing',
+  'browser/inbox',
+  'browser/inbox-looks',
   'cli/as-visitor',
 ];
 

@@ -31,14 +31,19 @@ export function launch([command, ...args], { cwd, env, input = '' } = {}) {
       child.kill(signal);
       return done;
     },
-    /** The first match in either stream. */
-    async says(pattern) {
-      for (let over = false; ; ) {
-        const match = pattern.exec(running.stdout + running.stderr);
-        if (match) return match[0];
-        if (over) throw new Error(`It ended without saying ${pattern}:\n${running.stdout}${running.stderr}`);
-        over = await Promise.race([done.then(() => true), new Promise((resolve) => setTimeout(resolve, 10))]);
-      }
-    },
+    says: (pattern) => firstMatch(running, pattern),
   });
+}
+
+/** The first match in either stream of a program, once there is one. */
+export async function firstMatch(running, pattern) {
+  for (let over = false; ; ) {
+    const match = pattern.exec(running.stdout + running.stderr);
+    if (match) return match[0];
+    if (over) throw new Error(`It ended without saying ${pattern}:\n${running.stdout}${running.stderr}`);
+    over = await Promise.race([
+      running.done.then(() => true),
+      new Promise((resolve) => setTimeout(resolve, 10)),
+    ]);
+  }
 }

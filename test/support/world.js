@@ -10,7 +10,7 @@ import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { createPostman, createRelay, loadConfig, openQueue } from '../../src/index.ts';
 import { stateOf } from '../../src/queue/message.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
-import { runCommand } from './command.js';
+import { runCommand, startCommand } from './command.js';
 import { startProxy } from './firestore-proxy.js';
 import { PATIENCE } from './patience.js';
 import { BIN, launch } from './process.js';
@@ -47,6 +47,11 @@ export const jsonLines = (text) =>
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line));
+
+/** Gives a running `serve` with its `url`. */
+export async function listening(running) {
+  return Object.assign(running, { url: await running.says(/http:\/\/127[\d.:]+/) });
+}
 
 export function tempFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'hookpost-test-'));
@@ -157,9 +162,11 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
     run: (args, options) => runCommand(args, { cwd: folder, ...options, env: { ...env, ...options?.env } }),
     cli: (...args) => world.run(args),
     json: async (...args) => JSON.parse((await world.cli(...args, '--json')).stdout),
-    async serve(...args) {
-      const running = world.start(['serve', ...args]);
-      return Object.assign(running, { url: await running.says(/http:\/\/127[\d.:]+/) });
+    /** `serve` in a process that is used again. */
+    serve(...args) {
+      const running = startCommand(['serve', ...args], { cwd: folder, env });
+      world.defer(() => running.stop());
+      return listening(running);
     },
     /** Puts the queue's project under the rules that the settings generate. */
     loadRules: () => loadRules(emulators.firestore, env.FIREBASE_PROJECT_ID, mergeRules(world.config).text),
