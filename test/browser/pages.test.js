@@ -73,7 +73,7 @@ describe.skipIf(!chromiumPath)('without JavaScript', () => {
     const world = await setUpSite('sqlite', { types: { order: { fields: FIELDS } } });
     const proxy = await startHttp(async ({ method, url, headers, bytes }) => {
       if (!url.pathname.startsWith('/forms/')) return { status: 404 };
-      const { host: _, connection: __, ...passed } = headers;
+      const { host: _, connection: __, 'content-length': ___, ...passed } = headers;
       const request = { method, headers: passed, body: bytes.length ? bytes : undefined, redirect: 'manual' };
       const reply = await fetch(world.url + url.pathname.slice(6) + url.search, request);
       return { status: reply.status, headers: Object.fromEntries(reply.headers), body: await reply.text() };

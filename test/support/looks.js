@@ -1,13 +1,10 @@
 // With SCREENSHOTS=FOLDER, every page that is looked at is also saved as a picture.
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import axe from 'axe-core';
 import { expect } from 'vitest';
-
-const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 /** What axe-core finds on the page as it is now, one line for each rule. */
 export async function violationsOn(page) {
-  if (await page.evaluate(() => !window.axe)) await page.evaluate(AXE);
+  if (await page.evaluate(() => !window.axe)) await page.evaluate(axe.source);
   return page.evaluate(async () => {
     // Describing every element that passes would take longer than the checks do.
     const { violations } = await window.axe.run({ resultTypes: ['violations'] });
