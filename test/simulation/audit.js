@@ -58,7 +58,9 @@ export class Audit {
     const couldNotRecord = worker.cutOffAt >= at;
     const leaseWasCutShort = this.waits.clocksDisagreedAt >= at - MINUTE;
     const recordWasErased = entry.erasedAt >= at - MINUTE;
-    if (unanswered || diedBeforeRecording || couldNotRecord || leaseWasCutShort || recordWasErased) return;
+    const droppedHalfDone = hook === 'copy' && entry.droppedAt?.mail >= at;
+    if (unanswered || diedBeforeRecording || couldNotRecord || leaseWasCutShort) return;
+    if (recordWasErased || droppedHalfDone) return;
     this.complain(`${entry.id} went to ${hook} again, with no excuse; it arrived at ${formatTime(at)}`);
   }
 
@@ -73,6 +75,7 @@ export class Audit {
     }
     for (const name of entry.to.filter((each) => !to[each] && !entry.accepted.has(HOOK_OF[each]))) {
       this.totals.dropped++;
+      entry.droppedAt = { ...entry.droppedAt, [name]: this.time.elapsed };
       if (!history.some((line) => line.destination === name && line.result === 'dropped'))
         this.complain(`${id} has lost its destination ${name}, with no line in its history`);
       if (worker && !entry.readByHand && this.waits.wasAttended(worker, entry.type, name))
