@@ -74,13 +74,13 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     expect(said()).toContain(`404 ${world.site}/f/contact`);
   });
 
-  // released/1 holds what `generate` wrote for the built-in types before there was `extraJson`.
-  const released = (file) => readFileSync(new URL(`released/1/${file}`, import.meta.url), 'utf8');
+  // What `generate` wrote for the built-in types: in released/1 without `extraJson`, and in released/2 with it.
+  const released = (file) => readFileSync(new URL(`released/${file}`, import.meta.url), 'utf8');
   const STEERING = '<input name="_gotcha" value="x"><input type="hidden" name="_next" value="/thanks">';
 
-  test("a script that was published earlier works with today's relay", async () => {
+  test.each([1, 2])("the script of release %i works with today's relay", async (release) => {
     const world = await setUpSite('sqlite');
-    world.served.script = released('hookpost.js');
+    world.served.script = released(`${release}/hookpost.js`);
     const { page } = await open(world, {
       tag: `<script src="/hookpost.js" data-endpoint="${world.url}"></script>`,
     });
@@ -102,16 +102,23 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
   });
 
   onFirestore('what was published earlier', () => {
-    test("a script works under today's rules", async () => {
+    test.each([1, 2])("the script of release %i works under today's rules", async (release) => {
       const world = await setUpSite('firestore');
-      world.served.script = released('hookpost.js');
+      world.served.script = released(`${release}/hookpost.js`);
       await submit((await open(world, { more: STEERING })).page, 'success');
       expect(await world.messages()).toMatchObject([{ payload: { message: 'Hi' } }]);
     });
 
-    test("rules take from today's script what they took, and the console says why they refuse more", async () => {
+    test("the rules of release 2 take an undeclared input from today's script", async () => {
       const world = await setUpSite('firestore');
-      await loadRules(emulators.firestore, world.env.FIREBASE_PROJECT_ID, released('firestore.rules'));
+      await loadRules(emulators.firestore, world.env.FIREBASE_PROJECT_ID, released('2/firestore.rules'));
+      await submit((await open(world, { more: '<input name="phone" value="555">' })).page, 'success');
+      expect(await world.messages()).toMatchObject([{ extra: [{ name: 'phone', value: '555' }] }]);
+    });
+
+    test("the rules of release 1 take from today's script what they took, and the console says why they refuse more", async () => {
+      const world = await setUpSite('firestore');
+      await loadRules(emulators.firestore, world.env.FIREBASE_PROJECT_ID, released('1/firestore.rules'));
       await submit((await open(world, { more: STEERING })).page, 'success');
       const { page, said } = await open(world, { more: '<input name="phone" value="555">' });
       expect(await submit(page, 'error')).not.toContain('later');
