@@ -8,6 +8,8 @@ import { byDueTime, Unsaved } from './unsaved.js';
 const WORTH_A_BOOKMARK = 5;
 const BOOKMARK_LASTS = 7 * DAY;
 const LARGEST_PAGE = 200;
+/** For so many milliseconds, a store that had nothing in line is not asked again while unsaved messages wait. */
+const EMPTY_FOR = 100;
 
 interface Front {
   found: Waiting[];
@@ -30,6 +32,7 @@ export class Line {
   #loaded = false;
   #passedSinceSaved = 0;
   #earliestNoticed = Infinity;
+  #foundEmptyAt = -Infinity;
 
   /** Readers with the same `plan` skip the same messages, and share a bookmark. */
   constructor(store: Store, destination: string, plan: string, skips: (message: Stored) => boolean) {
@@ -46,6 +49,7 @@ export class Line {
   /** Tells of a stored message, which may have come to stand before the bookmark. Gives its due time, if it has one. */
   notice(message: Stored): number {
     this.#unsaved.remove(message.id);
+    this.#foundEmptyAt = -Infinity;
     const dueAt = this.#skips(message) ? Infinity : dueTime(message, this.#destination);
     this.#earliestNoticed = Math.min(this.#earliestNoticed, dueAt);
     return dueAt;
@@ -64,7 +68,11 @@ export class Line {
 
   /** Up to `limit` messages, none due after `until`. */
   async next(limit: number, now: number, until?: number): Promise<Front> {
+    const hasOnlyUnsaved = this.#unsaved.size > 0 && Math.abs(now - this.#foundEmptyAt) < EMPTY_FOR;
+    if (hasOnlyUnsaved) return { found: this.#unsaved.due(until).slice(0, limit), unreadFrom: Infinity };
+
     const { found, unreadFrom } = await this.#nextStored(limit, now, until);
+    if (!found.length && until === undefined) this.#foundEmptyAt = now;
     for (const { id } of found) this.#unsaved.remove(id);
     return { found: [...found, ...this.#unsaved.due(until)].sort(byDueTime).slice(0, limit), unreadFrom };
   }

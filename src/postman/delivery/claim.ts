@@ -33,6 +33,11 @@ export class Claim {
     return message.hookpost?.to[this.#destination]?.claim === this.#token;
   }
 
+  /** Whether it was this very reading of the message that `take` last took, and no later one. */
+  tookVersionOf({ id, version }: Stored): boolean {
+    return this.attempted.get(id)?.version === version;
+  }
+
   /** Takes a message that is due by `until`. Another worker's lease counts as its due time. */
   take(until: number): Edit {
     return (message) => {

@@ -10,7 +10,7 @@ import { allFinished } from '../../support/batches.js';
 import { backoff } from '../../support/duration.js';
 import { type Access, obstacleIn, readAccess } from './access.js';
 import { Claim } from './claim.js';
-import type { Post } from './compose.js';
+import type { Composer, Post } from './compose.js';
 import { reasonToSkip } from './confirm.js';
 import type { DestinationContext } from './context.js';
 import { noteIfLagging } from './overdue.js';
@@ -41,7 +41,8 @@ export async function deliver(
 ): Promise<void> {
   const { store, clock, config, destination, line, composer, pacer, recorder, refused } = context;
   const until = horizon();
-  const { chosen, most, backlog } = await choose(context, access, until, given);
+  const plan = await choose(context, access, until, given);
+  const chosen = plan.posts.flatMap(({ messages }) => messages);
 
   const confirms = destination.confirm ? true : undefined;
   const leads = { target: targetOf(destination, access.state), confirms };
@@ -51,8 +52,7 @@ export async function deliver(
   try {
     const changed = await changeMessages(store, chosen, claim.take(until), refused);
     unposted = new Set(changed.filter((message) => claim.holds(message)));
-    // Composed anew, since another worker may have taken some or sent a part meanwhile.
-    const composed = composer.posts([...unposted], most, backlog);
+    const composed = postsFor([...unposted], plan, claim, composer);
     const posts = await withoutSkipped(context, claim, composed, unposted);
     if (!posts.length || !(await pacer.take(access))) return;
     await postInTurn(context, access, claim, posts, { unposted, horizon });
@@ -110,8 +110,19 @@ function timeoutUnder(
   return left < needed ? undefined : Math.min(timeout, left);
 }
 
-/** The messages that the next posts can carry. */
-async function choose(context: DestinationContext, access: Access, until: number, given?: Stored[]) {
+/** The next posts, and how they were composed. */
+interface Plan {
+  posts: Post[];
+  most: number;
+  backlog: boolean;
+}
+
+async function choose(
+  context: DestinationContext,
+  access: Access,
+  until: number,
+  given?: Stored[],
+): Promise<Plan> {
   const { clock, stopping, line, composer, pacer, flow } = context;
   async function dueOf(count: number): Promise<Stored[]> {
     const due =
@@ -119,17 +130,33 @@ async function choose(context: DestinationContext, access: Access, until: number
     await composer.prepare(due);
     return due;
   }
-  if (isProbe(context, access))
-    return { chosen: await chooseProbe(context, access, dueOf), most: 1, backlog: false };
+  if (isProbe(context, access)) {
+    const posts = composer.posts(await chooseProbe(context, access, dueOf), 1, false);
+    return { posts, most: 1, backlog: false };
+  }
 
   const most = pacer.interval ? 1 : flow.window;
   const page = Math.min(most * (composer.digests ? DIGEST_PAGE : 1), UNPACED_PAGE);
   const due = await dueOf(page);
   const backlog = composer.isBacklog(due, flow.continuing);
-  const planned = stopping.aborted ? [] : composer.posts(due, most, backlog);
-  const chosen = planned.flatMap(({ messages }) => messages);
+  const posts = stopping.aborted ? [] : composer.posts(due, most, backlog);
+  const chosen = posts.flatMap(({ messages }) => messages);
   flow.continuing = backlog && (chosen.length < due.length || due.length === page);
-  return { chosen, most, backlog };
+  return { posts, most, backlog };
+}
+
+/** The planned posts. They are composed anew if another worker has taken a message or sent a part meanwhile. */
+function postsFor(
+  claimed: Stored[],
+  { posts, most, backlog }: Plan,
+  claim: Claim,
+  composer: Composer,
+): Post[] {
+  const byId = new Map(claimed.map((message) => [message.id, message]));
+  const wasTakenAsPlanned = (message: Stored) => byId.has(message.id) && claim.tookVersionOf(message);
+  if (!posts.every(({ messages }) => messages.every(wasTakenAsPlanned)))
+    return composer.posts(claimed, most, backlog);
+  return posts.map((post) => ({ ...post, messages: post.messages.flatMap(({ id }) => byId.get(id) ?? []) }));
 }
 
 /** Ends the confirmations that may not go, which thus take no slot. */
