@@ -112,6 +112,8 @@ const MIGRATIONS = [
 export function prepareSchema(db: Database.Database, file: string): void {
   const current = schemaVersion(db, file) === MIGRATIONS.length;
   db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON');
+  // Ids are random, so inserts touch pages all over their index. A longer log copies each to the file less often.
+  db.exec('PRAGMA wal_autocheckpoint = 4000; PRAGMA cache_size = -8000');
   if (current) return;
   db.exec('BEGIN IMMEDIATE');
   try {
