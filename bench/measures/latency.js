@@ -14,6 +14,13 @@ const writing = (start) => (project) => {
 };
 const postman = writing(({ hookpost }) => hookpost('postman'));
 
+/** From another project: the emulator is slower with more documents, and the floor has none. */
+const fullLearner = () =>
+  withProject('sqlite', { spam: SPAM }, async (project) => {
+    await fillLearner(project);
+    return (await project.queue.store.shared.get('learner')).value;
+  });
+
 /** `start` starts the worker, and gives the function that writes a message. */
 const CONTENDERS = [
   { name: 'floor', kind: 'firestore', start: writing(({ baseline }) => baseline('floor')) },
@@ -23,7 +30,7 @@ const CONTENDERS = [
     kind: 'firestore',
     spam: SPAM,
     async start(project) {
-      await fillLearner(project);
+      await project.queue.store.shared.put({ key: 'learner', value: await fullLearner() });
       project.hookpost('postman');
       const texts = GOOD.slice(500);
       return () => writeAll(project.queue, [texts.pop()]);
