@@ -61,6 +61,20 @@ onBothQueues('arrivals', (kind) => {
     expect(postedIds(world)).toEqual(['first', 'second', 'third', 'fourth']);
   });
 
+  test('are not posted after a pause, though the last one went', async () => {
+    const world = await setUp(kind, { postman: { schedule: YEARLY } });
+    await world.work();
+    await world.send('Hi', { id: 'a' });
+    await world.counted({ delivered: 1 });
+    await world.cli('pause', 'support');
+    await world.send('Hi', { id: 'b' });
+    await eventually(async () => {
+      const delivery = (await world.get('b')).hookpost?.to.support;
+      expect([delivery?.state, delivery?.claim]).toEqual(['pending', undefined]);
+    });
+    expect(postedIds(world)).toEqual(['a']);
+  });
+
   test('are not posted once the owner has marked them as spam meanwhile', async () => {
     const world = await setUp(kind, paced);
     for (const [id, ago] of Object.entries({ good: 2000, bad: 1000 }))

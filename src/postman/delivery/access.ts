@@ -24,6 +24,9 @@ export interface Access {
   readAt: number;
 }
 
+/** The `readAt` of a guess. */
+export const GUESSED = -Infinity;
+
 export interface Obstacle {
   kind: 'paused' | 'not connected' | 'held' | 'back-off' | 'retry-after' | 'rate-limited' | 'slot';
   until: number;
@@ -37,9 +40,18 @@ export async function readAccess(context: DestinationContext): Promise<Access> {
   );
   // Loading a library must not eat into a slot.
   const [state, pace] = await Promise.all([reading, pacing, prepare(carrier)]);
-  flow.lastState = state;
   const trouble = troubleOf(destination, state);
-  return { state, pace, probeAt: trouble ? await probeTime(context, trouble) : 0, readAt: clock.now() };
+  const probeAt = trouble ? await probeTime(context, trouble) : 0;
+  flow.lastAccess = { state, pace, probeAt, readAt: clock.now() };
+  return flow.lastAccess;
+}
+
+/** The last reading, if all was well then. `deliver` reads it anew while it claims, which saves a round trip. */
+export function guessAccess(context: DestinationContext): Access | undefined {
+  const { destination, flow } = context;
+  const last = flow.lastAccess;
+  if (!last || destination.install || last.state.trouble || obstacleIn(context, last)) return undefined;
+  return { ...last, readAt: GUESSED };
 }
 
 async function probeTime(

@@ -1,11 +1,11 @@
 import type { Destination } from '../../config/config.js';
 import type { Carrier } from '../../destinations/carrier.js';
-import type { DestinationState } from '../../queue/destination-state.js';
 import type { Line } from '../../queue/line.js';
 import type { Stored } from '../../queue/message.js';
 import type { Refused } from '../../queue/store.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
+import type { Access } from './access.js';
 import type { Composer } from './compose.js';
 import type { Pacer } from './pace.js';
 import type { Recorder } from './record.js';
@@ -35,7 +35,7 @@ export interface DestinationContext extends Context, Outlet {
     probedAt: number;
     /** Of the messages whose posts are known to have gone wrong, the one that has waited longest. */
     laggard?: Stored;
-    /** As last read, for a notice that must go while the queue is out of reach. */
-    lastState?: DestinationState;
+    /** As last read: for a notice that must go while the queue is out of reach, and as a guess for an arrival. */
+    lastAccess?: Access;
   };
 }

@@ -8,7 +8,7 @@ import { needsRepair } from '../../queue/repair.js';
 import { isAhead, reopenedTime } from '../../queue/stored-times.js';
 import { allFinished } from '../../support/batches.js';
 import { backoff } from '../../support/duration.js';
-import { type Access, obstacleIn, readAccess } from './access.js';
+import { type Access, GUESSED, obstacleIn, readAccess } from './access.js';
 import { Claim } from './claim.js';
 import type { Composer, Post } from './compose.js';
 import { reasonToSkip } from './confirm.js';
@@ -50,8 +50,11 @@ export async function deliver(
   line.handOver(chosen);
   let unposted: Set<Stored> | undefined;
   try {
-    const changed = await changeMessages(store, chosen, claim.take(until), refused);
-    unposted = new Set(changed.filter((message) => claim.holds(message)));
+    const claiming = changeMessages(store, chosen, claim.take(until), refused);
+    const checking = access.readAt === GUESSED ? isOpen(context, access) : true;
+    await Promise.allSettled([claiming, checking]);
+    unposted = new Set((await claiming).filter((message) => claim.holds(message)));
+    if (!(await checking)) return;
     const composed = postsFor([...unposted], plan, claim, composer);
     const posts = await withoutSkipped(context, claim, composed, unposted);
     if (!posts.length || !(await pacer.take(access))) return;
@@ -187,7 +190,15 @@ async function withoutSkipped(
 
 async function stillOpen(context: DestinationContext, access: Access): Promise<boolean> {
   await context.recorder.flush(UNRECORDED);
-  if (context.clock.now() - access.readAt > RECHECK_MS) Object.assign(access, await readAccess(context));
+  return isOpen(context, access);
+}
+
+/** Brings an `access` that is too old up to date. */
+async function isOpen(context: DestinationContext, access: Access): Promise<boolean> {
+  if (context.clock.now() - access.readAt > RECHECK_MS) {
+    Object.assign(access, await readAccess(context));
+    context.flow.lastAccess = access;
+  }
   return !obstacleIn(context, access);
 }
 

@@ -9,7 +9,7 @@ import { MINUTE } from '../../support/duration.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Router } from '../routing/router.js';
-import { type Access, type Obstacle, obstacleIn, readAccess } from './access.js';
+import { type Access, guessAccess, type Obstacle, obstacleIn, readAccess } from './access.js';
 import { Composer } from './compose.js';
 import type { DestinationContext, Outlet } from './context.js';
 import { deliver } from './deliver.js';
@@ -127,7 +127,7 @@ export class DeliveryLoop {
   async postAtOnce(notice: Notice): Promise<boolean> {
     const context = this.#context;
     const { destination, flow, config } = context;
-    const state = flow.lastState ?? {};
+    const state = flow.lastAccess?.state ?? {};
     if (state.paused || (destination.install && !state.install)) return false;
     const { outcome } = await send(context, state, noticePost(context, notice), config.postman.timeout);
     return outcome.result === 'accepted';
@@ -144,9 +144,10 @@ export class DeliveryLoop {
     if (!this.#hasArrivalInFront) return;
     this.#hasArrivalInFront = false;
     const context = this.#context;
-    const access = await readAccess(context);
-    if (obstacleIn(context, access)) return;
-    await deliver(context, access, () => context.clock.now(), context.line.unsaved);
+    const { clock, line } = context;
+    const guess = line.unsaved.length === 1 ? guessAccess(context) : undefined;
+    const access = guess ?? (await readAccess(context));
+    if (!obstacleIn(context, access)) await deliver(context, access, () => clock.now(), line.unsaved);
   }
 
   /** Those that could not go now wait in the queue, where `status` and other workers see them. */
