@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createPostman, loadConfig, openQueue } from '../../dist/index.js';
 import { track } from '../../dist/queue/message.js';
-import { systemClock } from '../../dist/support/clock.js';
+import { systemClock } from '../../dist/support/async/clock.js';
 import { startProxy } from '../../test/support/firestore-proxy.js';
 import { withProject } from '../support/project.js';
 

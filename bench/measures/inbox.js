@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import Database from 'libsql';
-import { finishIndex } from '../../dist/operations/indexing.js';
+import { finishIndex } from '../../dist/operations/messages/indexing.js';
 import { formTexts } from '../../test/support/form-texts.js';
 import { median } from '../support/figures.js';
 import { withProject } from '../support/project.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { decodeLessons } from '../../dist/operations/lessons.js';
+import { decodeLessons } from '../../dist/operations/messages/lessons.js';
 import { Learner } from '../../dist/spam/learner.js';
 import { Rules } from '../../dist/spam/rules.js';
 import { signalsOf } from '../../dist/spam/signals.js';

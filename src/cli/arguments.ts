@@ -1,5 +1,5 @@
-import { parseDuration } from '../support/duration.js';
 import { mistake } from '../support/errors.js';
+import { parseDuration } from '../support/units/duration.js';
 import { baseUrlOf, isHttpUrl } from '../support/url.js';
 
 export function oneOf<Choice extends string>(

@@ -1,4 +1,4 @@
-import { finishIndex } from '../operations/indexing.js';
+import { finishIndex } from '../operations/messages/indexing.js';
 import type { Store } from '../queue/store.js';
 import { withProgress } from './terminal.js';
 

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
-import { encodingOfStart, SAVE_AS_UTF8 } from '../support/encoding.js';
 import { codeOf, mistake } from '../support/errors.js';
+import { encodingOfStart, SAVE_AS_UTF8 } from '../support/text/encoding.js';
 import { fromStart } from './project/find.js';
 
 /** A file's bytes, or standard input's for `-`. */

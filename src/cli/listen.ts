@@ -1,8 +1,8 @@
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
-import { HOUR } from '../support/duration.js';
 import { codeOf, HookpostError } from '../support/errors.js';
+import { HOUR } from '../support/units/duration.js';
 import { httpOrigin } from '../support/url.js';
 
 export interface Listening {

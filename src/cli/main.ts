@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { codeOf, HookpostError, messageOf } from '../support/errors.js';
-import { printable } from '../support/text.js';
+import { printable } from '../support/text/text.js';
 import { version } from '../support/version.js';
 import { DEFINITIONS } from './definitions.js';
 

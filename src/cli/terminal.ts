@@ -1,6 +1,6 @@
 // Everything that commands print passes through here, so no visitor's control character reaches a terminal.
 import { createInterface } from 'node:readline/promises';
-import { printable } from '../support/text.js';
+import { printable } from '../support/text/text.js';
 
 export function print(text = ''): void {
   process.stdout.write(`${printable(text)}\n`);

@@ -6,8 +6,8 @@ import { destinationsOf } from '../messages/routes.js';
 import type { MessageType } from '../messages/type.js';
 import { HookpostError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
-import { GB, MB } from '../support/size.js';
-import { excerpt } from '../support/text.js';
+import { excerpt } from '../support/text/text.js';
+import { GB, MB } from '../support/units/size.js';
 import type { Captcha } from './captcha.js';
 import type { Environment } from './environment.js';
 

@@ -2,8 +2,8 @@
 import * as z from 'zod';
 import { imitatorOf, KINDS, kindOf } from '../destinations/index.js';
 import type { Complain, Destination } from '../destinations/kind.js';
-import { isRecord } from '../support/json.js';
 import { flag, number } from '../support/settings.js';
+import { isRecord } from '../support/text/json.js';
 
 const DEFAULT_KIND = 'slack';
 const NAMES = [...KINDS.keys(), 'handler'];

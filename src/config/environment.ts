@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import * as z from 'zod';
-import { isUnreadable } from '../support/encoding.js';
+import { type ProxySettings, proxyIn } from '../support/client/network.js';
 import { HookpostError } from '../support/errors.js';
-import { isRecord, parseJson } from '../support/json.js';
-import { type ProxySettings, proxyIn } from '../support/network.js';
+import { isUnreadable } from '../support/text/encoding.js';
+import { isRecord, parseJson } from '../support/text/json.js';
 import { isHttpUrl } from '../support/url.js';
 import { GARBLED_IN_ENV, type Variables } from './env-file.js';
 

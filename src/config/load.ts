@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { guessWarning } from '../support/encoding.js';
 import { HookpostError } from '../support/errors.js';
-import { isRecord } from '../support/json.js';
+import { guessWarning } from '../support/text/encoding.js';
+import { isRecord } from '../support/text/json.js';
 import type { Config } from './config.js';
 import { DEFAULT_DESTINATIONS, DEFAULT_TYPES } from './defaults.js';
 import { kindNamedIn } from './destinations.js';

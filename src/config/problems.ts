@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { excerpt, nearest } from '../support/text.js';
+import { excerpt, nearest } from '../support/text/text.js';
 import { kindNamedIn } from './destinations.js';
 import { settingsJsonSchema } from './schema.js';
 

@@ -4,7 +4,7 @@ import { labelFor } from '../messages/label.js';
 import type { MessageType } from '../messages/type.js';
 import { keyOf } from '../messages/values.js';
 import type { Words } from '../messages/words.js';
-import { nearest } from '../support/text.js';
+import { nearest } from '../support/text/text.js';
 import type { Captcha } from './captcha.js';
 import { type Config, type Destination, sharedCollection } from './config.js';
 import { resolveDestination } from './destinations.js';

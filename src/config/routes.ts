@@ -3,9 +3,9 @@ import * as z from 'zod';
 import { checkField, type Field } from '../messages/fields.js';
 import { isMet } from '../messages/routes.js';
 import type { Condition, Route } from '../messages/type.js';
-import { isRecord } from '../support/json.js';
 import { filledText, flag, listOf, number } from '../support/settings.js';
-import { excerpt, nearest } from '../support/text.js';
+import { isRecord } from '../support/text/json.js';
+import { excerpt, nearest } from '../support/text/text.js';
 import type { Path } from './problems.js';
 
 const NOT_A_CONDITION =

@@ -3,7 +3,6 @@ import * as z from 'zod';
 import { KINDS as FIELD_KINDS } from '../messages/kinds/index.js';
 import type { SettingSchemas } from '../messages/kinds/kind.js';
 import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../messages/words.js';
-import { MAX_NAMES } from '../support/limits.js';
 import {
   duration,
   filledText,
@@ -16,9 +15,10 @@ import {
   text,
   whole,
 } from '../support/settings.js';
-import { GB } from '../support/size.js';
+import { MAX_NAMES } from '../support/units/limits.js';
+import { GB } from '../support/units/size.js';
+import { isZone } from '../support/units/zone.js';
 import { baseUrlOf } from '../support/url.js';
-import { isZone } from '../support/zone.js';
 import { captcha } from './captcha.js';
 import { anyDestination, destination } from './destinations.js';
 import { route } from './routes.js';

@@ -1,8 +1,8 @@
 // zod schemas for names and sites.
 import * as z from 'zod';
 import { ID } from '../messages/id.js';
-import { MAX_NAMES } from '../support/limits.js';
 import { text } from '../support/settings.js';
+import { MAX_NAMES } from '../support/units/limits.js';
 import { isHttpUrl } from '../support/url.js';
 
 export const name = z

@@ -1,6 +1,6 @@
 import type { Attachment, FileView } from '../messages/files/attachment.js';
 import type { Extra } from '../messages/type.js';
-import { loadHttpClient, type Network } from '../support/network.js';
+import { loadHttpClient, type Network } from '../support/client/network.js';
 import type { Layout } from './layout.js';
 import type { Outcome } from './outcome.js';
 

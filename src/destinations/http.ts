@@ -1,10 +1,10 @@
 // What the kinds that post to a webhook have in common.
 
 import * as z from 'zod';
-import { SECOND } from '../support/duration.js';
-import { isRecord, parseJson } from '../support/json.js';
-import { parseRetryAfter, post, type Reply } from '../support/post.js';
+import { parseRetryAfter, post, type Reply } from '../support/client/post.js';
 import { httpUrl } from '../support/settings.js';
+import { isRecord, parseJson } from '../support/text/json.js';
+import { SECOND } from '../support/units/duration.js';
 import { isLoopback, withEncodedLogin } from '../support/url.js';
 import type { Carrier, Target } from './carrier.js';
 import type { Complain, Destination, Finding, Kind } from './kind.js';

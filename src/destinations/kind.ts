@@ -1,6 +1,6 @@
 import type { ZodType } from 'zod';
 import { HookpostError } from '../support/errors.js';
-import type { Html } from '../support/page.js';
+import type { Html } from '../support/server/page.js';
 import type { Carrier } from './carrier.js';
 import type { Extensions } from './custom/index.js';
 

@@ -1,5 +1,5 @@
 import type { Card } from '../messages/card.js';
-import { excerpt } from '../support/text.js';
+import { excerpt } from '../support/text/text.js';
 
 export interface PartOptions {
   /** How much of the card's text earlier parts carried. */

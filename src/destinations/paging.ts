@@ -1,6 +1,6 @@
 // Parts and digests for a chat service, from how it shows messages and what it has room for.
 import type { Card } from '../messages/card.js';
-import { excerpt } from '../support/text.js';
+import { excerpt } from '../support/text/text.js';
 import { footerOf, type Layout, partLabel } from './layout.js';
 import { fitRuns, type Run, runsOf, sliceRuns, textOf } from './runs.js';
 

@@ -1,5 +1,5 @@
 import type { Card } from '../messages/card.js';
-import { characterBoundary } from '../support/text.js';
+import { characterBoundary } from '../support/text/text.js';
 import { REORDERING, withLinks } from './links.js';
 
 /** A stretch of text in one style. */

@@ -1,14 +1,14 @@
 // Signing in and out, and the guard in front of every route that follows these.
 import { type Context, Hono, type MiddlewareHandler } from 'hono';
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
+import { LASTS, type Pass, type SignIns } from '../access/sign-ins.js';
 import type { Config } from '../config/config.js';
-import { LASTS, type Pass, type SignIns } from '../operations/sign-ins.js';
-import { SECOND } from '../support/duration.js';
 import { mistake } from '../support/errors.js';
 import { fingerprint, safeEqual } from '../support/hash.js';
-import { isOwnOrigin, originOf } from '../support/origin.js';
-import { readRequestBody } from '../support/request-body.js';
-import { isZone } from '../support/zone.js';
+import { isOwnOrigin, originOf } from '../support/server/origin.js';
+import { readRequestBody } from '../support/server/request-body.js';
+import { SECOND } from '../support/units/duration.js';
+import { isZone } from '../support/units/zone.js';
 import type { InboxEnv } from './context.js';
 import { forgedPage, linkSpentPage, signedOutPage, signInPage } from './pages/doors.js';
 import { Times } from './times.js';

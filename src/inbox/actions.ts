@@ -1,12 +1,12 @@
 // The routes that change something. Each answers with a redirect, so that a reload repeats nothing.
 import { type Context, Hono } from 'hono';
 import type { Config } from '../config/config.js';
-import type { Done } from '../operations/effects.js';
-import { findOwnMessages } from '../operations/find.js';
-import { MARKINGS, markMessages } from '../operations/mark.js';
-import { pauseDestination, resumeDestination } from '../operations/pause.js';
-import { deleteMessages } from '../operations/purge.js';
-import { retryMessages } from '../operations/retry.js';
+import { pauseDestination, resumeDestination } from '../operations/destinations/pause.js';
+import type { Done } from '../operations/messages/effects.js';
+import { findOwnMessages } from '../operations/messages/find.js';
+import { MARKINGS, markMessages } from '../operations/messages/mark.js';
+import { deleteMessages } from '../operations/messages/purge.js';
+import { retryMessages } from '../operations/messages/retry.js';
 import type { Store } from '../queue/store.js';
 import { mistake } from '../support/errors.js';
 import type { InboxEnv } from './context.js';

@@ -1,5 +1,5 @@
 // What an action did, on its way through the redirect. Only names and numbers travel, so no link can put words on a page.
-import { type Done, explainCount, isEffect } from '../operations/effects.js';
+import { type Done, explainCount, isEffect } from '../operations/messages/effects.js';
 
 export function outcomeParameter(done: readonly Done[]): string {
   const counts = new Map<string, number>();

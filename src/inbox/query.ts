@@ -1,10 +1,10 @@
 // What the list shows, as its address says it.
-import type { Search } from '../operations/find.js';
+import type { Search } from '../operations/messages/find.js';
 import type { State } from '../queue/message.js';
 import type { Position } from '../queue/store.js';
 import { mistake } from '../support/errors.js';
-import { excerpt } from '../support/text.js';
-import { addDays, isDay, type Zone } from '../support/zone.js';
+import { excerpt } from '../support/text/text.js';
+import { addDays, isDay, type Zone } from '../support/units/zone.js';
 
 const VIEWS = ['all', 'to-handle', 'waiting', 'failed', 'spam', 'delivered'] as const;
 export type View = (typeof VIEWS)[number];

@@ -1,16 +1,16 @@
 // The routes that change nothing.
 import { type Context, Hono } from 'hono';
 import { type Config, isBilled } from '../config/config.js';
-import { toCsv } from '../operations/csv.js';
-import { countDays } from '../operations/days.js';
-import { download } from '../operations/download.js';
-import { allFound, findMessage, searchMessages } from '../operations/find.js';
-import { readHealth } from '../operations/health.js';
-import type { Monitored } from '../operations/monitor.js';
-import { readRefusals } from '../operations/refusals.js';
+import { toCsv } from '../operations/archive/csv.js';
+import { download } from '../operations/messages/download.js';
+import { allFound, findMessage, searchMessages } from '../operations/messages/find.js';
+import { countDays } from '../operations/status/days.js';
+import { readHealth } from '../operations/status/health.js';
+import type { Monitored } from '../operations/status/monitor.js';
+import { readRefusals } from '../operations/status/refusals.js';
 import type { Store } from '../queue/store.js';
-import { inBatches } from '../support/batches.js';
-import { streamOf } from '../support/streams.js';
+import { inBatches } from '../support/async/batches.js';
+import { streamOf } from '../support/async/streams.js';
 import type { InboxEnv } from './context.js';
 import { explainOutcome } from './outcome.js';
 import type { Frame } from './pages/layout.js';

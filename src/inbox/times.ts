@@ -1,8 +1,8 @@
 // Times as one reader has them.
 import { html } from 'hono/html';
-import { iso } from '../operations/view.js';
-import type { Html } from '../support/page.js';
-import { isZone, Zone } from '../support/zone.js';
+import { iso } from '../operations/messages/view.js';
+import type { Html } from '../support/server/page.js';
+import { isZone, Zone } from '../support/units/zone.js';
 
 const STYLES = {
   today: { hour: '2-digit', minute: '2-digit' },

@@ -1,4 +1,4 @@
-import { excerpt } from '../support/text.js';
+import { excerpt } from '../support/text/text.js';
 import { type Attachment, describeFile, type LinkTo } from './files/attachment.js';
 import { type Input, inputsOf } from './inputs.js';
 import { labelFor } from './label.js';

@@ -1,5 +1,5 @@
 // Inputs that a type does not declare. They are kept as text, beside the payload.
-import { deeperThan, parseJson } from '../support/json.js';
+import { deeperThan, parseJson } from '../support/text/json.js';
 import { isFilledIn, type OwnInputs, roleOf } from './services.js';
 import type { Extra } from './type.js';
 import { cleanText, type Entry, isEmpty, isNo, isYes, keyOf, MAX_DEPTH } from './values.js';

@@ -1,5 +1,5 @@
 // A stored message as the inputs that people read, and those that they do not.
-import { isRecord } from '../support/json.js';
+import { isRecord } from '../support/text/json.js';
 import { joinedText, toExtra } from './extra.js';
 import type { Field } from './fields.js';
 import type { Attachment } from './files/attachment.js';

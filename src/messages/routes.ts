@@ -1,6 +1,6 @@
 // Where a message goes, by what its sender chose or wrote.
-import { isRecord } from '../support/json.js';
-import { fold } from '../support/text.js';
+import { isRecord } from '../support/text/json.js';
+import { fold } from '../support/text/text.js';
 import { checkField, type Field, fieldNamed } from './fields.js';
 import type { Written } from './inputs.js';
 import { READERS } from './kinds/index.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { deeperThan, isRecord } from '../support/json.js';
+import { deeperThan, isRecord } from '../support/text/json.js';
 import { checkField, EMPTY_FORM, type FieldError, mustSaySomething, unknownField } from './fields.js';
 import type { MessageType } from './type.js';
 import { MAX_DEPTH } from './values.js';

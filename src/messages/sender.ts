@@ -1,5 +1,5 @@
 // Who wrote a message, going by the names that forms give their inputs, and by the values.
-import { fold } from '../support/text.js';
+import { fold } from '../support/text/text.js';
 import type { Input } from './inputs.js';
 import { labelFor } from './label.js';
 import { matches } from './patterns.js';

@@ -1,4 +1,4 @@
-import type { Cause } from './waits.js';
+import type { Cause } from './status/waits.js';
 
 export const ALERTS_KEY = 'alerts';
 

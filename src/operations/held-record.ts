@@ -2,7 +2,7 @@
 import { type Config, destinationNamed, waysOf } from '../config/config.js';
 import { kindOf } from '../destinations/index.js';
 import { isAhead, isNoticeTooLate } from '../queue/stored-times.js';
-import { DAY } from '../support/duration.js';
+import { DAY } from '../support/units/duration.js';
 
 export const HELD_KEY = 'held';
 

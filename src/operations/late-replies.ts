@@ -2,11 +2,11 @@
 // postman on any machine can finish what this process could not.
 import { isDeepStrictEqual } from 'node:util';
 import type { SharedRecord, SharedStore } from '../queue/store.js';
-import { backoff, MINUTE, SECOND } from '../support/duration.js';
+import type { Network } from '../support/client/network.js';
+import { parseRetryAfter, post } from '../support/client/post.js';
 import { randomToken } from '../support/hash.js';
 import type { Log } from '../support/log.js';
-import type { Network } from '../support/network.js';
-import { parseRetryAfter, post } from '../support/post.js';
+import { backoff, MINUTE, SECOND } from '../support/units/duration.js';
 import { withNotes } from './post-notes.js';
 
 export interface Draft {

@@ -4,8 +4,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { AnyBlock } from '@slack/types';
 import { changeShared } from '../queue/change.js';
 import type { SharedStore } from '../queue/store.js';
-import { HOUR } from '../support/duration.js';
 import { fingerprint } from '../support/hash.js';
+import { HOUR } from '../support/units/duration.js';
 
 interface PostNotes {
   /** Each has the `block_id` of the buttons that it replaces. */

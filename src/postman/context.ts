@@ -1,10 +1,10 @@
 import type { Config } from '../config/config.js';
-import type { PostmanEvent } from '../operations/monitor.js';
+import type { PostmanEvent } from '../operations/status/monitor.js';
 import type { Pace } from '../queue/destination-state.js';
 import type { Store } from '../queue/store.js';
-import type { Clock } from '../support/clock.js';
+import type { Clock } from '../support/async/clock.js';
+import type { Network } from '../support/client/network.js';
 import type { Log } from '../support/log.js';
-import type { Network } from '../support/network.js';
 
 /** What every part of one run or one worker is handed. */
 export interface Context {

@@ -1,5 +1,5 @@
 // Read, change, write; and again from the top when someone else wrote in between.
-import { allFinished } from '../support/batches.js';
+import { allFinished } from '../support/async/batches.js';
 import { HookpostError } from '../support/errors.js';
 import { isNewer, type Stored } from './message.js';
 import type { Refused, SharedRecord, SharedStore, Store } from './store.js';

@@ -1,11 +1,11 @@
 // Files in and out of a store, a piece at a time.
 import { createHash } from 'node:crypto';
 import { type Attachment, sizeOf } from '../messages/files/attachment.js';
-import { HOUR } from '../support/duration.js';
+import { takingTurns } from '../support/async/turns.js';
 import { HookpostError } from '../support/errors.js';
-import { formatBytes } from '../support/size.js';
 import type { Spool } from '../support/spool.js';
-import { takingTurns } from '../support/turns.js';
+import { HOUR } from '../support/units/duration.js';
+import { formatBytes } from '../support/units/size.js';
 import type { Message } from './message.js';
 import { CHUNK_BYTES, type FileStore, type Store } from './store.js';
 

@@ -1,4 +1,4 @@
-import { DAY } from '../support/duration.js';
+import { DAY } from '../support/units/duration.js';
 import { changeShared } from './change.js';
 import { dueTime, type Stored } from './message.js';
 import { type Place, placed, type Store, type Waiting } from './store.js';

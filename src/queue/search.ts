@@ -1,5 +1,5 @@
 // What a search looks for, and in which text. Both stores and the operations go by this.
-import { fold } from '../support/text.js';
+import { fold } from '../support/text/text.js';
 import { type Message, stateOf } from './message.js';
 
 export interface Wanted {

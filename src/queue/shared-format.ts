@@ -1,5 +1,5 @@
 import { HookpostError } from '../support/errors.js';
-import { isRecord, parseJson } from '../support/json.js';
+import { isRecord, parseJson } from '../support/text/json.js';
 import { FORMAT } from './message.js';
 
 /** Both stores keep a shared record's value as this text. */

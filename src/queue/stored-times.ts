@@ -1,5 +1,5 @@
 // A time that was stored while the clock ran ahead must not be waited for once the clock is right again.
-import { DAY, LONGEST_BACKOFF, SECOND } from '../support/duration.js';
+import { DAY, LONGEST_BACKOFF, SECOND } from '../support/units/duration.js';
 import { askedTime, deliveriesOf, lastAttempt, waitingSince } from './deliveries.js';
 import type { DestinationState, Pace, Trouble } from './destination-state.js';
 import { type Delivery, type Message, track } from './message.js';

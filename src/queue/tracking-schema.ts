@@ -1,6 +1,6 @@
 // The shape of `hookpost`. An import must have it exactly; of a record that was edited by hand, what is whole is kept.
 import * as z from 'zod';
-import { isRecord } from '../support/json.js';
+import { isRecord } from '../support/text/json.js';
 import { FORMAT, STATES, type Tracking } from './message.js';
 
 const ms = z.number().min(-62e12).max(253e12);

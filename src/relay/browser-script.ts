@@ -4,7 +4,7 @@ import { type Config, needsRelay, openTypes } from '../config/config.js';
 import { READERS } from '../messages/kinds/index.js';
 import { patternsOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
-import { unicodeEscape } from '../support/text.js';
+import { unicodeEscape } from '../support/text/text.js';
 import {
   type ClientOptions,
   DEFAULT_COLLECTION,

@@ -1,7 +1,7 @@
 // Inputs as HTML, for the form that `init` and `dev` make and for the relay's error page.
 import { html } from 'hono/html';
 import type { Control } from '../messages/kinds/kind.js';
-import type { Html } from '../support/page.js';
+import type { Html } from '../support/server/page.js';
 
 export interface InputView {
   name: string;

@@ -1,7 +1,7 @@
 import type { Config } from '../config/config.js';
 import type { SharedStore } from '../queue/store.js';
-import { DAY, SECOND } from '../support/duration.js';
 import { fingerprint, randomToken, safeEqual } from '../support/hash.js';
+import { DAY, SECOND } from '../support/units/duration.js';
 import { isValidSlackRequest, WINDOW_SECONDS } from './verify.js';
 
 /** A request that is Slack's. The same `key` until `expiresAt` is a replay. */

@@ -1,8 +1,8 @@
 import { type Config, destinationNamed } from '../config/config.js';
 import type { SharedStore } from '../queue/store.js';
-import { MINUTE } from '../support/duration.js';
 import { HookpostError } from '../support/errors.js';
 import { fingerprint, randomToken } from '../support/hash.js';
+import { MINUTE } from '../support/units/duration.js';
 
 /** How long a link, and then the `state` that it leads to, may be used. */
 export const LIFETIME = 10 * MINUTE;

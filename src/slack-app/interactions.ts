@@ -3,10 +3,10 @@ import type { AnyBlock } from '@slack/types';
 import * as z from 'zod';
 import type { Config } from '../config/config.js';
 import type { SharedStore } from '../queue/store.js';
-import { withDeadline } from '../support/clock.js';
+import { withDeadline } from '../support/async/clock.js';
 import { codeOf, safeReason } from '../support/errors.js';
 import type { Log } from '../support/log.js';
-import { excerpt, plural } from '../support/text.js';
+import { excerpt, plural } from '../support/text/text.js';
 import { isFirst, type Proof } from './authenticate.js';
 import {
   type Answer,

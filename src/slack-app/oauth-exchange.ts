@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { Config } from '../config/config.js';
-import { parseJson } from '../support/json.js';
-import type { Network } from '../support/network.js';
-import { post } from '../support/post.js';
+import type { Network } from '../support/client/network.js';
+import { post } from '../support/client/post.js';
+import { parseJson } from '../support/text/json.js';
 import { isHttpUrl } from '../support/url.js';
 
 export interface SlackClient {

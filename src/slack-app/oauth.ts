@@ -2,11 +2,11 @@
 import { serialize as cookie, parse as parseCookies } from 'hono/utils/cookie';
 import { changeDestination, readDestination, troubleOf } from '../queue/destination-state.js';
 import type { SharedRecord, SharedStore } from '../queue/store.js';
-import { DAY, SECOND } from '../support/duration.js';
 import { safeReason } from '../support/errors.js';
 import { fingerprint, randomToken, safeEqual } from '../support/hash.js';
 import type { Log } from '../support/log.js';
-import { excerpt } from '../support/text.js';
+import { excerpt } from '../support/text/text.js';
+import { DAY, SECOND } from '../support/units/duration.js';
 import { type InstallLink, LIFETIME, linkKey } from './install-link.js';
 import * as pages from './install-pages.js';
 import { SCOPES } from './manifest.js';

@@ -3,7 +3,7 @@ import type { Config } from '../config/config.js';
 import { LONGEST_ADDRESS, namesSenders } from '../config/spam.js';
 import { mailboxOf } from '../messages/mailbox.js';
 import type { Verdict } from '../queue/marks.js';
-import { plural } from '../support/text.js';
+import { plural } from '../support/text/text.js';
 import type { Signals } from './signals.js';
 import { hasWord, plainSpelling } from './words.js';
 

@@ -1,5 +1,5 @@
 // Words in any script and letter case.
-import { normalized } from '../support/text.js';
+import { normalized } from '../support/text/text.js';
 
 /** The scripts that put no spaces between words, for use inside a character class. */
 export const UNSPACED = ['Han', 'Hiragana', 'Katakana', 'Thai', 'Lao', 'Khmer', 'Myanmar']

@@ -1,5 +1,5 @@
 import pino from 'pino';
-import { printable } from './text.js';
+import { printable } from './text/text.js';
 
 type LogMethod = (fields: object, message: string) => void;
 

@@ -1,7 +1,7 @@
 // zod schemas for single settings. Each also takes text, which is what `${NAME}` gives.
 import * as z from 'zod';
-import { DURATION, parseDuration } from './duration.js';
-import { formatBytes, parseSize, SIZE } from './size.js';
+import { DURATION, parseDuration } from './units/duration.js';
+import { formatBytes, parseSize, SIZE } from './units/size.js';
 import { isHttpUrl } from './url.js';
 
 export const text = z.union([z.string(), z.number()], 'must be text').transform(String);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { codeOf, HookpostError } from './errors.js';
 import { randomToken } from './hash.js';
-import { GB } from './size.js';
+import { GB } from './units/size.js';
 
 const append = promisify(fs.appendFile);
 const read = promisify(fs.read);

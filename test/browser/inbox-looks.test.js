@@ -1,7 +1,7 @@
 // Every page of the inbox, in four looks. With SCREENSHOTS=FOLDER, each is also saved as a picture.
 import { expect, test } from 'vitest';
-import { storeRefusals } from '../../src/operations/refusals.ts';
-import { sendMessage } from '../../src/operations/send.ts';
+import { sendMessage } from '../../src/operations/messages/send.ts';
+import { storeRefusals } from '../../src/operations/status/refusals.ts';
 import { changeDestination, urlKey } from '../../src/queue/destination-state.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
 import { APPLY, KB, pdf, png } from '../support/files.js';

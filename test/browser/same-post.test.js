@@ -1,7 +1,7 @@
 // The relay and the Firestore path, side by side.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { retryMessages } from '../../src/operations/retry.ts';
+import { retryMessages } from '../../src/operations/messages/retry.ts';
 import { createClient } from '../../src/relay/browser/index.ts';
 import { scriptSettings } from '../../src/relay/browser-script.ts';
 import { multipart, setUpRelay } from '../support/relay.js';

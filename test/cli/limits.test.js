@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MAX_TEXT_UNITS } from '../../src/relay/rules/block.ts';
 import { MAX_COMMAND_TEXT } from '../../src/slack-app/command-text.ts';
-import { MAX_BYTES, MAX_LEVELS, MAX_NAMES, MAX_VALUES } from '../../src/support/limits.ts';
-import { formatBytes } from '../../src/support/size.ts';
+import { MAX_BYTES, MAX_LEVELS, MAX_NAMES, MAX_VALUES } from '../../src/support/units/limits.ts';
+import { formatBytes } from '../../src/support/units/size.ts';
 import { ROOT } from '../support/process.js';
 import { onBothQueues, setUp } from '../support/world.js';
 

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/index.ts';
-import { decodeText, isUnreadable } from '../../src/support/encoding.ts';
+import { decodeText, isUnreadable } from '../../src/support/text/encoding.ts';
 import { FOREIGN, savedAs } from '../support/code-pages.js';
 import { setUp, tempFolder } from '../support/world.js';
 

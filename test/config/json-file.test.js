@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseJsonFile } from '../../src/support/json-file.ts';
+import { parseJsonFile } from '../../src/support/text/json-file.ts';
 
 test.each([
   ['{\n"a": "s3cret",\n}', 2, 'a trailing comma'],

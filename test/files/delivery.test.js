@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { FileLinks } from '../../src/operations/file-links.ts';
+import { FileLinks } from '../../src/access/file-links.ts';
 import { APPLY, attach, digest, KB, linksIn, MB, noise, pdf, png, setUpFiles } from '../support/files.js';
 import { startMail } from '../support/mail.js';
 import { eventually, fakeClock, onBothQueues, YEARLY } from '../support/world.js';

@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { DAY, MINUTE } from '../../src/support/duration.ts';
+import { DAY, MINUTE } from '../../src/support/units/duration.ts';
 import { hostInbox, insertAll, messageWith, request, setUpInbox, signIn, tokenOf } from '../support/inbox.js';
 import { OPERATOR, setUpApp } from '../support/slack-requests.js';
 import { onBothQueues, setUp } from '../support/world.js';

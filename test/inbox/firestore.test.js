@@ -1,7 +1,7 @@
 // What the inbox costs on Firestore, and which indexes it needs. The emulator itself never asks for one.
 import { expect, test } from 'vitest';
 import { mergeIndexes } from '../../src/relay/rules/indexes.ts';
-import { HOUR } from '../../src/support/duration.ts';
+import { HOUR } from '../../src/support/units/duration.ts';
 import { STATUS } from '../support/firestore-proxy.js';
 import { hostInbox, insertAll, messageWith, request, signIn, tokenOf } from '../support/inbox.js';
 import { eventually, onFirestore, setUp } from '../support/world.js';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { storeRefusals } from '../../src/operations/refusals.ts';
-import { DAY, HOUR, MINUTE } from '../../src/support/duration.ts';
-import { addDays, Zone } from '../../src/support/zone.ts';
+import { storeRefusals } from '../../src/operations/status/refusals.ts';
+import { DAY, HOUR, MINUTE } from '../../src/support/units/duration.ts';
+import { addDays, Zone } from '../../src/support/units/zone.ts';
 import { hostInbox, insertAll, messageWith, setUpInbox, signIn } from '../support/inbox.js';
 import { setUpSpam } from '../support/spam.js';
 import { AWKWARD } from '../support/varied.js';

@@ -33,7 +33,7 @@ test('every folder has its layer, and imports point down', () => {
 test('only the Firestore queue and the code for tokens import firebase-admin', () => {
   const users = IMPORTS.filter(({ target }) => target.startsWith('firebase')).map(({ file }) => file);
   expect(new Set(users.filter((file) => !file.startsWith('queue/firestore/')))).toEqual(
-    new Set(['relay/http/id-token.ts', 'cli/doctor/visitor/custom-token.ts']),
+    new Set(['relay/http/guards/id-token.ts', 'cli/doctor/visitor/custom-token.ts']),
   );
 });
 

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'libsql';
 import { expect } from 'vitest';
-import { importLines } from '../../src/operations/import.ts';
+import { importLines } from '../../src/operations/archive/import.ts';
 import { emulators, jsonLines, setUp, tempFolder } from '../support/world.js';
 
 /** A file's first piece is 512 KB of one letter, so a fixture has `«ab×3»` for `ababab`. */

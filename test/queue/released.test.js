@@ -1,11 +1,11 @@
 // released/1 holds one queue as format 1 stored it: messages in each state, and a pause. released/schema-2 and
 // released/2/upgraded hold the same after its upgrade to SQLite's second and third schema. They are never edited.
 import { expect, test } from 'vitest';
-import { findMessage, searchMessages } from '../../src/operations/find.ts';
-import { resumeDestination } from '../../src/operations/pause.ts';
-import { retryMessages } from '../../src/operations/retry.ts';
-import { readStatus } from '../../src/operations/status.ts';
-import { viewOf } from '../../src/operations/view.ts';
+import { resumeDestination } from '../../src/operations/destinations/pause.ts';
+import { findMessage, searchMessages } from '../../src/operations/messages/find.ts';
+import { retryMessages } from '../../src/operations/messages/retry.ts';
+import { viewOf } from '../../src/operations/messages/view.ts';
+import { readStatus } from '../../src/operations/status/status.ts';
 import { OLD_TRACES } from '../../src/queue/sqlite/schema.ts';
 import { jsonLines, onBothQueues, onFirestore } from '../support/world.js';
 import { fixture, setUpFromDocuments, setUpFromExport, setUpFromSql } from './fixtures.js';

@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import Database from 'libsql';
 import { describe, expect, test } from 'vitest';
-import { allFound, searchMessages } from '../../src/operations/find.ts';
-import { finishIndex } from '../../src/operations/indexing.ts';
-import { deleteMessages, purgeMessages } from '../../src/operations/purge.ts';
+import { allFound, searchMessages } from '../../src/operations/messages/find.ts';
+import { finishIndex } from '../../src/operations/messages/indexing.ts';
+import { deleteMessages, purgeMessages } from '../../src/operations/messages/purge.ts';
 import { stateOf, track } from '../../src/queue/message.ts';
 import { openSqlite } from '../../src/queue/sqlite/store.ts';
-import { HOUR } from '../../src/support/duration.ts';
-import { fold } from '../../src/support/text.ts';
+import { fold } from '../../src/support/text/text.ts';
+import { HOUR } from '../../src/support/units/duration.ts';
 import { hostInbox, insertAll, messageWith } from '../support/inbox.js';
 import { eventually, onBothQueues, setUp } from '../support/world.js';
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import Database from 'libsql';
 import { expect, test } from 'vitest';
 import { openQueue } from '../../src/index.ts';
-import { purgeMessages } from '../../src/operations/purge.ts';
+import { purgeMessages } from '../../src/operations/messages/purge.ts';
 import { setUp } from '../support/world.js';
 
 const SECRET = 'secret words';

@@ -7,8 +7,8 @@ import { toCard } from '../../src/messages/card.ts';
 import { readExtraJson } from '../../src/messages/extra.ts';
 import { Uploads } from '../../src/messages/files/uploads.ts';
 import { readWithFiles } from '../../src/messages/submission.ts';
-import { readPosted } from '../../src/relay/http/body.ts';
-import { errorPage } from '../../src/relay/http/pages.ts';
+import { readPosted } from '../../src/relay/http/body/body.ts';
+import { errorPage } from '../../src/relay/http/pages/pages.ts';
 import { Refusal } from '../../src/relay/http/refusal.ts';
 import { ORDER } from '../support/types.js';
 

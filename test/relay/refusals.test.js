@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { createRelay, openQueue } from '../../src/index.ts';
-import { readRefusals, storeRefusals } from '../../src/operations/refusals.ts';
+import { readRefusals, storeRefusals } from '../../src/operations/status/refusals.ts';
 import { post, setUpRelay } from '../support/relay.js';
 import { eventually, onBothQueues, onFirestore } from '../support/world.js';
 

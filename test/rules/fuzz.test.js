@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
-import { MAX_BYTES } from '../../src/support/limits.ts';
+import { MAX_BYTES } from '../../src/support/units/limits.ts';
 
 const config = parseConfig('', {});
 const inService = (rules) => `service cloud.firestore {\nmatch /databases/{db}/documents {\n${rules}\n}\n}\n`;

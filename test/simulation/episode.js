@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stateOf } from '../../dist/queue/message.js';
-import { loadHttpClient } from '../../dist/support/network.js';
+import { loadHttpClient } from '../../dist/support/client/network.js';
 import { Audit } from './audit.js';
 import { diceFrom } from './dice.js';
 import { EVENTS, restart, startWorker } from './events.js';

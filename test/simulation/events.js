@@ -1,6 +1,6 @@
 // What happens to the site. Each event resolves when it is over.
-import { pauseDestination, resumeDestination } from '../../dist/operations/pause.js';
-import { retryFailed, retryMessages } from '../../dist/operations/retry.js';
+import { pauseDestination, resumeDestination } from '../../dist/operations/destinations/pause.js';
+import { retryFailed, retryMessages } from '../../dist/operations/messages/retry.js';
 import { TROUBLE_NAMES as QUEUE_TROUBLES } from './queue.js';
 import { TROUBLE_NAMES as SERVICE_TROUBLES } from './services.js';
 import { HOUR, MINUTE, SECOND } from './time.js';

@@ -1,6 +1,6 @@
 // The real postman as one process: with its own clock, its own way to the queue, and a death that is sudden.
 import { createPostman } from '../../dist/index.js';
-import { systemClock } from '../../dist/support/clock.js';
+import { systemClock } from '../../dist/support/async/clock.js';
 import { everyMinuteOf } from '../support/every-minute.js';
 import { mailCarrierFor } from './mail.js';
 

@@ -1,4 +1,4 @@
-import { systemClock } from '../../src/support/clock.ts';
+import { systemClock } from '../../src/support/async/clock.ts';
 
 /** The system's clock, which a test can put forward. Its sleeps are real. */
 export function runningClock() {

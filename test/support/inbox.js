@@ -1,7 +1,7 @@
 import { listen } from '../../src/cli/listen.ts';
 import { createInbox } from '../../src/index.ts';
 import { track } from '../../src/queue/message.ts';
-import { inBatches } from '../../src/support/batches.ts';
+import { inBatches } from '../../src/support/async/batches.ts';
 import { setUp } from './world.js';
 
 /** Serves the inbox on a loopback socket, and gives it with its `url`. */

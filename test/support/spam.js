@@ -1,5 +1,5 @@
-import { explainEach } from '../../src/operations/effects.ts';
-import { markMessages } from '../../src/operations/mark.ts';
+import { explainEach } from '../../src/operations/messages/effects.ts';
+import { markMessages } from '../../src/operations/messages/mark.ts';
 import { createClient } from '../../src/relay/browser/index.ts';
 import { setUpRelay } from './relay.js';
 import { emulators } from './world.js';

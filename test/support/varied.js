@@ -1,5 +1,5 @@
 // A month of a made-up joinery's messages, for looking at the inbox.
-import { DAY, MINUTE } from '../../src/support/duration.ts';
+import { DAY, MINUTE } from '../../src/support/units/duration.ts';
 import { formTexts } from './form-texts.js';
 import { messageWith } from './inbox.js';
 import { randomFrom } from './random.js';

@@ -1,6 +1,6 @@
-import { parseDuration } from '../../support/duration.js';
 import { mistake } from '../../support/errors.js';
-import { plural } from '../../support/text.js';
+import { plural } from '../../support/text/text.js';
+import { parseDuration } from '../../support/units/duration.js';
 import type { Check } from '../doctor/check.js';
 import { examine } from '../doctor/examine.js';
 import type { VisitorOptions } from '../doctor/visitor/walk.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { exportLines } from '../../operations/archive.js';
-import { toCsv } from '../../operations/csv.js';
-import { inBatches } from '../../support/batches.js';
+import { exportLines } from '../../operations/archive/archive.js';
+import { toCsv } from '../../operations/archive/csv.js';
+import { inBatches } from '../../support/async/batches.js';
 import { oneOf } from '../arguments.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { note, withProgress } from '../terminal.js';

@@ -1,6 +1,6 @@
-import { importLines } from '../../operations/import.js';
-import { MAX_BYTES } from '../../support/limits.js';
-import { plural } from '../../support/text.js';
+import { importLines } from '../../operations/archive/import.js';
+import { plural } from '../../support/text/text.js';
+import { MAX_BYTES } from '../../support/units/limits.js';
 import { indexWithProgress } from '../indexing.js';
 import { linesOf } from '../input.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';

@@ -1,9 +1,9 @@
+import { SignIns } from '../../access/sign-ins.js';
 import type { Config } from '../../config/config.js';
 import { createInbox } from '../../inbox/inbox.js';
-import { SignIns } from '../../operations/sign-ins.js';
 import type { Queue } from '../../queue/queue.js';
 import { mistake } from '../../support/errors.js';
-import { plural } from '../../support/text.js';
+import { plural } from '../../support/text/text.js';
 import { publicUrl, wholeNumber } from '../arguments.js';
 import { isForInbox, LOOPBACK, refuseForeignHost } from '../inbox-hosting.js';
 import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';

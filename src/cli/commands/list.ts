@@ -1,9 +1,9 @@
 import { gistOf, toCard } from '../../messages/card.js';
-import { findMessage, searchMessages } from '../../operations/find.js';
-import { spamReasonOf } from '../../operations/spam.js';
-import { iso, viewOf } from '../../operations/view.js';
+import { findMessage, searchMessages } from '../../operations/messages/find.js';
+import { spamReasonOf } from '../../operations/messages/spam.js';
+import { iso, viewOf } from '../../operations/messages/view.js';
 import { STATES, stateOf } from '../../queue/message.js';
-import { excerpt } from '../../support/text.js';
+import { excerpt } from '../../support/text/text.js';
 import { oneOf, pointInTime, wholeNumber } from '../arguments.js';
 import { indexWithProgress } from '../indexing.js';
 import { type Invocation, withStore } from '../invocation.js';

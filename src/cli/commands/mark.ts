@@ -1,5 +1,5 @@
-import { explainEach } from '../../operations/effects.js';
-import { MARKINGS, markMessages } from '../../operations/mark.js';
+import { explainEach } from '../../operations/messages/effects.js';
+import { MARKINGS, markMessages } from '../../operations/messages/mark.js';
 import { onCommandLine } from '../../queue/marks.js';
 import { oneOf } from '../arguments.js';
 import { type Invocation, withStore } from '../invocation.js';

@@ -1,4 +1,4 @@
-import { pauseDestination } from '../../operations/pause.js';
+import { pauseDestination } from '../../operations/destinations/pause.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { print } from '../terminal.js';
 

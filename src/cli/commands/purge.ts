@@ -1,7 +1,7 @@
-import { purgeMessages } from '../../operations/purge.js';
-import { iso } from '../../operations/view.js';
+import { purgeMessages } from '../../operations/messages/purge.js';
+import { iso } from '../../operations/messages/view.js';
 import { mistake } from '../../support/errors.js';
-import { plural } from '../../support/text.js';
+import { plural } from '../../support/text/text.js';
 import { pointInTime } from '../arguments.js';
 import { indexWithProgress } from '../indexing.js';
 import { type Invocation, withStore } from '../invocation.js';

@@ -1,4 +1,4 @@
-import { relearn } from '../../operations/lessons.js';
+import { relearn } from '../../operations/messages/lessons.js';
 import { type Label, labelled } from '../../spam/examples.js';
 import { FEWEST_TO_GUESS } from '../../spam/fit.js';
 import { mistake } from '../../support/errors.js';

@@ -1,4 +1,4 @@
-import { resumeDestination } from '../../operations/pause.js';
+import { resumeDestination } from '../../operations/destinations/pause.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { print } from '../terminal.js';
 

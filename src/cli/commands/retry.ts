@@ -1,7 +1,7 @@
-import { explainEach } from '../../operations/effects.js';
-import { retryFailed, retryMessages } from '../../operations/retry.js';
+import { explainEach } from '../../operations/messages/effects.js';
+import { retryFailed, retryMessages } from '../../operations/messages/retry.js';
 import { mistake } from '../../support/errors.js';
-import { plural } from '../../support/text.js';
+import { plural } from '../../support/text/text.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { print, withProgress } from '../terminal.js';
 

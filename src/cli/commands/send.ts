@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { type Field, fieldNamed, fileFields } from '../../messages/fields.js';
 import type { Entry } from '../../messages/values.js';
-import { type OwnFile, sendMessage } from '../../operations/send.js';
-import { decodeText, guessWarning, SAVE_AS_UTF8, unreadableLine } from '../../support/encoding.js';
+import { type OwnFile, sendMessage } from '../../operations/messages/send.js';
 import { mistake } from '../../support/errors.js';
-import { isRecord } from '../../support/json.js';
-import { MAX_BYTES, MAX_NAMES, readUpTo } from '../../support/limits.js';
-import { formatBytes } from '../../support/size.js';
-import { excerpt } from '../../support/text.js';
+import { decodeText, guessWarning, SAVE_AS_UTF8, unreadableLine } from '../../support/text/encoding.js';
+import { isRecord } from '../../support/text/json.js';
+import { excerpt } from '../../support/text/text.js';
+import { MAX_BYTES, MAX_NAMES, readUpTo } from '../../support/units/limits.js';
+import { formatBytes } from '../../support/units/size.js';
 import { bytesOf, nameOf } from '../input.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { fromStart } from '../project/find.js';
@@ -67,7 +67,7 @@ async function readEntries(file: string): Promise<Entry[]> {
   if (garbled) throw mistake(`${name}, line ${garbled}: not UTF-8 text. ${SAVE_AS_UTF8}.`);
   if (isGuess) note(`Warning: ${guessWarning(name)}`);
   // Loaded only for a file.
-  const { parseJsonFile } = await import('../../support/json-file.js');
+  const { parseJsonFile } = await import('../../support/text/json-file.js');
   const json = parseJsonFile(name, text);
   if (!isRecord(json)) throw mistake(`${name} must hold one JSON object of fields.`);
   if (Object.keys(json).length > MAX_NAMES) throw mistake(`${name} has more than ${MAX_NAMES} fields.`);

@@ -1,9 +1,9 @@
+import { FileLinks } from '../../access/file-links.js';
 import { toCard } from '../../messages/card.js';
 import { viewOfFile } from '../../messages/files/attachment.js';
 import { inputsOf } from '../../messages/inputs.js';
-import { FileLinks } from '../../operations/file-links.js';
-import { findMessage } from '../../operations/find.js';
-import { fateRows, viewOf } from '../../operations/view.js';
+import { findMessage } from '../../operations/messages/find.js';
+import { fateRows, viewOf } from '../../operations/messages/view.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { print, printJson, printTable, shortTime } from '../terminal.js';
 

@@ -1,14 +1,14 @@
-import { REFUSAL_CURES } from '../../operations/refusals.js';
-import { SPACE_CURE } from '../../operations/space.js';
+import { REFUSAL_CURES } from '../../operations/status/refusals.js';
+import { SPACE_CURE } from '../../operations/status/space.js';
 import {
   explainDestination,
   REFUSALS_SHOWN,
   readStatus,
   type Status,
   statusRows,
-} from '../../operations/status.js';
-import { UNVERIFIED_CURE } from '../../operations/unverified.js';
-import { CURES, cureOfHold } from '../../operations/waits.js';
+} from '../../operations/status/status.js';
+import { UNVERIFIED_CURE } from '../../operations/status/unverified.js';
+import { CURES, cureOfHold } from '../../operations/status/waits.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { print, printJson, printTable } from '../terminal.js';
 

@@ -1,7 +1,7 @@
 import { html, raw } from 'hono/html';
 import { type Config, openTypes } from '../../config/config.js';
 import { FORM_STYLE } from '../../relay/form-markup.js';
-import type { Html } from '../../support/page.js';
+import type { Html } from '../../support/server/page.js';
 import { formOf } from '../project/form.js';
 import { previewOf, type Shown } from './preview.js';
 

@@ -5,7 +5,7 @@ import type { Carrier } from '../../destinations/carrier.js';
 import { carrierFor, isBuiltIn } from '../../destinations/index.js';
 import { type Field, fileFields } from '../../messages/fields.js';
 import { lastRun } from '../../operations/heartbeat.js';
-import { MB } from '../../support/size.js';
+import { MB } from '../../support/units/size.js';
 import { withQueue } from '../invocation.js';
 import { note } from '../terminal.js';
 

@@ -3,7 +3,7 @@ import { Hono, type MiddlewareHandler } from 'hono';
 import { streamSSE } from 'hono/streaming';
 import type { Config } from '../../config/config.js';
 import type { Inbox } from '../../inbox/inbox.js';
-import type { PostmanEvent } from '../../operations/monitor.js';
+import type { PostmanEvent } from '../../operations/status/monitor.js';
 import { browserScript } from '../../relay/browser-script.js';
 import type { Relay } from '../../relay/http/relay.js';
 import { refuseForeignHost } from '../inbox-hosting.js';

@@ -1,8 +1,8 @@
-import { explainSpace, SPACE_CURE } from '../../operations/space.js';
-import { explainWait, type Status, type WaitStatus } from '../../operations/status.js';
-import { CURES, cureOfHold } from '../../operations/waits.js';
-import { formatDuration, MINUTE } from '../../support/duration.js';
-import { plural } from '../../support/text.js';
+import { explainSpace, SPACE_CURE } from '../../operations/status/space.js';
+import { explainWait, type Status, type WaitStatus } from '../../operations/status/status.js';
+import { CURES, cureOfHold } from '../../operations/status/waits.js';
+import { plural } from '../../support/text/text.js';
+import { formatDuration, MINUTE } from '../../support/units/duration.js';
 import { type Check, fail, pass, warn } from './check.js';
 
 /** A scheduler may be ten minutes between runs, and Firestore's note of the last run five behind. */

@@ -1,6 +1,6 @@
 import type { Config } from '../../config/config.js';
 import { HEARTBEAT_KEY } from '../../operations/heartbeat.js';
-import { readStatus } from '../../operations/status.js';
+import { readStatus } from '../../operations/status/status.js';
 import { openQueue, type Queue } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
 import { messageOf } from '../../support/errors.js';

@@ -1,7 +1,7 @@
 import type { Config } from '../../config/config.js';
 import { fieldNamed } from '../../messages/fields.js';
-import { explainRefusal, REFUSAL_CURES, type RefusalStatus } from '../../operations/refusals.js';
-import { REFUSALS_SHOWN } from '../../operations/status.js';
+import { explainRefusal, REFUSAL_CURES, type RefusalStatus } from '../../operations/status/refusals.js';
+import { REFUSALS_SHOWN } from '../../operations/status/status.js';
 import { type Check, pass, warn } from './check.js';
 
 const SHORTEST_TOKEN = 16;

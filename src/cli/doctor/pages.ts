@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { type Config, openTypes } from '../../config/config.js';
 import type { MessageType } from '../../messages/type.js';
 import { keyOf } from '../../messages/values.js';
-import { nearestForm } from '../../operations/refusals.js';
-import { lineAt } from '../../support/text.js';
+import { nearestForm } from '../../operations/status/refusals.js';
+import { lineAt } from '../../support/text/text.js';
 import { isPlaceholder, type Page, readPages } from '../project/pages.js';
 import { type Check, fail, warn } from './check.js';
 

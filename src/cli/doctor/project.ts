@@ -2,7 +2,7 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Config } from '../../config/config.js';
-import { plural } from '../../support/text.js';
+import { plural } from '../../support/text/text.js';
 import { projectAbove } from '../project/find.js';
 import { NO_PROJECT, type Project } from '../project/load.js';
 import { type Check, fail, pass, warn } from './check.js';

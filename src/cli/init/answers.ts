@@ -2,7 +2,7 @@
 import { isIP } from 'node:net';
 import { kindAt } from '../../destinations/index.js';
 import { messageOf, mistake } from '../../support/errors.js';
-import { excerpt } from '../../support/text.js';
+import { excerpt } from '../../support/text/text.js';
 import { isLoopback } from '../../support/url.js';
 import { oneOf, publicUrl } from '../arguments.js';
 import { isMixedContent } from '../doctor/origins.js';

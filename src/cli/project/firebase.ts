@@ -2,9 +2,9 @@
 import { readBytes, readOptional } from '../../config/file.js';
 import { publicAllows } from '../../relay/rules/audit.js';
 import { parseRules } from '../../relay/rules/parse.js';
-import { isRecord } from '../../support/json.js';
-import { parseJsonFile } from '../../support/json-file.js';
-import { MAX_BYTES } from '../../support/limits.js';
+import { isRecord } from '../../support/text/json.js';
+import { parseJsonFile } from '../../support/text/json-file.js';
+import { MAX_BYTES } from '../../support/units/limits.js';
 
 export const LOG_IN = 'npx firebase-tools login';
 

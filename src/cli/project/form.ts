@@ -2,8 +2,8 @@ import { html } from 'hono/html';
 import { KINDS } from '../../messages/kinds/index.js';
 import type { MessageType } from '../../messages/type.js';
 import { encodingFor, inputMarkup } from '../../relay/form-markup.js';
-import { say } from '../../relay/http/wording.js';
-import type { Html } from '../../support/page.js';
+import { say } from '../../relay/http/pages/wording.js';
+import type { Html } from '../../support/server/page.js';
 
 /** A form for a type. With `relay`, it also works without JavaScript. */
 export function formOf(type: MessageType, relay: string | undefined): Html {

@@ -3,9 +3,9 @@ import { readBytes } from '../../config/file.js';
 import { browserScript, SCRIPT_MARK } from '../../relay/browser-script.js';
 import { mergeIndexes } from '../../relay/rules/indexes.js';
 import { mergeRules } from '../../relay/rules/merge.js';
-import { decodeText, decodeUtf8, SAVE_AS_UTF8, unreadableLine } from '../../support/encoding.js';
 import { mistake } from '../../support/errors.js';
-import { MAX_BYTES } from '../../support/limits.js';
+import { decodeText, decodeUtf8, SAVE_AS_UTF8, unreadableLine } from '../../support/text/encoding.js';
+import { MAX_BYTES } from '../../support/units/limits.js';
 import { type FirebaseJson, otherProductsWarnings, readFirebaseJson } from './firebase.js';
 
 /** The largest rules file that Firebase deploys. */

@@ -2,7 +2,7 @@
 import { readdir } from 'node:fs/promises';
 import type { Config } from '../../config/config.js';
 import { readOptional } from '../../config/file.js';
-import { lineAt } from '../../support/text.js';
+import { lineAt } from '../../support/text/text.js';
 
 export const CONTACT_PAGE = 'public/contact.html';
 

@@ -1,9 +1,9 @@
 // `kind: handler` and `kind: custom:NAME`: functions that a program of the owner's gives.
 import * as z from 'zod';
-import { withDeadline } from '../../support/clock.js';
+import { withDeadline } from '../../support/async/clock.js';
 import { messageOf, safeReason } from '../../support/errors.js';
 import { httpUrl } from '../../support/settings.js';
-import { excerpt } from '../../support/text.js';
+import { excerpt } from '../../support/text/text.js';
 import type { Carrier, OutgoingMessage } from '../carrier.js';
 import { type Destination, type Kind, undeliverable } from '../kind.js';
 import type { HandlerOutcome } from '../outcome.js';

@@ -1,5 +1,5 @@
 import { headlineOf } from '../../messages/card.js';
-import { excerpt, plural } from '../../support/text.js';
+import { excerpt, plural } from '../../support/text/text.js';
 import { bytesOf, pagedLayout, type Sheet } from '../paging.js';
 import type { Run } from '../runs.js';
 

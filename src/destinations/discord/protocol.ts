@@ -1,4 +1,4 @@
-import type { Reply } from '../../support/post.js';
+import type { Reply } from '../../support/client/post.js';
 import { version } from '../../support/version.js';
 import type { Carrier, Target } from '../carrier.js';
 import { fieldsOf, postJson, rateLimitedFor, webPageIn } from '../http.js';

@@ -3,8 +3,8 @@ import { Readable } from 'node:stream';
 import { filesOn } from '../../messages/card.js';
 import { type Attachment, sizeOf } from '../../messages/files/attachment.js';
 import { cleanName } from '../../messages/files/name.js';
-import { SECOND } from '../../support/duration.js';
-import { KB, MB } from '../../support/size.js';
+import { SECOND } from '../../support/units/duration.js';
+import { KB, MB } from '../../support/units/size.js';
 import type { Target } from '../carrier.js';
 import type { Letter } from './layout.js';
 

@@ -1,7 +1,7 @@
 // A mail as a mail program shows it, near enough.
 import { html } from 'hono/html';
 import { filesOn } from '../../messages/card.js';
-import type { Html } from '../../support/page.js';
+import type { Html } from '../../support/server/page.js';
 import type { Letter } from './layout.js';
 import { mailOf } from './mail.js';
 import type { Mailbox, MailDestination } from './settings.js';

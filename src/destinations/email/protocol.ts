@@ -1,7 +1,7 @@
 // Sends a letter to those of its recipients who do not have it yet.
 import { domainToASCII } from 'node:url';
 import { fingerprint } from '../../support/hash.js';
-import { excerpt } from '../../support/text.js';
+import { excerpt } from '../../support/text/text.js';
 import type { Target } from '../carrier.js';
 import type { Outcome } from '../outcome.js';
 import { Attachments, withLinksAlone } from './attachments.js';

@@ -1,5 +1,5 @@
 // Whose fault a mail server's refusal is. Its own words may quote the mail, so they go into `detail` only.
-import { excerpt } from '../../support/text.js';
+import { excerpt } from '../../support/text/text.js';
 import { type Outcome, surelyHeld } from '../outcome.js';
 import type { SmtpError } from './smtp.js';
 

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { connect, isIPv4 } from 'node:net';
 import { createTransport } from 'nodemailer';
-import { withDeadline } from '../../support/clock.js';
+import { withDeadline } from '../../support/async/clock.js';
 import { loginOf } from '../../support/url.js';
 import type { Target } from '../carrier.js';
 import { documentOf } from './html.js';

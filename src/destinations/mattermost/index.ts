@@ -1,4 +1,4 @@
-import type { Reply } from '../../support/post.js';
+import type { Reply } from '../../support/client/post.js';
 import { fieldsOf, jsonSender, saysOk, webhookKind, withoutSuccess } from '../http.js';
 import type { Kind } from '../kind.js';
 import { toMarkdown } from '../markdown.js';

@@ -1,7 +1,7 @@
 // A post as Slack lays it out, near enough. hono's `html` escapes every value.
 import { html } from 'hono/html';
-import { isRecord } from '../../support/json.js';
-import type { Html } from '../../support/page.js';
+import type { Html } from '../../support/server/page.js';
+import { isRecord } from '../../support/text/json.js';
 import { unescapeSlack } from './layout.js';
 
 export function previewOf(body: object): Html {

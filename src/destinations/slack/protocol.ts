@@ -1,4 +1,4 @@
-import type { Reply } from '../../support/post.js';
+import type { Reply } from '../../support/client/post.js';
 import { jsonSender, saysOk, withoutSuccess } from '../http.js';
 import type { Outcome } from '../outcome.js';
 

@@ -1,4 +1,4 @@
-import type { Reply } from '../../support/post.js';
+import type { Reply } from '../../support/client/post.js';
 import { byStatus, fieldsOf, jsonSender, webhookKind, webPageIn } from '../http.js';
 import type { Kind } from '../kind.js';
 import { type Outcome, surelyHeld } from '../outcome.js';

@@ -1,4 +1,4 @@
-import type { Reply } from '../../support/post.js';
+import type { Reply } from '../../support/client/post.js';
 import { fieldsOf, rateLimitedFor, withoutSuccess } from '../http.js';
 import { type Outcome, surelyHeld } from '../outcome.js';
 

@@ -1,5 +1,5 @@
-import type { Reply } from '../../support/post.js';
-import { excerpt } from '../../support/text.js';
+import type { Reply } from '../../support/client/post.js';
+import { excerpt } from '../../support/text/text.js';
 import { fieldsOf, jsonSender, webhookKind, withoutSuccess } from '../http.js';
 import type { Kind } from '../kind.js';
 import { toMarkdown } from '../markdown.js';

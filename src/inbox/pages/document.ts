@@ -1,5 +1,5 @@
 import { html, raw } from 'hono/html';
-import type { Html } from '../../support/page.js';
+import type { Html } from '../../support/server/page.js';
 import { STYLE } from '../assets/style.js';
 import { icon } from './icons.js';
 

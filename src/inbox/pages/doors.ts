@@ -1,6 +1,6 @@
 // The pages on the way in, and those that say why not.
 import { html } from 'hono/html';
-import type { Html } from '../../support/page.js';
+import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
 import { soloPage } from './document.js';
 import { advice } from './parts.js';

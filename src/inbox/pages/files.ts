@@ -1,8 +1,8 @@
 import { html } from 'hono/html';
 import type { Card } from '../../messages/card.js';
 import { isPicture } from '../../messages/files/attachment.js';
-import type { Html } from '../../support/page.js';
-import { formatBytes } from '../../support/size.js';
+import type { Html } from '../../support/server/page.js';
+import { formatBytes } from '../../support/units/size.js';
 import type { Reader } from '../context.js';
 import { filePath } from '../paths.js';
 import { icon } from './icons.js';

@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import type { Html } from '../../support/page.js';
+import type { Html } from '../../support/server/page.js';
 
 /** Strokes on a grid of 20. */
 const PATHS = {

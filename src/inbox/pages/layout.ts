@@ -1,8 +1,8 @@
 // What every signed-in page has around it: the views, the trouble, and what the last action did.
 import { html } from 'hono/html';
 import type { Config } from '../../config/config.js';
-import { type Health, MOST_COUNTED, troublesIn } from '../../operations/health.js';
-import type { Html } from '../../support/page.js';
+import { type Health, MOST_COUNTED, troublesIn } from '../../operations/status/health.js';
+import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
 import { listPath } from '../paths.js';
 import type { View } from '../query.js';

@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
-import type { Page } from '../../operations/find.js';
-import type { Html } from '../../support/page.js';
+import type { Page } from '../../operations/messages/find.js';
+import type { Html } from '../../support/server/page.js';
 import { listPath, withParameter } from '../paths.js';
 import { isFiltered, type ListQuery, queryString, type View } from '../query.js';
 import { emptyList } from './empty.js';

@@ -1,11 +1,11 @@
 import { html } from 'hono/html';
-import type { DayCounts } from '../../operations/days.js';
-import { failedTitle, type Health, type Trouble } from '../../operations/health.js';
-import { REFUSAL_CURES, type RefusalStatus } from '../../operations/refusals.js';
-import { type DestinationStatus, REFUSALS_SHOWN } from '../../operations/status.js';
+import type { DayCounts } from '../../operations/status/days.js';
+import { failedTitle, type Health, type Trouble } from '../../operations/status/health.js';
+import { REFUSAL_CURES, type RefusalStatus } from '../../operations/status/refusals.js';
+import { type DestinationStatus, REFUSALS_SHOWN } from '../../operations/status/status.js';
 import type { State } from '../../queue/message.js';
-import { formatDuration } from '../../support/duration.js';
-import type { Html } from '../../support/page.js';
+import type { Html } from '../../support/server/page.js';
+import { formatDuration } from '../../support/units/duration.js';
 import type { Reader } from '../context.js';
 import { listPath, messagePath } from '../paths.js';
 import { chart, STACKED } from './chart.js';

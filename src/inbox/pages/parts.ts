@@ -2,8 +2,8 @@
 import { html } from 'hono/html';
 import type { Card } from '../../messages/card.js';
 import type { State } from '../../queue/message.js';
-import type { Html } from '../../support/page.js';
-import { characterBoundary, excerpt } from '../../support/text.js';
+import type { Html } from '../../support/server/page.js';
+import { characterBoundary, excerpt } from '../../support/text/text.js';
 import type { Reader } from '../context.js';
 import { type ListQuery, queryString, type View } from '../query.js';
 import { type Icon, icon } from './icons.js';

@@ -1,10 +1,10 @@
 import { html } from 'hono/html';
 import { gistOf, toCard } from '../../messages/card.js';
-import { viewOf } from '../../operations/view.js';
+import { viewOf } from '../../operations/messages/view.js';
 import type { Stored } from '../../queue/message.js';
 import { isToHandle } from '../../queue/search.js';
-import type { Html } from '../../support/page.js';
-import { plural } from '../../support/text.js';
+import type { Html } from '../../support/server/page.js';
+import { plural } from '../../support/text/text.js';
 import { messagePath } from '../paths.js';
 import type { ListQuery } from '../query.js';
 import { icon } from './icons.js';

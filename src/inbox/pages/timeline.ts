@@ -1,10 +1,10 @@
 // What has happened to a message: first what people and checks did, and then each destination's part.
 import { html } from 'hono/html';
-import { OWNER } from '../../operations/sign-ins.js';
-import { byWhom, type MessageView } from '../../operations/view.js';
+import { OWNER } from '../../access/sign-ins.js';
+import { byWhom, type MessageView } from '../../operations/messages/view.js';
 import { checkNamed } from '../../queue/marks.js';
 import type { State } from '../../queue/message.js';
-import type { Html } from '../../support/page.js';
+import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
 import { badge } from './parts.js';
 

@@ -1,5 +1,5 @@
-import { isRecord } from '../../support/json.js';
-import { formatBytes } from '../../support/size.js';
+import { isRecord } from '../../support/text/json.js';
+import { formatBytes } from '../../support/units/size.js';
 
 /** What is known of a file, wherever its content is. */
 export interface FileFacts {

@@ -1,5 +1,5 @@
 // A visitor's name for a file, as one that is safe to show, to put in a header and to save under.
-import { characterBoundary } from '../../support/text.js';
+import { characterBoundary } from '../../support/text/text.js';
 
 /** File systems take 255, and a browser may add " (1)". */
 const MOST_BYTES = 240;

@@ -1,5 +1,5 @@
 // The kind `file`. Files travel beside the payload, which holds nothing for such a field.
-import { formatBytes } from '../../support/size.js';
+import { formatBytes } from '../../support/units/size.js';
 import type { FieldError } from '../fields.js';
 import type { Kind, Named, Reader } from './kind.js';
 

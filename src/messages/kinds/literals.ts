@@ -1,5 +1,5 @@
 // Values in the language of Firestore's security rules.
-import { unicodeEscape } from '../../support/text.js';
+import { unicodeEscape } from '../../support/text/text.js';
 
 /** A string literal in which nothing can end the string, start a comment or break the line. */
 export function quote(text: string): string {

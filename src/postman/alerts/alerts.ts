@@ -1,14 +1,14 @@
 // Decides what the owner is told: one notice when trouble starts, one when it ends, and for failures that
 // keep coming at most one more an hour.
 import { ALERTS_KEY, type AlertsRecord, type OpenWait, wholeRecord } from '../../operations/alerts-record.js';
-import { explainSpace, type Space } from '../../operations/space.js';
-import { countUnverified } from '../../operations/unverified.js';
-import type { Wait } from '../../operations/waits.js';
+import { explainSpace, type Space } from '../../operations/status/space.js';
+import { countUnverified } from '../../operations/status/unverified.js';
+import type { Wait } from '../../operations/status/waits.js';
 import { changeShared } from '../../queue/change.js';
 import { lastAttempt } from '../../queue/deliveries.js';
 import { changeDestination } from '../../queue/destination-state.js';
 import { needsRouting, type Stored, stateOf } from '../../queue/message.js';
-import { DAY } from '../../support/duration.js';
+import { DAY } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 import { HeldNotices } from './held.js';
 import { countFailure, dueOf, endWait, type Failure, mendTimes, sumUp, tell } from './outbox.js';

@@ -2,9 +2,9 @@
 import type { Config } from '../../config/config.js';
 import type { Layout } from '../../destinations/layout.js';
 import { type Card, gistOf, toCard } from '../../messages/card.js';
-import { spamReasonOf } from '../../operations/spam.js';
+import { spamReasonOf } from '../../operations/messages/spam.js';
 import type { Stored } from '../../queue/message.js';
-import { excerpt, plural } from '../../support/text.js';
+import { excerpt, plural } from '../../support/text/text.js';
 
 export const MOST_LINES = 10;
 

@@ -1,8 +1,8 @@
 // Edits to the alerts record. Each changes it in place.
 import type { AlertsRecord, Incident, Notice, OpenWait } from '../../operations/alerts-record.js';
 import { isAhead, isNoticeTooLate } from '../../queue/stored-times.js';
-import { HOUR } from '../../support/duration.js';
 import { randomToken } from '../../support/hash.js';
+import { HOUR } from '../../support/units/duration.js';
 
 const OUTBOX_LENGTH = 20;
 

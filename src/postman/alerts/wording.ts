@@ -1,10 +1,10 @@
 // A notice as people read it, and as a webhook gets it.
 import type { Card } from '../../messages/card.js';
 import type { Notice } from '../../operations/alerts-record.js';
-import { SPACE_CURE } from '../../operations/space.js';
-import { UNVERIFIED_CURE } from '../../operations/unverified.js';
-import { CURES, cureOfHold } from '../../operations/waits.js';
-import { plural } from '../../support/text.js';
+import { SPACE_CURE } from '../../operations/status/space.js';
+import { UNVERIFIED_CURE } from '../../operations/status/unverified.js';
+import { CURES, cureOfHold } from '../../operations/status/waits.js';
+import { plural } from '../../support/text/text.js';
 
 export function payloadOf({ id: _, at: __, kind, event, ...details }: Notice, inbox?: string): object {
   return { event: kind ?? event, ...details, inbox };

@@ -11,7 +11,7 @@ import {
 } from '../../queue/destination-state.js';
 import type { SharedRecord } from '../../queue/store.js';
 import { backOffTime, isProbeTooLate } from '../../queue/stored-times.js';
-import { MINUTE } from '../../support/duration.js';
+import { MINUTE } from '../../support/units/duration.js';
 import type { DestinationContext } from './context.js';
 import { STREAK } from './trouble.js';
 

@@ -1,12 +1,13 @@
 // Decides which due messages travel in which post.
+
+import { FileLinks } from '../../access/file-links.js';
 import type { Config, Destination } from '../../config/config.js';
 import type { Carrier, OutgoingMessage, Target } from '../../destinations/carrier.js';
 import { runsOf, textOf } from '../../destinations/runs.js';
 import { type Card, isSlackBody, toCard } from '../../messages/card.js';
 import { type LinkTo, viewOfFile } from '../../messages/files/attachment.js';
 import { allowedExtra } from '../../messages/inputs.js';
-import { FileLinks } from '../../operations/file-links.js';
-import { iso } from '../../operations/view.js';
+import { iso } from '../../operations/messages/view.js';
 import type { Delivery, Stored } from '../../queue/message.js';
 import { fingerprint } from '../../support/hash.js';
 import type { Context } from '../context.js';

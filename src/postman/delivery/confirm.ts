@@ -1,8 +1,8 @@
 // Whether a visitor gets a confirmation. Anyone can type anyone's address, so each is counted before it is sent.
 import { mailboxOf } from '../../messages/mailbox.js';
 import { changeShared } from '../../queue/change.js';
-import { DAY, HOUR } from '../../support/duration.js';
 import { fingerprint } from '../../support/hash.js';
+import { DAY, HOUR } from '../../support/units/duration.js';
 import type { Post } from './compose.js';
 import type { DestinationContext } from './context.js';
 

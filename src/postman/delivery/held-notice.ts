@@ -11,7 +11,7 @@ import {
 import { heldBy } from '../../queue/marks.js';
 import { needsRouting, type Stored } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
-import { backoff } from '../../support/duration.js';
+import { backoff } from '../../support/units/duration.js';
 import { type HeldPayload, heldCard, lineOf, MOST_LINES } from '../alerts/held-wording.js';
 import { inboxLink } from '../alerts/inbox-link.js';
 import { newNoticeId } from '../alerts/outbox.js';

@@ -5,7 +5,7 @@ import { dueTimes, isNewer, type Stored } from '../../queue/message.js';
 import { needsRepair } from '../../queue/repair.js';
 import type { Waiting } from '../../queue/store.js';
 import { isDueTooLate } from '../../queue/stored-times.js';
-import { MINUTE } from '../../support/duration.js';
+import { MINUTE } from '../../support/units/duration.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Router } from '../routing/router.js';

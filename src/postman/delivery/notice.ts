@@ -1,6 +1,6 @@
 // Posts the first notice of the outbox to `postman.alertTo`.
 import type { Notice } from '../../operations/alerts-record.js';
-import { backoff } from '../../support/duration.js';
+import { backoff } from '../../support/units/duration.js';
 import { inboxLink } from '../alerts/inbox-link.js';
 import { cardOf, payloadOf } from '../alerts/wording.js';
 import type { Access } from './access.js';

@@ -1,4 +1,4 @@
-import { waitOf } from '../../operations/waits.js';
+import { waitOf } from '../../operations/status/waits.js';
 import { turnsOf, waitingSince } from '../../queue/deliveries.js';
 import { dueTime, type Stored } from '../../queue/message.js';
 import { type Access, readAccess } from './access.js';

@@ -4,8 +4,8 @@ import { changeShared } from '../../queue/change.js';
 import { type Pace, paceKey } from '../../queue/destination-state.js';
 import type { SharedRecord } from '../../queue/store.js';
 import { isAhead } from '../../queue/stored-times.js';
-import { backoff, DAY, SECOND } from '../../support/duration.js';
 import { randomToken } from '../../support/hash.js';
+import { backoff, DAY, SECOND } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 
 const DEFAULT_RETRY_AFTER = 5 * SECOND;

@@ -11,7 +11,7 @@ import {
 } from '../../queue/destination-state.js';
 import { readFile } from '../../queue/files.js';
 import type { Stored } from '../../queue/message.js';
-import { allFinished } from '../../support/batches.js';
+import { allFinished } from '../../support/async/batches.js';
 import type { Access } from './access.js';
 import type { Post } from './compose.js';
 import type { DestinationContext } from './context.js';

@@ -1,7 +1,7 @@
 import { changeMessages, type Progress } from '../../queue/change.js';
 import { type Stored, track } from '../../queue/message.js';
 import type { Refused, Store } from '../../queue/store.js';
-import type { Clock } from '../../support/clock.js';
+import type { Clock } from '../../support/async/clock.js';
 import type { Edit } from './claim.js';
 
 interface Entry {

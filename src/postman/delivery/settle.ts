@@ -3,8 +3,8 @@ import type { Config } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
 import { deliveredAt, lastingPartOf } from '../../queue/deliveries.js';
 import type { Delivery } from '../../queue/message.js';
-import { backoff, MINUTE, SECOND } from '../../support/duration.js';
-import { excerpt } from '../../support/text.js';
+import { excerpt } from '../../support/text/text.js';
+import { backoff, MINUTE, SECOND } from '../../support/units/duration.js';
 import type { Post } from './compose.js';
 
 /** A message fails when it has been blamed this often for being turned away. */

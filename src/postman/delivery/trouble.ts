@@ -2,7 +2,7 @@
 import type { Config } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
 import type { Trouble } from '../../queue/destination-state.js';
-import { backoff, LONGEST_BACKOFF } from '../../support/duration.js';
+import { backoff, LONGEST_BACKOFF } from '../../support/units/duration.js';
 
 /** Faults in a row, each on other messages, after which they are taken for the destination's. */
 export const STREAK = 3;

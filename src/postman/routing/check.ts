@@ -3,7 +3,7 @@ import { EMPTY_FORM } from '../../messages/fields.js';
 import { checkPayload, describeErrors } from '../../messages/schema.js';
 import type { MessageType } from '../../messages/type.js';
 import type { Message } from '../../queue/message.js';
-import { excerpt } from '../../support/text.js';
+import { excerpt } from '../../support/text/text.js';
 
 /** Postmen find the messages of a type by this very text, so it never changes. */
 export function unknownType(type: string): string {

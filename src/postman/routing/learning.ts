@@ -7,13 +7,13 @@ import {
   type Lessons,
   learn,
   withDelivered,
-} from '../../operations/lessons.js';
+} from '../../operations/messages/lessons.js';
 import type { SharedRecord } from '../../queue/store.js';
 import { labelled, MOST_EXAMPLES } from '../../spam/examples.js';
 import { FEWEST_TO_GUESS } from '../../spam/fit.js';
 import { Learner } from '../../spam/learner.js';
-import { DAY, MINUTE } from '../../support/duration.js';
 import { safeReason } from '../../support/errors.js';
+import { DAY, MINUTE } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 
 /** The learner has enough good messages with so many, and so many for each marked one. */

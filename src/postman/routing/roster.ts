@@ -11,7 +11,7 @@ import {
 import { changeShared } from '../../queue/change.js';
 import { targetOf } from '../../queue/destination-state.js';
 import { isAhead } from '../../queue/stored-times.js';
-import { DAY, MINUTE, SECOND } from '../../support/duration.js';
+import { DAY, MINUTE, SECOND } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 
 /** After an outage or a step of the clock, the other postmen get this long to show that they still run. */

@@ -13,7 +13,7 @@ import {
 import { isNewer, type Stored, stateOf, track } from '../../queue/message.js';
 import { repair } from '../../queue/repair.js';
 import { withHonestTimes } from '../../queue/stored-times.js';
-import { formatDuration } from '../../support/duration.js';
+import { formatDuration } from '../../support/units/duration.js';
 import { problemWith, unknownType } from './check.js';
 import type { Roster } from './roster.js';
 

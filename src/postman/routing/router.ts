@@ -1,9 +1,9 @@
 import { planOf } from '../../config/config.js';
-import { waitForOtherSettings } from '../../operations/waits.js';
+import { waitForOtherSettings } from '../../operations/status/waits.js';
 import { deliveriesOf } from '../../queue/deliveries.js';
 import { heldBy } from '../../queue/marks.js';
 import { needsRouting, type Stored, stateOf } from '../../queue/message.js';
-import { MINUTE } from '../../support/duration.js';
+import { MINUTE } from '../../support/units/duration.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import { Roster } from './roster.js';

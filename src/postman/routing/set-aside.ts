@@ -1,9 +1,9 @@
 import type { SetAside } from '../../operations/heartbeat.js';
-import { NEWER_RELEASE } from '../../operations/waits.js';
+import { NEWER_RELEASE } from '../../operations/status/waits.js';
 import type { Stored } from '../../queue/message.js';
 import type { Refused } from '../../queue/store.js';
-import { HOUR, MINUTE } from '../../support/duration.js';
 import { HookpostError } from '../../support/errors.js';
+import { HOUR, MINUTE } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 import type { Roster } from './roster.js';
 

@@ -2,11 +2,11 @@ import { takesFiles } from '../../config/config.js';
 import { ALERTS_KEY } from '../../operations/alerts-record.js';
 import { HELD_KEY, type HeldRecord } from '../../operations/held-record.js';
 import { type LateReply, retryReply } from '../../operations/late-replies.js';
-import { readSpace } from '../../operations/space.js';
+import { readSpace } from '../../operations/status/space.js';
 import { clearAbandoned } from '../../queue/files.js';
 import { kindOf, type SharedRecord } from '../../queue/store.js';
-import { allFinished } from '../../support/batches.js';
-import { MINUTE } from '../../support/duration.js';
+import { allFinished } from '../../support/async/batches.js';
+import { MINUTE } from '../../support/units/duration.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 

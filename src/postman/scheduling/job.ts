@@ -1,4 +1,4 @@
-import { backoff, SECOND } from '../../support/duration.js';
+import { backoff, SECOND } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 
 /** From the start of a failed try to the next. It bounds how long recovery takes. */

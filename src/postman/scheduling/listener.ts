@@ -1,6 +1,6 @@
 import type { Stored } from '../../queue/message.js';
-import { backoff, MINUTE, SECOND } from '../../support/duration.js';
 import { safeReason } from '../../support/errors.js';
+import { backoff, MINUTE, SECOND } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 
 const LONGEST_WAIT = 10 * SECOND;

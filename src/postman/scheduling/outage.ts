@@ -1,7 +1,7 @@
 import { isBilled } from '../../config/config.js';
 import type { Notice } from '../../operations/alerts-record.js';
-import { MINUTE } from '../../support/duration.js';
 import { safeReason } from '../../support/errors.js';
+import { MINUTE } from '../../support/units/duration.js';
 import { newNotice } from '../alerts/outbox.js';
 import type { Context } from '../context.js';
 import type { DeliveryLoop } from '../delivery/loop.js';

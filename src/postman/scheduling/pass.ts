@@ -1,7 +1,7 @@
 // One pass over the queue, for `--once` and for the worker alike: all that is not delivery itself.
 import { isBilled } from '../../config/config.js';
 import { isNewer, needsRouting, type Stored, stateOf } from '../../queue/message.js';
-import { SECOND } from '../../support/duration.js';
+import { SECOND } from '../../support/units/duration.js';
 import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import { unknownType } from '../routing/check.js';

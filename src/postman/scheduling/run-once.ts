@@ -1,7 +1,7 @@
 import type { Stored } from '../../queue/message.js';
-import { allFinished } from '../../support/batches.js';
-import { withDeadline } from '../../support/clock.js';
-import { SECOND } from '../../support/duration.js';
+import { allFinished } from '../../support/async/batches.js';
+import { withDeadline } from '../../support/async/clock.js';
+import { SECOND } from '../../support/units/duration.js';
 import { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Obstacle } from '../delivery/access.js';

@@ -1,7 +1,7 @@
 import { createTask } from 'node-cron';
 import type { Config } from '../../config/config.js';
-import { systemClock } from '../../support/clock.js';
-import { MINUTE, SECOND } from '../../support/duration.js';
+import { systemClock } from '../../support/async/clock.js';
+import { MINUTE, SECOND } from '../../support/units/duration.js';
 
 export interface Schedule {
   /** Calls `tick` at each of its times, and resolves once `stopping` has aborted. */

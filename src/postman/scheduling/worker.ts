@@ -2,7 +2,7 @@ import { isBilled, takesFiles } from '../../config/config.js';
 import { prepare } from '../../destinations/carrier.js';
 import { heldBy } from '../../queue/marks.js';
 import { needsRouting, type Stored } from '../../queue/message.js';
-import { MINUTE } from '../../support/duration.js';
+import { MINUTE } from '../../support/units/duration.js';
 import { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Outlet } from '../delivery/context.js';

@@ -1,5 +1,5 @@
 import type { DocumentReference, DocumentSnapshot, Timestamp, WriteBatch } from 'firebase-admin/firestore';
-import { allFinished } from '../../support/batches.js';
+import { allFinished } from '../../support/async/batches.js';
 import type { Connection } from './connection.js';
 import { isConflict, isInvalid } from './errors.js';
 

@@ -7,10 +7,10 @@ import type {
 } from 'firebase-admin/firestore';
 import type { Config } from '../../config/config.js';
 import type { Environment } from '../../config/environment.js';
-import { systemClock, withDeadline } from '../../support/clock.js';
-import { MINUTE } from '../../support/duration.js';
+import { systemClock, withDeadline } from '../../support/async/clock.js';
+import { remember } from '../../support/async/remember.js';
 import type { HookpostError } from '../../support/errors.js';
-import { remember } from '../../support/remember.js';
+import { MINUTE } from '../../support/units/duration.js';
 import { queueClosed } from '../store.js';
 import { WriteCheck } from '../write-check.js';
 import { createFirestore } from './app.js';

@@ -11,7 +11,7 @@ import { readExtraJson } from '../../messages/extra.js';
 import { isAttachmentList } from '../../messages/files/attachment.js';
 import type { Extra } from '../../messages/type.js';
 import { MAX_DEPTH } from '../../messages/values.js';
-import { deeperThan, isRecord, parseJson } from '../../support/json.js';
+import { deeperThan, isRecord, parseJson } from '../../support/text/json.js';
 import { judgementOf } from '../marks.js';
 import {
   type Content,

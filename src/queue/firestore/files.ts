@@ -7,7 +7,7 @@ import {
   FieldValue,
   type WriteBatch,
 } from 'firebase-admin/firestore';
-import { inBatches } from '../../support/batches.js';
+import { inBatches } from '../../support/async/batches.js';
 import { isDocumentId, type Message } from '../message.js';
 import { CHUNK_BYTES, type FileEntry, type FileStore, fileGivenUp } from '../store.js';
 import { commit, type Write } from './commit.js';

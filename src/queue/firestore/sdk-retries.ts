@@ -4,7 +4,7 @@
 // lacks them, the wrappers are never called, and the deadline in `Connection` still holds.
 import type { EventEmitter } from 'node:events';
 import type { Firestore } from 'firebase-admin/firestore';
-import { SECOND } from '../../support/duration.js';
+import { SECOND } from '../../support/units/duration.js';
 import { isOverQuota } from './errors.js';
 
 interface Internals {

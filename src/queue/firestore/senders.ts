@@ -1,6 +1,6 @@
 // The stamps that the rules throttle by. Each names its sender's last message, and goes when that is gone.
 import { type CollectionReference, type DocumentSnapshot, Timestamp } from 'firebase-admin/firestore';
-import { inBatches } from '../../support/batches.js';
+import { inBatches } from '../../support/async/batches.js';
 import { isDocumentId } from '../message.js';
 import { commit, deletion } from './commit.js';
 import type { Connection } from './connection.js';

@@ -1,6 +1,6 @@
 import { FieldPath } from 'firebase-admin/firestore';
 import { type Config, sharedCollection } from '../../config/config.js';
-import { inBatches } from '../../support/batches.js';
+import { inBatches } from '../../support/async/batches.js';
 import { HookpostError } from '../../support/errors.js';
 import { isDocumentId, isSame, type Stored } from '../message.js';
 import { encodeShared } from '../shared-format.js';

@@ -7,7 +7,7 @@ import {
   type QueryDocumentSnapshot,
   Timestamp,
 } from 'firebase-admin/firestore';
-import { DAY } from '../../support/duration.js';
+import { DAY } from '../../support/units/duration.js';
 import { changeShared } from '../change.js';
 import type { Stored } from '../message.js';
 import type { Route, SharedStore } from '../store.js';

@@ -1,6 +1,6 @@
 // Firestore's values beside JSON's.
 import { DocumentReference, FieldValue, type Firestore, GeoPoint, Timestamp } from 'firebase-admin/firestore';
-import { isRecord } from '../../support/json.js';
+import { isRecord } from '../../support/text/json.js';
 
 function mapValues(record: object, change: (value: unknown) => unknown): Record<string, unknown> {
   return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));

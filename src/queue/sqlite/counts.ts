@@ -1,4 +1,4 @@
-import { MINUTE } from '../../support/duration.js';
+import { MINUTE } from '../../support/units/duration.js';
 import { STATES, type State } from '../message.js';
 import { type Counts, NO_MESSAGES, type Span } from '../store.js';
 import type { Connection } from './connection.js';

@@ -4,7 +4,7 @@
 import { read } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { inBatches } from '../../support/batches.js';
+import { inBatches } from '../../support/async/batches.js';
 import type { Connection } from './connection.js';
 
 /**

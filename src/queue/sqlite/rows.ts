@@ -1,5 +1,5 @@
 import { isAttachmentList } from '../../messages/files/attachment.js';
-import { isRecord, parseJson } from '../../support/json.js';
+import { isRecord, parseJson } from '../../support/text/json.js';
 import { type Content, isNewer, type Message, type Stored, stateOf } from '../message.js';
 import { readTracking } from '../tracking-schema.js';
 import type { Connection } from './connection.js';

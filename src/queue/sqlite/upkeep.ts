@@ -1,5 +1,5 @@
 import { openSync } from 'node:fs';
-import { MINUTE, SECOND } from '../../support/duration.js';
+import { MINUTE, SECOND } from '../../support/units/duration.js';
 import { encodeShared } from '../shared-format.js';
 import type { Compaction } from '../store.js';
 import { WriteCheck } from '../write-check.js';

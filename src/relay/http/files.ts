@@ -1,11 +1,11 @@
 import { html } from 'hono/html';
+import { FileLinks } from '../../access/file-links.js';
 import type { Config } from '../../config/config.js';
-import { download } from '../../operations/download.js';
-import { FileLinks } from '../../operations/file-links.js';
+import { download } from '../../operations/messages/download.js';
 import type { Store } from '../../queue/store.js';
 import { codeOf, safeReason } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
-import { page } from '../../support/page.js';
+import { page } from '../../support/server/page.js';
 
 /** `GET /files/:token`. */
 export function filesRoute(config: Config, store: Store, log: Log) {

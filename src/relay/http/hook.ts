@@ -7,10 +7,10 @@ import { firstValue } from '../../messages/values.js';
 import { admit } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
 import { safeEqual } from '../../support/hash.js';
-import { entriesOfJson, readPosted, refuseDoubt } from './body.js';
+import { entriesOfJson, readPosted, refuseDoubt } from './body/body.js';
+import { idFor } from './guards/repeats.js';
 import { type Refusal, refuse } from './refusal.js';
 import type { RefusalCounter } from './refusal-counter.js';
-import { idFor } from './repeats.js';
 
 const MAX_ATTACHMENTS = 100;
 

@@ -4,11 +4,11 @@ import { Uploads } from '../../messages/files/uploads.js';
 import { readWithFiles } from '../../messages/submission.js';
 import type { MessageType } from '../../messages/type.js';
 import type { Entry } from '../../messages/values.js';
-import { nearestForm } from '../../operations/refusals.js';
+import { nearestForm } from '../../operations/status/refusals.js';
 import type { Content } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
-import { MINUTE } from '../../support/duration.js';
 import type { Log } from '../../support/log.js';
+import { MINUTE } from '../../support/units/duration.js';
 import {
   bodyLimit,
   entriesOfQuery,
@@ -19,18 +19,18 @@ import {
   type Posted,
   readPosted,
   refuseDoubt,
-} from './body.js';
-import { takeToken } from './captcha/token.js';
+} from './body/body.js';
+import { takeToken } from './guards/captcha/token.js';
+import { corsHeaders, isAllowed, PREFLIGHT_HEADERS } from './guards/origins.js';
+import { clientAddress, networkOf, RateLimit } from './guards/rate-limit.js';
+import { hasApiKey, identify } from './guards/senders.js';
 import { Keeper } from './keeper.js';
-import { handOn, namedPage, thanksLocation, thanksUrl } from './next.js';
-import { corsHeaders, isAllowed, PREFLIGHT_HEADERS } from './origins.js';
-import { errorPage } from './pages.js';
-import { clientAddress, networkOf, RateLimit } from './rate-limit.js';
+import { handOn, namedPage, thanksLocation, thanksUrl } from './pages/next.js';
+import { errorPage } from './pages/pages.js';
+import { say } from './pages/wording.js';
 import { Refusal, refuse, tooSoon } from './refusal.js';
 import type { RefusalCounter } from './refusal-counter.js';
 import { errorJson, type HeaderValues, json } from './replies.js';
-import { hasApiKey, identify } from './senders.js';
-import { say } from './wording.js';
 
 /** One request, for the step that accepts it and the one that turns it away. */
 interface Exchange {

@@ -8,10 +8,10 @@ import type { Content } from '../../queue/message.js';
 import { admit } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
 import type { Log } from '../../support/log.js';
-import { CaptchaGate, missingToken } from './captcha/gate.js';
-import { networkOf, RateLimit } from './rate-limit.js';
+import { CaptchaCheck, missingToken } from './guards/captcha/check.js';
+import { networkOf, RateLimit } from './guards/rate-limit.js';
+import { idFor, idForToken, Repeats } from './guards/repeats.js';
 import { tooSoon } from './refusal.js';
-import { idFor, idForToken, Repeats } from './repeats.js';
 
 export interface Arrival {
   request: Request;
@@ -30,7 +30,7 @@ export class Keeper {
   readonly #maxTotal: number;
   readonly #byUser: RateLimit;
   readonly #repeats: Repeats;
-  readonly #gate: CaptchaGate | undefined;
+  readonly #captcha: CaptchaCheck | undefined;
 
   constructor(config: Config, store: Store, log: Log) {
     const { relay, types, env } = config;
@@ -39,7 +39,7 @@ export class Keeper {
     this.#byUser = new RateLimit(1, relay.throttle);
     this.#repeats = new Repeats(store);
     if (relay.captcha && captchaTypes({ types }).length)
-      this.#gate = new CaptchaGate(relay.captcha, store, { proxy: env.proxy }, log);
+      this.#captcha = new CaptchaCheck(relay.captcha, store, { proxy: env.proxy }, log);
   }
 
   /** Gives the message's id, or throws a refusal. */
@@ -47,12 +47,12 @@ export class Keeper {
     const { request, type, content, files, token, ip, isPlainForm } = arrival;
     const whole = files.length ? { ...content, files: files.map(factsOf) } : content;
     const keyedId = idFor(request, content);
-    const gate = type.captcha && content.via !== 'server' && this.#gate;
-    if (gate) {
+    const captcha = type.captcha && content.via !== 'server' && this.#captcha;
+    if (captcha) {
       if (!token) throw missingToken();
       const id = keyedId ?? idForToken(token, whole);
       const keep = (unverified?: string) => this.#admit(arrival, id, unverified);
-      return this.#throttled(content, id, () => gate.pass({ token, id, ip }, keep));
+      return this.#throttled(content, id, () => captcha.pass({ token, id, ip }, keep));
     }
     const keep = (id: string | undefined) => this.#throttled(content, id, () => this.#admit(arrival, id));
     return isPlainForm && ip && !keyedId

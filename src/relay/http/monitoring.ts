@@ -1,17 +1,17 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { type Config, isBilled } from '../../config/config.js';
 import { readHeartbeat } from '../../operations/heartbeat.js';
-import type { Monitored } from '../../operations/monitor.js';
-import { keyOfCause, MOST_NAMED, withoutNames } from '../../operations/refusals.js';
-import { countSpam } from '../../operations/spam.js';
-import { readUnverified } from '../../operations/unverified.js';
-import { isQuiet, unattendedWaits } from '../../operations/waits.js';
+import { countSpam } from '../../operations/messages/spam.js';
+import type { Monitored } from '../../operations/status/monitor.js';
+import { keyOfCause, MOST_NAMED, withoutNames } from '../../operations/status/refusals.js';
+import { readUnverified } from '../../operations/status/unverified.js';
+import { isQuiet, unattendedWaits } from '../../operations/status/waits.js';
 import type { Store } from '../../queue/store.js';
-import { withDeadline } from '../../support/clock.js';
-import { SECOND } from '../../support/duration.js';
+import { withDeadline } from '../../support/async/clock.js';
+import { SECOND } from '../../support/units/duration.js';
+import { hasApiKey, unauthorized } from './guards/senders.js';
 import type { RefusalCounter } from './refusal-counter.js';
 import { errorJson, json } from './replies.js';
-import { hasApiKey, unauthorized } from './senders.js';
 
 const UNREACHABLE = 'The queue cannot be reached.';
 

@@ -8,14 +8,14 @@ import {
   REFUSAL_CURES,
   storeRefusals,
   type Tally,
-} from '../../operations/refusals.js';
+} from '../../operations/status/refusals.js';
 import type { SharedStore } from '../../queue/store.js';
-import { withDeadline } from '../../support/clock.js';
-import { MINUTE, SECOND } from '../../support/duration.js';
+import { withDeadline } from '../../support/async/clock.js';
 import { safeReason } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
-import { excerpt, printable } from '../../support/text.js';
-import { RateLimit } from './rate-limit.js';
+import { excerpt, printable } from '../../support/text/text.js';
+import { MINUTE, SECOND } from '../../support/units/duration.js';
+import { RateLimit } from './guards/rate-limit.js';
 import { type Refusal, refusalOf, unavailable } from './refusal.js';
 
 /** Of one request. */

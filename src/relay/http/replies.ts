@@ -1,6 +1,6 @@
 import type { MessageType } from '../../messages/type.js';
+import { ownStatus, ownWords } from './pages/wording.js';
 import type { Refusal } from './refusal.js';
-import { ownStatus, ownWords } from './wording.js';
 
 export type HeaderValues = Record<string, string>;
 

@@ -1,7 +1,7 @@
 import { type Config, sharedCollection, takesFiles } from '../../config/config.js';
 import { mistake } from '../../support/errors.js';
-import { isRecord } from '../../support/json.js';
-import { parseJsonFile } from '../../support/json-file.js';
+import { isRecord } from '../../support/text/json.js';
+import { parseJsonFile } from '../../support/text/json-file.js';
 
 type Entry = Record<string, unknown>;
 

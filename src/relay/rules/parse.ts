@@ -1,6 +1,6 @@
 // Reads just enough of a rules file to know what each `allow` applies to, in one pass.
 import { mistake } from '../../support/errors.js';
-import { MAX_LEVELS } from '../../support/limits.js';
+import { MAX_LEVELS } from '../../support/units/limits.js';
 
 export interface Allow {
   line: number;

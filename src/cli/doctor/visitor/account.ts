@@ -1,7 +1,7 @@
 // A Firebase account for the length of the test, made as the browser script makes one.
 import type { Environment } from '../../../config/environment.js';
-import { isRecord, parseJson } from '../../../support/json.js';
-import { excerpt } from '../../../support/text.js';
+import { isRecord, parseJson } from '../../../support/text/json.js';
+import { excerpt } from '../../../support/text/text.js';
 import { type Check, fail } from '../check.js';
 import { type Answer, describe, request } from './http.js';
 

@@ -2,8 +2,8 @@ import { deleteApp, initializeApp } from 'firebase-admin/app';
 import { getAuth } from 'firebase-admin/auth';
 import type { Environment } from '../../../config/environment.js';
 import { credentialOf } from '../../../queue/firestore/app.js';
-import { withDeadline } from '../../../support/clock.js';
-import { SECOND } from '../../../support/duration.js';
+import { withDeadline } from '../../../support/async/clock.js';
+import { SECOND } from '../../../support/units/duration.js';
 
 /** What signs a new user in who is not anonymous. Undefined if the credentials cannot sign one. */
 export async function customTokenFor(env: Environment, uid: string): Promise<string | undefined> {

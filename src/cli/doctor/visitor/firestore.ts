@@ -2,7 +2,7 @@
 import { directTypes, firstSite, needsRelay } from '../../../config/config.js';
 import type { MessageType } from '../../../messages/type.js';
 import { randomToken } from '../../../support/hash.js';
-import { plural } from '../../../support/text.js';
+import { plural } from '../../../support/text/text.js';
 import { redeployCure } from '../../project/firebase.js';
 import { firestorePages, isPlaceholder } from '../../project/pages.js';
 import { fail, pass, warn } from '../check.js';

@@ -1,9 +1,9 @@
 import type { RequestInit } from 'undici';
 import type { Environment } from '../../../config/environment.js';
-import { SECOND } from '../../../support/duration.js';
+import { dispatcherFor, loadHttpClient } from '../../../support/client/network.js';
 import { safeReason } from '../../../support/errors.js';
-import { MAX_BYTES, readUpTo } from '../../../support/limits.js';
-import { dispatcherFor, loadHttpClient } from '../../../support/network.js';
+import { SECOND } from '../../../support/units/duration.js';
+import { MAX_BYTES, readUpTo } from '../../../support/units/limits.js';
 import { isLoopback } from '../../../support/url.js';
 
 export interface Answer {

@@ -1,11 +1,11 @@
 // A visitor's way through the relay: the script, the preflight from each site, the form and its redirect.
 import type { Config } from '../../../config/config.js';
-import { searchMessages } from '../../../operations/find.js';
+import { searchMessages } from '../../../operations/messages/find.js';
 import { admit } from '../../../queue/queue.js';
 import type { Store } from '../../../queue/store.js';
 import { browserScript, SCRIPT_MARK } from '../../../relay/browser-script.js';
-import { HOUR } from '../../../support/duration.js';
-import { excerpt } from '../../../support/text.js';
+import { excerpt } from '../../../support/text/text.js';
+import { HOUR } from '../../../support/units/duration.js';
 import { httpOrigin, isLoopback } from '../../../support/url.js';
 import { CONTACT_PAGE, readPage } from '../../project/pages.js';
 import { type Check, fail, pass, warn } from '../check.js';

@@ -1,0 +1,64 @@
+import { isNewer, type Stored } from '../../queue/message.js';
+import { isWanted, type Wanted, wordsIn } from '../../queue/search.js';
+import type { Filter, Position, Store } from '../../queue/store.js';
+import { HookpostError } from '../../support/errors.js';
+import { excerpt } from '../../support/text/text.js';
+
+export async function findMessage(store: Store, id: string): Promise<Stored> {
+  const message = await store.get(id);
+  if (message) return message;
+  throw new HookpostError('NOT_FOUND', `There is no message with the id "${excerpt(id, 100)}".`);
+}
+
+/** The messages that the owner has named in order to change them. Rejects unless all can be. */
+export async function findOwnMessages(store: Store, ids: readonly string[]): Promise<Stored[]> {
+  const messages = await Promise.all([...new Set(ids)].map((id) => findMessage(store, id)));
+  const newer = messages.find(isNewer);
+  if (!newer) return messages;
+  throw new HookpostError(
+    'QUEUE_INCOMPATIBLE',
+    `Message ${newer.id} belongs to a newer release of Hookpost.`,
+  );
+}
+
+export interface Search extends Filter, Omit<Wanted, 'words'> {
+  /** Words that must all occur in the message, in any letter case and with or without accents. */
+  text?: string;
+}
+
+export interface Page {
+  messages: Stored[];
+  /** Where the next page starts, if there may be one. */
+  next?: Position;
+  /** The search stopped at `mostRead`, before the page was full. */
+  isCutShort?: boolean;
+}
+
+/** One page, newest first. */
+export async function searchMessages(
+  store: Store,
+  search: Search,
+  { limit, mostRead = Infinity }: { limit: number; mostRead?: number },
+): Promise<Page> {
+  const wanted = wantedBy(search);
+  const messages: Stored[] = [];
+  let read = 0;
+  for await (const message of store.list(search, { ...wanted, expected: limit + 1 })) {
+    if (isWanted(message, wanted)) {
+      if (messages.length === limit) return { messages, next: messages.at(-1) };
+      messages.push(message);
+    }
+    if (++read >= mostRead) return { messages, next: message, isCutShort: true };
+  }
+  return { messages };
+}
+
+/** Every page of it. */
+export async function* allFound(store: Store, search: Search): AsyncIterable<Stored> {
+  const wanted = wantedBy(search);
+  for await (const message of store.list(search, wanted)) if (isWanted(message, wanted)) yield message;
+}
+
+function wantedBy({ type, toHandle, text }: Search): Wanted {
+  return { type, toHandle, words: wordsIn(text) };
+}

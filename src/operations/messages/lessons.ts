@@ -1,0 +1,137 @@
+// Keeps the learner's shared record in step with the stored messages, from which all of it follows.
+import type { Config } from '../../config/config.js';
+import { isByVisitor } from '../../messages/card.js';
+import { changeShared } from '../../queue/change.js';
+import { judgementOf } from '../../queue/marks.js';
+import type { Stored } from '../../queue/message.js';
+import type { Store } from '../../queue/store.js';
+import {
+  type Example,
+  keyFor,
+  type Label,
+  labelled,
+  MOST_EXAMPLES,
+  withExamples,
+} from '../../spam/examples.js';
+import { featuresOf } from '../../spam/features.js';
+import { fit, type Knowledge } from '../../spam/fit.js';
+import { signalsOf } from '../../spam/signals.js';
+import { decodeKnowledge, encodeKnowledge } from '../../spam/stored.js';
+
+export const LEARNER_KEY = 'learner';
+
+/** Of the messages that one look at the queue reads, whether or not they teach anything. */
+const MOST_READ = { judged: 1000, delivered: 2000 };
+
+interface Reading {
+  /** The newest delivered message that has been read was written then. */
+  readThrough: number;
+  /** When delivered messages were last looked for. */
+  lookedAt: number;
+}
+
+export interface Lessons extends Knowledge, Reading {}
+
+interface Draft extends Reading {
+  examples: readonly Example[];
+}
+
+/** From the record's value. Undefined if there is none, or it must be made anew. */
+export function decodeLessons(stored: unknown): Lessons | undefined {
+  const knowledge = decodeKnowledge(stored);
+  const { readThrough, lookedAt } = Object(stored);
+  return (
+    knowledge && { ...knowledge, readThrough: Number(readThrough) || 0, lookedAt: Number(lookedAt) || 0 }
+  );
+}
+
+/** Trains on a draft, and gives the record's value. */
+export function learn({ examples, readThrough, lookedAt }: Draft): unknown {
+  return { ...encodeKnowledge(fit(examples)), readThrough, lookedAt };
+}
+
+/** From the stored messages alone. */
+export async function draftAnew(config: Config, store: Store, now: number): Promise<Draft> {
+  const judged: Example[] = [];
+  for await (const message of store.judged()) {
+    judged.push(exampleOf(config, message));
+    if (judged.length === MOST_READ.judged) break;
+  }
+  return fillUp(config, store, { examples: withExamples([], judged), readThrough: 0, lookedAt: now }, now);
+}
+
+/** Until something is marked as spam, good messages are of no use, and none is read. */
+async function fillUp(config: Config, store: Store, draft: Draft, now: number): Promise<Draft> {
+  const wanted = MOST_EXAMPLES.good - labelled(draft.examples, 'good').length;
+  if (!wanted || !labelled(draft.examples, 'spam').length) return draft;
+  return withDelivered(config, store, draft, { wanted, now });
+}
+
+/** Adds the newest of the visitors' messages that were delivered since the last look. */
+export async function withDelivered(
+  config: Config,
+  store: Store,
+  { examples, readThrough }: Draft,
+  { wanted, now, until }: { wanted: number; now: number; until?: number },
+): Promise<Draft> {
+  const since = Math.min(readThrough, now) + 1;
+  const found: Example[] = [];
+  let newest = since - 1;
+  let read = 0;
+  for await (const message of store.list({ state: 'delivered', since, until })) {
+    newest = Math.max(newest, message.createdAt);
+    if (isByVisitor(message)) found.push(exampleOf(config, message));
+    if (found.length === wanted || ++read === MOST_READ.delivered) break;
+  }
+  return { examples: withExamples(examples, found), readThrough: newest, lookedAt: now };
+}
+
+function exampleOf({ types }: Config, message: Stored): Example {
+  const judgement = judgementOf(message);
+  let label: Label = 'good';
+  if (judgement) label = judgement.isSpam ? 'spam' : 'released';
+  const features = featuresOf(signalsOf(message, types.get(message.type)));
+  return { key: keyFor(message.id), label, at: judgement?.at ?? message.createdAt, ...features };
+}
+
+/** Learns from what the owner has just said of these messages. If that fails, the next postman learns all anew. */
+export async function learnFrom(config: Config, store: Store, ids: readonly string[]): Promise<void> {
+  if (!ids.length) return;
+  if (!config.spam.learn) return forgetLessons(config, store);
+  await redraft(store, async (lessons) => {
+    if (!lessons) return draftAnew(config, store, Date.now());
+    // Read here, so that of two marks that race, the one that stands is learned.
+    const messages = await Promise.all(ids.map((id) => store.get(id)));
+    const judged = messages.flatMap((message) =>
+      message && judgementOf(message) ? exampleOf(config, message) : [],
+    );
+    const examples = withExamples(lessons.examples, judged);
+    return fillUp(config, store, { ...lessons, examples }, Date.now());
+  }).catch(() => forgetLessons(config, store));
+}
+
+export async function relearn(config: Config, store: Store): Promise<Lessons | undefined> {
+  const saved = await redraft(store, () => draftAnew(config, store, Date.now()));
+  return decodeLessons(saved?.value);
+}
+
+function redraft({ shared }: Store, draft: (lessons: Lessons | undefined) => Promise<Draft>) {
+  return changeShared(shared, LEARNER_KEY, async (stored) => ({
+    value: learn(await draft(decodeLessons(stored))),
+  }));
+}
+
+/** Empties the record, for a postman to make anew. The write also stops one that is saving what it read before. */
+export async function forgetLessons({ spam }: Config, { shared }: Store): Promise<void> {
+  await changeShared(shared, LEARNER_KEY, (stored) => (stored || spam.learn ? { value: {} } : undefined));
+}
+
+/** The same, unless none of these messages has taught it anything: making it anew costs many reads. */
+export async function forgetLessonsFrom({ shared }: Store, ids: readonly string[]): Promise<void> {
+  const keys = new Set(ids.map(keyFor));
+  await changeShared(shared, LEARNER_KEY, (stored) => {
+    const examples = decodeLessons(stored)?.examples;
+    const isUntouched = examples?.every(({ key }) => !keys.has(key));
+    return stored ? { value: isUntouched ? stored : {} } : undefined;
+  });
+}

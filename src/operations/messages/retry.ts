@@ -1,0 +1,137 @@
+import { type Config, planOf, waysOf } from '../../config/config.js';
+import { routeOf } from '../../messages/routes.js';
+import type { MessageType } from '../../messages/type.js';
+import { changeMessages } from '../../queue/change.js';
+import { deliveriesOf, dropDeliveries, lastingPartOf, withDestinations } from '../../queue/deliveries.js';
+import { changeDestination, reopened } from '../../queue/destination-state.js';
+import { onCommandLine, spamMarkOf } from '../../queue/marks.js';
+import { type Click, type Delivery, type State, type Stored, stateOf, track } from '../../queue/message.js';
+import type { Store } from '../../queue/store.js';
+import { inBatches } from '../../support/async/batches.js';
+import { askForSweep } from '../heartbeat.js';
+import type { Done, Effect } from './effects.js';
+import { findOwnMessages } from './find.js';
+import { learnFrom } from './lessons.js';
+
+const EFFECTS: Record<State, Effect> = {
+  pending: 'due',
+  failed: 'revived',
+  spam: 'out-of-spam',
+  delivered: 'was-delivered',
+};
+
+/**
+ * Says what it did with each message. One unknown id, and it changes nothing. `keepSpam` is for a selection from a
+ * list, whose spam must not be released by the way.
+ */
+export async function retryMessages(
+  config: Config,
+  store: Store,
+  ids: readonly string[],
+  { click, keepSpam = false }: { click?: Click; keepSpam?: boolean } = {},
+): Promise<Done[]> {
+  const staysSpam = (message: Stored) => keepSpam && spamMarkOf(message) !== undefined;
+  const messages = await findOwnMessages(store, ids);
+  const revived = await changeMessages(store, messages, (message) => {
+    if (stateOf(message) === 'delivered' || staysSpam(message)) return undefined;
+    return revive(config, message, ['pending', 'failed'], click);
+  });
+  const released = keepSpam ? [] : messages.filter(spamMarkOf).map(({ id }) => id);
+  await learnFrom(config, store, released);
+  await reopen(config, store, new Set(revived.map(({ type }) => type)));
+  return messages.map((message) => {
+    const effect = EFFECTS[message.read ? 'delivered' : stateOf(message)];
+    return { id: message.id, effect: staysSpam(message) ? 'stays-spam' : effect };
+  });
+}
+
+/** Takes a message out of spam, and sends it wherever it has not arrived. */
+export function release(config: Config, message: Stored, click: Click): Stored {
+  return track(revive(config, message, ['pending', 'failed'], undefined), { released: click });
+}
+
+/** Revives every message that has failed, also one that still waits for another destination, and counts them. */
+export async function retryFailed(
+  config: Config,
+  store: Store,
+  { click, progress }: { click?: Click; progress?: (count: number) => void } = {},
+): Promise<number> {
+  const types = new Set<string>();
+  let count = 0;
+  const edit = (message: Stored) =>
+    hasFailed(message) ? revive(config, message, ['failed'], click) : undefined;
+  for (const batches of [store.pending(), inBatches(store.list({ state: 'failed' }), 100)]) {
+    for await (const batch of batches) {
+      // One that cannot be written stays as it is, and must not keep the rest from being revived.
+      const revived = await changeMessages(store, batch, edit, () => store.checkWritable());
+      for (const { type } of revived) types.add(type);
+      count += revived.length;
+      progress?.(count);
+    }
+  }
+  await reopen(config, store, types);
+  return count;
+}
+
+function hasFailed(message: Stored): boolean {
+  const state = stateOf(message);
+  return (
+    state === 'failed' ||
+    (state === 'pending' && deliveriesOf(message).some(([, each]) => each.state === 'failed'))
+  );
+}
+
+/** Makes the deliveries in the given states due now, and routes the message by these settings. */
+function revive(
+  config: Config,
+  message: Stored,
+  states: Delivery['state'][],
+  click: Click | undefined,
+): Stored {
+  const now = Date.now();
+  const { plan } = message.hookpost ?? {};
+  const isInFlight = ({ claim, dueAt = 0 }: Delivery) => claim !== undefined && dueAt > now;
+  const deliveries = deliveriesOf(message);
+  const again = deliveries.filter(([, each]) => states.includes(each.state) && !isInFlight(each));
+  const anew = again.map(([name, delivery]): [string, Delivery] => {
+    const dueAt = Math.min(message.createdAt, now);
+    return [
+      name,
+      { state: 'pending', dueAt, setAt: now, since: now, attempts: 0, ...lastingPartOf(delivery) },
+    ];
+  });
+  const revived = track(message, {
+    to: Object.fromEntries([...deliveries, ...anew]),
+    // Without a plan, a postman routes it, and checks it if it never had a destination.
+    plan: message.read ? plan : undefined,
+    reason: undefined,
+    ...(states.includes('pending') && { notBefore: undefined }),
+    ...(click && { retried: click }),
+    ...(spamMarkOf(message) && { mark: undefined, released: click ?? onCommandLine() }),
+  });
+  const type = config.types.get(message.type);
+  if (message.read || !deliveries.length || !type) return revived;
+
+  const retried = again.map(([name]) => name);
+  return reroute(config, type, revived, retried, now);
+}
+
+/** Done here, because the postman that finds the message first may have yesterday's settings. */
+function reroute(config: Config, type: MessageType, message: Stored, retried: string[], now: number): Stored {
+  const taken = routeOf(type, message);
+  const widened = track(message, {
+    route: taken.name,
+    to: withDestinations(message, taken.to, config, now) ?? message.hookpost?.to ?? {},
+  });
+  const unwanted = retried.filter((name) => !taken.to.includes(name));
+  const reason = `retried under settings that do not send ${taken.name ? 'this message' : message.type} there`;
+  return track(dropDeliveries(widened, unwanted, reason, now), { plan: planOf(config) });
+}
+
+/** Ends the back-off of the types' destinations. The write also wakes every worker. */
+export async function reopen(config: Config, store: Store, types: ReadonlySet<string>): Promise<void> {
+  if (types.size) await askForSweep(store.shared);
+  for (const name of new Set([...types].flatMap((type) => waysOf(config, type)))) {
+    await changeDestination(store.shared, name, reopened);
+  }
+}

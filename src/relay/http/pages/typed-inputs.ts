@@ -1,0 +1,70 @@
+// What a form sent, as the inputs of a form that sends the same again.
+import { toExtra } from '../../../messages/extra.js';
+import { type Field, fieldNamed } from '../../../messages/fields.js';
+import { withReplyTo } from '../../../messages/form.js';
+import { undeclaredInput } from '../../../messages/inputs.js';
+import { KINDS, READERS } from '../../../messages/kinds/index.js';
+import type { Control } from '../../../messages/kinds/kind.js';
+import { isForReaders } from '../../../messages/services.js';
+import type { MessageType } from '../../../messages/type.js';
+import { cleanText, type Entry, isEmpty, isNo, keyOf } from '../../../messages/values.js';
+import type { InputView } from '../../form-markup.js';
+
+export interface TypedInputs {
+  visible: InputView[];
+  hidden: Entry[];
+}
+
+/** In the order in which they came. The fields that are `missing` are added at the end. */
+export function typedInputs(
+  type: MessageType | undefined,
+  given: readonly Entry[],
+  missing: readonly string[],
+): TypedInputs {
+  const fieldOf = (name: string) => type && fieldNamed(type.fields, name);
+  // `_replyto` becomes the field `email`. A copy of another reply address is left out, to be made again.
+  const entries = type ? withReplyTo(type.fields, given).slice(0, given.length) : given;
+  const groups = new Map<Field | string, Entry[]>();
+  for (const entry of entries) {
+    const key = fieldOf(entry[0]) ?? entry[0];
+    groups.set(key, [...(groups.get(key) ?? []), entry]);
+  }
+  for (const field of missing.flatMap((name) => fieldOf(name) ?? []))
+    groups.set(field, groups.get(field) ?? []);
+
+  const inputs: TypedInputs = { visible: [], hidden: [] };
+  for (const [key, group] of groups) {
+    if (typeof key !== 'string') {
+      inputs.visible.push(...viewsOf(key, group));
+      continue;
+    }
+    const value = toExtra(group)[0]?.value ?? '';
+    const { label, role } = undeclaredInput({ name: key, value }, type);
+    const isForOwner = role === 'note' || (role === 'subject' && key.startsWith('_'));
+    if (!isForReaders(role) || isForOwner || keyOf(key) === '_charset_') inputs.hidden.push(...group);
+    else inputs.visible.push({ name: key, label, value, control: fitting(LINE, value) });
+  }
+  return inputs;
+}
+
+function viewsOf(field: Field, group: Entry[]): InputView[] {
+  const { name, label } = field;
+  const control = KINDS[field.kind].input(field);
+  const values = group.map(([, value]) => cleanText(String(value))).filter((value) => !isEmpty(value));
+  const view = { name, label, control, required: Boolean(field.required) };
+  if (control.as === 'file') return [view];
+  if (control.as === 'line' || control.as === 'area') {
+    const texts = values.length ? [...new Set(values)] : [''];
+    return texts.map((value) => ({ ...view, control: fitting(control, value), value }));
+  }
+  const value = values.length ? READERS[field.kind].read(values, field) : undefined;
+  if (field.kind !== 'boolean') return [{ ...view, value }];
+  return [{ ...view, value, required: field.mustBeTrue, hasTwin: view.required || values.some(isNo) }];
+}
+
+const LINE: Control = { as: 'line', attributes: { type: 'text' } };
+
+/** A one-line input would drop line breaks, and hide most of a long text. */
+function fitting(control: Control, value: string): Control {
+  return value.length > 80 || value.includes('\n') ? { as: 'area' } : control;
+}
