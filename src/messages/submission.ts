@@ -41,10 +41,10 @@ export function readSubmission(
   );
   const extra = toExtra(undeclared);
   const roles = extra.map(({ name, value }) => roleOf(type, name, value));
-  const strangers = extra.filter((_, index) => !roles[index]);
-  if (type.strict) errors.push(...strangers.map(({ name }) => unknownField(name)));
-  else if (strangers.length > MAX_UNDECLARED) {
-    const message = `The form has ${strangers.length} undeclared fields; the most is ${MAX_UNDECLARED}.`;
+  const unknown = extra.filter((_, index) => !roles[index]);
+  if (type.strict) errors.push(...unknown.map(({ name }) => unknownField(name)));
+  else if (unknown.length > MAX_UNDECLARED) {
+    const message = `The form has ${unknown.length} undeclared fields; the most is ${MAX_UNDECLARED}.`;
     errors.push({ code: 'TOO_MANY_FIELDS', message });
   }
   const isBlank = !Object.keys(payload).length && !attached.length && !roles.some(isForReaders);

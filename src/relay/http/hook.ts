@@ -7,7 +7,7 @@ import { firstValue } from '../../messages/values.js';
 import { admit } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
 import { safeEqual } from '../../support/hash.js';
-import { entriesOfJson, readPosted, refuseDoubt } from './body/body.js';
+import { entriesOfJson, readPosted, refuseGuessedText } from './body/body.js';
 import { idFor } from './guards/repeats.js';
 import { type Refusal, refuse } from './refusal.js';
 import type { RefusalCounter } from './refusal-counter.js';
@@ -57,7 +57,7 @@ export function hookRoute({ types, relay }: Config, store: Store, refusals: Refu
 async function readPayload(request: Request, maxBytes: number): Promise<Record<string, unknown>> {
   const posted = await readPosted(request, maxBytes, new Uploads());
   if (posted.cutShort) throw posted.cutShort;
-  refuseDoubt(posted);
+  refuseGuessedText(posted);
   const { entries, isJson } = posted;
   return Object.fromEntries(isJson ? entries : entriesOfJson(String(firstValue(entries, 'payload'))));
 }

@@ -18,7 +18,7 @@ import {
   mediaTypeOf,
   type Posted,
   readPosted,
-  refuseDoubt,
+  refuseGuessedText,
 } from './body/body.js';
 import { takeToken } from './guards/captcha/token.js';
 import { corsHeaders, isAllowed, PREFLIGHT_HEADERS } from './guards/origins.js';
@@ -111,7 +111,7 @@ export class Intake {
     const posted = await exchange.read();
     if (posted.cutShort) throw posted.cutShort;
     if (!allowed && posted.isJson) throw foreignOrigin();
-    if (type.raw) refuseDoubt(posted);
+    if (type.raw) refuseGuessedText(posted);
     const captcha = type.captcha && !isServer && relay.captcha;
     const { token, rest = posted.entries } = captcha ? takeToken(captcha, type, posted.entries) : {};
     const { payload, extra, files } = await readChecked(type, rest, uploads);

@@ -8,7 +8,7 @@ import { decodeAs, decodeUtf8, encodingOfStart } from '../../../support/text/enc
 import { isRecord, measureJson, parseJson } from '../../../support/text/json.js';
 import { formatDuration } from '../../../support/units/duration.js';
 import { Refusal, refuse } from '../refusal.js';
-import { doubtEntries, encodingOf, readingOf } from './charset.js';
+import { encodingOf, notesOnGuess, readingOf } from './charset.js';
 import {
   decodeForm,
   MAX_FIELDS,
@@ -23,7 +23,7 @@ export interface Posted {
   entries: Entry[];
   isJson: boolean;
   /** Its charset could not be told, and the last entries say so. */
-  isDoubtful: boolean;
+  isGuessed: boolean;
   /** Why the rest of the body was not read. The entries are those that came before. */
   cutShort?: Refusal;
 }
@@ -74,9 +74,9 @@ export async function readPosted(request: Request, maxBytes: number, uploads: Up
 
   const raw = splitForm(body, mediaType);
   if (raw) return postedOf(decodeForm(raw, ...hintsOf(request)));
-  const { text, doubt } = decodeJson(body, ...hintsOf(request));
+  const { text, notes } = decodeJson(body, ...hintsOf(request));
   if (!isJsonType(mediaType) && !/^\s*[{[]/.test(text)) throw unsupported();
-  return { entries: [...entriesOfJson(text), ...doubt], isJson: true, isDoubtful: doubt.length > 0 };
+  return { entries: [...entriesOfJson(text), ...notes], isJson: true, isGuessed: notes.length > 0 };
 }
 
 async function readMultipart(request: Request, maxBytes: number, uploads: Uploads): Promise<Posted> {
@@ -97,8 +97,8 @@ async function readMultipart(request: Request, maxBytes: number, uploads: Upload
   return { ...postedOf(decoded), cutShort: errors.length ? new Refusal(413, errors, CLOSE) : late };
 }
 
-function postedOf({ pairs, doubt }: ReturnType<typeof decodeForm>): Posted {
-  return { entries: [...pairs, ...doubt], isJson: false, isDoubtful: doubt.length > 0 };
+function postedOf({ pairs, notes }: ReturnType<typeof decodeForm>): Posted {
+  return { entries: [...pairs, ...notes], isJson: false, isGuessed: notes.length > 0 };
 }
 
 function hintsOf({ headers }: Request): [charset: string | undefined, language: string | undefined] {
@@ -118,14 +118,14 @@ function decodeJson(body: Buffer, named: string | undefined, language: string | 
   const charset = named && encodingOf(named);
   const wide = encodingOfStart(body);
   const text = wide ? decodeAs(wide, body) : decodeUtf8(body);
-  if (text !== undefined) return { text, doubt: [] };
+  if (text !== undefined) return { text, notes: [] };
   const reading = readingOf(body, charset?.startsWith('utf-') ? undefined : charset, language);
-  return { text: decodeAs(reading.charset, body), doubt: reading.isSure ? [] : doubtEntries(reading, body) };
+  return { text: decodeAs(reading.charset, body), notes: reading.isSure ? [] : notesOnGuess(reading, body) };
 }
 
-/** A finished Slack body has no place for a note of doubt, and its sender is a program that can be mended. */
-export function refuseDoubt({ isDoubtful }: Posted): void {
-  if (isDoubtful)
+/** A finished Slack body has no place for a note on a guessed charset, and its sender is a program that can be mended. */
+export function refuseGuessedText({ isGuessed }: Posted): void {
+  if (isGuessed)
     throw refuse(415, 'UNSUPPORTED_CHARSET', 'The body is not UTF-8, and names no charset. Send UTF-8.');
 }
 
@@ -141,8 +141,8 @@ export function entriesOfQuery(request: Request): Entry[] {
   const query = Buffer.from(new URL(request.url).search.slice(1), 'latin1');
   try {
     const language = request.headers.get('accept-language') ?? undefined;
-    const { pairs, doubt } = decodeForm(splitUrlencoded(query), undefined, language);
-    return [...pairs, ...doubt];
+    const { pairs, notes } = decodeForm(splitUrlencoded(query), undefined, language);
+    return [...pairs, ...notes];
   } catch {
     return [];
   }

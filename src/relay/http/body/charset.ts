@@ -46,8 +46,8 @@ export function readingOf(bytes: Buffer, named: string | undefined, language = '
   return { charset: hasRival ? usual : WESTERN, isSure: false };
 }
 
-/** The inputs that tell a message's readers of the doubt, and keep what the visitor really sent. */
-export function doubtEntries({ charset }: Reading, bytes: Buffer): [name: string, value: string][] {
+/** The inputs that tell a message's readers that its charset is a guess, and keep what the visitor really sent. */
+export function notesOnGuess({ charset }: Reading, bytes: Buffer): [name: string, value: string][] {
   const note = `Some letters may be wrong: the form was not sent as UTF-8, and was read as ${charset}. Its bytes are stored as _bytes, in base64. To mend the page, give its form accept-charset="utf-8".`;
   return [
     ['_encoding', note],

@@ -1,7 +1,7 @@
 // Splits form bodies into names and values, and only then decodes them: the charset may be one of the values.
 import { decodeAs, decodeUtf8 } from '../../../support/text/encoding.js';
 import { refuse } from '../refusal.js';
-import { doubtEntries, readingOf } from './charset.js';
+import { notesOnGuess, readingOf } from './charset.js';
 
 export const MAX_FIELDS = 200;
 
@@ -49,12 +49,12 @@ export function splitPlainText(body: Buffer): RawForm | undefined {
 
 const NOT_ASCII = /[\x80-\xff]/;
 
-/** Decodes by the charset that the form names, or else by the likeliest. `doubt` is empty if that is certain. */
+/** Decodes by the charset that the form names, or else by the likeliest. `notes` is empty if that is certain. */
 export function decodeForm(
   { pairs, files }: RawForm,
   declared?: string,
   language?: string,
-): RawForm & { doubt: RawForm['pairs'] } {
+): RawForm & { notes: RawForm['pairs'] } {
   const bytes = (text: string) => Buffer.from(text, 'latin1');
   const named = pairs.find(([name]) => name === '_charset_')?.[1] || declared;
   const oldNames = files.filter(([, fileName]) => decodeUtf8(bytes(fileName)) === undefined);
@@ -78,6 +78,6 @@ export function decodeForm(
       decodeName(input),
       NOT_ASCII.test(name) ? decodeName(name) : decode(name),
     ]),
-    doubt: reading.isSure ? [] : doubtEntries(reading, sent),
+    notes: reading.isSure ? [] : notesOnGuess(reading, sent),
   };
 }
