@@ -1,5 +1,6 @@
 import type { Attachment, FileView } from '../messages/files/attachment.js';
 import type { Extra } from '../messages/type.js';
+import type { Clock } from '../support/async/clock.js';
 import { loadHttpClient, type Network } from '../support/client/network.js';
 import type { Layout } from './layout.js';
 import type { Outcome } from './outcome.js';
@@ -23,6 +24,8 @@ export interface Target extends Pick<Outcome, 'reached' | 'thread'> {
   url: string | undefined;
   timeout: number;
   network: Network;
+  /** What a date in `Retry-After` is measured by. Default: the system's. */
+  clock?: Clock;
   /** The body is a raw type's payload. */
   isRaw?: boolean;
   /** For a kind that sends the files themselves, and the longest that such a post may take. */

@@ -1,6 +1,7 @@
 // What the kinds that post to a webhook have in common.
 
 import * as z from 'zod';
+import { systemClock } from '../support/async/clock.js';
 import { parseRetryAfter, post, type Reply } from '../support/client/post.js';
 import { httpUrl } from '../support/settings.js';
 import { isRecord, parseJson } from '../support/text/json.js';
@@ -67,7 +68,7 @@ export function checkEncryption({ protocol, href }: URL): Finding | undefined {
 
 /** Posts JSON. `classify` sees every reply, and leaves to the status what it does not recognise. */
 export async function postJson(
-  { url = '', timeout, network }: Target,
+  { url = '', timeout, network, clock = systemClock }: Target,
   request: { body: string; headers?: Record<string, string> },
   classify: (reply: Reply) => Outcome | undefined,
 ): Promise<Outcome> {
@@ -75,7 +76,7 @@ export async function postJson(
   if (reply.status === undefined) return { result: 'unavailable', reason: reply.reason };
   const { status } = reply;
   const retryAfterMs =
-    status === 429 || status === 503 ? parseRetryAfter(reply.retryAfter, Date.now()) : undefined;
+    status === 429 || status === 503 ? parseRetryAfter(reply.retryAfter, clock.now()) : undefined;
   return { status, retryAfterMs, ...(classify(reply) ?? byStatus(status)) };
 }
 

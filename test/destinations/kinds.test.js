@@ -112,3 +112,43 @@ test("a program's own kind and handler get retries, timeouts and outcomes like a
   ]);
   expect(JSON.stringify(logs)).not.toContain('private');
 });
+
+async function afterReturning(value) {
+  const world = await setUp('sqlite', {
+    destinations: { crm: { kind: 'handler', rate: 0 } },
+    postman: { retry: { first: '1m' } },
+  });
+  const id = await world.send('Hello');
+  await world.runOnce({ handlers: { crm: () => value } });
+  const { state, history } = (await world.get(id)).hookpost;
+  return { state, ...history[0], logged: JSON.stringify(world.logs) };
+}
+
+test.each([
+  ['a Response of 500', new Response('private', { status: 500 }), 'unavailable', 'HTTP 500'],
+  ['a Response of 401', new Response(null, { status: 401 }), 'held', 'HTTP 401'],
+  ['a redirect', Response.redirect('https://example.com/'), 'held', 'HTTP 302'],
+  ["undici's 502", { statusCode: 502, headers: {} }, 'unavailable', 'HTTP 502'],
+  ["axios's 429", { status: 429, headers: { 'retry-after': '600' } }, 'rate-limited', 'HTTP 429'],
+  ['a failed result', { result: 'failed' }, 'unavailable', '"failed"'],
+  ['a misspelled result', { result: 'rate_limited' }, 'unavailable', '"rate_limited"'],
+  ['ok: false', { ok: false, error: 'private' }, 'unavailable', 'ok: false'],
+  ['success: false', { success: false }, 'unavailable', 'success: false'],
+  ['an error in place of data', { data: null, error: { message: 'private' } }, 'unavailable', 'an error'],
+  ['an Error', new TypeError('private'), 'unavailable', 'TypeError'],
+])('a handler that returns %s has not delivered', async (_, value, result, reason) => {
+  const { logged, ...attempt } = await afterReturning(value);
+  expect(attempt).toMatchObject({ state: 'pending', result, reason: expect.stringContaining(reason) });
+  expect(logged).not.toContain('private');
+});
+
+test.each([
+  ['a Response of 201', new Response(null, { status: 201 })],
+  ["another library's result", { result: 'created' }],
+  ['data without an error', { data: { id: 1 }, error: null }],
+  ["a stored row with a visitor's words", { id: 7, status: 'failed', error: 'It crashes' }],
+  ["what a stream's write gives", false],
+  ['a count', 0],
+])('a handler that returns %s has delivered', async (_, value) => {
+  expect(await afterReturning(value)).toMatchObject({ state: 'delivered', result: 'accepted' });
+});

@@ -1,12 +1,11 @@
 // `kind: handler` and `kind: custom:NAME`: functions that a program of the owner's gives.
 import * as z from 'zod';
-import { withDeadline } from '../../support/async/clock.js';
-import { messageOf, safeReason } from '../../support/errors.js';
+import { systemClock, withDeadline } from '../../support/async/clock.js';
 import { httpUrl } from '../../support/settings.js';
-import { excerpt } from '../../support/text/text.js';
 import type { Carrier, OutgoingMessage } from '../carrier.js';
 import { type Destination, type Kind, undeliverable } from '../kind.js';
 import type { HandlerOutcome } from '../outcome.js';
+import { outcomeOfError, outcomeOfReturned } from './returned.js';
 
 export interface DeliveryContext {
   destination: { name: string; url?: string; secret?: string };
@@ -15,12 +14,10 @@ export interface DeliveryContext {
 }
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a function without a return statement must fit
-type Result = HandlerOutcome | void;
+type Result = HandlerOutcome | Response | void;
 
 /** Delivers one message. Returning nothing means accepted, and throwing means a passing fault. */
 export type Deliver = (message: OutgoingMessage, context: DeliveryContext) => Result | Promise<Result>;
-
-const RESULTS: unknown[] = ['accepted', 'rate-limited', 'unavailable', 'held', 'refused'];
 
 export interface Extensions {
   /** Kinds of your own, by name. A destination uses one with `kind: custom:NAME`. */
@@ -57,7 +54,7 @@ function functionFor(destination: Destination, extensions: Extensions): Deliver 
 
 function carrierOf({ name, secret }: Destination, deliver: Deliver): Carrier {
   return {
-    async send(message, { url, timeout }) {
+    async send(message, { url, timeout, clock = systemClock }) {
       const late = new AbortController();
       const context = { destination: { name, url, secret }, signal: late.signal };
       const giveUp = () => {
@@ -66,14 +63,10 @@ function carrierOf({ name, secret }: Destination, deliver: Deliver): Carrier {
       };
       try {
         const work = Promise.resolve(deliver(structuredClone(message as OutgoingMessage), context));
-        const outcome = await withDeadline(work, timeout, giveUp);
-        if (!outcome || !RESULTS.includes(outcome.result)) return { result: 'accepted' };
-        const { result, reason, status, retryAfterMs, detail } = outcome;
-        return { result, reason, status, retryAfterMs, detail };
+        return outcomeOfReturned(await withDeadline(work, timeout, giveUp), clock.now());
       } catch (error) {
         if (late.signal.aborted) return { result: 'unavailable', reason: 'timeout' };
-        const detail = excerpt(messageOf(error).replace(/https?:\/\/\S+/g, '[URL]'), 200);
-        return { result: 'unavailable', reason: `the handler threw (${safeReason(error)})`, detail };
+        return outcomeOfError('threw', error);
       }
     },
   };

@@ -42,6 +42,7 @@ export async function send(
     url: urlOf(destination, state),
     timeout,
     network,
+    clock,
     files,
   });
   const { result, status, reason, retryAfterMs } = outcome;
