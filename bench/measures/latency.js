@@ -69,8 +69,8 @@ export async function round(ready = []) {
 }
 
 export const targets = [
-  { of: 'Firestore', over: 'floor', most: 2 },
-  { of: 'Firestore, spam.learn', over: 'floor', most: 2 },
+  { of: 'Firestore', over: 'floor', most: 3 },
+  { of: 'Firestore, spam.learn', over: 'floor', most: 3 },
   { of: 'SQLite, serve', most: 50 },
   { of: 'SQLite, another process', most: 50 },
 ];

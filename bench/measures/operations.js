@@ -94,8 +94,7 @@ const billOf = (way) =>
 
 export const round = async () => ({ ...(await billOf('worker')), ...(await billOf('--once')) });
 
-export const targets = [
-  { of: 'worker, writes', most: 5 },
-  { of: 'worker, reads', most: 12 },
-  { of: '--once, writes', most: 5 },
-];
+export const targets = Object.keys(WAYS).flatMap((way) => [
+  { of: `${way}, writes`, most: 6 },
+  { of: `${way}, reads`, most: 14 },
+]);

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Firestore } from 'firebase-admin/firestore';
 import { createPostman, loadConfig, openQueue } from '../../dist/index.js';
+import { Schedule } from '../../dist/postman/scheduling/schedule.js';
 import { startProxy } from '../../test/support/firestore-proxy.js';
 import { jumpingClock } from '../support/jumping-clock.js';
 import { until, withProject } from '../support/project.js';
@@ -41,7 +42,7 @@ async function startWorker({ folder, env, slack }, routes, time, once) {
   const meter = await startProxy(env.FIRESTORE_EMULATOR_HOST);
   const config = await loadConfig({ file, env: { ...env, FIRESTORE_EMULATOR_HOST: meter.address } });
   const queue = await openQueue(config);
-  const options = { config, queue, log: SILENT, clock: time.clock, schedule: time.everyMinute };
+  const options = { config, queue, log: SILENT, clock: time.clock };
   return { meter, queue, ...(once ? runEachMinute(options, time) : await work(options)) };
 }
 
@@ -59,7 +60,7 @@ function runEachMinute(options, time) {
     unfinished++;
     runs = Promise.all([runs, postman.runOnce().finally(() => unfinished--)]);
   }
-  const ticking = options.schedule.run(run, stopper.signal);
+  const ticking = new Schedule(options.config.postman, time.clock).run(run, stopper.signal);
   return {
     async stop() {
       stopper.abort();
@@ -84,7 +85,9 @@ function billOfDay({ reply, document, routes = [USUAL], once }) {
       await db.doc('messages/odd').set(document);
       await db.terminate();
     }
-    const allAreRouted = async () => (await queue.store.waiting('slack', 400)).length === 400;
+    // The odd document may stay as it is.
+    const allAreRouted = async () =>
+      (await queue.store.census({ plan: 'any' })).unrouted <= Number(Boolean(document));
     const [time, workers] = [jumpingClock(), []];
     try {
       for (const each of routes) {

@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { everyMinuteOf } from '../../test/support/every-minute.js';
 
 /** The postmen count as idle once they have begun nothing for this long, in real time. */
 const QUIET_MS = 40;
 
-/** A clock and a schedule for postmen. The clock stands while they work, and then jumps to their next wake. */
+/** A clock for postmen. It stands while they work, and then jumps to their next wake. */
 export function jumpingClock() {
   let now = Date.now();
   const sleepers = new Set();
@@ -27,7 +26,6 @@ export function jumpingClock() {
   return {
     clock,
     countSleepers: () => sleepers.size,
-    everyMinute: everyMinuteOf(clock),
     /** `activity` gives a number that grows whenever the postmen begin something. */
     async pass(ms, { isBusy, activity }) {
       for (const end = now + ms; now < end; ) {

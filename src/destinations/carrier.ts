@@ -26,6 +26,8 @@ export interface Target extends Pick<Outcome, 'reached' | 'thread'> {
   network: Network;
   /** What a date in `Retry-After` is measured by. Default: the system's. */
   clock?: Clock;
+  /** Takes the place of the destination's own recipients. Only for a body from `layoutForAddress`. */
+  address?: string;
   /** The body is a raw type's payload. */
   isRaw?: boolean;
   /** For a kind that sends the files themselves, and the longest that such a post may take. */
@@ -38,6 +40,8 @@ export interface Target extends Pick<Outcome, 'reached' | 'thread'> {
 export interface Carrier {
   /** Without one, each body is an `OutgoingMessage`, and there are no digests. */
   layout?: Layout;
+  /** Only a kind that can write to any address has one. */
+  layoutForAddress?: Layout;
   /** A raw type's payload is a body as it stands. */
   takesRaw?: boolean;
   /** It sends nothing, so no limit on confirmations applies or is used up. */

@@ -1,8 +1,10 @@
 // Signing in and out, and the guard in front of every route that follows these.
+
 import { type Context, Hono, type MiddlewareHandler } from 'hono';
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
-import { LASTS, type Pass, type SignIns } from '../access/sign-ins.js';
+import { LASTS, type SignIns } from '../access/sign-ins.js';
 import type { Config } from '../config/config.js';
+import type { Pass } from '../records/kinds/sign-ins.js';
 import { mistake } from '../support/errors.js';
 import { fingerprint, safeEqual } from '../support/hash.js';
 import { isOwnOrigin, originOf } from '../support/server/origin.js';

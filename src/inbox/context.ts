@@ -1,4 +1,4 @@
-import type { Pass } from '../access/sign-ins.js';
+import type { Pass } from '../records/kinds/sign-ins.js';
 import type { Times } from './times.js';
 
 /** A browser that is signed in. */

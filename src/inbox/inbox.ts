@@ -6,6 +6,7 @@ import { FILE_POLICY } from '../operations/messages/download.js';
 import { keepIndex } from '../operations/messages/indexing.js';
 import type { Monitored } from '../operations/status/monitor.js';
 import type { Queue } from '../queue/queue.js';
+import { recordsOf } from '../records/records.js';
 import { HookpostError, safeReason } from '../support/errors.js';
 import { type Log, logFrom } from '../support/log.js';
 import { tidyPath } from '../support/server/request-path.js';
@@ -61,7 +62,7 @@ const STATUSES: Partial<Record<HookpostError['code'], 400 | 404 | 409>> = {
 export function createInbox({ config, queue, postman, log: given }: InboxOptions): Inbox {
   const { store } = queue;
   const log = logFrom(given, config.env.logLevel);
-  const signIns = new SignIns(config, store.shared);
+  const signIns = new SignIns(config, recordsOf(store));
   const closing = new AbortController();
   const indexing = keepIndex(store, closing.signal);
   // With the key at hand before the first request, not even that one costs a read if it is forged.

@@ -1,7 +1,7 @@
 // What the list shows, as its address says it.
 import type { Search } from '../operations/messages/find.js';
 import type { State } from '../queue/message.js';
-import type { Position } from '../queue/store.js';
+import type { Position } from '../queue/query.js';
 import { mistake } from '../support/errors.js';
 import { excerpt } from '../support/text/text.js';
 import { addDays, isDay, type Zone } from '../support/units/zone.js';

@@ -57,7 +57,7 @@ export function readingRoutes({ config, store, postman }: Parts) {
       const [frame, days, refusals] = await Promise.all([
         frameOf(c),
         countDays(store, c.var.reader.times.zone, DAYS_CHARTED),
-        readRefusals(config, store.shared, Date.now()),
+        readRefusals(config, store, Date.now()),
       ]);
       return c.html(overviewPage(frame, days, refusals));
     })

@@ -1,17 +1,19 @@
 import { setMaxListeners } from 'node:events';
 import type { Dispatcher } from 'undici';
-import type { Config, Destination } from '../config/config.js';
+import { type Config, type Destination, planOf } from '../config/config.js';
 import type { Carrier } from '../destinations/carrier.js';
 import type { Extensions } from '../destinations/custom/index.js';
 import { carrierFor } from '../destinations/index.js';
 import type { Monitored, PostmanEvent } from '../operations/status/monitor.js';
 import type { Queue } from '../queue/queue.js';
+import { Records } from '../records/records.js';
 import { type Clock, systemClock } from '../support/async/clock.js';
 import { type Log, logFrom } from '../support/log.js';
 import type { Context } from './context.js';
+import { Pacer } from './delivery/pace.js';
 import { Recorder } from './delivery/record.js';
+import { SetAsideList } from './routing/set-aside.js';
 import { type RunReport, runOnce } from './scheduling/run-once.js';
-import { cronSchedule, type Schedule } from './scheduling/schedule.js';
 import { Worker } from './scheduling/worker.js';
 
 export interface PostmanOptions extends Extensions {
@@ -19,13 +21,12 @@ export interface PostmanOptions extends Extensions {
   queue: Queue;
   /** Default: JSON lines on standard error. A pino logger fits. */
   log?: Log;
+  /** Every wait goes by it: the schedule, leases, back-offs and pacing. Only a timeout measures real time. */
   clock?: Clock;
   /** An undici dispatcher, as for your own certificates. It wins over `HTTPS_PROXY`. */
   dispatcher?: Dispatcher;
   /** @internal False keeps a worker from noting its runs. */
   heartbeat?: boolean;
-  /** @internal In place of `postman.schedule`, which goes by the system's clock. */
-  schedule?: Schedule;
   /** @internal In place of a destination's own carrier. */
   standIn?(destination: Destination): Carrier | undefined;
 }
@@ -44,17 +45,18 @@ export function createPostman(options: PostmanOptions): Postman {
   const { config, dispatcher, clock = systemClock, heartbeat: notesRuns = true } = options;
   const log = logFrom(options.log, config.env.logLevel);
   const { store } = options.queue;
+  const records = new Records(store.shared, clock);
+  const setAside = new SetAsideList(records, log);
   const outlets = [...config.destinations.values()].map((destination) => ({
     destination,
     carrier: options.standIn?.(destination) ?? carrierFor(destination, options),
-    recorder: new Recorder(store, clock),
+    pacer: new Pacer(config, records, destination),
+    recorder: new Recorder(store, clock, setAside.refused),
   }));
   const listeners: ((event: PostmanEvent) => void)[] = [];
-  const retryAfter: Context['retryAfter'] = new Map();
   const running = new Set<Promise<unknown>>();
   let stopper = new AbortController();
   let worker: Worker | undefined;
-  let stopped = false;
 
   function context(): Context {
     setMaxListeners(0, stopper.signal);
@@ -62,7 +64,21 @@ export function createPostman(options: PostmanOptions): Postman {
       for (const listener of listeners) listener(event);
     };
     const network = { dispatcher, proxy: config.env.proxy };
-    return { config, store, clock, log, network, retryAfter, notesRuns, emit, stopping: stopper.signal };
+    records.outdate();
+    const stopping = stopper.signal;
+    return {
+      config,
+      plan: planOf(config),
+      store,
+      records,
+      setAside,
+      clock,
+      log,
+      network,
+      notesRuns,
+      emit,
+      stopping,
+    };
   }
 
   function untilDone<Result>(work: Promise<Result>): Promise<Result> {
@@ -73,18 +89,15 @@ export function createPostman(options: PostmanOptions): Postman {
   return {
     runOnce: () => untilDone(runOnce(context(), outlets)),
     async start() {
-      worker ??= new Worker(context(), outlets, options.schedule ?? cronSchedule(config.postman));
-      stopped = false;
+      if (worker && worker.state !== 'stopped') return;
+      worker = new Worker(context(), outlets);
     },
     async stop() {
       stopper.abort();
       stopper = new AbortController();
-      const finishing = worker && untilDone(worker.finish());
-      stopped ||= worker !== undefined;
-      worker = undefined;
-      await Promise.allSettled([finishing, ...running]);
+      await Promise.allSettled([worker && untilDone(worker.finished), ...running]);
     },
-    problem: () => (stopped ? 'The postman has been stopped.' : worker?.problem()),
+    problem: () => worker?.problem,
     observe: (listener) => void listeners.push(listener),
   };
 }

@@ -2,7 +2,7 @@
 import { allFinished } from '../support/async/batches.js';
 import { HookpostError } from '../support/errors.js';
 import { isNewer, type Stored } from './message.js';
-import type { Refused, SharedRecord, SharedStore, Store } from './store.js';
+import type { Refused, Store } from './store.js';
 
 const ROUNDS = 50;
 
@@ -65,20 +65,11 @@ export async function removeMessages(
   throw contended();
 }
 
-type Edited<Value> = Pick<SharedRecord<Value>, 'value' | 'dueAt'>;
-
-/** `edit` returns undefined to leave the record as it is. Resolves to the record if it was written. */
-export async function changeShared<Value>(
-  shared: SharedStore,
-  key: string,
-  edit: (value: Value | undefined) => Edited<Value> | undefined | Promise<Edited<Value>>,
-): Promise<SharedRecord<Value> | undefined> {
+/** Calls `attempt` again while it gives undefined, which says that another wrote first. */
+export async function untilWritten<Result>(attempt: () => Promise<Result | undefined>): Promise<Result> {
   for (let round = 0; round < ROUNDS; round++) {
-    const record = await shared.get<Value>(key);
-    const edited = await edit(record?.value);
-    if (!edited) return undefined;
-    const written = await shared.put({ key, version: record?.version, ...edited });
-    if (written) return written;
+    const result = await attempt();
+    if (result !== undefined) return result;
   }
   throw contended();
 }

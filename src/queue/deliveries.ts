@@ -1,6 +1,6 @@
 // Pure edits to the set of a message's deliveries, for routing and for `retry`.
 import type { Config } from '../config/config.js';
-import { targetOf } from './destination-state.js';
+import { targetOf } from '../destinations/identity.js';
 import { type Attempt, type Delivery, type Message, track } from './message.js';
 
 const HISTORY_LENGTH = 20;

@@ -14,7 +14,7 @@ export interface Verdict {
   reason?: string;
 }
 
-export function hold<M extends Message>(message: M, verdict: Verdict, now: number): M {
+export function asSpam<M extends Message>(message: M, verdict: Verdict, now: number): M {
   return track(message, { mark: { as: 'spam', ...verdict, at: now } });
 }
 
@@ -23,14 +23,14 @@ export function spamMarkOf(message: Message): Mark | undefined {
   return mark?.as === 'spam' ? mark : undefined;
 }
 
-/** The check that holds the message, if the owner has not yet said anything of it. */
-export function heldBy(message: Message): Check | undefined {
+/** The check that caught the message, if the owner has not yet said anything of it. */
+export function caughtBy(message: Message): Check | undefined {
   return checkNamed(spamMarkOf(message)?.by);
 }
 
 /** What the owner last said of the message, and when. */
 export function judgementOf(message: Message): { isSpam: boolean; at: number } | undefined {
-  if (isNewer(message) || heldBy(message)) return undefined;
+  if (isNewer(message) || caughtBy(message)) return undefined;
   const mark = spamMarkOf(message);
   const click = mark ?? message.hookpost?.released;
   return click && { isSpam: mark !== undefined, at: click.at };

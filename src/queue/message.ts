@@ -116,7 +116,7 @@ export interface Attempt {
 }
 
 export interface Click {
-  /** A Slack member id, `cli`, `inbox`, `hand` for an edit in the store, or the check that held the message. */
+  /** A Slack member id, `cli`, `inbox`, `hand` for an edit in the store, or the check that caught the message. */
   by: string;
   name?: string;
   at: number;

@@ -10,7 +10,7 @@ import { deeperThan } from '../support/text/json.js';
 import { excerpt } from '../support/text/text.js';
 import { MAX_LEVELS } from '../support/units/limits.js';
 import { insertWithFiles } from './files.js';
-import { hold } from './marks.js';
+import { asSpam } from './marks.js';
 import { type Content, contentOf, isSame, type Message, track } from './message.js';
 import type { Store } from './store.js';
 
@@ -80,7 +80,7 @@ export async function admit(
   const now = Date.now();
   let message: Message = { id, ...content, read: false, createdAt: now, dueAt: now };
   if (unverified) message = track(message, { unverified });
-  if (spam) message = hold(message, { by: 'honeypot' }, now);
+  if (spam) message = asSpam(message, { by: 'honeypot' }, now);
   const created = files.length
     ? await insertWithFiles(
         store,

@@ -8,10 +8,10 @@ export function encodeShared(value: unknown): string {
 }
 
 /** A record that an edit by hand has made unreadable counts as empty, and its next write mends it. */
-export function decodeShared<Value>(key: string, json: unknown): Value {
+export function decodeShared(key: string, json: unknown): unknown {
   const stored = parseJson(String(json));
-  if (!isRecord(stored)) return {} as Value;
-  if (!(Number(stored.v) > FORMAT)) return (stored.value ?? {}) as Value;
+  if (!isRecord(stored)) return {};
+  if (!(Number(stored.v) > FORMAT)) return stored.value ?? {};
   const message = `The queue's record "${key}" was written by a newer release of Hookpost. Upgrade this one.`;
   throw new HookpostError('QUEUE_INCOMPATIBLE', message);
 }

@@ -3,8 +3,8 @@
 import type { Attachment } from '../messages/files/attachment.js';
 import { HookpostError } from '../support/errors.js';
 import type { Check } from './marks.js';
-import { dueTime, type Message, type State, type Stored } from './message.js';
-import type { Wanted } from './search.js';
+import type { Message, State, Stored } from './message.js';
+import type { Census, CensusOptions, Found, Query } from './query.js';
 
 export type Counts = Record<State, number>;
 
@@ -16,38 +16,7 @@ export interface Span {
   until: number;
 }
 
-export interface Filter {
-  state?: State;
-  /** `createdAt` from this time on. */
-  since?: number;
-  /** `createdAt` before this time. */
-  until?: number;
-  /** Those behind this message in the list. If it is gone, others of the same millisecond may come again. */
-  after?: Position;
-}
-
-export type Position = Pick<Message, 'id' | 'createdAt'>;
-
-/** What lets a store read less. It may still give messages that are not wanted. */
-export interface Hints extends Wanted {
-  /** How many messages the reader expects to take. */
-  expected?: number;
-}
-
-/** Where a message stands in a destination's index of due times. */
-export interface Place {
-  dueAt: number;
-  id: string;
-}
-
-export interface Waiting extends Stored {
-  place: Place;
-}
-
 export type Refused = (message: Stored, reason: string) => Promise<void>;
-
-/** Resolves to the page's messages as they now stand, without those that another worker changed first. */
-export type Route = (page: Stored[]) => Promise<Stored[]>;
 
 /**
  * `whole` leaves no trace, and gives all space back. `traces` leaves none either, but may keep a little space for
@@ -75,21 +44,12 @@ export interface Store {
   /** Deletes those that are unchanged, gives up their files in the same write, and counts them. */
   remove(messages: readonly Stored[]): Promise<number>;
 
-  /** A destination's index of due times: the earliest first, none due after `until`, starting behind `after`. */
-  waiting(destination: string, limit: number, until?: number, after?: Place): Promise<Waiting[]>;
-  /**
-   * Hands `route` what is new to a postman with this plan, a page at a time: messages that are not routed and,
-   * unless `unroutedOnly` lets the store spare them, those of other plans. One that `route` has left as it was
-   * need not be handed again. Resolves to how many are pending, which under `unroutedOnly` may stop at 1.
-   */
-  survey(plan: string, route: Route, unroutedOnly?: boolean): Promise<number>;
-  /** Every pending message, and any that is stored as if it were, in pages. */
-  pending(): AsyncIterable<Stored[]>;
-  /** The messages that failed before they had a destination, for one of these reasons, in pages. */
-  failedFor(reasons: readonly string[]): AsyncIterable<Stored[]>;
+  /** Reads in pages, so a reader that stops early pays for little more than it took. */
+  find(query: Query): AsyncIterable<Found>;
   /** Reports changes, as a hint only: some may be missed. */
   watch(watcher: Watcher): () => void;
 
+  census(options?: CensusOptions): Promise<Census>;
   /**
    * Firestore bills counting, so what is asked often may `skipDelivered`, which then counts as 0. A store may stop
    * counting a state once it has `enough`.
@@ -97,18 +57,11 @@ export interface Store {
   count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts>;
   /** The counts of the messages written in each span. Each begins where the one before ends, at a quarter of an hour. */
   countIn(spans: readonly Span[]): Promise<Counts[]>;
-  /** How many spam messages each check holds. */
-  countHeld(): Promise<Record<Check, number>>;
+  /** How many spam messages each check has caught. */
+  countCaught(): Promise<Record<Check, number>>;
   /** When the oldest pending message was written. */
   oldestPending(): Promise<number | undefined>;
-  /** Newest first, read in pages. */
-  list(filter: Filter, hints?: Hints): AsyncIterable<Stored>;
-  /** The messages that the owner has marked as spam or released, about the newest first, read in pages. */
-  judged(): AsyncIterable<Stored>;
-  /** Every message, or every one of a Firebase user, read in pages. */
-  all(uid?: string): AsyncIterable<Stored>;
-  /** Every message that has these words, and perhaps others, in no order. */
-  mentioning(words: readonly string[]): AsyncIterable<Stored>;
+
   /** Works on the search index for some milliseconds, and counts the messages; 0 once it is up to date. */
   updateIndex(): Promise<number>;
   /** Deletes the throttle stamps whose message is gone: those of these users, and all from `before` a time. */
@@ -128,21 +81,21 @@ export interface Watcher {
   failed(error: unknown): void;
 }
 
-export interface SharedRecord<Value = unknown> {
+export interface SharedRecord {
   key: string;
-  value: Value;
-  /** When housekeeping should look at the record. */
+  value: unknown;
+  /** When the record expires, or has work for a postman. */
   dueAt?: number;
   /** Undefined for a record that is not stored yet. */
   version?: unknown;
 }
 
-/** Records that workers share. A key is a kind, optionally followed by `:` and a name. */
+/** The storage of `records/`. A key is a kind, optionally followed by `:` and a name. */
 export interface SharedStore {
   /** A store may spare reading a large record anew, and give back the `known` one while that is current. */
-  get<Value>(key: string, known?: SharedRecord<Value>): Promise<SharedRecord<Value> | undefined>;
+  get(key: string, known?: SharedRecord): Promise<SharedRecord | undefined>;
   /** Gives the record with its new version, or undefined when the stored version differed. */
-  put<Value>(record: SharedRecord<Value>): Promise<SharedRecord<Value> | undefined>;
+  put(record: SharedRecord): Promise<SharedRecord | undefined>;
   remove(record: SharedRecord): Promise<boolean>;
   due(now: number, limit: number): Promise<SharedRecord[]>;
 }
@@ -174,17 +127,11 @@ export function fileGivenUp(): HookpostError {
   return new HookpostError('QUEUE_UNAVAILABLE', 'A file was cleared away before its message was stored.');
 }
 
-/** A message that a destination's index has at `dueAt`. It is damaged if its own record says otherwise. */
-export function placed(message: Stored, destination: string, dueAt: number): Waiting {
-  const agrees = dueTime(message, destination) === dueAt;
-  return { ...message, place: { dueAt, id: message.id }, ...(!agrees && { damaged: true }) };
-}
-
 export function queueClosed(): HookpostError {
   return new HookpostError('QUEUE_UNAVAILABLE', 'The queue has been closed.');
 }
 
-export function kindOf(key: string): string {
+export function kindOfKey(key: string): string {
   return key.replace(/:.*/, '');
 }
 

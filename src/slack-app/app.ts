@@ -1,6 +1,7 @@
 import type { Dispatcher } from 'undici';
 import type { Config } from '../config/config.js';
 import type { Queue } from '../queue/queue.js';
+import { recordsOf } from '../records/records.js';
 import { mistake, safeReason } from '../support/errors.js';
 import { type Log, logFrom } from '../support/log.js';
 import { readRequestBody } from '../support/server/request-body.js';
@@ -43,12 +44,12 @@ export function createSlackApp({
   dispatcher,
 }: SlackAppOptions): SlackApp {
   const log = logFrom(given, config.env.logLevel);
-  const { shared } = queue.store;
+  const records = recordsOf(queue.store);
   const slackOrigin = config.env.slackBaseUrl ?? 'https://slack.com';
   const network = { dispatcher, proxy: config.env.proxy };
-  const replier = new Replier({ shared, log, network }, slackOrigin);
+  const replier = new Replier({ records, log, network }, slackOrigin);
   const commands = distinct([hookpostCommand(config, queue.store), ...own]);
-  const oauth = { config, shared, log, slackOrigin, network };
+  const oauth = { config, records, log, slackOrigin, network };
 
   async function interact(request: Request, route: string): Promise<Response> {
     const receivedAt = Date.now();
@@ -58,14 +59,14 @@ export function createSlackApp({
     const form = new URLSearchParams(body.toString());
     if (form.get('ssl_check') === '1') return new Response(null);
     const payload = route === 'actions' ? parseJson(form.get('payload') ?? '') : undefined;
-    const proof = authenticate(
+    const sighting = authenticate(
       config,
       request.headers,
       body,
       isRecord(payload) ? payload.token : form.get('token'),
     );
-    if (!proof) return plain(401, 'The request is not verified as coming from Slack.');
-    const interaction = { config, shared, log, replier, commands, proof, receivedAt };
+    if (!sighting) return plain(401, 'The request is not verified as coming from Slack.');
+    const interaction = { config, records, log, replier, commands, sighting, receivedAt };
     return route === 'actions' ? onClick(interaction, payload) : onCommand(interaction, form);
   }
 

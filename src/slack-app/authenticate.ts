@@ -1,14 +1,8 @@
 import type { Config } from '../config/config.js';
-import type { SharedStore } from '../queue/store.js';
-import { fingerprint, randomToken, safeEqual } from '../support/hash.js';
+import type { Sighting } from '../records/kinds/seen.js';
+import { fingerprint, safeEqual } from '../support/hash.js';
 import { DAY, SECOND } from '../support/units/duration.js';
 import { isValidSlackRequest, WINDOW_SECONDS } from './verify.js';
-
-/** A request that is Slack's. The same `key` until `expiresAt` is a replay. */
-export interface Proof {
-  key: string;
-  expiresAt: number;
-}
 
 export function isOpen({ env, slackApp }: Config): boolean {
   return Boolean(env.slackSigningSecret || slackApp.verificationToken);
@@ -20,7 +14,7 @@ export function authenticate(
   headers: Headers,
   body: Buffer,
   token: unknown,
-): Proof | undefined {
+): Sighting | undefined {
   const { slackSigningSecret: signingSecret } = config.env;
   const { verificationToken } = config.slackApp;
   const isGenuine =
@@ -34,16 +28,10 @@ export function authenticate(
   // A token has no time in it, so a replay can be known only for as long as it is remembered.
   const rememberedFor = verificationToken ? DAY : (2 * WINDOW_SECONDS + 60) * SECOND;
   const request = fingerprint(`${time}:${body.toString('latin1')}`);
-  return { key: `seen:${request}`, expiresAt: Date.now() + rememberedFor };
+  return { request, expiresAt: Date.now() + rememberedFor };
 }
 
 function isToken(given: unknown, expected: string | undefined): boolean {
   if (!expected || typeof given !== 'string') return false;
   return safeEqual(given, expected);
-}
-
-/** True for exactly one of all the requests with this proof, on however many machines. */
-export async function isFirst(shared: SharedStore, { key, expiresAt }: Proof): Promise<boolean> {
-  // A store that reads a write back must be able to tell it from an equal request's.
-  return (await shared.put({ key, value: randomToken(), dueAt: expiresAt })) !== undefined;
 }

@@ -6,9 +6,10 @@ import { slackDate } from '../destinations/slack/layout.js';
 import { explainEach } from '../operations/messages/effects.js';
 import { markFirst, markMessages } from '../operations/messages/mark.js';
 import { retryFailed } from '../operations/messages/retry.js';
-import { recordNotes, withNotes } from '../operations/post-notes.js';
 import type { Click, Mark } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
+import { recordNotes, withNotes } from '../records/kinds/post-notes.js';
+import { recordsOf } from '../records/records.js';
 import { plural } from '../support/text/text.js';
 import { MINUTE } from '../support/units/duration.js';
 import type { ActionContext, SlackCommand, SlackReply } from './command.js';
@@ -51,8 +52,8 @@ async function mark(config: Config, store: Store, context: ActionContext, given:
 
   // The click carries the post as its user saw it, so every mark is read anew, or this would undo some.
   const blockIds = message.blocks.map(({ block_id = '' }) => block_id).filter(isMessageBlock);
-  const notesKey = await recordNotes(store.shared, blockIds, () => readNotes(store, blockIds));
-  const replacement = await withNotes(store.shared, notesKey, message);
+  const notesKey = await recordNotes(recordsOf(store), blockIds, () => readNotes(store, blockIds));
+  const replacement = await withNotes(recordsOf(store), notesKey, message);
   return { ...replacement, replaceOriginal: true, notesKey };
 }
 

@@ -13,6 +13,7 @@ import { fateRows, viewOf } from '../operations/messages/view.js';
 import { explainState, readStatus, statusRows } from '../operations/status/status.js';
 import type { Click } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
+import { recordsOf } from '../records/records.js';
 import { excerpt, plural } from '../support/text/text.js';
 import { buttonActions } from './buttons.js';
 import { defineCommand, type SlackReply, UsageError } from './command.js';
@@ -109,7 +110,7 @@ async function status(config: Config, store: Store): Promise<SlackReply> {
 async function inboxLink(config: Config, store: Store, operator: Click): Promise<SlackReply> {
   const { url } = config.relay;
   if (!url) return 'Hookpost does not know its public address. The owner can set it as relay.url.';
-  const link = await new SignIns(config, store.shared).createLink(url, operator);
+  const link = await new SignIns(config, recordsOf(store)).createLink(url, operator);
   return {
     text: `<${escapeSlack(link)}|Open the inbox>. The link is yours alone, and works once within ten minutes.`,
   };

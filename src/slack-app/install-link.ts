@@ -1,25 +1,13 @@
 import { type Config, destinationNamed } from '../config/config.js';
-import type { SharedStore } from '../queue/store.js';
+import { installLinkRecord, LIFETIME, linkIdOf } from '../records/kinds/installs.js';
+import type { Records } from '../records/records.js';
 import { HookpostError } from '../support/errors.js';
-import { fingerprint, randomToken } from '../support/hash.js';
-import { MINUTE } from '../support/units/duration.js';
-
-/** How long a link, and then the `state` that it leads to, may be used. */
-export const LIFETIME = 10 * MINUTE;
-
-export interface InstallLink {
-  destination: string;
-  baseUrl: string;
-  expiresAt: number;
-}
-
-/** The queue keeps only the token's fingerprint. */
-export const linkKey = (token: string) => `link:${fingerprint(token)}`;
+import { randomToken } from '../support/hash.js';
 
 /** Writing to the queue is the proof of being the owner: without a link from here, no install starts. */
 export async function createInstallLink(
   config: Config,
-  shared: SharedStore,
+  records: Records,
   destination: string,
   baseUrl: string,
 ): Promise<string> {
@@ -30,7 +18,10 @@ export async function createInstallLink(
     );
   }
   const token = randomToken();
-  const value: InstallLink = { destination, baseUrl, expiresAt: Date.now() + LIFETIME };
-  await shared.put({ key: linkKey(token), value, dueAt: value.expiresAt + LIFETIME });
+  await records.put(installLinkRecord(linkIdOf(token)), {
+    destination,
+    baseUrl,
+    expiresAt: Date.now() + LIFETIME,
+  });
   return `${baseUrl}/slack/install?token=${token}`;
 }

@@ -2,12 +2,12 @@
 import type { AnyBlock } from '@slack/types';
 import * as z from 'zod';
 import type { Config } from '../config/config.js';
-import type { SharedStore } from '../queue/store.js';
+import { isFirst, type Sighting } from '../records/kinds/seen.js';
+import type { Records } from '../records/records.js';
 import { withDeadline } from '../support/async/clock.js';
 import { codeOf, safeReason } from '../support/errors.js';
 import type { Log } from '../support/log.js';
 import { excerpt, plural } from '../support/text/text.js';
-import { isFirst, type Proof } from './authenticate.js';
 import {
   type Answer,
   type CommandContext,
@@ -24,11 +24,11 @@ const ANSWER_WITHIN = 2000;
 
 export interface Interaction {
   config: Config;
-  shared: SharedStore;
+  records: Records;
   log: Log;
   replier: Replier;
   commands: readonly SlackCommand[];
-  proof: Proof;
+  sighting: Sighting;
   receivedAt: number;
 }
 
@@ -101,8 +101,8 @@ export async function onClick(interaction: Interaction, payload: unknown): Promi
 }
 
 /** Does nothing for a replay. */
-async function once({ shared, proof }: Interaction, handle: () => Answer): Promise<Awaited<Answer>> {
-  if (await isFirst(shared, proof)) return handle();
+async function once({ records, sighting }: Interaction, handle: () => Answer): Promise<Awaited<Answer>> {
+  if (await isFirst(records, sighting)) return handle();
 }
 
 /** Rejects when it is time to answer Slack. The work itself goes on. */
@@ -126,7 +126,10 @@ function contextOf(
     isOperator: config.slackApp.operators.includes(origin.user.id),
     reply(reply) {
       const notesKey = typeof reply === 'string' ? undefined : reply.notesKey;
-      return replier.send({ url: responseUrl, body: toSlackBody(reply), notesKey, uses: uses++ }, receivedAt);
+      return replier.send(
+        { event: 'reply', url: responseUrl, body: toSlackBody(reply), notesKey, uses: uses++ },
+        receivedAt,
+      );
     },
   };
 }

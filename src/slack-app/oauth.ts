@@ -1,51 +1,38 @@
 // Add to Slack: from the owner's link, through Slack's consent page, to a stored webhook.
 import { serialize as cookie, parse as parseCookies } from 'hono/utils/cookie';
-import { changeDestination, readDestination, troubleOf } from '../queue/destination-state.js';
-import type { SharedRecord, SharedStore } from '../queue/store.js';
+import { changeDestination, destinationRecord, faultOf } from '../records/kinds/destination.js';
+import {
+  attemptRecord,
+  type InstallOutcome,
+  installLinkRecord,
+  LIFETIME,
+  linkIdOf,
+  REMEMBERED,
+} from '../records/kinds/installs.js';
+import type { Records } from '../records/records.js';
 import { safeReason } from '../support/errors.js';
 import { fingerprint, randomToken, safeEqual } from '../support/hash.js';
 import type { Log } from '../support/log.js';
 import { excerpt } from '../support/text/text.js';
-import { DAY, SECOND } from '../support/units/duration.js';
-import { type InstallLink, LIFETIME, linkKey } from './install-link.js';
+import { SECOND } from '../support/units/duration.js';
 import * as pages from './install-pages.js';
 import { SCOPES } from './manifest.js';
 import { EXCHANGE_TIMEOUT, exchange, type SlackClient } from './oauth-exchange.js';
 
 export interface OAuth extends SlackClient {
-  shared: SharedStore;
+  records: Records;
   log: Log;
 }
 
-/** One visit to Slack's consent page. */
-interface Attempt {
-  link: string;
-  /** The fingerprint of the cookie of the browser that started. */
-  browser: string;
-  /** 0 once the browser is back, so that no release takes the `state` a second time. */
-  expiresAt: number;
-  outcome?: Outcome;
-}
-
-type Outcome =
-  /** `claim` tells this request's write from an equal request's. */
-  | { is: 'working'; since: number; claim: string }
-  /** `install` is the fingerprint of what was stored. */
-  | { is: 'connected'; destination: string; install: string }
-  | { is: 'failed'; reason: string }
-  | { is: 'overtaken' };
-
 const COOKIE = 'hookpost_install';
-/** How long the browser that made an attempt can see its outcome again. */
-const REMEMBERED = DAY;
 
-const stateKey = (state: string) => `state:${fingerprint(state)}`;
 const browserOf = (cookies: string | null) => parseCookies(cookies ?? '', COOKIE)[COOKIE] ?? '';
 
 export async function startInstall(oauth: OAuth, url: URL, cookies: string | null): Promise<Response> {
-  const { config, shared, slackOrigin } = oauth;
-  const link = await shared.get<InstallLink>(linkKey(url.searchParams.get('token') ?? ''));
-  if (!link || link.value.expiresAt < Date.now()) return pages.deadLinkPage();
+  const { config, records, slackOrigin } = oauth;
+  const linkId = linkIdOf(url.searchParams.get('token') ?? '');
+  const link = await records.read(installLinkRecord(linkId));
+  if (!link || link.expiresAt < Date.now()) return pages.deadLinkPage();
   const { slackClientId, slackClientSecret } = config.env;
   if (!slackClientId || !slackClientSecret) return pages.noClientPage();
 
@@ -53,10 +40,10 @@ export async function startInstall(oauth: OAuth, url: URL, cookies: string | nul
   const known = browserOf(cookies);
   const browser = /^[0-9a-f]{32}$/.test(known) ? known : randomToken();
   const state = randomToken();
-  const value: Attempt = { link: link.key, browser: fingerprint(browser), expiresAt: Date.now() + LIFETIME };
-  await shared.put({ key: stateKey(state), value, dueAt: value.expiresAt });
+  const attempt = { link: linkId, browser: fingerprint(browser), expiresAt: Date.now() + LIFETIME };
+  await records.put(attemptRecord(state), attempt);
 
-  const { baseUrl } = link.value;
+  const { baseUrl } = link;
   const query = new URLSearchParams({
     client_id: slackClientId,
     scope: SCOPES.join(','),
@@ -81,50 +68,48 @@ export async function startInstall(oauth: OAuth, url: URL, cookies: string | nul
 }
 
 export async function finishInstall(oauth: OAuth, url: URL, cookies: string | null): Promise<Response> {
-  const { shared, log } = oauth;
+  const { records, log } = oauth;
   const { searchParams: query } = url;
-  const found = await shared.get<Attempt>(stateKey(query.get('state') ?? ''));
-  const isOwn = found && safeEqual(fingerprint(browserOf(cookies)), found.value.browser);
-  const attempt = isOwn ? found : undefined;
-  if (attempt?.value.outcome) return pageFor(oauth, attempt.value.outcome);
+  const kind = attemptRecord(query.get('state') ?? '');
+  const { value: found, version } = await records.readVersioned(kind);
+  const attempt = found && safeEqual(fingerprint(browserOf(cookies)), found.browser) ? found : undefined;
+  if (attempt?.outcome) return pageFor(oauth, attempt.outcome);
   if (query.get('error') === 'access_denied') {
-    if (attempt) await shared.remove(attempt);
+    if (attempt) await records.remove(kind, version);
     return pages.cancelledPage();
   }
-  if (!attempt || attempt.value.expiresAt < Date.now()) return pages.unknownInstallPage();
+  if (!attempt || attempt.expiresAt < Date.now()) return pages.unknownInstallPage();
 
-  const claimed = await record(shared, attempt, { is: 'working', since: Date.now(), claim: randomToken() });
+  const record = (outcome: InstallOutcome, over: unknown) =>
+    records.put(kind, { ...attempt, expiresAt: 0, outcome }, over);
+  const claimed = await record({ is: 'working', since: Date.now(), claim: randomToken() }, version);
   if (!claimed) return pages.workingPage();
-  const outcome = await connect(oauth, attempt.value.link, query);
-  await record(shared, claimed, outcome).catch((error) =>
+  const outcome = await connect(oauth, attempt.link, query);
+  await record(outcome, claimed.version).catch((error) =>
     log.warn({ reason: safeReason(error) }, "A Slack installation's outcome was not kept for a reload"),
   );
   return pageFor(oauth, outcome);
 }
 
-function record(shared: SharedStore, attempt: SharedRecord<Attempt>, outcome: Outcome) {
-  const value = { ...attempt.value, expiresAt: 0, outcome };
-  return shared.put({ ...attempt, value, dueAt: Date.now() + REMEMBERED });
-}
-
-async function connect(oauth: OAuth, key: string, query: URLSearchParams): Promise<Outcome> {
-  const { shared, log } = oauth;
-  const link = await shared.get<InstallLink>(key);
-  if (!link) return { is: 'overtaken' };
+async function connect(oauth: OAuth, linkId: string, query: URLSearchParams): Promise<InstallOutcome> {
+  const { records, log } = oauth;
+  const kind = installLinkRecord(linkId);
+  const link = await records.readVersioned(kind);
+  if (!link.value) return { is: 'overtaken' };
   const { destination, baseUrl } = link.value;
   const code = query.get('code');
   const granted = code ? await exchange(oauth, code, baseUrl) : query.get('error') || 'no code';
   if (typeof granted === 'string') return { is: 'failed', reason: excerpt(granted, 100) };
-  if (!(await shared.remove(link))) return { is: 'overtaken' };
+  if (!(await records.remove(kind, link.version))) return { is: 'overtaken' };
 
   const { url, channel } = granted.incoming_webhook;
   const install = { url, channel, team: granted.team?.name ?? 'Slack', at: Date.now() };
-  await changeDestination(shared, destination, () => ({ install, reopenedAt: install.at }));
+  await changeDestination(records, destination, () => ({ install, reopenedAt: install.at }));
   log.info({ destination }, 'Connected to a Slack channel');
   return { is: 'connected', destination, install: fingerprint(JSON.stringify(install)) };
 }
 
-async function pageFor({ config, shared }: OAuth, outcome: Outcome): Promise<Response> {
+async function pageFor({ config, records }: OAuth, outcome: InstallOutcome): Promise<Response> {
   if (outcome.is === 'failed') return pages.failedPage(outcome.reason);
   if (outcome.is === 'overtaken') return pages.deadLinkPage();
   if (outcome.is === 'working') {
@@ -132,11 +117,11 @@ async function pageFor({ config, shared }: OAuth, outcome: Outcome): Promise<Res
     return isAbandoned ? pages.interruptedPage() : pages.workingPage();
   }
   // By the time of a reload, another install may have taken this one's place, or Slack may have revoked it.
-  const state = await readDestination(shared, outcome.destination);
+  const state = await records.read(destinationRecord(outcome.destination));
   const { install } = state;
   const isCurrent = install && fingerprint(JSON.stringify(install)) === outcome.install;
   const destination = config.destinations.get(outcome.destination);
-  const isRefused = destination && troubleOf(destination, state)?.held;
+  const isRefused = destination && faultOf(destination, state)?.held;
   if (!isCurrent || isRefused) return pages.changedSincePage(outcome.destination);
   return pages.connectedPage(outcome.destination, install.channel, install.team);
 }

@@ -1,16 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  type Draft,
-  type LateReply,
-  newReply,
-  postReply,
-  type ReplyContext,
-  type Retry,
-  retryReply,
-  settleReply,
-} from '../operations/late-replies.js';
-import type { SharedRecord } from '../queue/store.js';
+import { newReply, postReply, type ReplyContext, replyOutbox } from '../postman/outbox/slack-reply.js';
+import { recordsInMemory } from '../records/in-memory.js';
+import { replyRecord } from '../records/kinds/reply.js';
+import type { Entry, SlackReply } from '../records/outbox.js';
+import type { Records } from '../records/records.js';
 import { safeReason } from '../support/errors.js';
 
 /** A slow queue may hold up a reply this long before the reply goes ahead of its own record. */
@@ -41,8 +35,8 @@ export class Replier {
   }
 
   /** Resolves after the first try. `close` waits for that, whether or not the caller does. */
-  send(draft: Draft, requestedAt: number): Promise<void> {
-    const sending = this.#send(draft, requestedAt);
+  send(reply: SlackReply, requestedAt: number): Promise<void> {
+    const sending = this.#send(reply, requestedAt);
     this.inBackground(sending);
     return sending;
   }
@@ -53,30 +47,29 @@ export class Replier {
     while (this.#work.size) await Promise.all(this.#work);
   }
 
-  async #send(draft: Draft, requestedAt: number): Promise<void> {
-    if (!URL.canParse(draft.url) || !this.#origins.includes(new URL(draft.url).origin)) {
+  async #send(reply: SlackReply, requestedAt: number): Promise<void> {
+    if (!URL.canParse(reply.url) || !this.#origins.includes(new URL(reply.url).origin)) {
       this.#context.log.warn({}, "Dropped a reply whose response_url is not Slack's");
       return;
     }
-    const reply = newReply(draft, requestedAt);
-    const storing = this.#context.shared.put(reply).catch(() => undefined);
+    const context = this.#context;
+    const kind = replyRecord();
+    const entry = newReply(kind.id, reply, requestedAt, Date.now());
+    const post = (each: Entry) => postReply(context, each);
+    const storeIn = async (records: Records) => {
+      await records.put(kind, { entries: [entry], said: {} });
+      return replyOutbox({ ...context, records }, kind);
+    };
+    // Once it is in the queue, a postman on any machine can finish what this process could not.
+    const storing = storeIn(context.records).catch(() => storeIn(recordsInMemory(context.records.clock)));
     await Promise.race([storing, sleep(STORE_PATIENCE, undefined, { ref: false })]);
-    const retry = await postReply(this.#context, reply.value);
-    this.inBackground(
-      storing.then((stored) => (stored ? this.#retryStored(stored, retry) : this.#retry(retry))),
-    );
-  }
+    const tried = await replyOutbox(context, kind).attempt(entry, post);
 
-  async #retryStored(stored: SharedRecord<LateReply>, retry: Retry | undefined): Promise<void> {
-    let record = await settleReply(this.#context, stored, retry);
-    while (record && (await this.#waitUntil(record.dueAt ?? 0)))
-      record = await retryReply(this.#context, record);
-  }
-
-  /** For a reply that the queue could not take. */
-  async #retry(first: Retry | undefined): Promise<void> {
-    let retry = first;
-    while (retry && (await this.#waitUntil(retry.dueAt))) retry = await postReply(this.#context, retry.value);
+    const retrying = storing.then(async (outbox) => {
+      let dueAt = await outbox.settle(entry, tried);
+      while (dueAt < Infinity && (await this.#waitUntil(dueAt))) dueAt = await outbox.sendNext(post);
+    });
+    this.inBackground(retrying);
   }
 
   /** False when the app closes first. */

@@ -1,8 +1,10 @@
 // Every page of the inbox, in four looks. With SCREENSHOTS=FOLDER, each is also saved as a picture.
 import { expect, test } from 'vitest';
+import { identityOf } from '../../src/destinations/identity.ts';
 import { sendMessage } from '../../src/operations/messages/send.ts';
-import { storeRefusals } from '../../src/operations/status/refusals.ts';
-import { changeDestination, urlKey } from '../../src/queue/destination-state.ts';
+import { changeDestination } from '../../src/records/kinds/destination.ts';
+import { storeRefusals } from '../../src/records/kinds/refusals.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
 import { APPLY, KB, pdf, png } from '../support/files.js';
 import { hostInbox, insertAll, messageWith } from '../support/inbox.js';
@@ -12,8 +14,8 @@ import { setUp } from '../support/world.js';
 
 async function makeTrouble({ config, store }) {
   const now = Date.now();
-  const url = urlKey(config.destinations.get('sales'), {});
-  const trouble = {
+  const url = identityOf(config.destinations.get('sales'), {});
+  const fault = {
     url,
     held: true,
     since: now - 3_000_000,
@@ -23,8 +25,8 @@ async function makeTrouble({ config, store }) {
     probeAt: now + 240_000,
     triedAt: now,
   };
-  await changeDestination(store.shared, 'sales', () => ({ trouble }));
-  await storeRefusals(store.shared, [
+  await changeDestination(recordsOf(store), 'sales', () => ({ fault }));
+  await storeRefusals(recordsOf(store), [
     {
       type: 'contact',
       code: 'ORIGIN_NOT_ALLOWED',

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { FileLinks } from '../../src/access/file-links.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { APPLY, attach, digest, KB, linksIn, MB, noise, pdf, png, setUpFiles } from '../support/files.js';
 import { startMail } from '../support/mail.js';
 import { eventually, fakeClock, onBothQueues, YEARLY } from '../support/world.js';
@@ -203,7 +204,7 @@ describe('a link', () => {
   async function linked(kind, name, bytes, from = Date.now()) {
     const world = await setUpFiles(kind);
     const message = await world.uploaded([attach('more', name, bytes), attach('more', 'other.txt', 'x')]);
-    const linkTo = (await new FileLinks(world.config, world.store.shared).signer())(from);
+    const linkTo = (await new FileLinks(world.config, recordsOf(world.store)).signer())(from);
     return { world, message, link: linkTo(message.files[0]) };
   }
 

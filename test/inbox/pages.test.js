@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { storeRefusals } from '../../src/operations/status/refusals.ts';
+import { storeRefusals } from '../../src/records/kinds/refusals.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { DAY, HOUR, MINUTE } from '../../src/support/units/duration.ts';
 import { addDays, Zone } from '../../src/support/units/zone.ts';
 import { hostInbox, insertAll, messageWith, setUpInbox, signIn } from '../support/inbox.js';
@@ -153,7 +154,7 @@ onBothQueues('the inbox', (kind) => {
 
     world.slack.reply = () => ({ status: 404, body: 'no_service' });
     await world.runOnce();
-    await storeRefusals(world.store.shared, [
+    await storeRefusals(recordsOf(world.store), [
       { type: 'contcat', code: 'FORM_NOT_FOUND', count: 3, lastAt: Date.now() },
     ]);
     for (const text of await texts())
@@ -223,7 +224,7 @@ describe('on either queue', () => {
       messageWith('failed', AWKWARD),
       messageWith('spam', { id: 'odd', type: marked, uid: marked, signedIn: true }),
     ]);
-    await storeRefusals(world.store.shared, [
+    await storeRefusals(recordsOf(world.store), [
       { type: marked, code: 'UNKNOWN_FIELD', origin: marked, field: marked, count: 1, lastAt: Date.now() },
     ]);
     const query = encodeURIComponent(marked);

@@ -1,4 +1,4 @@
-// A new message's routing is saved with its claim, if it can go soon.
+// A new message is routed, claimed and recorded, each with one write, and takes its place in line.
 import { expect, test } from 'vitest';
 import { needsRouting } from '../../src/queue/message.ts';
 import { eventually, onBothQueues, setUp, YEARLY } from '../support/world.js';
@@ -23,16 +23,16 @@ function countingWrites({ store }) {
 const postedIds = ({ slack }) => slack.posts.map(({ raw }) => /ID ([\w-]+)/.exec(raw)[1]);
 
 onBothQueues('arrivals', (kind) => {
-  test('are written twice under --once, and go in their order', async () => {
+  test('are written three times under --once, and go in their order', async () => {
     const world = await setUp(kind, paced);
     for (const id of ['c', 'a', 'b'])
       await world.store.insert(writtenAgo(id, { c: 3000, a: 2000, b: 1000 }[id]));
     const writes = countingWrites(world);
     await world.runOnce();
-    expect([postedIds(world), writes]).toEqual([['c', 'a', 'b'], { a: 2, b: 2, c: 2 }]);
+    expect([postedIds(world), writes]).toEqual([['c', 'a', 'b'], { a: 3, b: 3, c: 3 }]);
   });
 
-  test('are written twice by a worker, also when one waits for its slot', async () => {
+  test('are written three times by a worker, also when one waits for its slot', async () => {
     const world = await setUp(kind, paced);
     await world.send('Before the start', { id: 'a' });
     const writes = countingWrites(world);
@@ -41,12 +41,12 @@ onBothQueues('arrivals', (kind) => {
       await world.counted({ delivered: delivered + 1 });
       await world.send('Hi', { id });
     }
-    await eventually(() => expect(writes.c).toBe(2));
+    await eventually(() => expect(writes.c).toBe(3));
     await world.counted({ delivered: 3 });
-    expect(writes).toEqual({ a: 2, b: 2, c: 2 });
+    expect(writes).toEqual({ a: 3, b: 3, c: 3 });
   });
 
-  test('are saved when they cannot go, and later ones stand in line with them', async () => {
+  test('are routed during a pause, and later ones stand in line with them', async () => {
     const world = await setUp(kind, paced);
     await world.cli('pause', 'support');
     for (const [id, ago] of Object.entries({ first: 4000, third: 2000 }))

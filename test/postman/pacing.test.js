@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test, vi } from 'vitest';
-import { DeliveryLoop } from '../../src/postman/delivery/loop.ts';
+import { expect, test } from 'vitest';
 import { stillClock } from '../support/clocks.js';
 import { CONTACT } from '../support/types.js';
 import { eventually, fakeClock, onBothQueues, setUp, YEARLY } from '../support/world.js';
@@ -234,13 +233,11 @@ onBothQueues('a long message', (kind) => {
   test.each([{ rate: 20 }, { rate: 20, digest: false }, { rate: 0 }])(
     'lets one that comes meanwhile go within two posts, with %j',
     async (more) => {
-      const { slack, send, work, counted } = await setUp(kind, settings(more));
-      // Its routing is saved only with its claim, so the queue does not show that the postman has seen it.
-      const offer = vi.spyOn(DeliveryLoop.prototype, 'offer');
+      const { slack, send, get, work, counted } = await setUp(kind, settings(more));
       slack.reply = async () => {
         if (slack.requests.length !== 3) return;
         await send('Short', { id: 'short-id' });
-        await eventually(() => expect(offer.mock.calls.map(([{ id }]) => id)).toContain('short-id'));
+        await eventually(async () => expect((await get('short-id')).hookpost?.plan).toBeDefined());
       };
       await send(LONG);
       await work();

@@ -1,5 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { cronSchedule } from '../../src/postman/scheduling/schedule.ts';
+import { Schedule } from '../../src/postman/scheduling/schedule.ts';
+import { systemClock } from '../../src/support/async/clock.ts';
 
 const [MINUTE, HOUR] = [60_000, 3_600_000];
 
@@ -9,7 +10,7 @@ afterEach(() => vi.useRealTimers());
 async function ticksOf(postman, from, passTime) {
   vi.useFakeTimers({ now: Date.parse(from) });
   const [ticks, stopper] = [[], new AbortController()];
-  const running = cronSchedule(postman).run(() => ticks.push(Date.now()), stopper.signal);
+  const running = new Schedule(postman, systemClock).run(() => ticks.push(Date.now()), stopper.signal);
   await passTime();
   stopper.abort();
   await running;

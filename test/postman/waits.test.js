@@ -1,7 +1,9 @@
 // Every wait has a limit, a reason and an alert.
 import { expect, test, vi } from 'vitest';
-import { changeDestination, paceKey } from '../../src/queue/destination-state.ts';
 import { track } from '../../src/queue/message.ts';
+import { changeDestination } from '../../src/records/kinds/destination.ts';
+import { paceRecord } from '../../src/records/kinds/pace.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
 import { PATIENCE } from '../support/patience.js';
 import { CONTACT } from '../support/types.js';
@@ -113,7 +115,7 @@ onBothQueues('after a run with the clock an hour ahead', (kind) => {
 
   test('a long wait still raises its alert', async () => {
     const [world, clock] = [await setUp(kind, settings()), fakeClock()];
-    await changeDestination(world.store.shared, 'support', () => ({ reopenedAt: Date.now() + HOUR }));
+    await changeDestination(recordsOf(world.store), 'support', () => ({ reopenedAt: Date.now() + HOUR }));
     answer(world.slack, () => ({ status: 500 }));
     await world.send('Hello');
     await runEvery(16 * MINUTE, 2, world, clock);
@@ -185,7 +187,7 @@ onBothQueues('429', (kind) => {
       limited: 12,
       backOffAt: askedAt + 10 * MINUTE,
     };
-    await world.store.shared.put({ key: paceKey(world.config.destinations.get('support'), {}), value });
+    await world.store.shared.put({ key: paceRecord(world.config.destinations.get('support')).id, value });
     const state = async () => (await world.json('status')).destinations[0].state;
     await world.send('Hello');
     expect([await state(), (await world.runOnce()).delivered]).toEqual(['rate-limited', 0]);

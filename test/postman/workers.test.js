@@ -131,14 +131,14 @@ onBothQueues('workers', (kind) => {
 test('a worker tries a queue that is down again at least every 8 s', async () => {
   const { work, store, send, counted } = await setUp('sqlite', { postman: { schedule: YEARLY } });
   await send('Hello');
-  const [survey, clock] = [vi.spyOn(store, 'survey').mockRejectedValue(OUTAGE), stillClock()];
+  const [census, clock] = [vi.spyOn(store, 'census').mockRejectedValue(OUTAGE), stillClock()];
   await work({ clock });
   for (let tries = 1; tries <= 10; tries++) {
     await eventually(() => {
-      expect(survey).toHaveBeenCalledTimes(tries);
+      expect(census).toHaveBeenCalledTimes(tries);
       expect([...clock.sleeps].some(({ until }) => until <= clock.now() + 8000)).toBe(true);
     });
-    if (tries === 10) survey.mockRestore();
+    if (tries === 10) census.mockRestore();
     clock.advance(8000);
   }
   await counted({ delivered: 1 });

@@ -73,33 +73,32 @@ onBothQueues('the queue', (kind) => {
     expect(results.flat().filter(Boolean)).toHaveLength(1);
     expect((await store.save([routed(a, 9), routed(b, 9)])).map(Boolean)).toEqual([false, true]);
     expect(await store.remove([a, await get(b.id)])).toBe(1);
-    expect(await idsOf(store.all())).toEqual([a.id]);
+    expect(await idsOf(store.find({ order: 'any' }))).toEqual([a.id]);
   });
 
   test('finds what waits for one destination, the earliest first', async () => {
     const { store, sendMany, get } = await setUp(kind);
     const [a, b, c, d] = await Promise.all((await sendMany(4)).map(get));
     await store.save([routed(a, 300), routed(b, 100), routed(c, 50, 'other-one'), routed(d, 200)]);
-    expect(await idsOf(await store.waiting('support', 10))).toEqual([b.id, d.id, a.id]);
-    expect(await idsOf(await store.waiting('support', 10, 200))).toEqual([b.id, d.id]);
-    expect(await idsOf(await store.waiting('other-one', 1))).toEqual([c.id]);
+    const line = (query) =>
+      idsOf(store.find({ order: 'due', destination: 'support', expected: 1, ...query }));
+    expect(await line()).toEqual([b.id, d.id, a.id]);
+    expect(await line({ dueBy: 200 })).toEqual([b.id, d.id]);
+    expect(await line({ after: { dueAt: 100, id: b.id } })).toEqual([d.id, a.id]);
+    expect(await line({ destination: 'other-one' })).toEqual([c.id]);
   });
 
-  test('surveys new messages, and those of another plan', async () => {
+  test('counts new messages and those of another plan, and finds what it has counted', async () => {
     const { store, sendMany, get } = await setUp(kind);
-    const survey = async (plan) => {
-      const found = [];
-      const pending = await store.survey(plan, async (page) => {
-        found.push(...page);
-        return page;
-      });
-      return { pending, handed: (await idsOf(found)).sort() };
-    };
-    expect(await survey('p')).toEqual({ pending: 0, handed: [] });
+    expect(await store.census({ plan: 'p' })).toMatchObject({ pending: 0, outsidePlan: 0, unrouted: 0 });
     const [a, b] = await sendMany(2);
     await store.save([routed(await get(a), 1)]);
-    expect(await survey('p')).toEqual({ pending: 2, handed: [b] });
-    expect(await survey('q')).toEqual({ pending: 2, handed: [a, b] });
+    expect(await store.census({ plan: 'p' })).toMatchObject({ pending: 2, outsidePlan: 1, unrouted: 1 });
+    const asOf = await store.census({ plan: 'q' });
+    expect(asOf).toMatchObject({ pending: 2, outsidePlan: 2, unrouted: 1 });
+    expect((await idsOf(store.find({ order: 'any', state: 'pending', asOf }))).sort()).toEqual([a, b]);
+    expect(await idsOf(store.find({ order: 'newest', until: asOf.at + 1, asOf }))).toEqual([b, a]);
+    expect(await idsOf(store.find({ order: 'any', state: 'pending', unrouted: true }))).toContain(b);
   });
 
   test('counts and lists by state and time, across pages, without shared records', async () => {
@@ -124,10 +123,16 @@ onBothQueues('the queue', (kind) => {
     await store.shared.put({ key: 'alerts', value: {} });
     expect(await store.count()).toEqual({ pending: 60, delivered: 60, failed: 60, spam: 60 });
     expect(await store.oldestPending()).toBe(1003);
-    expect(await idsOf(store.list({}))).toEqual(messages.map(({ id }) => id).reverse());
-    expect(await idsOf(store.list({ state: 'failed', since: 1001, until: 1009 }))).toEqual(['m5', 'm1']);
-    expect(await idsOf(store.list({ state: 'pending', until: 1008 }))).toEqual(['m7', 'm3']);
-    expect(await idsOf(store.all())).toHaveLength(240);
+    expect(await idsOf(store.find({ order: 'newest' }))).toEqual(messages.map(({ id }) => id).reverse());
+    expect(await idsOf(store.find({ order: 'newest', state: 'failed', since: 1001, until: 1009 }))).toEqual([
+      'm5',
+      'm1',
+    ]);
+    expect(await idsOf(store.find({ order: 'newest', state: 'pending', until: 1008 }))).toEqual(['m7', 'm3']);
+    expect(await idsOf(store.find({ order: 'any' }))).toHaveLength(240);
+    const failedFor = (...reasons) => idsOf(store.find({ order: 'any', state: 'failed', reasons }));
+    expect(await failedFor('why', 'else')).toHaveLength(60);
+    expect(await failedFor('else')).toEqual([]);
   });
 
   test('changes a shared record only from its current version', async () => {

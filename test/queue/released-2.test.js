@@ -4,13 +4,13 @@
 import Database from 'libsql';
 import { Agent } from 'undici';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { targetOf } from '../../src/destinations/identity.ts';
 import { createInbox, createSlackApp } from '../../src/index.ts';
 import { exportLines } from '../../src/operations/archive/archive.ts';
 import { resumeDestination } from '../../src/operations/destinations/pause.ts';
 import { searchMessages } from '../../src/operations/messages/find.ts';
 import { finishIndex } from '../../src/operations/messages/indexing.ts';
 import { readStatus } from '../../src/operations/status/status.ts';
-import { targetOf } from '../../src/queue/destination-state.ts';
 import { DAY, HOUR, MINUTE } from '../../src/support/units/duration.ts';
 import { digest, digestsOf } from '../support/files.js';
 import { startMail } from '../support/mail.js';
@@ -147,7 +147,7 @@ for (const { folder, file, setUp } of QUEUES) {
       const { target } = (await world.get('held')).hookpost.to.crm;
       expect(target).toBe(targetOf(config.destinations.get('crm')));
       const judged = [];
-      for await (const { id } of store.judged()) judged.push(id);
+      for await (const { id } of store.find({ order: 'judged' })) judged.push(id);
       expect([judged.length, judged[0]]).toEqual([11, 'released']);
       await expectSearchesToFind(world);
     });

@@ -180,7 +180,7 @@ describe("SQLite's search index", () => {
     await expectFound();
     for (const word of ['zoe', '退款', '款']) {
       const read = [];
-      for await (const { id } of world.store.mentioning([word])) read.push(id);
+      for await (const { id } of world.store.find({ order: 'any', words: [word] })) read.push(id);
       expect(read).toEqual(['m3']);
     }
   });

@@ -1,7 +1,8 @@
 // A commit can fail after it was applied. These commits go through a proxy, which replaces only their answers.
 import { describe, expect, test, vi } from 'vitest';
 import { track } from '../../src/queue/message.ts';
-import { isFirst } from '../../src/slack-app/authenticate.ts';
+import { isFirst } from '../../src/records/kinds/seen.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { STATUS } from '../support/firestore-proxy.js';
 import { onBothQueues, onFirestore, setUp } from '../support/world.js';
 
@@ -89,9 +90,9 @@ onFirestore('a commit to Firestore that fails', () => {
 
     test('takes only one of two equal requests from Slack for the first', async () => {
       const { direct, store, failNextCommit } = await setUpProxied();
-      const [proof, answers] = [{ key: 'seen:request', expiresAt: Date.now() }, []];
-      failNextCommit({ meanwhile: async () => answers.push(await isFirst(direct.store.shared, proof)) });
-      answers.push(await isFirst(store.shared, proof));
+      const [proof, answers] = [{ request: 'request', expiresAt: Date.now() }, []];
+      failNextCommit({ meanwhile: async () => answers.push(await isFirst(recordsOf(direct.store), proof)) });
+      answers.push(await isFirst(recordsOf(store), proof));
       expect(answers).toEqual([true, false]);
     });
   });

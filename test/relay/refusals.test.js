@@ -1,13 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { createRelay, openQueue } from '../../src/index.ts';
-import { readRefusals, storeRefusals } from '../../src/operations/status/refusals.ts';
+import { readRefusals } from '../../src/operations/status/refusals.ts';
+import { storeRefusals } from '../../src/records/kinds/refusals.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { post, setUpRelay } from '../support/relay.js';
 import { eventually, onBothQueues, onFirestore } from '../support/world.js';
 
 const WWW = 'https://www.shop.example';
 const SETTINGS = { relay: { origins: 'https://shop.example' } };
-const refused = (world) => readRefusals(world.config, world.store.shared, Date.now());
+const refused = (world) => readRefusals(world.config, world.store, Date.now());
 const sum = (lines) => lines.reduce((total, { count }) => total + count, 0);
 const ask = (relay, type) => relay.fetch(new Request(`http://relay.example/f/${type}`, { method: 'POST' }));
 
@@ -70,7 +72,7 @@ test('a flood of made-up names keeps every count, the frequent name, and a bound
 test('a line is forgotten a week after its last refusal', async () => {
   const world = await setUpRelay('sqlite');
   const line = (code, days) => ({ type: 'contact', code, count: 1, lastAt: Date.now() - days * 86_400_000 });
-  await storeRefusals(world.store.shared, [line('EMPTY', 6.9), line('TOO_LARGE', 7.1)]);
+  await storeRefusals(recordsOf(world.store), [line('EMPTY', 6.9), line('TOO_LARGE', 7.1)]);
   expect(await refused(world)).toMatchObject([{ code: 'EMPTY' }]);
 });
 

@@ -45,7 +45,7 @@ onBothQueues('hookpost serve', (kind) => {
     await Promise.all(Array.from({ length: 20 }, flood));
     await server.done;
     const stored = [];
-    for await (const { id } of world.store.all()) stored.push(id);
+    for await (const { id } of world.store.find({ order: 'any' })) stored.push(id);
     expect(accepted.length).toBeGreaterThanOrEqual(300);
     expect(stored).toEqual(expect.arrayContaining(accepted));
   });

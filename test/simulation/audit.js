@@ -105,7 +105,7 @@ export class Audit {
   /** At the end, the file must say what the record says. */
   async checkStored(store, stateOf) {
     const counts = { delivered: 0, failed: 0, pending: 0 };
-    for await (const message of store.all()) {
+    for await (const message of store.find({ order: 'any' })) {
       const state = stateOf(message);
       counts[state]++;
       if (state === 'pending') this.complain(`${message.id} is still pending`);

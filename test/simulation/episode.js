@@ -19,7 +19,7 @@ const CALM = LIMITS.grace + LIMITS.giveUpAfter + HOUR;
 /** Other events are as likely as one of these. */
 const COMMON = ['serviceTrouble', 'serviceTrouble', 'serviceTrouble', 'kill', 'kill'];
 /** Calls to the store and documents written: for each message, and for each day of each worker. */
-const BUDGET = { calls: { message: 40, day: 50_000 }, writes: { message: 10, day: 5000 } };
+const BUDGET = { calls: { message: 40, day: 40_000 }, writes: { message: 10, day: 5000 } };
 
 export async function runEpisode({ seed, messages, hours, trace: tracing }) {
   // In memory where that is possible, since a sync to disk would take most of the time.

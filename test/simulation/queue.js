@@ -2,8 +2,9 @@
 import Database from 'libsql';
 import { HookpostError } from '../../dist/index.js';
 import { openSqlite } from '../../dist/queue/sqlite/store.js';
-import { kindOf, WAKING_KINDS } from '../../dist/queue/store.js';
+import { kindOfKey, WAKING_KINDS } from '../../dist/queue/store.js';
 
+const PAGE = 200;
 const NEVER = new Promise(() => {});
 const failure = () => new HookpostError('QUEUE_UNAVAILABLE', 'The queue is out of reach.');
 
@@ -14,6 +15,16 @@ const TROUBLES = {
   flaky: ({ chance, pick }) => chance(0.1) && pick(['before', 'after']),
 };
 export const TROUBLE_NAMES = Object.keys(TROUBLES);
+
+async function take(iterator, most) {
+  const items = [];
+  while (items.length < most) {
+    const { done, value } = await iterator.next();
+    if (done) break;
+    items.push(value);
+  }
+  return items;
+}
 
 export class Queue {
   /** The name of the queue's trouble, while it has one. A worker may have one of its own. */
@@ -36,16 +47,17 @@ export class Queue {
     const { real, audit, time } = this;
     const read = (work) => this.#call(worker, 0, work);
     const write = (count, work) => this.#call(worker, count, work);
-    async function* pages(source) {
-      const iterator = source[Symbol.asyncIterator]();
-      for (;;) {
-        const { done, value } = await read(() => iterator.next());
-        if (done) return;
-        yield value;
+    /** One call for each page, as the stores read them. */
+    async function* find(query) {
+      const iterator = real.find(query)[Symbol.asyncIterator]();
+      for (let size = Math.min(query.expected ?? PAGE, PAGE); ; size = Math.min(size * 2, PAGE)) {
+        const page = await read(() => take(iterator, size));
+        yield* page;
+        if (page.length < size) return;
       }
     }
     const told = (record) => {
-      if (record && WAKING_KINDS.includes(kindOf(record.key))) this.#tell();
+      if (record && WAKING_KINDS.includes(kindOfKey(record.key))) this.#tell();
       return record;
     };
 
@@ -72,16 +84,8 @@ export class Queue {
           return results;
         }),
       get: (id) => read(() => real.get(id)),
-      waiting: (...given) => read(() => real.waiting(...given)),
-      async survey(plan, route, unroutedOnly) {
-        const found = [];
-        const pending = await read(() => real.survey(plan, (page) => found.push(page), unroutedOnly));
-        for (const page of found) await route(page);
-        return pending;
-      },
-      pending: () => pages(real.pending()),
-      failedFor: (reasons) => pages(real.failedFor(reasons)),
-      list: (filter) => pages(real.list(filter)),
+      find,
+      census: (options) => read(() => real.census(options)),
       checkWritable: () => write(1, () => {}),
       watch: (watcher) => {
         const watch = { worker, watcher, changed: new Map() };

@@ -1,7 +1,6 @@
 // The real postman as one process: with its own clock, its own way to the queue, and a death that is sudden.
 import { createPostman } from '../../dist/index.js';
 import { systemClock } from '../../dist/support/async/clock.js';
-import { everyMinuteOf } from '../support/every-minute.js';
 import { mailCarrierFor } from './mail.js';
 
 const SILENT = { debug() {}, info() {}, warn() {}, error() {} };
@@ -24,7 +23,6 @@ export class Worker {
     this.postman = createPostman({
       config,
       clock,
-      schedule: everyMinuteOf(clock),
       queue: { store: queue.storeFor(this) },
       dispatcher: services.dispatcherFor(this),
       standIn: (destination) =>

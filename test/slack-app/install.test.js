@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { readDestination } from '../../src/queue/destination-state.ts';
+import { destinationRecord } from '../../src/records/kinds/destination.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { post } from '../support/relay.js';
 import { asSlack, OPERATOR, SLACK_ENV, setUpApp } from '../support/slack-requests.js';
 import { onBothQueues, setUp, YEARLY } from '../support/world.js';
@@ -76,7 +77,8 @@ onBothQueues('hookpost serve with the Slack app', (kind) => {
 async function ready(kind = 'sqlite') {
   const world = await setUpApp(kind, { settings: () => SETTINGS });
   world.slack.reply = oauth(world.slack, world.url);
-  const installed = async () => Boolean((await readDestination(world.store.shared, 'support')).install);
+  const installed = async () =>
+    Boolean((await recordsOf(world.store).read(destinationRecord('support'))).install);
   return { ...world, link: await linkFor(world, world.url), installed };
 }
 

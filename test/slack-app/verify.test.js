@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { isValidSlackRequest, verifySlackRequest } from '../../src/index.ts';
-import { readDestination } from '../../src/queue/destination-state.ts';
+import { destinationRecord } from '../../src/records/kinds/destination.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { SLACK_ENV, setUpApp, signed } from '../support/slack-requests.js';
 import { onBothQueues } from '../support/world.js';
 
@@ -45,7 +46,8 @@ describe('verifySlackRequest', () => {
   });
 });
 
-const isPaused = async ({ store }) => Boolean((await readDestination(store.shared, 'support')).paused);
+const isPaused = async ({ store }) =>
+  Boolean((await recordsOf(store).read(destinationRecord('support'))).paused);
 
 test('a body with %2A, %27 and %28 verifies, from its raw bytes', async () => {
   const { url } = await setUpApp('sqlite');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { KINDS } from '../../src/destinations/index.ts';
-import { heldCard, lineOf, MOST_LINES } from '../../src/postman/alerts/held-wording.ts';
+import { lineOf, MOST_LINES, spamCard } from '../../src/postman/outbox/spam-wording.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
 import { PITCH, PITCH_AGAIN } from '../support/form-texts.js';
 import { buttonsIn, OPERATOR, setUpApp } from '../support/slack-requests.js';
@@ -101,7 +101,10 @@ onBothQueues('the notice of held messages', (kind) => {
     await world.counted({ spam: 3 });
     await eventually(() => expect(world.slack.requests.length).toBeGreaterThan(1));
     world.slack.reply = undefined;
-    await eventually(async () => expect((await world.store.shared.get('held')).value.told).not.toEqual([]));
+    await eventually(async () => {
+      expect(notices(world, 'support')).not.toEqual([]);
+      expect((await world.store.shared.get('alerts')).value.entries).toEqual([]);
+    });
     expect(notices(world, 'support')).toHaveLength(1);
   });
 
@@ -162,7 +165,7 @@ test.each(['&', '*_', '語', '😀', '@all '])('a full notice of "%s" is one pos
   const messages = Array(MOST_LINES).fill(lineOf({ types: new Map() }, message, true));
   const cut = [...KINDS].filter(([name, kind]) => {
     const { layout } = kind.carrier({ name, unset: [], from: { address: 'a@example.com' }, to: [] }, {});
-    const card = heldCard({ count: 1000, messages }, 'alert-1', 0, layout);
+    const card = spamCard({ count: 1000, messages }, 'alert-1', 0, layout);
     expect(card.releasable.length).toBeGreaterThan(2);
     return layout?.part(card, { offset: 0, number: 1, plain: false, buttons: true }).next;
   });

@@ -250,7 +250,7 @@ onFirestore('with no back end', () => {
     const world = await setUpSpam('firestore', LEARN, { postman: { schedule: YEARLY } });
     await world.teach(GOOD.slice(0, 100), SPAM.slice(0, 12));
     const [get, put] = ['get', 'put'].map((name) => vi.spyOn(world.store.shared, name));
-    const list = vi.spyOn(world.store, 'list');
+    const find = vi.spyOn(world.store, 'find');
     await world.work();
     for (const text of GOOD.slice(100, 120)) {
       const id = await world.write(text);
@@ -258,6 +258,7 @@ onFirestore('with no back end', () => {
     }
     const reads = get.mock.calls.filter(([key]) => key === 'learner').length;
     expect(reads).toBeOneOf([1, 2, 3, 4]);
-    expect([put.mock.calls.filter(([{ key }]) => key === 'learner'), list.mock.calls]).toEqual([[], []]);
+    expect(put.mock.calls.filter(([{ key }]) => key === 'learner')).toEqual([]);
+    expect(find.mock.calls.filter(([{ order }]) => order === 'newest' || order === 'judged')).toEqual([]);
   });
 });

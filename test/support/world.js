@@ -122,7 +122,7 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
     /** Oldest first. */
     async messages() {
       const found = [];
-      for await (const message of world.store.list({})) found.unshift(message);
+      for await (const message of world.store.find({ order: 'newest' })) found.unshift(message);
       return found;
     },
     runOnce(options) {

@@ -1,3 +1,4 @@
+import { recordsOf } from '../../records/records.js';
 import { createInstallLink } from '../../slack-app/install-link.js';
 import { publicUrl } from '../arguments.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
@@ -8,7 +9,7 @@ export async function run(invocation: Invocation<{ url?: string }>) {
   const baseUrl = publicUrl(invocation.options.url);
   print(
     await withQueue(configOf(invocation), ({ store }, config) =>
-      createInstallLink(config, store.shared, destination, baseUrl),
+      createInstallLink(config, recordsOf(store), destination, baseUrl),
     ),
   );
   note('Open this link within 10 minutes, and show it to nobody: whoever opens it chooses the channel.');

@@ -12,7 +12,9 @@ export async function run(invocation: Invocation<{ format?: string }>) {
   await withStore(invocation, (store, config) =>
     withProgress('Exporting', async (progress) => {
       const all =
-        format === 'csv' ? toCsv(config, store.all()) : exportLines(store, (id) => incomplete.add(id));
+        format === 'csv'
+          ? toCsv(config, store.find({ order: 'any' }))
+          : exportLines(store, (id) => incomplete.add(id));
       let count = 0;
       for await (const lines of inBatches(all, 200, (line) => Math.max(line.length / 2000, 1))) {
         if (!process.stdout.write(lines.join(''))) await once(process.stdout, 'drain');

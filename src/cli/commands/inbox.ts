@@ -2,6 +2,7 @@ import { SignIns } from '../../access/sign-ins.js';
 import type { Config } from '../../config/config.js';
 import { createInbox } from '../../inbox/inbox.js';
 import type { Queue } from '../../queue/queue.js';
+import { recordsOf } from '../../records/records.js';
 import { mistake } from '../../support/errors.js';
 import { plural } from '../../support/text/text.js';
 import { publicUrl, wholeNumber } from '../arguments.js';
@@ -32,7 +33,7 @@ export async function run(invocation: Invocation<{ port?: string; url?: string; 
   }
 
   return withQueue(config, async (queue) => {
-    const signIns = new SignIns(config, queue.store.shared);
+    const signIns = new SignIns(config, recordsOf(queue.store));
     if (signOut) return print(`Signed ${plural(await signIns.signAllOut(), 'browser')} out.`);
     if (!address) return serve(config, queue, asked);
     // People also paste the address of the inbox itself.

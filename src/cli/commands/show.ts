@@ -4,6 +4,7 @@ import { viewOfFile } from '../../messages/files/attachment.js';
 import { inputsOf } from '../../messages/inputs.js';
 import { findMessage } from '../../operations/messages/find.js';
 import { fateRows, viewOf } from '../../operations/messages/view.js';
+import { recordsOf } from '../../records/records.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { print, printJson, printTable, shortTime } from '../terminal.js';
 
@@ -11,7 +12,7 @@ export function run(invocation: Invocation<{ json?: boolean }>) {
   return withStore(invocation, async (store, config) => {
     const message = await findMessage(store, invocation.args[0] ?? '');
     const view = viewOf(message);
-    const linkTo = message.files && (await new FileLinks(config, store.shared).signer())(Date.now());
+    const linkTo = message.files && (await new FileLinks(config, recordsOf(store)).signer())(Date.now());
     const files = message.files?.map((file) => viewOfFile(file, linkTo));
     if (invocation.options.json) return printJson({ ...view, files });
 

@@ -4,7 +4,8 @@ import { type Config, captchaTypes, type Destination, destinationNamed } from '.
 import type { Carrier } from '../../destinations/carrier.js';
 import { carrierFor, isBuiltIn } from '../../destinations/index.js';
 import { type Field, fileFields } from '../../messages/fields.js';
-import { lastRun } from '../../operations/heartbeat.js';
+import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
+import { recordsOf } from '../../records/records.js';
 import { MB } from '../../support/units/size.js';
 import { withQueue } from '../invocation.js';
 import { note } from '../terminal.js';
@@ -85,7 +86,7 @@ export async function onOwnFile(given: Config): Promise<Config> {
   if (![...config.destinations.values()].some(needsStandIn)) return config;
   const inUse = await withQueue(
     config,
-    async ({ store }) => (await lastRun(store.shared)) ?? store.oldestPending(),
+    async ({ store }) => (await recordsOf(store).read(HEARTBEAT)).at ?? store.oldestPending(),
   );
   if (inUse === undefined) return config;
   note(`${config.env.database} has pending messages or a postman of its own, so dev leaves it alone.`);

@@ -1,13 +1,15 @@
 import type { Config, Destination } from '../../config/config.js';
+import { urlOf } from '../../destinations/identity.js';
 import { carrierFor, isBuiltIn, kindAt, kindOf } from '../../destinations/index.js';
 import type { Finding } from '../../destinations/kind.js';
 import type { Outcome } from '../../destinations/outcome.js';
 import { destinationStatus, explainDestination } from '../../operations/status/status.js';
 import { cureOfHold, OVER_SLACK_LIMIT } from '../../operations/status/waits.js';
-import { noticeBody } from '../../postman/delivery/compose.js';
 import { reasonOf } from '../../postman/delivery/settle.js';
-import { readDestination, urlOf } from '../../queue/destination-state.js';
+import { noticeBody } from '../../postman/outbox/compose.js';
 import type { Store } from '../../queue/store.js';
+import { destinationRecord } from '../../records/kinds/destination.js';
+import { recordsOf } from '../../records/records.js';
 import { isOpen } from '../../slack-app/authenticate.js';
 import { messageOf } from '../../support/errors.js';
 import { type Check, fail, pass, warn } from './check.js';
@@ -49,7 +51,10 @@ async function check(
   } catch (error) {
     return fail(name, messageOf(error));
   }
-  const url = urlOf(destination, store ? await readDestination(store.shared, destination.name) : {});
+  const url = urlOf(
+    destination,
+    store ? await recordsOf(store).read(destinationRecord(destination.name)) : {},
+  );
   if (!url)
     return fail(
       name,
@@ -62,7 +67,7 @@ async function check(
 
   if (sendTest) return checkByTest(config, store, destination, url);
 
-  const status = store && (await destinationStatus(store.shared, destination, Date.now()));
+  const status = store && (await destinationStatus(config, store, destination));
   if (status?.state === 'held') {
     const fix = status.reason === OVER_SLACK_LIMIT ? cureOfHold(status.reason) : cureFor(destination);
     return fail(name, `Its messages are held: ${explainDestination(status)}.`, fix);
@@ -89,7 +94,7 @@ async function checkByTest(
   const tested = destination.confirm
     ? 'took the connection; no confirmation was sent'
     : 'accepted a test message';
-  const status = store && (await destinationStatus(store.shared, destination, Date.now()));
+  const status = store && (await destinationStatus(config, store, destination));
   if (!status || status.state === 'ok') return pass(name, tested);
   return warn(name, `${tested}, but is ${status.state}: ${explainDestination(status)}`, KEPT);
 }
@@ -138,6 +143,6 @@ function postTest(config: Config, destination: Destination, url: string) {
     sender: 'From Hookpost',
     rows: [{ label: 'Result', value: text }],
   };
-  const body = noticeBody(carrier, card, { type: 'hookpost.test', payload: { text } });
+  const body = noticeBody(carrier.layout, card, { type: 'hookpost.test', payload: { text } });
   return carrier.send(body, target);
 }

@@ -1,8 +1,8 @@
 import type { Config } from '../../config/config.js';
-import { HEARTBEAT_KEY } from '../../operations/heartbeat.js';
 import { readStatus } from '../../operations/status/status.js';
 import { openQueue, type Queue } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
+import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
 import { messageOf } from '../../support/errors.js';
 import { lacksQueue, loadProject, type Project } from '../project/load.js';
 import { checkBacklog, checkSpace } from './backlog.js';
@@ -73,7 +73,7 @@ async function openChecked(config: Config): Promise<{ queue?: Queue; check: Chec
   let queue: Queue | undefined;
   try {
     queue = await openQueue(config);
-    await queue.store.shared.get(HEARTBEAT_KEY);
+    await queue.store.shared.get(HEARTBEAT.id);
     const credentials = config.env.firebaseProjectId ? ', and takes the credentials' : '';
     return { queue, check: pass('queue', `${queue.store.name} answers${credentials}`) };
   } catch (error) {

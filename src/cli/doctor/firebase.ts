@@ -1,4 +1,5 @@
 import type { Config } from '../../config/config.js';
+import type { Query } from '../../queue/query.js';
 import type { Store } from '../../queue/store.js';
 import { messageOf } from '../../support/errors.js';
 import { redeployCure } from '../project/firebase.js';
@@ -43,8 +44,12 @@ export async function checkGenerated(config: Config): Promise<Check[]> {
 export async function checkIndexes(config: Config, store: Store): Promise<Check> {
   try {
     await store.oldestPending();
-    for (const state of ['failed', 'delivered'] as const) for await (const _ of store.list({ state })) break;
-    for (const name of config.destinations.keys()) await store.waiting(name, 1);
+    const queries: Query[] = [
+      { order: 'newest', state: 'failed' },
+      { order: 'newest', state: 'delivered' },
+      ...[...config.destinations.keys()].map((destination) => ({ order: 'due' as const, destination })),
+    ];
+    for (const query of queries) for await (const _ of store.find({ ...query, expected: 1 })) break;
     return pass(
       'indexes',
       config.env.firestoreEmulator ? 'the emulator asks for none' : 'every query has its index',

@@ -1,8 +1,8 @@
 import { PROVIDERS } from '../../config/captcha.js';
 import { type Config, captchaTypes, checksText, openTypes } from '../../config/config.js';
-import { readerOf } from '../../operations/held-record.js';
 import type { Status } from '../../operations/status/status.js';
 import { explainUnverified, UNVERIFIED_CURE } from '../../operations/status/unverified.js';
+import { readerOf } from '../../records/kinds/spam-notice.js';
 import { verify } from '../../relay/http/guards/captcha/verify.js';
 import { type Check, fail, pass, warn } from './check.js';
 

@@ -14,6 +14,7 @@ export const email: Kind<MailDestination> = {
   checkSettings: checkMailSettings,
   carrier: (destination) => ({
     layout: destination.confirm ? confirmationLayout : mailLayout,
+    layoutForAddress: mailLayout,
     load,
     send: async (letter, target) => (await load()).sendLetter(letter as Letter, destination, target),
     verify: destination.confirm && (async (target) => (await load()).verifyServer(target)),

@@ -14,10 +14,12 @@ import { type SmtpError, signIn, type Transmit, transmit } from './smtp.js';
 /** With its files if the server takes them, and otherwise with their links alone. */
 export async function sendLetter(
   letter: Letter,
-  destination: MailDestination,
+  given: MailDestination,
   target: Target,
   through = transmit,
 ): Promise<Outcome> {
+  const { address } = target;
+  const destination = address ? { ...given, to: [{ name: '', address }], confirm: undefined } : given;
   const attachments = new Attachments(letter, target);
   if (attachments.areNone) return sendMail(mailOf(letter, destination), destination, target, through);
   const sendLinksAlone = () =>
@@ -49,7 +51,7 @@ async function sendMail(
     return partly([...earlier, ...taken], rejectedErrors);
   } catch (thrown) {
     const error = thrown as SmtpError;
-    if (destination.confirm) return classifyConfirmation(error);
+    if (destination.confirm || target.address) return classifyConfirmation(error);
     if (mail.attachments && blamesFiles(error)) return { result: 'refused' };
     if (error.command === 'RCPT TO' && earlier.length) return partly(earlier, error.rejectedErrors ?? []);
     return classify(error);

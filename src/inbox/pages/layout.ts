@@ -1,7 +1,7 @@
-// What every signed-in page has around it: the views, the trouble, and what the last action did.
+// What every signed-in page has around it: the views, what is wrong, and what the last action did.
 import { html } from 'hono/html';
 import type { Config } from '../../config/config.js';
-import { type Health, MOST_COUNTED, troublesIn } from '../../operations/status/health.js';
+import { type Health, MOST_COUNTED, problemsIn } from '../../operations/status/health.js';
 import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
 import { listPath } from '../paths.js';
@@ -35,7 +35,7 @@ ${navigation(frame, place)}
 </form>
 </header>
 <main id="content" tabindex="-1">
-${troubleBanner(frame, place)}
+${problemBanner(frame, place)}
 ${outcome && html`<p class="banner done" role="status">${icon('check')}<span>${outcome}</span></p>`}
 ${content}
 <p class="zone" id="zone" data-zone="${times.zone.name}" data-action="${base}/zone">Times are in ${times.zone.name.replaceAll('_', ' ')}.
@@ -59,8 +59,8 @@ ${link('failed', 'warning', failed)}${link('spam', 'ban', spam)}${link('overview
 </nav>`;
 }
 
-function troubleBanner({ reader, health }: Frame, place: Place): Html | undefined {
-  const titles = troublesIn(health);
+function problemBanner({ reader, health }: Frame, place: Place): Html | undefined {
+  const titles = problemsIn(health);
   if (!titles.length) return undefined;
   const named = titles.slice(0, TROUBLES_NAMED);
   if (titles.length > TROUBLES_NAMED) named.push(`and ${titles.length - TROUBLES_NAMED} more`);

@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
 import type { DayCounts } from '../../operations/status/days.js';
-import { failedTitle, type Health, type Trouble } from '../../operations/status/health.js';
+import { failedTitle, type Health, type Problem } from '../../operations/status/health.js';
 import { REFUSAL_CURES, type RefusalStatus } from '../../operations/status/refusals.js';
 import { type DestinationStatus, REFUSALS_SHOWN } from '../../operations/status/status.js';
 import type { State } from '../../queue/message.js';
@@ -51,32 +51,32 @@ function otherItems(reader: Reader, { counts, others }: Health): Html[] {
 <p>Failed messages are kept, each with its reason. Mend that, and retry them.</p></div>
 <a class="button" href="${listPath(reader, { view: 'failed' })}">Show them</a></li>`;
   const items = others.map(
-    (trouble) => html`<li><div><h3>${trouble.title}</h3>${explanation(trouble)}</div>
-${trouble.messageId && html`<a class="button" href="${messagePath(reader, trouble.messageId)}">Show one</a>`}</li>`,
+    (problem) => html`<li><div><h3>${problem.title}</h3>${explanation(problem)}</div>
+${problem.messageId && html`<a class="button" href="${messagePath(reader, problem.messageId)}">Show one</a>`}</li>`,
   );
   return counts.failed ? [...items, failed] : items;
 }
 
-function explanation({ reason, cure }: Partial<Trouble>): Html {
+function explanation({ reason, cure }: Partial<Problem>): Html {
   return html`${reason && html`<p class="reason">${advice(reason)}</p>`}${cure && html`<p>${advice(cure)}</p>`}`;
 }
 
-function postmanItem({ postman: { lastRunAt, isHere, trouble } }: Health): Html {
+function postmanItem({ postman: { lastRunAt, isHere, problem } }: Health): Html {
   let when = 'No postman has run on this queue yet.';
   if (isHere) when = 'It runs in this server.';
   else if (lastRunAt) when = `It last noted a run ${formatDuration(Date.now() - lastRunAt)} ago.`;
-  return html`<li><div><h3>The postman ${trouble ? badge('failed', 'Not running') : badge('delivered', 'Running')}</h3>
-<p>${when}</p>${trouble && explanation(trouble)}</div></li>`;
+  return html`<li><div><h3>The postman ${problem ? badge('failed', 'Not running') : badge('delivered', 'Running')}</h3>
+<p>${when}</p>${problem && explanation(problem)}</div></li>`;
 }
 
 function destinationItem(reader: Reader, destination: Health['destinations'][number]): Html {
-  const { name, kind, state, reason, since, trouble } = destination;
+  const { name, kind, state, reason, since, problem } = destination;
   const button = (verb: 'pause' | 'resume', label: string) =>
     html`<form method="post" action="${reader.base}/destinations/${name}/${verb}">${csrfField(reader)}
 <button class="button">${icon(verb === 'pause' ? 'pause' : 'play')}${label}<span class="unseen"> ${name}</span></button></form>`;
   return html`<li><div><h3>${name} <span class="tag">${kind}</span> ${badge(...DESTINATION_BADGES[state])}
 ${since && html`<span class="small">since ${reader.times.short(Date.parse(since))}</span>`}</h3>
-${explanation(trouble ?? { reason })}</div>
+${explanation(problem ?? { reason })}</div>
 <div class="buttons">${(state === 'held' || state === 'failing') && button('resume', 'Try now')}
 ${state === 'paused' ? button('resume', 'Resume') : button('pause', 'Pause')}</div></li>`;
 }

@@ -24,7 +24,7 @@ export async function* exportLines(
   store: Store,
   onMissing: (messageId: string) => void,
 ): AsyncIterable<string> {
-  for await (const message of store.all()) {
+  for await (const message of store.find({ order: 'any' })) {
     yield `${printable(toLine(message))}\n`;
     for (const file of message.files ?? [])
       for await (const line of toFileLines(store.files, file, () => onMissing(message.id))) yield `${line}\n`;

@@ -2,12 +2,13 @@ import { type Config, spoolFolder } from '../../config/config.js';
 import { insertWithFiles } from '../../queue/files.js';
 import { isSame, type Message } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
+import { askForSweep } from '../../records/kinds/heartbeat.js';
+import { recordsOf } from '../../records/records.js';
 import { inBatches } from '../../support/async/batches.js';
 import { codeOf, messageOf } from '../../support/errors.js';
 import { randomToken } from '../../support/hash.js';
 import { excerpt } from '../../support/text/text.js';
 import { MAX_BYTES } from '../../support/units/limits.js';
-import { askForSweep } from '../heartbeat.js';
 import { forgetLessons } from '../messages/lessons.js';
 import { fromLine } from './archive.js';
 import { Assembly } from './files.js';
@@ -51,7 +52,7 @@ export async function importLines(
     }
     on.progress(batch.at(-1)?.lineNumber ?? 0);
   }
-  if (report.imported) await Promise.all([askForSweep(store.shared), forgetLessons(config, store)]);
+  if (report.imported) await Promise.all([askForSweep(recordsOf(store)), forgetLessons(config, store)]);
   return report;
 }
 

@@ -1,6 +1,7 @@
 import { type Config, destinationNamed } from '../../config/config.js';
-import { changeDestination, reopened } from '../../queue/destination-state.js';
 import type { Store } from '../../queue/store.js';
+import { changeDestination, resumed } from '../../records/kinds/destination.js';
+import { recordsOf } from '../../records/records.js';
 
 /** Stops posts to a destination, for every worker, until it is resumed. Says what it did. */
 export async function pauseDestination(
@@ -10,8 +11,8 @@ export async function pauseDestination(
   by?: string,
 ): Promise<string> {
   destinationNamed(config, name);
-  const changed = await changeDestination(store.shared, name, ({ paused }) =>
-    paused ? undefined : { paused: { at: Date.now(), by } },
+  const changed = await changeDestination(recordsOf(store), name, ({ paused }, at) =>
+    paused ? undefined : { paused: { at, by } },
   );
   return `${name} is ${changed ? 'now' : 'already'} paused. Its messages are kept until you resume it.`;
 }
@@ -19,8 +20,8 @@ export async function pauseDestination(
 /** Ends a pause, and any back-off too. Says what it did. */
 export async function resumeDestination(config: Config, store: Store, name: string): Promise<string> {
   destinationNamed(config, name);
-  const changed = await changeDestination(store.shared, name, (state) =>
-    state.paused || state.trouble ? { ...reopened(state), paused: undefined } : undefined,
+  const changed = await changeDestination(recordsOf(store), name, (state, now) =>
+    state.paused || state.fault ? resumed(state, now) : undefined,
   );
   return changed ? `${name} is resumed.` : `${name} was not paused.`;
 }

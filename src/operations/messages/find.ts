@@ -1,6 +1,7 @@
 import { isNewer, type Stored } from '../../queue/message.js';
+import type { Filter, Position } from '../../queue/query.js';
 import { isWanted, type Wanted, wordsIn } from '../../queue/search.js';
-import type { Filter, Position, Store } from '../../queue/store.js';
+import type { Store } from '../../queue/store.js';
 import { HookpostError } from '../../support/errors.js';
 import { excerpt } from '../../support/text/text.js';
 
@@ -43,7 +44,7 @@ export async function searchMessages(
   const wanted = wantedBy(search);
   const messages: Stored[] = [];
   let read = 0;
-  for await (const message of store.list(search, { ...wanted, expected: limit + 1 })) {
+  for await (const message of store.find({ order: 'newest', ...search, ...wanted, expected: limit + 1 })) {
     if (isWanted(message, wanted)) {
       if (messages.length === limit) return { messages, next: messages.at(-1) };
       messages.push(message);
@@ -56,7 +57,8 @@ export async function searchMessages(
 /** Every page of it. */
 export async function* allFound(store: Store, search: Search): AsyncIterable<Stored> {
   const wanted = wantedBy(search);
-  for await (const message of store.list(search, wanted)) if (isWanted(message, wanted)) yield message;
+  for await (const message of store.find({ order: 'newest', ...search, ...wanted }))
+    if (isWanted(message, wanted)) yield message;
 }
 
 function wantedBy({ type, toHandle, text }: Search): Wanted {

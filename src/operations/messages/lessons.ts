@@ -1,10 +1,11 @@
 // Keeps the learner's shared record in step with the stored messages, from which all of it follows.
 import type { Config } from '../../config/config.js';
 import { isByVisitor } from '../../messages/card.js';
-import { changeShared } from '../../queue/change.js';
 import { judgementOf } from '../../queue/marks.js';
 import type { Stored } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
+import { FORGOTTEN, LEARNER } from '../../records/kinds/learner.js';
+import { recordsOf } from '../../records/records.js';
 import {
   type Example,
   keyFor,
@@ -17,8 +18,6 @@ import { featuresOf } from '../../spam/features.js';
 import { fit, type Knowledge } from '../../spam/fit.js';
 import { signalsOf } from '../../spam/signals.js';
 import { decodeKnowledge, encodeKnowledge } from '../../spam/stored.js';
-
-export const LEARNER_KEY = 'learner';
 
 /** Of the messages that one look at the queue reads, whether or not they teach anything. */
 const MOST_READ = { judged: 1000, delivered: 2000 };
@@ -53,7 +52,7 @@ export function learn({ examples, readThrough, lookedAt }: Draft): unknown {
 /** From the stored messages alone. */
 export async function draftAnew(config: Config, store: Store, now: number): Promise<Draft> {
   const judged: Example[] = [];
-  for await (const message of store.judged()) {
+  for await (const message of store.find({ order: 'judged' })) {
     judged.push(exampleOf(config, message));
     if (judged.length === MOST_READ.judged) break;
   }
@@ -78,7 +77,7 @@ export async function withDelivered(
   const found: Example[] = [];
   let newest = since - 1;
   let read = 0;
-  for await (const message of store.list({ state: 'delivered', since, until })) {
+  for await (const message of store.find({ order: 'newest', state: 'delivered', since, until })) {
     newest = Math.max(newest, message.createdAt);
     if (isByVisitor(message)) found.push(exampleOf(config, message));
     if (found.length === wanted || ++read === MOST_READ.delivered) break;
@@ -110,28 +109,27 @@ export async function learnFrom(config: Config, store: Store, ids: readonly stri
   }).catch(() => forgetLessons(config, store));
 }
 
-export async function relearn(config: Config, store: Store): Promise<Lessons | undefined> {
-  const saved = await redraft(store, () => draftAnew(config, store, Date.now()));
-  return decodeLessons(saved?.value);
+export function relearn(config: Config, store: Store): Promise<Lessons | undefined> {
+  return redraft(store, () => draftAnew(config, store, Date.now())).then(decodeLessons);
 }
 
-function redraft({ shared }: Store, draft: (lessons: Lessons | undefined) => Promise<Draft>) {
-  return changeShared(shared, LEARNER_KEY, async (stored) => ({
-    value: learn(await draft(decodeLessons(stored))),
-  }));
+/** Resolves to what it has stored. */
+async function redraft(store: Store, draft: (lessons: Lessons | undefined) => Promise<Draft>) {
+  const records = recordsOf(store);
+  await records.change(LEARNER, async (stored) => learn(await draft(decodeLessons(stored))));
+  return records.lastKnown(LEARNER);
 }
 
-/** Empties the record, for a postman to make anew. The write also stops one that is saving what it read before. */
-export async function forgetLessons({ spam }: Config, { shared }: Store): Promise<void> {
-  await changeShared(shared, LEARNER_KEY, (stored) => (stored || spam.learn ? { value: {} } : undefined));
+/** Empties the record, for a postman to make anew. */
+export async function forgetLessons({ spam }: Config, store: Store): Promise<void> {
+  await recordsOf(store).change(LEARNER, (stored) => (stored || spam.learn ? FORGOTTEN : undefined));
 }
 
 /** The same, unless none of these messages has taught it anything: making it anew costs many reads. */
-export async function forgetLessonsFrom({ shared }: Store, ids: readonly string[]): Promise<void> {
+export async function forgetLessonsFrom(store: Store, ids: readonly string[]): Promise<void> {
   const keys = new Set(ids.map(keyFor));
-  await changeShared(shared, LEARNER_KEY, (stored) => {
-    const examples = decodeLessons(stored)?.examples;
-    const isUntouched = examples?.every(({ key }) => !keys.has(key));
-    return stored ? { value: isUntouched ? stored : {} } : undefined;
+  await recordsOf(store).change(LEARNER, (stored) => {
+    const isUntouched = decodeLessons(stored)?.examples.every(({ key }) => !keys.has(key));
+    return !stored || isUntouched ? stored : FORGOTTEN;
   });
 }

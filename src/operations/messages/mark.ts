@@ -1,12 +1,12 @@
 import type { Config } from '../../config/config.js';
 import { changeMessages } from '../../queue/change.js';
-import { heldBy, judgementOf, spamMarkOf } from '../../queue/marks.js';
+import { caughtBy, judgementOf, spamMarkOf } from '../../queue/marks.js';
 import { type Click, type Mark, type Stored, track } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 import type { Done, Effect } from './effects.js';
 import { findMessage, findOwnMessages } from './find.js';
 import { learnFrom } from './lessons.js';
-import { release, reopen } from './retry.js';
+import { release, wakePostmen } from './retry.js';
 
 export const MARKINGS = ['spam', 'not-spam', 'handled', 'not-handled'] as const;
 export type Marking = (typeof MARKINGS)[number];
@@ -39,7 +39,7 @@ export async function markMessages(
       messages.map(({ id }) => id),
     );
   if (marking === 'not-spam')
-    await reopen(config, store, new Set(changed.filter(({ read }) => !read).map(({ type }) => type)));
+    await wakePostmen(config, store, new Set(changed.filter(({ read }) => !read).map(({ type }) => type)));
   return messages.map((message) => ({ id: message.id, effect: change(message).effect }));
 }
 
@@ -52,7 +52,7 @@ function changeOf(
   const isSpam = spamMarkOf(message) !== undefined;
   switch (marking) {
     case 'spam':
-      if (isSpam && !heldBy(message)) return { effect: 'was-spam' };
+      if (isSpam && !caughtBy(message)) return { effect: 'was-spam' };
       return { effect: 'spam', after: withMark(message, { as: 'spam', ...click }) };
     case 'not-spam':
       if (!isSpam && judgementOf(message)) return { effect: 'was-not-spam' };

@@ -5,7 +5,8 @@ import { removeMessages } from '../../queue/change.js';
 import { clearAbandoned } from '../../queue/files.js';
 import { isNewer, type Stored, stateOf } from '../../queue/message.js';
 import { textIn, wordsIn } from '../../queue/search.js';
-import { type Compaction, kindOf, type SharedRecord, type Store } from '../../queue/store.js';
+import type { Compaction, SharedRecord, Store } from '../../queue/store.js';
+import { isReply } from '../../records/kinds/reply.js';
 import { inBatches } from '../../support/async/batches.js';
 import { HookpostError, messageOf } from '../../support/errors.js';
 import { plural } from '../../support/text/text.js';
@@ -62,8 +63,8 @@ export async function deleteMessages(store: Store, ids: readonly string[]): Prom
 }
 
 function candidatesFor(store: Store, { before, sender }: Selection): AsyncIterable<Stored> {
-  if (sender === undefined) return store.list({ until: before });
-  return addressIn(sender) ? store.mentioning(wordsIn(sender)) : store.all(sender);
+  if (sender === undefined) return store.find({ order: 'newest', until: before });
+  return store.find({ order: 'any', ...(addressIn(sender) ? { words: wordsIn(sender) } : { uid: sender }) });
 }
 
 async function compact(store: Store, deleted: number, effort: Compaction): Promise<void> {
@@ -100,8 +101,7 @@ interface ReplyText {
 /** Answers to Slack that have yet to be posted. One may quote a message, beside its id. */
 async function lateReplies({ shared }: Store): Promise<ReplyText[]> {
   const records = await shared.due(Date.now() + HOUR, 500);
-  const replies = records.filter(({ key }) => kindOf(key) === 'reply');
-  return replies.map((record) => ({ record, text: JSON.stringify(record.value) }));
+  return records.filter(isReply).map((record) => ({ record, text: JSON.stringify(record.value) }));
 }
 
 async function forgetQuotes({ shared }: Store, replies: ReplyText[], messages: Stored[]): Promise<void> {

@@ -3,12 +3,13 @@ import { routeOf } from '../../messages/routes.js';
 import type { MessageType } from '../../messages/type.js';
 import { changeMessages } from '../../queue/change.js';
 import { deliveriesOf, dropDeliveries, lastingPartOf, withDestinations } from '../../queue/deliveries.js';
-import { changeDestination, reopened } from '../../queue/destination-state.js';
 import { onCommandLine, spamMarkOf } from '../../queue/marks.js';
 import { type Click, type Delivery, type State, type Stored, stateOf, track } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
+import { changeDestination, type DestinationState, retried } from '../../records/kinds/destination.js';
+import { askForSweep } from '../../records/kinds/heartbeat.js';
+import { recordsOf } from '../../records/records.js';
 import { inBatches } from '../../support/async/batches.js';
-import { askForSweep } from '../heartbeat.js';
 import type { Done, Effect } from './effects.js';
 import { findOwnMessages } from './find.js';
 import { learnFrom } from './lessons.js';
@@ -38,7 +39,7 @@ export async function retryMessages(
   });
   const released = keepSpam ? [] : messages.filter(spamMarkOf).map(({ id }) => id);
   await learnFrom(config, store, released);
-  await reopen(config, store, new Set(revived.map(({ type }) => type)));
+  await wakePostmen(config, store, new Set(revived.map(({ type }) => type)), retried);
   return messages.map((message) => {
     const effect = EFFECTS[message.read ? 'delivered' : stateOf(message)];
     return { id: message.id, effect: staysSpam(message) ? 'stays-spam' : effect };
@@ -60,8 +61,8 @@ export async function retryFailed(
   let count = 0;
   const edit = (message: Stored) =>
     hasFailed(message) ? revive(config, message, ['failed'], click) : undefined;
-  for (const batches of [store.pending(), inBatches(store.list({ state: 'failed' }), 100)]) {
-    for await (const batch of batches) {
+  for (const state of ['pending', 'failed'] as const) {
+    for await (const batch of inBatches(store.find({ order: 'any', state }), 100)) {
       // One that cannot be written stays as it is, and must not keep the rest from being revived.
       const revived = await changeMessages(store, batch, edit, () => store.checkWritable());
       for (const { type } of revived) types.add(type);
@@ -69,7 +70,7 @@ export async function retryFailed(
       progress?.(count);
     }
   }
-  await reopen(config, store, types);
+  await wakePostmen(config, store, types, retried);
   return count;
 }
 
@@ -112,26 +113,36 @@ function revive(
   const type = config.types.get(message.type);
   if (message.read || !deliveries.length || !type) return revived;
 
-  const retried = again.map(([name]) => name);
-  return reroute(config, type, revived, retried, now);
+  return reroute(
+    config,
+    type,
+    revived,
+    again.map(([name]) => name),
+    now,
+  );
 }
 
 /** Done here, because the postman that finds the message first may have yesterday's settings. */
-function reroute(config: Config, type: MessageType, message: Stored, retried: string[], now: number): Stored {
+function reroute(config: Config, type: MessageType, message: Stored, again: string[], now: number): Stored {
   const taken = routeOf(type, message);
   const widened = track(message, {
     route: taken.name,
     to: withDestinations(message, taken.to, config, now) ?? message.hookpost?.to ?? {},
   });
-  const unwanted = retried.filter((name) => !taken.to.includes(name));
+  const unwanted = again.filter((name) => !taken.to.includes(name));
   const reason = `retried under settings that do not send ${taken.name ? 'this message' : message.type} there`;
   return track(dropDeliveries(widened, unwanted, reason, now), { plan: planOf(config) });
 }
 
-/** Ends the back-off of the types' destinations. The write also wakes every worker. */
-export async function reopen(config: Config, store: Store, types: ReadonlySet<string>): Promise<void> {
-  if (types.size) await askForSweep(store.shared);
-  for (const name of new Set([...types].flatMap((type) => waysOf(config, type)))) {
-    await changeDestination(store.shared, name, reopened);
-  }
+/** Has every worker look at the lines of the types' destinations. No other message's wait starts again. */
+export async function wakePostmen(
+  config: Config,
+  store: Store,
+  types: ReadonlySet<string>,
+  edit = (_: DestinationState, now: number): DestinationState => ({ wokenAt: now }),
+): Promise<void> {
+  const records = recordsOf(store);
+  if (types.size) await askForSweep(records);
+  for (const name of new Set([...types].flatMap((type) => waysOf(config, type))))
+    await changeDestination(records, name, edit);
 }

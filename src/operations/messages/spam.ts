@@ -1,5 +1,5 @@
 // Why messages are spam, in words and in counts.
-import { CHECKS, type Check, heldBy, spamMarkOf } from '../../queue/marks.js';
+import { CHECKS, type Check, caughtBy, spamMarkOf } from '../../queue/marks.js';
 import type { Message } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 
@@ -19,14 +19,14 @@ const COUNTED_AS: Record<keyof SpamCounts, string> = {
 export function spamReasonOf(message: Message): string | undefined {
   const mark = spamMarkOf(message);
   if (!mark) return message.hookpost?.state === 'spam' ? 'it was marked as spam' : undefined;
-  if (heldBy(message) === 'honeypot') return 'a honeypot input, which only bots see, was filled in';
+  if (caughtBy(message) === 'honeypot') return 'a honeypot input, which only bots see, was filled in';
   return mark.reason ?? 'it was marked as spam';
 }
 
 /** `total` is how many messages are spam. */
 export async function countSpam(store: Store, total: number): Promise<SpamCounts> {
-  const held = total ? await store.countHeld() : undefined;
-  const counts = CHECKS.map((check): [Check, number] => [check, held?.[check] ?? 0]);
+  const caught = total ? await store.countCaught() : undefined;
+  const counts = CHECKS.map((check): [Check, number] => [check, caught?.[check] ?? 0]);
   const marked = counts.reduce((rest, [, count]) => rest - count, total);
   return { marked: Math.max(marked, 0), ...Object.fromEntries(counts) } as SpamCounts;
 }

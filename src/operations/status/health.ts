@@ -1,19 +1,20 @@
 // What needs the owner's attention. It reads less than `status` does, since every page of the inbox asks.
 import { type Config, takesFiles } from '../../config/config.js';
 import type { Counts, Store } from '../../queue/store.js';
+import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
+import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
-import { readHeartbeat } from '../heartbeat.js';
 import type { Monitored } from './monitor.js';
 import { explainSpace, readSpace, SPACE_CURE } from './space.js';
 import { alertsStatus, type DestinationStatus, destinationStatus, explainDestination } from './status.js';
 import { explainUnverified, readUnverified, UNVERIFIED_CURE } from './unverified.js';
-import { CURES, cureOfHold, isQuiet, readWaits, type Wait } from './waits.js';
+import { CURES, cureOfHold, FEW_READ, isQuiet, readWaits, type Wait } from './waits.js';
 
 /** A count from here on may be too low. */
 export const MOST_COUNTED = 1000;
 
-export interface Trouble {
+export interface Problem {
   title: string;
   reason?: string;
   cure?: string;
@@ -24,10 +25,10 @@ export interface Trouble {
 export interface Health {
   /** Without the delivered. */
   counts: Counts;
-  postman: { lastRunAt?: number; isHere: boolean; trouble?: Trouble };
-  destinations: (DestinationStatus & { trouble?: Trouble })[];
+  postman: { lastRunAt?: number; isHere: boolean; problem?: Problem };
+  destinations: (DestinationStatus & { problem?: Problem })[];
   /** What is neither the postman's nor a destination's. */
-  others: Trouble[];
+  others: Problem[];
 }
 
 /** `own` is a postman that runs in this process. */
@@ -37,22 +38,24 @@ export async function readHealth(
   own?: Pick<Monitored, 'problem'>,
   now = Date.now(),
 ): Promise<Health> {
-  const heartbeat = await readHeartbeat(store.shared);
+  const heartbeat = await recordsOf(store).read(HEARTBEAT);
   const quiet = isQuiet(config, heartbeat, now);
   const [counts, destinations, waits, alerts, unverified, space] = await Promise.all([
     store.count({ skipDelivered: true, enough: MOST_COUNTED }),
-    Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
+    Promise.all(
+      [...config.destinations.values()].map((each) => destinationStatus(config, store, each, heartbeat)),
+    ),
     // Without a postman, there is no need to read messages to know why they wait.
-    readWaits(config, store, heartbeat, now, quiet ? 0 : 1),
-    alertsStatus(config, store.shared),
-    readUnverified(store.shared, now),
+    readWaits(config, store, heartbeat, now, quiet ? 0 : FEW_READ),
+    alertsStatus(config, store),
+    readUnverified(store, now),
     takesFiles(config) ? readSpace(config, store) : undefined,
   ]);
 
-  const withTrouble = destinations.map((each) => ({ ...each, trouble: troubleAt(each, now) }));
+  const withProblem = destinations.map((each) => ({ ...each, problem: problemAt(each, now) }));
   const isExplained = ({ destination, cause }: Wait) =>
-    cause !== 'other-settings' && withTrouble.some(({ name, trouble }) => trouble && name === destination);
-  const others = waits.filter((wait) => !isExplained(wait)).map((wait) => troubleOfWait(wait, now));
+    cause !== 'other-settings' && withProblem.some(({ name, problem }) => problem && name === destination);
+  const others = waits.filter((wait) => !isExplained(wait)).map((wait) => problemOfWait(wait, now));
   if (alerts?.problem) others.push({ title: `Alerts do not reach ${alerts.to}`, reason: alerts.problem });
   if (unverified) {
     const reason = explainUnverified(unverified, now);
@@ -66,16 +69,16 @@ export async function readHealth(
     });
   return {
     counts,
-    postman: { lastRunAt: heartbeat.at, isHere: own !== undefined, trouble: troubleOfPostman(own, quiet) },
-    destinations: withTrouble,
+    postman: { lastRunAt: heartbeat.at, isHere: own !== undefined, problem: problemOfPostman(own, quiet) },
+    destinations: withProblem,
     others,
   };
 }
 
 /** The titles of all that is wrong, the gravest first. */
-export function troublesIn({ postman, destinations, others, counts }: Health): string[] {
-  const troubles = [postman.trouble, ...destinations.map(({ trouble }) => trouble), ...others];
-  const titles = troubles.flatMap((trouble) => trouble?.title ?? []);
+export function problemsIn({ postman, destinations, others, counts }: Health): string[] {
+  const problems = [postman.problem, ...destinations.map(({ problem }) => problem), ...others];
+  const titles = problems.flatMap((problem) => problem?.title ?? []);
   return counts.failed ? [...titles, failedTitle(counts.failed)] : titles;
 }
 
@@ -84,13 +87,13 @@ export function failedTitle(count: number): string {
   return `${plural(count, 'message')} ${count === 1 ? 'has' : 'have'} failed`;
 }
 
-function troubleOfPostman(own: Pick<Monitored, 'problem'> | undefined, quiet: boolean): Trouble | undefined {
+function problemOfPostman(own: Pick<Monitored, 'problem'> | undefined, quiet: boolean): Problem | undefined {
   if (!own) return quiet ? { title: 'No postman is running', cure: CURES['no-postman'] } : undefined;
   const reason = own.problem();
   return reason ? { title: 'The postman is stuck', reason, cure: 'See its log, and restart it.' } : undefined;
 }
 
-function troubleAt(destination: DestinationStatus, now: number): Trouble | undefined {
+function problemAt(destination: DestinationStatus, now: number): Problem | undefined {
   const { name, state } = destination;
   const reason = explainDestination(destination, now);
   switch (state) {
@@ -112,7 +115,7 @@ function troubleAt(destination: DestinationStatus, now: number): Trouble | undef
   }
 }
 
-function troubleOfWait({ destination, cause, reason, since, messageId }: Wait, now: number): Trouble {
+function problemOfWait({ destination, cause, reason, since, messageId }: Wait, now: number): Problem {
   const title =
     cause === 'set-aside'
       ? 'A message is set aside'

@@ -1,30 +1,10 @@
-// What relays have turned away: counts by type and cause. Never a value.
+// What relays have turned away, in words and with cures.
 import { type Config, openTypes } from '../../config/config.js';
-import { changeShared } from '../../queue/change.js';
-import type { SharedStore } from '../../queue/store.js';
-import { isRecord } from '../../support/text/json.js';
+import type { Store } from '../../queue/store.js';
+import { hasNames, recentRefusals, type Tally } from '../../records/kinds/refusals.js';
+import { recordsOf } from '../../records/records.js';
 import { nearest } from '../../support/text/text.js';
-import { DAY } from '../../support/units/duration.js';
 import { ageOf, iso } from '../messages/view.js';
-
-const KEY = 'refusals';
-const KEPT_FOR = 7 * DAY;
-
-/** Strangers choose origins, and the names of fields and unknown types. So many lines may hold such a name. */
-export const MOST_NAMED = 50;
-export const OTHER_TYPE = '(other)';
-
-export interface Cause {
-  type: string;
-  code: string;
-  origin?: string;
-  field?: string;
-}
-
-export interface Tally extends Cause {
-  count: number;
-  lastAt: number;
-}
 
 export interface RefusalStatus extends Omit<Tally, 'lastAt'> {
   lastAt: string;
@@ -32,57 +12,9 @@ export interface RefusalStatus extends Omit<Tally, 'lastAt'> {
   nearest?: string;
 }
 
-export function keyOfCause({ type, code, origin, field }: Cause): string {
-  return JSON.stringify([type, code, origin, field]);
-}
-
-export function withoutNames({ type, code }: Cause): Cause {
-  return { type: code === 'FORM_NOT_FOUND' ? OTHER_TYPE : type, code };
-}
-
-/** Adds a count to a table. When the table is full, its least line loses its names, and keeps its count. */
-export function addTally(table: Map<string, Tally>, tally: Tally): void {
-  const key = keyOfCause(tally);
-  const known = table.get(key);
-  if (known) {
-    known.count += tally.count;
-    known.lastAt = Math.max(known.lastAt, tally.lastAt);
-    return;
-  }
-  const named = [...table.values()].filter(hasNames);
-  table.set(key, { ...tally });
-  const [least] = named.sort((a, b) => a.count - b.count || a.lastAt - b.lastAt);
-  if (!least || !hasNames(tally) || named.length < MOST_NAMED) return;
-  table.delete(keyOfCause(least));
-  addTally(table, { ...withoutNames(least), count: least.count, lastAt: least.lastAt });
-}
-
-function hasNames({ type, code, origin, field }: Cause): boolean {
-  return origin !== undefined || field !== undefined || (code === 'FORM_NOT_FOUND' && type !== OTHER_TYPE);
-}
-
-export async function storeRefusals(shared: SharedStore, tallies: readonly Tally[]): Promise<void> {
-  const now = Date.now();
-  await changeShared<{ lines?: unknown }>(shared, KEY, (record) => {
-    const table = new Map(recent(record?.lines, now).map((line) => [keyOfCause(line), line]));
-    for (const tally of tallies) addTally(table, tally);
-    return { value: { lines: [...table.values()] }, dueAt: now + KEPT_FOR };
-  });
-}
-
-function recent(lines: unknown, now: number): Tally[] {
-  const isRecent = (line: unknown) => isRecord(line) && Math.abs(now - Number(line.lastAt)) < KEPT_FOR;
-  return Array.isArray(lines) ? lines.filter(isRecent) : [];
-}
-
 /** The most frequent first. */
-export async function readRefusals(
-  config: Config,
-  shared: SharedStore,
-  now: number,
-): Promise<RefusalStatus[]> {
-  const record = await shared.get<{ lines?: unknown }>(KEY);
-  return recent(record?.value.lines, now)
+export async function readRefusals(config: Config, store: Store, now: number): Promise<RefusalStatus[]> {
+  return (await recentRefusals(recordsOf(store), now))
     .sort((a, b) => b.count - a.count || b.lastAt - a.lastAt)
     .map((line) => ({
       ...line,

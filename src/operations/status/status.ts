@@ -1,28 +1,23 @@
 import { type Config, type Destination, takesFiles } from '../../config/config.js';
-import {
-  type DestinationState,
-  type Pace,
-  paceKey,
-  readDestination,
-  troubleOf,
-} from '../../queue/destination-state.js';
-import type { Counts, SharedStore, Store } from '../../queue/store.js';
-import { backOffTime, isAhead, isProbeTooLate } from '../../queue/stored-times.js';
+import type { Counts, Store } from '../../queue/store.js';
+import { ALERTS } from '../../records/kinds/alerts.js';
+import { HEARTBEAT, type Heartbeat } from '../../records/kinds/heartbeat.js';
+import { isAlert } from '../../records/outbox.js';
+import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
-import { ALERTS_KEY, type AlertsRecord } from '../alerts-record.js';
-import { readHeartbeat } from '../heartbeat.js';
+import { type GateState, readGate } from '../destinations/gate.js';
 import { countSpam, explainSpam, type SpamCounts } from '../messages/spam.js';
 import { ageOf, iso } from '../messages/view.js';
 import { explainRefusal, type RefusalStatus, readRefusals } from './refusals.js';
 import { explainSpace, readSpace, type Space } from './space.js';
 import { explainUnverified, readUnverified, type UnverifiedStatus } from './unverified.js';
-import { readWaits, type Wait } from './waits.js';
+import { askerFor, readWaits, type Wait } from './waits.js';
 
 export interface DestinationStatus {
   name: string;
   kind: string;
-  state: 'ok' | 'paused' | 'held' | 'untried' | 'failing' | 'rate-limited' | 'not-connected' | 'not-set';
+  state: GateState | 'untried' | 'not-set';
   reason?: string;
   since?: string;
   nextTryAt?: string;
@@ -50,15 +45,17 @@ export interface Status extends Counts {
 
 export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
   const { alertAfter } = config.postman;
-  const heartbeat = await readHeartbeat(store.shared);
+  const heartbeat = await recordsOf(store).read(HEARTBEAT);
   const [counts, oldest, waits, alerts, destinations, refused, unverified, space] = await Promise.all([
     store.count(),
     store.oldestPending(),
     readWaits(config, store, heartbeat, now),
-    alertsStatus(config, store.shared),
-    Promise.all([...config.destinations.values()].map((each) => destinationStatus(store.shared, each, now))),
-    readRefusals(config, store.shared, now),
-    readUnverified(store.shared, now),
+    alertsStatus(config, store),
+    Promise.all(
+      [...config.destinations.values()].map((each) => destinationStatus(config, store, each, heartbeat)),
+    ),
+    readRefusals(config, store, now),
+    readUnverified(store, now),
     readSpace(config, store),
   ]);
   return {
@@ -80,65 +77,31 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
   };
 }
 
-export async function alertsStatus({ postman }: Config, shared: SharedStore): Promise<Status['alerts']> {
+export async function alertsStatus({ postman }: Config, store: Store): Promise<Status['alerts']> {
   if (postman.alertTo === undefined) return undefined;
-  const { outbox = [], problem } = (await shared.get<Partial<AlertsRecord>>(ALERTS_KEY))?.value ?? {};
-  return { to: postman.alertTo, waiting: outbox.length, problem };
+  const { entries, problem } = await recordsOf(store).read(ALERTS);
+  return { to: postman.alertTo, waiting: entries.filter(isAlert).length, problem };
 }
 
+/** The destination's gate and, where that is open, what this process's own settings add. */
 export async function destinationStatus(
-  shared: SharedStore,
+  config: Config,
+  store: Store,
   destination: Destination,
-  now: number,
+  heartbeat?: Heartbeat,
 ): Promise<DestinationStatus> {
-  const { name, kind } = destination;
-  const state = await readDestination(shared, name);
-  const obstacle =
-    obstacleAt(destination, state, now) ?? (await rateLimitAt(shared, destination, state, now));
-  if (obstacle) return { name, kind, ...obstacle };
-  const install = destination.install ? state.install : undefined;
-  return { name, kind, state: 'ok', reason: install && `connected to ${install.channel} in ${install.team}` };
-}
-
-type Obstacle = Omit<DestinationStatus, 'name' | 'kind'>;
-
-function obstacleAt(destination: Destination, state: DestinationState, now: number): Obstacle | undefined {
-  const { name, unset } = destination;
-  const { paused } = state;
-  if (paused) {
-    const reason = `${paused.by ? `by ${paused.by}, ` : ''}until \`hookpost resume ${name}\``;
-    return { state: 'paused', reason, since: iso(paused.at) };
+  const { name, kind, unset } = destination;
+  const gate = await readGate(askerFor(config, store, destination, heartbeat));
+  const { state, reason, since, opensAt, stored } = gate;
+  const nextTryAt = opensAt > 0 && opensAt < Infinity ? iso(opensAt) : undefined;
+  if (state !== 'ok') return { name, kind, state, reason, since: iso(since), nextTryAt };
+  if (unset.length) return { name, kind, state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
+  if (stored.fault?.held && !destination.install) {
+    const why = `it was held at another URL (${stored.fault.reason}); restart the postman, so that it uses this one`;
+    return { name, kind, state: 'untried', reason: why };
   }
-  if (destination.install && !state.install)
-    return { state: 'not-connected', reason: `messages are held until \`hookpost connect ${name}\` has run` };
-  // Where the URL is not set, what the postmen found is all there is to go by.
-  const trouble = unset.length ? state.trouble : troubleOf(destination, state);
-  if (trouble) {
-    const { held, reason, since, probeAt } = trouble;
-    const nextTryAt = isProbeTooLate(trouble, now) ? undefined : iso(probeAt);
-    return { state: held ? 'held' : 'failing', reason, since: iso(since), nextTryAt };
-  }
-  if (unset.length) return { state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
-  if (state.trouble?.held && !destination.install) {
-    const reason = `it was held at another URL (${state.trouble.reason}); restart the postman, so that it uses this one`;
-    return { state: 'untried', reason };
-  }
-  return undefined;
-}
-
-async function rateLimitAt(
-  shared: SharedStore,
-  destination: Destination,
-  state: DestinationState,
-  now: number,
-): Promise<Obstacle | undefined> {
-  const pace = (await shared.get<Partial<Pace>>(paceKey(destination, state)))?.value ?? {};
-  const { retryAt = 0, askedAt = now } = pace;
-  const backOffAt = backOffTime(pace, state, now);
-  const nextTryAt = isAhead(askedAt, now) ? now + retryAt - askedAt : Math.max(retryAt, backOffAt);
-  return nextTryAt > now
-    ? { state: 'rate-limited', reason: 'HTTP 429', nextTryAt: iso(nextTryAt) }
-    : undefined;
+  const install = destination.install ? stored.install : undefined;
+  return { name, kind, state, reason: install && `connected to ${install.channel} in ${install.team}` };
 }
 
 export const REFUSALS_SHOWN = 10;

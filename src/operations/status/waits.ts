@@ -2,30 +2,18 @@
 import { type Config, type Destination, planOf, sendsTo, waysOf } from '../../config/config.js';
 import { routeOf } from '../../messages/routes.js';
 import { lastAttempt, pendingNames, waitingSince } from '../../queue/deliveries.js';
-import {
-  type DestinationState,
-  type Pace,
-  paceKey,
-  readDestination,
-  troubleOf,
-} from '../../queue/destination-state.js';
-import { Line } from '../../queue/line.js';
 import { isNewer, needsRouting, type Stored, stateOf } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
-import { reopenedTime } from '../../queue/stored-times.js';
+import { destinationRecord } from '../../records/kinds/destination.js';
+import { type Heartbeat, lastSeen, silentAt } from '../../records/kinds/heartbeat.js';
+import { recordsOf } from '../../records/records.js';
 import { excerpt } from '../../support/text/text.js';
-import { type Heartbeat, lastSeen, silentAt } from '../heartbeat.js';
+import { type Asker, type Gate, type GateState, readGate } from '../destinations/gate.js';
+import { Line } from '../destinations/line.js';
 
+/** A gate's state, or what else keeps messages waiting. A pause is the owner's wish, and no cause. */
 export type Cause =
-  | 'held'
-  | 'failing'
-  | 'rate-limited'
-  | 'not-connected'
-  | 'backlog'
-  | 'no-postman'
-  | 'other-settings'
-  | 'set-aside'
-  | 'queue';
+  Exclude<GateState, 'ok' | 'paused'> | 'backlog' | 'no-postman' | 'other-settings' | 'set-aside' | 'queue';
 
 export interface Wait {
   /** Absent when the messages have none yet, or the cause lies elsewhere. */
@@ -63,35 +51,25 @@ export function cureOfHold(reason: string | undefined): string {
 
 export const NEWER_RELEASE = 'a newer release of Hookpost wrote it';
 
-/** The wait of the first message in a destination's line; undefined during a pause, which is no trouble. */
-export function waitOf(
-  destination: Destination,
-  first: Stored,
-  { state, pace }: { state: DestinationState; pace: Partial<Pace> },
-  now: number,
-): Wait | undefined {
-  if (state.paused) return undefined;
-  const { name } = destination;
-  const since = Math.max(waitingSince(first, name), reopenedTime(state, now));
-  const because = (cause: Cause, reason: string): Wait => ({
-    destination: name,
+/** The wait of a message in a destination's line; undefined during a pause. */
+export function waitOf(destination: string, message: Stored, gate: Gate): Wait | undefined {
+  const { state, reason = '', reopenedAt } = gate;
+  if (state === 'paused') return undefined;
+  const since = Math.max(waitingSince(message, destination), reopenedAt);
+  const because = (cause: Cause, why: string): Wait => ({
+    destination,
     cause,
-    reason,
+    reason: why,
     since,
-    messageId: first.id,
+    messageId: message.id,
   });
-  const trouble = troubleOf(destination, state);
-  const lastTry = lastAttempt(first, name);
-
-  if (destination.install && !state.install)
-    return because('not-connected', 'it is not connected to a channel');
-  if (trouble?.held) return because('held', trouble.reason);
-  if (pace.limited) return because('rate-limited', 'HTTP 429');
-  if (trouble) return because('failing', trouble.reason);
+  if (state === 'not-connected') return because(state, 'it is not connected to a channel');
+  if (state !== 'ok') return because(state, reason);
+  if (!message.hookpost?.to[destination]?.attempts)
+    return because('backlog', 'more messages are due than have been posted yet');
   // The message's own reason may quote a handler's error, which belongs in no log.
-  if (first.hookpost?.to[name]?.attempts)
-    return because('failing', lastTry?.status ? `HTTP ${lastTry.status}` : 'its posts keep failing');
-  return because('backlog', 'more messages are due than have been posted yet');
+  const status = lastAttempt(message, destination)?.status;
+  return because('failing', status ? `HTTP ${status}` : 'its posts keep failing');
 }
 
 /** The wait of a message for a postman that sends its type to the destination or, without one, has its type. */
@@ -108,13 +86,15 @@ export function waitForOtherSettings(message: Stored, destination?: string): Wai
 }
 
 /** Whether no postman has noted a run for longer than a message may wait. */
-export function isQuiet({ postman }: Config, { at, routes = {} }: Heartbeat, now: number): boolean {
+export function isQuiet({ postman }: Config, { at, routes }: Heartbeat, now: number): boolean {
   const every = Math.max(0, ...Object.values(routes).map((seen) => seen.every));
   return at === undefined || now >= silentAt({ at, every }, postman.alertAfter);
 }
 
 /** Pending messages that one look reads at most, and only when postmen are absent or disagree. */
 const MOST_READ = 500;
+/** The same, for a look that is made often. */
+export const FEW_READ = 25;
 
 /** The longest wait of each destination and cause: those of `postman.alertAfter`, and all that need the owner. */
 export async function readWaits(
@@ -129,7 +109,7 @@ export async function readWaits(
   const [asides, firsts, unattended] = await Promise.all([
     stillSetAside(store, heartbeat),
     Promise.all(
-      [...config.destinations.values()].map((each) => firstWait(config, store, each, heartbeat, now)),
+      [...config.destinations.values()].map((each) => firstWait(askerFor(config, store, each, heartbeat))),
     ),
     mayBeUnattended && mostRead ? unattendedWaits(config, store, heartbeat, now, mostRead) : [],
   ]);
@@ -141,26 +121,27 @@ export async function readWaits(
   return [...unattended, ...overdue, ...asides];
 }
 
-async function firstWait(
+/** Asks a gate as a postman with these settings would. */
+export function askerFor(
   config: Config,
   store: Store,
   destination: Destination,
-  heartbeat: Heartbeat,
-  now: number,
-) {
-  const { name } = destination;
-  const skips = (message: Stored) =>
-    Boolean(message.damaged) ||
-    !sendsTo(config, message.type, name) ||
-    (heartbeat.setAside ?? []).some(({ id }) => id === message.id);
-  const [first] = (await new Line(store, name, planOf(config), skips).next(1, now)).found;
-  if (!first) return undefined;
-  const state = await readDestination(store.shared, name);
-  const pace = (await store.shared.get<Pace>(paceKey(destination, state)))?.value ?? {};
-  return waitOf(destination, first, { state, pace }, now);
+  heartbeat?: Heartbeat,
+): Asker {
+  const records = recordsOf(store);
+  const skips = ({ id, type, damaged }: Stored) =>
+    Boolean(damaged || heartbeat?.setAside.some((entry) => entry.id === id)) ||
+    !sendsTo(config, type, destination.name);
+  const line = new Line({ store, records, plan: planOf(config) }, destination.name, skips);
+  return { config, records, destination, line };
 }
 
-async function stillSetAside(store: Store, { setAside = [] }: Heartbeat): Promise<Wait[]> {
+async function firstWait(asker: Asker): Promise<Wait | undefined> {
+  const [first] = (await asker.line.front(1)).messages;
+  return first && waitOf(asker.destination.name, first, await readGate({ ...asker, first }));
+}
+
+async function stillSetAside(store: Store, { setAside }: Heartbeat): Promise<Wait[]> {
   const messages = await Promise.all(setAside.map(({ id }) => store.get(id)));
   return setAside
     .filter((_, index) => messages[index] && stateOf(messages[index]) === 'pending')
@@ -173,7 +154,7 @@ function agrees(config: Config, heartbeat: Heartbeat, now: number): boolean {
     waysOf(config, name).map((each) => lastSeen(heartbeat, name, each)),
   );
   const allRun = own.every((seen) => seen && now < silentAt(seen, config.postman.alertAfter));
-  return allRun && own.length === Object.keys(heartbeat.routes ?? {}).length;
+  return allRun && own.length === Object.keys(heartbeat.routes).length;
 }
 
 /** Waits that no postman with these settings will end, among the first `most` pending messages. */
@@ -188,7 +169,7 @@ export async function unattendedWaits(
   const quiet = isQuiet(config, heartbeat, now);
   const paused = new Set<string>();
   for (const name of config.destinations.keys())
-    if ((await readDestination(store.shared, name)).paused) paused.add(name);
+    if ((await recordsOf(store).read(destinationRecord(name))).paused) paused.add(name);
 
   /** Without a destination, whether all that the message will be routed to are paused. */
   function isPaused(message: Stored, destination?: string): boolean {
@@ -214,16 +195,13 @@ export async function unattendedWaits(
 
   const longest = new Map<string, Wait>();
   let read = 0;
-  for await (const page of store.pending()) {
-    for (const message of page.filter((each) => stateOf(each) === 'pending' && !isNewer(each))) {
-      for (const destination of needsRouting(message) ? [undefined] : pendingNames(message)) {
-        const wait = waitAt(message, destination);
-        if (wait && wait.since < (longest.get(wait.reason)?.since ?? Infinity))
-          longest.set(wait.reason, wait);
-      }
+  for await (const message of store.find({ order: 'any', state: 'pending', expected: most })) {
+    if (stateOf(message) !== 'pending' || isNewer(message)) continue;
+    for (const destination of needsRouting(message) ? [undefined] : pendingNames(message)) {
+      const wait = waitAt(message, destination);
+      if (wait && wait.since < (longest.get(wait.reason)?.since ?? Infinity)) longest.set(wait.reason, wait);
     }
-    read += page.length;
-    if (read >= most) break;
+    if (++read >= most) break;
   }
   return [...longest.values()];
 }

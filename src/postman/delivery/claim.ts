@@ -10,7 +10,7 @@ export type Edit = (message: Stored) => Stored | undefined;
 /** Where the destination leads under this worker's settings. */
 type Leads = Pick<Delivery, 'target' | 'confirms'>;
 
-/** One worker's hold on some messages for one destination, from `startsAt` until `endsAt`. */
+/** One worker's lease on some messages for one destination, from `startsAt` until `endsAt`. */
 export class Claim {
   readonly startsAt: number;
   readonly endsAt: number;
@@ -31,11 +31,6 @@ export class Claim {
 
   holds(message: Stored): boolean {
     return message.hookpost?.to[this.#destination]?.claim === this.#token;
-  }
-
-  /** Whether it was this very reading of the message that `take` last took, and no later one. */
-  tookVersionOf({ id, version }: Stored): boolean {
-    return this.attempted.get(id)?.version === version;
   }
 
   /** Takes a message that is due by `until`. Another worker's lease counts as its due time. */

@@ -21,7 +21,7 @@ export interface Post {
   /** The messages as a layout was given them; none for a raw body, or a kind without a layout. */
   cards: Card[];
   /** What the carrier has to know besides the body. */
-  about?: Pick<Target, 'isRaw' | 'reached' | 'thread' | 'brokeOff'>;
+  about?: Pick<Target, 'isRaw' | 'reached' | 'thread' | 'brokeOff' | 'address'>;
   /** A refusal of this post is final: there is no simpler way to send it. */
   simplest: boolean;
   /** Set when further parts follow: the progress to record once this one is accepted. */
@@ -36,10 +36,10 @@ export class Composer {
   readonly #links: FileLinks;
   #linksFrom: ((time: number) => LinkTo) | undefined;
 
-  constructor({ config, store, clock }: Context, destination: Destination, carrier: Carrier) {
+  constructor({ config, records, clock }: Context, destination: Destination, carrier: Carrier) {
     this.#config = config;
     this.#clock = clock;
-    this.#links = new FileLinks(config, store.shared);
+    this.#links = new FileLinks(config, records);
     this.#destination = destination;
     this.#carrier = carrier;
   }
@@ -171,18 +171,4 @@ function outgoing(message: Stored, { types }: Config, linkTo: LinkTo | undefined
     ...(files && { files: files.map((file) => viewOfFile(file, linkTo)) }),
     ...(unverified && { unverified }),
   };
-}
-
-/** Something that Hookpost itself has to say, as one post. `message` is its form for kinds without a layout. */
-export function noticeBody(
-  carrier: Carrier,
-  card: Card,
-  message: Pick<OutgoingMessage, 'type' | 'payload'>,
-  buttons = false,
-): object {
-  const { id, createdAt } = card;
-  return (
-    carrier.layout?.part(card, { offset: 0, number: 1, plain: false, buttons }).body ??
-    ({ id, createdAt: iso(createdAt), ...message } satisfies OutgoingMessage)
-  );
 }

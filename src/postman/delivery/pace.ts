@@ -1,109 +1,96 @@
-import type { Destination } from '../../config/config.js';
+import type { Config, Destination } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
-import { changeShared } from '../../queue/change.js';
-import { type Pace, paceKey } from '../../queue/destination-state.js';
-import type { SharedRecord } from '../../queue/store.js';
-import { isAhead } from '../../queue/stored-times.js';
+import type { Gate } from '../../operations/destinations/gate.js';
+import { type Pace, paceRecord } from '../../records/kinds/pace.js';
+import type { RecordKind, Records } from '../../records/records.js';
+import { isAhead } from '../../support/async/clock.js';
 import { randomToken } from '../../support/hash.js';
 import { backoff, DAY, SECOND } from '../../support/units/duration.js';
-import type { Context } from '../context.js';
+import type { Sent } from './post.js';
 
 const DEFAULT_RETRY_AFTER = 5 * SECOND;
 /** This many 429s in a row are taken at their word. Each further one doubles the wait. */
 const ORDINARY_429S = 2;
 
+/** The right to post, with the pace as taking it left that. */
+export interface Slot {
+  kind: RecordKind<Pace>;
+  pace: Pace;
+}
+
 /** Keeps one destination's posts to its URL's rate, together with every other worker that posts there. */
 export class Pacer {
   /** Between two posts; 0 for no limit. */
   readonly interval: number;
-  readonly #context: Context;
+  readonly #records: Records;
+  readonly #destination: Destination;
   readonly #token = randomToken().slice(0, 16);
   /** Others wait this much longer, for the time between taking a slot and the post's arrival. */
   readonly #margin: number;
-  readonly #sharesUrl: boolean;
+  readonly #isAloneAtUrl: boolean;
   /** Having seen its own post answered, this worker needs no margin. */
   #ownNextAt: number | undefined;
+  /** What replies have said, and the queue does not have yet. */
+  readonly #unwritten = new Set<() => Promise<unknown>>();
 
-  constructor(context: Context, destination: Destination) {
-    const key = paceKey(destination, {});
-    const sharing = [...context.config.destinations.values()].filter((other) => paceKey(other, {}) === key);
-    this.#context = context;
-    this.interval = Math.max(...sharing.map(({ rate }) => (rate ? Math.ceil(SECOND / rate) : 0)));
+  constructor(config: Config, records: Records, destination: Destination) {
+    const { id } = paceRecord(destination);
+    const atUrl = [...config.destinations.values()].filter((other) => paceRecord(other).id === id);
+    this.#records = records;
+    this.#destination = destination;
+    this.interval = Math.max(...atUrl.map(({ rate }) => (rate ? Math.ceil(SECOND / rate) : 0)));
     this.#margin = Math.min(100, Math.ceil(this.interval / 2));
-    this.#sharesUrl = sharing.length > 1;
+    this.#isAloneAtUrl = atUrl.length === 1;
   }
 
-  async read(key: string): Promise<SharedRecord<Pace>> {
-    const { store, clock, retryAfter } = this.#context;
-    const known = retryAfter.get(key);
-    if (known) retryAfter.set(key, { ...known, ...this.#restarted(known, clock.now()) });
-
-    const stored = await store.shared.get<Partial<Pace>>(key);
-    const record = { key, ...stored, value: { nextAt: 0, ...stored?.value } };
-    const restarted = this.#restarted(record.value, clock.now());
-    if (!restarted) return record;
-    return (
-      (await store.shared.put({ ...record, value: { ...record.value, ...restarted } })) ?? this.read(key)
-    );
-  }
-
-  slotAt({ value }: SharedRecord<Pace>): number {
+  slotAt({ pace: { value } }: Gate): number {
     if (!this.interval) return 0;
     // A head start over a destination on the same URL would let this one's backlog take every slot.
-    const isOwn = value.by === this.#token && !this.#sharesUrl;
+    const isOwn = value.by === this.#token && this.#isAloneAtUrl;
     const slotAt = isOwn ? (this.#ownNextAt ?? value.nextAt) : value.nextAt;
     return this.#isTooLate(slotAt) ? 0 : slotAt;
   }
 
-  retryAt({ key, value }: SharedRecord<Pace>): number {
-    return Math.max(value.retryAt ?? 0, this.#context.retryAfter.get(key)?.retryAt ?? 0);
-  }
-
-  /** False when the record changed since it was read: another worker was quicker. */
-  async take(access: { pace: SharedRecord<Pace> }): Promise<boolean> {
-    if (!this.interval) return true;
-    const { store, clock } = this.#context;
+  /** Undefined when the pace has changed since the gate was read: another worker was quicker. */
+  async take({ stored, pace: { value, version } }: Gate): Promise<Slot | undefined> {
+    const kind = paceRecord(this.#destination, stored);
+    if (!this.interval) return { kind, pace: value };
     this.#ownNextAt = undefined;
-    const { limited } = access.pace.value;
-    const value = { nextAt: clock.now() + this.interval + this.#margin, by: this.#token, limited };
-    const slot = await store.shared.put<Pace>({ ...access.pace, value });
-    if (slot) access.pace = slot;
-    return slot !== undefined;
+    const nextAt = this.#records.clock.now() + this.interval + this.#margin;
+    const pace = { nextAt, by: this.#token, limited: value.limited };
+    return (await this.#records.put(kind, pace, version)) && { kind, pace };
   }
 
-  /** Notes that a post which began at `startedAt` has been answered. */
-  async posted(access: { pace: SharedRecord<Pace> }, startedAt: number, outcome: Outcome): Promise<void> {
-    const { store, clock, retryAfter } = this.#context;
-    const { key, value: slot } = access.pace;
-    const now = clock.now();
+  /** Notes that a post has been answered. */
+  async posted({ kind, pace: taken }: Slot, { startedAt, outcome }: Sent): Promise<void> {
+    const now = this.#records.clock.now();
     const nextAt = Math.min(now, startedAt + this.#margin) + this.interval + 1;
     this.#ownNextAt = nextAt;
-
-    const wait = waitAfter(outcome, slot.limited ?? 0, now);
-    if (wait) retryAfter.set(key, wait);
-    else if (this.retryAt(access.pace) <= now) retryAfter.delete(key);
+    const wait = waitAfter(outcome, taken.limited ?? 0, now);
     // The slot as it was taken covers the post, however slow the reply, unless the post left far too late.
-    const leftLate = this.interval > 0 && startedAt + this.interval * 0.75 > slot.nextAt;
-    if (!wait && !leftLate && !slot.limited && !slot.retryAt) return;
+    const leftLate = this.interval > 0 && startedAt + this.interval * 0.75 > taken.nextAt;
+    if (!wait && !leftLate && !taken.limited && !taken.retryAt) return;
 
-    const written = await changeShared<Pace>(store.shared, key, (pace = slot) => {
-      // Another post may have been told to wait since this one began.
-      const standing = (pace.retryAt ?? 0) > Math.max(now, wait?.retryAt ?? 0) ? pace : undefined;
-      const later = pace.nextAt > nextAt && !this.#isTooLate(pace.nextAt);
-      return { value: { ...(standing ?? wait), by: pace.by, nextAt: later ? pace.nextAt : nextAt } };
-    });
-    if (written) access.pace = written;
+    const write = async () => {
+      await this.#records.change(kind, (pace) => {
+        // Another post may have been told to wait since this one began.
+        const standing = (pace.retryAt ?? 0) > Math.max(now, wait?.retryAt ?? 0) ? pace : undefined;
+        const isLater = pace.nextAt > nextAt && !this.#isTooLate(pace.nextAt);
+        return { ...(standing ?? wait), by: pace.by, nextAt: isLater ? pace.nextAt : nextAt };
+      });
+      this.#unwritten.delete(write);
+    };
+    this.#unwritten.add(write);
+    await write();
+  }
+
+  /** Call it before the gate is read, so that no error of the queue loses a `Retry-After`. */
+  async flush(): Promise<void> {
+    for (const write of this.#unwritten) await write();
   }
 
   #isTooLate(slotAt: number): boolean {
-    return isAhead(slotAt, this.#context.clock.now() + this.interval + this.#margin);
-  }
-
-  /** A `Retry-After` that a clock noted while it ran ahead holds for as long as was asked, counted from now. */
-  #restarted({ retryAt, nextAt = 0, askedAt = nextAt - this.interval }: Partial<Pace>, now: number) {
-    if (!retryAt || !(isAhead(askedAt, now) || isAhead(retryAt, now + DAY))) return undefined;
-    const length = Math.min(Math.max(retryAt - askedAt, 0), DAY);
-    return { askedAt: now, retryAt: now + length, backOffAt: undefined };
+    return isAhead(slotAt, this.#records.clock.now() + this.interval + this.#margin);
   }
 }
 

@@ -12,18 +12,19 @@ interface Entry {
 
 /**
  * Results that the queue does not have yet. They stay here until it does, so that a write that failed is
- * retried without posting again. Results that pile up during one write share the next.
+ * retried without posting again. Results that pile up during one write go with the next.
  */
 export class Recorder {
-  /** Takes a message whose result the store will not write. */
-  refused: Refused | undefined;
   readonly #store: Store;
   readonly #clock: Clock;
+  readonly #refused: Refused;
   readonly #entries = new Map<string, Entry>();
   #writing: Promise<void> | undefined;
   #lingering: AbortController | undefined;
 
-  constructor(store: Store, clock: Clock) {
+  /** `refused` takes a message whose result the store will not write. */
+  constructor(store: Store, clock: Clock, refused: Refused) {
+    this.#refused = refused;
     this.#clock = clock;
     this.#store = store;
   }
@@ -32,7 +33,7 @@ export class Recorder {
     return this.#entries.size;
   }
 
-  /** Writes at once, or within `lingerMs` for results that may wait for others to share their write. */
+  /** Writes at once, or within `lingerMs` for results that may wait for others to be written with. */
   add(messages: readonly Stored[], edit: Edit, recorded?: Entry['recorded'], lingerMs = 0): void {
     for (const message of messages) this.#entries.set(message.id, { message, edit, recorded });
     // Whoever flushes next meets the error again.
@@ -76,7 +77,7 @@ export class Recorder {
       return edited && track(edited, { history: [] });
     };
     const again = messages.filter(({ id }) => tooLarge.has(id));
-    await changeMessages(this.#store, again, withoutHistory, this.refused, progress);
+    await changeMessages(this.#store, again, withoutHistory, this.#refused, progress);
     for (const entry of entries.values()) this.#finish(entry);
   }
 

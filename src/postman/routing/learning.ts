@@ -3,12 +3,11 @@ import { isBilled } from '../../config/config.js';
 import {
   decodeLessons,
   draftAnew,
-  LEARNER_KEY,
   type Lessons,
   learn,
   withDelivered,
 } from '../../operations/messages/lessons.js';
-import type { SharedRecord } from '../../queue/store.js';
+import { LEARNER } from '../../records/kinds/learner.js';
 import { labelled, MOST_EXAMPLES } from '../../spam/examples.js';
 import { FEWEST_TO_GUESS } from '../../spam/fit.js';
 import { Learner } from '../../spam/learner.js';
@@ -25,10 +24,9 @@ const RENEWAL = { count: 25, every: 7 * DAY };
 
 export class Learning {
   readonly #context: Context;
-  #record: SharedRecord | undefined;
+  #decodedFrom: unknown;
   #lessons: Lessons | undefined;
   #learner: Learner | undefined;
-  #isInDoubt = true;
   #screenedSinceLook: number;
   #failedAt = -Infinity;
   #updating = Promise.resolve();
@@ -36,11 +34,6 @@ export class Learning {
   constructor(context: Context) {
     this.#context = context;
     this.#screenedSinceLook = isBilled(context.config) ? 0 : LOOK_EVERY;
-  }
-
-  /** Has the record read anew before the next message. */
-  doubt(): void {
-    this.#isInDoubt = true;
   }
 
   /** The learner for the next `count` messages. Where it cannot be read, the last one serves, or none. */
@@ -51,7 +44,6 @@ export class Learning {
       .then(() => this.#update())
       .catch((error) => {
         this.#failedAt = clock.now();
-        this.#isInDoubt = true;
         log.error({ reason: safeReason(error) }, 'The spam learner could not be brought up to date');
       });
     await this.#updating;
@@ -59,32 +51,24 @@ export class Learning {
   }
 
   async #update(): Promise<void> {
-    const { config, store, clock } = this.#context;
+    const { config, store, records, clock } = this.#context;
     const now = clock.now();
     if (Math.abs(now - this.#failedAt) < MINUTE) return;
-    if (this.#isInDoubt) await this.#read();
+    const { value, version } = await records.recall(LEARNER);
+    this.#take(value);
     const draft = this.#lessons
       ? await this.#withMoreGood(this.#lessons, now)
       : await draftAnew(config, store, now);
     if (!draft) return;
-    const saved = await store.shared.put({
-      key: LEARNER_KEY,
-      value: learn(draft),
-      version: this.#record?.version,
-    });
-    if (saved) this.#take(saved);
-    else await this.#read();
+    const saved =
+      (await records.put(LEARNER, learn(draft), version)) ?? (await records.readVersioned(LEARNER));
+    this.#take(saved.value);
   }
 
-  async #read(): Promise<void> {
-    this.#isInDoubt = false;
-    const record = await this.#context.store.shared.get(LEARNER_KEY, this.#record);
-    if (record !== this.#record) this.#take(record);
-  }
-
-  #take(record: SharedRecord | undefined): void {
-    this.#record = record;
-    this.#lessons = decodeLessons(record?.value);
+  #take(stored: unknown): void {
+    if (stored === this.#decodedFrom) return;
+    this.#decodedFrom = stored;
+    this.#lessons = decodeLessons(stored);
     this.#learner = this.#lessons && new Learner(this.#lessons);
   }
 

@@ -63,8 +63,12 @@ function fail(message: Stored, reason: string, { plan, now }: Routing): Stored {
 
 function addDestinations(message: Stored, type: MessageType, { config, plan, roster, now }: Routing): Stored {
   const taken = routeOf(type, message);
-  const to = withDestinations(message, taken.to, config, now, (name) =>
-    roster.lastTarget(message.type, name),
+  const to = withDestinations(
+    message,
+    taken.to,
+    config,
+    now,
+    (name) => roster.lastSeen(message.type, name)?.target,
   );
   if (to)
     return track(message, { plan, route: taken.name, to, reason: undefined, notBefore: askedTime(message) });

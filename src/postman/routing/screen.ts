@@ -1,16 +1,16 @@
-// The one step at which a visitor's message may be held as spam. Whatever goes wrong in it, the message is delivered.
+// The one step at which a visitor's message may be caught as spam. Whatever goes wrong in it, the message is delivered.
 import { checksText, typeNamed } from '../../config/config.js';
 import { isByVisitor } from '../../messages/card.js';
 import { hasFilledHoneypot } from '../../messages/extra.js';
 import type { MessageType } from '../../messages/type.js';
-import { hold, type Verdict } from '../../queue/marks.js';
+import { asSpam, type Verdict } from '../../queue/marks.js';
 import { type Stored, track } from '../../queue/message.js';
 import type { Learner } from '../../spam/learner.js';
 import { Rules } from '../../spam/rules.js';
 import { signalsOf } from '../../spam/signals.js';
 import { safeReason } from '../../support/errors.js';
-import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
+import type { SpamNotices } from '../outbox/spam-notice.js';
 import type { Learning } from './learning.js';
 
 const PAST_THE_RELAY =
@@ -18,22 +18,17 @@ const PAST_THE_RELAY =
 
 export class Screen {
   readonly #context: Context;
-  readonly #alerts: Alerts;
+  readonly #notices: SpamNotices;
   readonly #rules: Rules;
   #learning: Learning | undefined;
 
-  constructor(context: Context, alerts: Alerts) {
+  constructor(context: Context, notices: SpamNotices) {
     this.#context = context;
-    this.#alerts = alerts;
+    this.#notices = notices;
     this.#rules = new Rules(context.config.spam);
   }
 
-  /** Call it when the owner may have marked something. */
-  doubt(): void {
-    this.#learning?.doubt();
-  }
-
-  /** Takes messages that have just got their first destinations, which a held one keeps. Gives those it judged, by id. */
+  /** Takes messages that have just got their first destinations, which spam keeps. Gives those it judged, by id. */
   async screen(messages: readonly Stored[], now: number): Promise<Map<string, Stored>> {
     const judged = new Map<string, Stored>();
     const toRead: Stored[] = [];
@@ -41,28 +36,28 @@ export class Screen {
       const type = this.#typeOf(message);
       // The relay has looked for a honeypot and a captcha in its own messages.
       if (!message.via && hasFilledHoneypot(type, message.extra)) {
-        judged.set(message.id, hold(message, { by: 'honeypot' }, now));
+        judged.set(message.id, asSpam(message, { by: 'honeypot' }, now));
       } else if (isByVisitor(message)) {
         const noted = !message.via && type.captcha ? track(message, { unverified: PAST_THE_RELAY }) : message;
         judged.set(message.id, noted);
         toRead.push(noted);
       }
     }
-    for (const held of await this.#holdByText(toRead, now)) judged.set(held.id, held);
+    for (const caught of await this.#catchByText(toRead, now)) judged.set(caught.id, caught);
     return judged;
   }
 
-  async #holdByText(messages: readonly Stored[], now: number): Promise<Stored[]> {
+  async #catchByText(messages: readonly Stored[], now: number): Promise<Stored[]> {
     const { config, log } = this.#context;
     if (!messages.length || !checksText(config)) return [];
     try {
       const learner = config.spam.learn ? await this.#learnerFor(messages.length) : undefined;
-      const held = messages.flatMap((message) => {
+      const caught = messages.flatMap((message) => {
         const verdict = this.#judge(message, learner);
-        return verdict ? hold(message, verdict, now) : [];
+        return verdict ? asSpam(message, verdict, now) : [];
       });
-      await this.#alerts.spam.add(held);
-      return held;
+      await this.#notices.gather(caught);
+      return caught;
     } catch (error) {
       log.error(
         { ids: messages.map(({ id }) => id), reason: safeReason(error) },

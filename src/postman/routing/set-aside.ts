@@ -1,11 +1,11 @@
-import type { SetAside } from '../../operations/heartbeat.js';
 import { NEWER_RELEASE } from '../../operations/status/waits.js';
 import type { Stored } from '../../queue/message.js';
 import type { Refused } from '../../queue/store.js';
+import { HEARTBEAT, type SetAside } from '../../records/kinds/heartbeat.js';
+import type { Records } from '../../records/records.js';
 import { HookpostError } from '../../support/errors.js';
+import type { Log } from '../../support/log.js';
 import { HOUR, MINUTE } from '../../support/units/duration.js';
-import type { Context } from '../context.js';
-import type { Roster } from './roster.js';
 
 /** More unwritable messages than this are a fault of the queue, and not of theirs. */
 const MOST_UNWRITABLE = 200;
@@ -14,20 +14,20 @@ const MOST_NEWER = 5;
 
 /** Messages that are passed over by their id, so that the rest go on. Each is tried again, less and less often. */
 export class SetAsideList {
-  readonly #context: Context;
-  readonly #roster: Roster;
+  readonly #records: Records;
+  readonly #log: Log;
 
-  constructor(context: Context, roster: Roster) {
-    this.#context = context;
-    this.#roster = roster;
+  constructor(records: Records, log: Log) {
+    this.#records = records;
+    this.#log = log;
   }
 
   get entries(): readonly SetAside[] {
-    return this.#roster.setAside;
+    return this.#records.lastKnown(HEARTBEAT).setAside;
   }
 
   skips(id: string): boolean {
-    return this.entries.some((entry) => entry.id === id && entry.retryAt > this.#context.clock.now());
+    return this.entries.some((entry) => entry.id === id && entry.retryAt > this.#records.clock.now());
   }
 
   /** That the list can be written shows that the fault is this message's. If it cannot, this rejects. */
@@ -47,21 +47,23 @@ export class SetAsideList {
 
   async remove(ids: readonly string[]): Promise<void> {
     if (!this.entries.some(({ id }) => ids.includes(id))) return;
-    await this.#roster.change(({ setAside = [] }) => ({
-      setAside: setAside.filter(({ id }) => !ids.includes(id)),
+    await this.#records.change(HEARTBEAT, (record) => ({
+      ...record,
+      setAside: record.setAside.filter(({ id }) => !ids.includes(id)),
     }));
   }
 
   async #add(id: string, reason: string, most: number): Promise<void> {
     let isNews = false;
-    await this.#roster.change(({ setAside = [] }, now) => {
-      const known = setAside.find((entry) => entry.id === id);
-      isNews = !known && setAside.length < most;
+    await this.#records.change(HEARTBEAT, (record, now) => {
+      const known = record.setAside.find((entry) => entry.id === id);
+      isNews = !known && record.setAside.length < most;
       if (!known && !isNews) return undefined;
       const since = known?.since ?? now;
       const retryAt = now + Math.min(Math.max(now - since, MINUTE), HOUR);
-      return { setAside: [...setAside.filter((entry) => entry !== known), { id, reason, since, retryAt }] };
+      const others = record.setAside.filter((entry) => entry !== known);
+      return { ...record, setAside: [...others, { id, reason, since, retryAt }] };
     });
-    if (isNews) this.#context.log.error({ id, reason }, 'A message is set aside; `hookpost status` names it');
+    if (isNews) this.#log.error({ id, reason }, 'A message is set aside; `hookpost status` names it');
   }
 }

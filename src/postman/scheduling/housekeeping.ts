@@ -1,44 +1,52 @@
-import { takesFiles } from '../../config/config.js';
-import { ALERTS_KEY } from '../../operations/alerts-record.js';
-import { HELD_KEY, type HeldRecord } from '../../operations/held-record.js';
-import { type LateReply, retryReply } from '../../operations/late-replies.js';
-import { readSpace } from '../../operations/status/space.js';
-import { clearAbandoned } from '../../queue/files.js';
-import { kindOf, type SharedRecord } from '../../queue/store.js';
+import { caughtBy } from '../../queue/marks.js';
+import type { Stored } from '../../queue/message.js';
+import type { SharedRecord } from '../../queue/store.js';
+import { ALERTS } from '../../records/kinds/alerts.js';
+import { isReply, replyRecord } from '../../records/kinds/reply.js';
+import { Alarm } from '../../support/async/alarm.js';
 import { allFinished } from '../../support/async/batches.js';
-import { MINUTE } from '../../support/units/duration.js';
-import type { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
+import { postReply, replyOutbox } from '../outbox/slack-reply.js';
+import type { SpamNotices } from '../outbox/spam-notice.js';
+import { beatInterval } from '../routing/roster.js';
 
-const LOOK_AHEAD = 5 * MINUTE;
 const PAGE = 50;
 
-/** Deletes the files that no message keeps, and warns before their space is full. */
-export async function tendFiles({ config, store, clock }: Context, alerts: Alerts): Promise<void> {
-  if (!takesFiles(config)) return;
-  await clearAbandoned(store.files, clock.now());
-  await alerts.space(await readSpace(config, store));
-}
+/** Attends to every shared record whose time has come: a late reply, a notice of spam, or one that has expired. */
+export class Housekeeper {
+  readonly alarm = new Alarm();
+  readonly #context: Context;
+  readonly #spamNotices: SpamNotices;
 
-/** Posts late replies that wait, finds a notice that is due, and deletes expired records. Resolves to when more is due. */
-export async function keepHouse({ store, clock, log, network }: Context, alerts: Alerts): Promise<number> {
-  const records = await store.shared.due(clock.now() + LOOK_AHEAD, PAGE);
-
-  async function attendTo(record: SharedRecord): Promise<number> {
-    const { key, dueAt = Infinity } = record;
-    const reply = record as SharedRecord<LateReply>;
-    if (key === ALERTS_KEY) return Infinity;
-    if (key === HELD_KEY) {
-      alerts.spam.take(record.value as Partial<HeldRecord>);
-      return Infinity;
-    }
-    if (kindOf(key) === 'reply' && reply.value.url) {
-      if (dueAt > clock.now()) return dueAt;
-      return (await retryReply({ shared: store.shared, log, network }, reply))?.dueAt ?? Infinity;
-    }
-    const removed = dueAt <= clock.now() && (await store.shared.remove(record));
-    return removed && records.length === PAGE ? clock.now() : Infinity;
+  constructor(context: Context, spamNotices: SpamNotices) {
+    this.#context = context;
+    this.#spamNotices = spamNotices;
   }
 
-  return Math.min(...(await allFinished(records.map(attendTo))));
+  routed(message: Stored): void {
+    if (caughtBy(message)) this.alarm.set(this.#spamNotices.dueAt);
+  }
+
+  /** Resolves to when it is next needed. */
+  async work(): Promise<number> {
+    const { config, store, clock } = this.#context;
+    const nextRoundAt = clock.now() + beatInterval(config);
+    const records = await store.shared.due(nextRoundAt, PAGE);
+    const times = await allFinished(records.map((record) => this.#attendTo(record, records.length === PAGE)));
+    return Math.min(nextRoundAt, ...times);
+  }
+
+  async #attendTo(record: SharedRecord, areMoreDue: boolean): Promise<number> {
+    const context = this.#context;
+    const { store, clock } = context;
+    const { key, dueAt = Infinity } = record;
+    // The loops empty that outbox.
+    if (key === ALERTS.id) return Infinity;
+    const isSpamNotice = key === this.#spamNotices.kind.id;
+    if (dueAt > clock.now()) return isSpamNotice || isReply(record) ? dueAt : Infinity;
+    if (isSpamNotice) return this.#spamNotices.makeDue();
+    if (isReply(record))
+      return replyOutbox(context, replyRecord(key)).sendNext((entry) => postReply(context, entry));
+    return (await store.shared.remove(record)) && areMoreDue ? clock.now() : Infinity;
+  }
 }

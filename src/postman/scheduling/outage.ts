@@ -1,27 +1,35 @@
 import { isBilled } from '../../config/config.js';
-import type { Notice } from '../../operations/alerts-record.js';
+import { recordsInMemory } from '../../records/in-memory.js';
+import { ALERTS } from '../../records/kinds/alerts.js';
+import { keyOf } from '../../records/outbox.js';
+import { Alarm } from '../../support/async/alarm.js';
 import { safeReason } from '../../support/errors.js';
-import { MINUTE } from '../../support/units/duration.js';
-import { newNotice } from '../alerts/outbox.js';
 import type { Context } from '../context.js';
-import type { DeliveryLoop } from '../delivery/loop.js';
+import type { DestinationContext } from '../delivery/context.js';
+import { postWithoutQueue } from '../delivery/notices.js';
+import { Outbox, timingOf } from '../outbox/outbox.js';
 import type { Job, Supervisor } from './job.js';
 
-/** Hears of the jobs that cannot use the queue. It logs each cause once, and tells the owner if it lasts. */
-export class Outage implements Supervisor {
-  /** The loop of `postman.alertTo`. */
-  alertLoop: DeliveryLoop | undefined;
-  /** Settles when no notice is on its way. */
-  posting: Promise<void> = Promise.resolve();
+const KEY = keyOf({ event: 'waiting', cause: 'queue' });
+
+/**
+ * Hears of the jobs that cannot use the queue, and logs each cause once. If that lasts, its own job tells the owner,
+ * from an outbox in memory.
+ */
+export class Outage implements Supervisor, Job {
+  readonly alarm = new Alarm();
   readonly #context: Context;
+  readonly #alertTo: DestinationContext | undefined;
+  readonly #outbox: Outbox;
   readonly #failing = new Set<Job>();
   readonly #causes = new Set<string>();
   #since = 0;
-  #told = false;
-  #triedToTellAt = -Infinity;
 
-  constructor(context: Context) {
+  constructor(context: Context, alertTo: DestinationContext | undefined) {
+    const { config, clock, log } = context;
     this.#context = context;
+    this.#alertTo = alertTo;
+    this.#outbox = new Outbox({ records: recordsInMemory(clock), log }, ALERTS, timingOf(config));
   }
 
   get isOn(): boolean {
@@ -29,17 +37,13 @@ export class Outage implements Supervisor {
   }
 
   failed(job: Job, error: unknown): void {
-    const { clock, config, log } = this.#context;
-    const [reason, now] = [safeReason(error), clock.now()];
-    this.#since = this.isOn ? Math.min(this.#since, now) : now;
+    const { clock, log } = this.#context;
+    const reason = safeReason(error);
+    this.#since = this.isOn ? Math.min(this.#since, clock.now()) : clock.now();
     this.#failing.add(job);
     if (!this.#causes.has(reason)) log.error({}, `${reason} The postman keeps trying.`);
     this.#causes.add(reason);
-
-    const isOverdue = now - this.#since >= config.postman.alertAfter;
-    if (!isOverdue || Math.abs(now - this.#triedToTellAt) < MINUTE) return;
-    this.#triedToTellAt = now;
-    this.#tell(true, { event: 'held', kind: 'waiting', cause: 'queue', reason });
+    this.alarm.set(this.#since + this.#context.config.postman.alertAfter);
   }
 
   /** While only writes fail, each try would be billed for its reads. */
@@ -50,17 +54,18 @@ export class Outage implements Supervisor {
   succeeded(job: Job): void {
     if (!this.#failing.delete(job) || this.isOn) return;
     this.#causes.clear();
-    this.#triedToTellAt = -Infinity;
     this.#context.log.info({}, 'The queue works again');
-    this.#tell(false, { event: 'recovered', cause: 'queue' });
+    this.alarm.set();
   }
 
-  /** The outbox is in the queue, so these notices go without it. */
-  #tell(isOn: boolean, notice: Omit<Notice, 'id' | 'at'>): void {
-    this.posting = this.posting.then(async () => {
-      if (this.#told === isOn) return;
-      const arrived = await this.alertLoop?.postAtOnce(newNotice(notice, this.#context.clock.now()));
-      this.#told = isOn && arrived === true;
-    });
+  async work(): Promise<number> {
+    const { config, clock } = this.#context;
+    const alertTo = this.#alertTo;
+    if (!alertTo) return Infinity;
+    if (!this.isOn) await this.#outbox.end(KEY, { event: 'recovered', cause: 'queue' });
+    else if (clock.now() - this.#since >= config.postman.alertAfter)
+      await this.#outbox.say(KEY, { event: 'waiting', cause: 'queue', reason: [...this.#causes].at(-1) });
+    await this.#outbox.sendNext((entry) => postWithoutQueue(alertTo, entry));
+    return this.#outbox.dueAt();
   }
 }

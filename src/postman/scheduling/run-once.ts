@@ -1,16 +1,11 @@
-import type { Stored } from '../../queue/message.js';
+import type { Gate } from '../../operations/destinations/gate.js';
 import { allFinished } from '../../support/async/batches.js';
-import { withDeadline } from '../../support/async/clock.js';
 import { SECOND } from '../../support/units/duration.js';
-import { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
-import type { Obstacle } from '../delivery/access.js';
 import type { Outlet } from '../delivery/context.js';
-import { DeliveryLoop, type Patience } from '../delivery/loop.js';
+import type { DeliveryLoop, Patience } from '../delivery/loop.js';
 import { isFault } from '../delivery/post.js';
-import { Router } from '../routing/router.js';
-import { keepHouse, tendFiles } from './housekeeping.js';
-import { makePass } from './pass.js';
+import { assemble } from '../parts.js';
 
 export interface RunReport {
   /** Messages that a destination accepted, counted once for each destination. */
@@ -22,17 +17,15 @@ export interface RunReport {
 }
 
 /** What a run waits out: a `Retry-After`, and the first few of the longer waits that repeated 429s earn. */
-const LONGEST_WAITS: Partial<Record<Obstacle['kind'], number>> = {
-  'retry-after': 30 * SECOND,
-  'rate-limited': 5 * SECOND,
-};
+const LONGEST_WAITS = { asked: 30 * SECOND, earned: 5 * SECOND };
 /** A destination that answers nothing but 429 must not keep a scheduled run alive for ever. */
 const FRUITLESS_WAITING = 60 * SECOND;
 const FRUITLESS_WAITS = 10;
 
-/** One pass: routes what is new, and delivers what was due by then. */
+/** One whole pass, and then the delivery of what was due by its end. */
 export async function runOnce(base: Context, outlets: readonly Outlet[]): Promise<RunReport> {
   const report = { delivered: 0, failed: 0, faults: 0 };
+  /** By destination, since its last accepted post. */
   const waits = new Map<string, number[]>();
   const context: Context = {
     ...base,
@@ -44,30 +37,22 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
     },
   };
   const { clock, log } = context;
-  const alerts = new Alerts(context);
-  const router = new Router(context, alerts);
-  const loops = outlets.map((outlet) => new DeliveryLoop(context, outlet, router, alerts));
-  router.onRouted = (message) => {
-    for (const loop of loops) loop.expect(message);
-  };
+  const { outbox, alerts, pass, loops, housekeeper, fileKeeper } = assemble(context, outlets);
 
-  await alerts.refresh();
-  const offer = (routed: Stored) => loops.some((loop) => loop.offer(routed));
-  const { pending } = await makePass(context, router, alerts, offer);
+  await outbox.refresh();
+  const { pending } = await pass.make('whole');
   const horizon = clock.now();
 
-  const patienceOf = ({ name }: DeliveryLoop): Patience => ({
+  const patienceOf = (destination: string): Patience => ({
     horizon: () => horizon,
-    waitsFor({ kind, until }) {
-      if (kind === 'slot') return true;
-      const wait = until - clock.now();
-      const all = [...(waits.get(name) ?? []), wait];
-      waits.set(name, all);
-      const bearable =
+    waitsAt(gate) {
+      const all = [...(waits.get(destination) ?? []), gate.opensAt - clock.now()];
+      waits.set(destination, all);
+      const isBearable =
         all.length <= FRUITLESS_WAITS && all.reduce((sum, ms) => sum + ms) <= FRUITLESS_WAITING;
-      if (bearable && wait <= (LONGEST_WAITS[kind] ?? -Infinity) + 1) return true;
+      if (isBearable && gate.opensAt <= clock.now() + longestWaitAt(gate) + 1) return true;
       log.warn(
-        { destination: name, reason: kind },
+        { destination, reason: gate.state },
         'Messages are left for a later run; see `hookpost status`',
       );
       return false;
@@ -75,21 +60,22 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
   });
 
   async function drain(loop: DeliveryLoop): Promise<void> {
+    const { destination, recorder } = loop.context;
     for (let stumbles = 0; ; stumbles++) {
       try {
-        await loop.drain(patienceOf(loop));
-        return await loop.flush();
+        await loop.drain(patienceOf(destination.name));
+        return await recorder.flush();
       } catch (error) {
-        const unrecorded = loop.unrecorded > 0;
-        if (!(await flushSoon(context, loop)) || !unrecorded || stumbles === 3) throw error;
+        const hadUnrecorded = recorder.size > 0;
+        if (!(await loop.flushSoon()) || !hadUnrecorded || stumbles === 3) throw error;
       }
     }
   }
 
   // No loop is abandoned in the middle of a post because another could not reach the queue.
   await allFinished<unknown>([
-    keepHouse(context, alerts),
-    tendFiles(context, alerts),
+    housekeeper.work(),
+    fileKeeper.work(),
     ...(pending || alerts.hasOpenWaits ? loops.map(drain) : []),
   ]);
   await alerts.endWaits();
@@ -97,13 +83,7 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
   return report;
 }
 
-const LAST_WRITES = 4 * SECOND;
-
-/** Keeps trying to write a loop's results for a few seconds before the process ends. False if that did not do. */
-export async function flushSoon({ clock }: Context, loop: DeliveryLoop): Promise<boolean> {
-  const until = clock.now() + LAST_WRITES;
-  while (loop.unrecorded && clock.now() < until) {
-    await withDeadline(loop.flush(), until - clock.now()).catch(() => clock.sleep(200));
-  }
-  return loop.unrecorded === 0;
+function longestWaitAt({ state, opensAt, askedUntil }: Gate): number {
+  if (opensAt <= askedUntil) return LONGEST_WAITS.asked;
+  return state === 'rate-limited' ? LONGEST_WAITS.earned : -Infinity;
 }

@@ -1,225 +1,163 @@
-import { isBilled, takesFiles } from '../../config/config.js';
+import { isBilled } from '../../config/config.js';
 import { prepare } from '../../destinations/carrier.js';
-import { heldBy } from '../../queue/marks.js';
-import { needsRouting, type Stored } from '../../queue/message.js';
+import type { Stored } from '../../queue/message.js';
+import { Alarm } from '../../support/async/alarm.js';
 import { MINUTE } from '../../support/units/duration.js';
-import { Alerts } from '../alerts/alerts.js';
 import type { Context } from '../context.js';
 import type { Outlet } from '../delivery/context.js';
-import { DeliveryLoop, type Patience } from '../delivery/loop.js';
-import { Router } from '../routing/router.js';
-import { keepHouse, tendFiles } from './housekeeping.js';
-import { Job } from './job.js';
+import type { Patience } from '../delivery/loop.js';
+import { assemble, type Parts } from '../parts.js';
+import { type Job, keepRunning } from './job.js';
 import { Listener } from './listener.js';
 import { Outage } from './outage.js';
-import { makePass } from './pass.js';
-import { flushSoon } from './run-once.js';
-import type { Schedule } from './schedule.js';
+import { EXTENTS, type Extent, type PassReport } from './pass.js';
+import { Schedule } from './schedule.js';
+import { FEW } from './survey.js';
 
-/** How long after a scheduled time a pass may still be unfinished before the worker counts as stalled. */
+/** How late a pass may be before the worker counts as stalled. */
 const STALLED_AFTER = MINUTE;
-/** Passes, and at most as many minutes, between the loops' looks at a backlog that stands still. */
+/** Whole passes, and at most as many minutes, between the loops' looks at a backlog that stands still. */
 const LOOK_EVERY = 3;
+
+/**
+ * A worker's states, the first that applies, each with what `/healthz` says of it.
+ *
+ * | State     | While                                     | Meanwhile                                            |
+ * |-----------|-------------------------------------------|------------------------------------------------------|
+ * | `stopped` | `stop` has been called                    | posts in flight are finished and recorded            |
+ * | `cut off` | the last try of some job met an error     | that job runs again within 8 s, and the others go on |
+ * | `stalled` | a whole pass is more than a minute late   | a call or a timer hangs, and only a restart helps    |
+ * | `running` | none of those holds                       | each job runs when its alarm rings                   |
+ */
+const PROBLEMS = {
+  stopped: 'The postman has been stopped.',
+  'cut off': 'The postman cannot use the queue.',
+  stalled: 'The postman has stopped making passes.',
+  running: undefined,
+};
+
+/** What the next pass has been asked for. */
+interface Request {
+  extent: Extent;
+  handed: Map<string, Stored>;
+}
 
 /** Passes on the schedule, which guarantee delivery, and a watch on the queue, which only makes it prompt. */
 export class Worker {
+  /** Resolves once `stopping` has aborted, and the posts in flight are finished and recorded. */
+  readonly finished: Promise<void>;
   readonly #context: Context;
+  readonly #parts: Parts;
   readonly #schedule: Schedule;
-  readonly #alerts: Alerts;
-  readonly #router: Router;
-  readonly #outage: Outage;
   readonly #listener: Listener;
-  readonly #deliveries = new Map<string, { loop: DeliveryLoop; job: Job }>();
-  readonly #routing: Job;
-  readonly #housekeeping: Job;
-  readonly #tendingFiles: Job;
-  readonly #listening: Job;
-  readonly #ticking: Promise<void>;
-  /** What the routing job has been asked for since it last began. A look seeks only messages that are not routed. */
-  #wanted = { pass: true, look: false, changed: new Map<string, Stored>() };
-  /** When a pass is needed whatever the schedule says, and when the schedule has its next. */
-  #passNeededAt = Infinity;
-  #passScheduledAt: number;
-  #housekeptAt = -Infinity;
-  #filesTendedAt = -Infinity;
-  #routingFailed = false;
-  #hasMadePass = false;
-  #lastLook: { backlog?: number; at: number; passesSince: number } = { at: 0, passesSince: 0 };
+  readonly #outage: Outage;
+  readonly #passAlarm = new Alarm();
+  #request: Request = { extent: 'handed', handed: new Map() };
+  /** When the next whole pass is due, until that has been made. */
+  #wholePassAt = Infinity;
+  /** The loops' last look at their lines. */
+  #look: { pending?: number; at: number; passesSince: number } = { at: 0, passesSince: 0 };
 
-  constructor(context: Context, outlets: readonly Outlet[], schedule: Schedule) {
-    const { config, clock, stopping } = context;
+  constructor(context: Context, outlets: readonly Outlet[]) {
+    const { config, clock } = context;
     this.#context = context;
-    this.#schedule = schedule;
-    this.#alerts = new Alerts(context);
-    this.#router = new Router(context, this.#alerts);
-    this.#outage = new Outage(context);
-    this.#passScheduledAt = clock.now();
-    const job = (work: () => Promise<number>) => new Job(context, this.#outage, work);
-
-    const patience: Patience = { horizon: () => clock.now(), waitsFor: ({ kind }) => kind === 'slot' };
-    for (const outlet of outlets) {
-      const loop = new DeliveryLoop(context, outlet, this.#router, this.#alerts);
-      this.#deliveries.set(loop.name, { loop, job: job(() => loop.drain(patience)) });
-    }
-    const alertDelivery = this.#deliveries.get(config.postman.alertTo ?? '');
-    this.#outage.alertLoop = alertDelivery?.loop;
-    this.#alerts.onNotice = () => alertDelivery?.job.wake(this.#alerts.dueAt);
-    this.#router.onRouted = (message) => this.#expect(message);
-
-    this.#routing = job(() => this.#route());
-    this.#housekeeping = job(() => this.#keepHouse());
-    this.#tendingFiles = job(() => tendFiles(context, this.#alerts).then(() => Infinity));
-    this.#listening = job(async () => {
-      this.#listener.open();
-      return Infinity;
-    });
-    this.#listener = new Listener(context, {
-      changed: (messages) => this.#changed(messages),
-      reopenAt: (time) => this.#listening.wake(time),
-    });
-    this.#ticking = schedule.run(() => this.#want('pass'), stopping);
-    this.#routing.wake();
-    // The first message should not wait for this.
-    for (const { carrier } of outlets) void prepare(carrier);
+    this.#parts = assemble(context, outlets);
+    this.#schedule = new Schedule(config.postman, clock);
+    this.#listener = new Listener(context, (messages) => this.#ask(messages ? 'handed' : 'new', messages));
+    const alertLoop = this.#parts.loops.find(
+      (loop) => loop.context.destination.name === config.postman.alertTo,
+    );
+    this.#outage = new Outage(context, alertLoop?.context);
+    this.#ask('whole');
+    this.finished = this.#run();
   }
 
-  /** Resolves once the posts in flight are finished and recorded. Abort `stopping` first. */
-  async finish(): Promise<void> {
-    const { log } = this.#context;
-    const deliveries = [...this.#deliveries.values()];
-    const jobs = [
-      this.#routing,
-      this.#housekeeping,
-      this.#tendingFiles,
-      this.#listening,
-      ...deliveries.map(({ job }) => job),
+  get state(): keyof typeof PROBLEMS {
+    const { clock, stopping } = this.#context;
+    if (stopping.aborted) return 'stopped';
+    if (this.#outage.isOn) return 'cut off';
+    return clock.now() > Math.min(this.#wholePassAt, this.#schedule.asksAt) + STALLED_AFTER
+      ? 'stalled'
+      : 'running';
+  }
+
+  get problem(): string | undefined {
+    return PROBLEMS[this.state];
+  }
+
+  async #run(): Promise<void> {
+    const context = this.#context;
+    const { clock, log, stopping } = context;
+    const { loops, alerts, housekeeper, fileKeeper } = this.#parts;
+    const patience: Patience = { horizon: () => clock.now(), waitsAt: () => false };
+    const jobs: Job[] = [
+      { alarm: this.#passAlarm, work: (isRetry) => this.#makePass(isRetry) },
+      ...loops.map((loop) => ({ alarm: loop.context.alarm, work: () => loop.drain(patience) })),
+      { alarm: housekeeper.alarm, work: () => this.#keepHouse() },
+      fileKeeper,
+      this.#listener,
+      this.#outage,
     ];
-    await Promise.all([this.#ticking, ...jobs.map(({ finished }) => finished)]);
+    // The first message should not wait for this.
+    for (const loop of loops) void prepare(loop.context.carrier);
+    const ticking = this.#schedule.run(() => this.#ask('whole'), stopping);
+    housekeeper.alarm.set();
+    fileKeeper.alarm.set();
+    await Promise.all([ticking, ...jobs.map((job) => keepRunning(context, this.#outage, job))]);
+
     this.#listener.close();
-    await this.#outage.posting;
-    const written = await Promise.all(deliveries.map(({ loop }) => flushSoon(this.#context, loop)));
+    const written = await Promise.all(loops.map((loop) => loop.flushSoon()));
     if (written.includes(false))
       log.error({}, 'Some results could not be recorded, so their posts may repeat');
-    else await this.#alerts.flush().catch(() => log.error({}, 'An alert could not be recorded'));
+    else await alerts.flush().catch(() => log.error({}, 'An alert could not be recorded'));
   }
 
-  problem(): string | undefined {
-    if (this.#outage.isOn) return 'The postman cannot use the queue.';
-    const dueAt = Math.min(this.#passScheduledAt, this.#passNeededAt);
-    return this.#context.clock.now() > dueAt + STALLED_AFTER
-      ? 'The postman has stopped making passes.'
-      : undefined;
-  }
-
-  #want(what: 'pass' | 'look'): void {
-    this.#wanted[what] = true;
-    this.#routing.wake();
-  }
-
-  #changed(messages: Stored[] | undefined): void {
-    if (!messages) {
-      this.#router.screen.doubt();
-      this.#want('look');
+  #ask(extent: Extent, messages: Stored[] = []): void {
+    const request = this.#request;
+    if (EXTENTS.indexOf(extent) > EXTENTS.indexOf(request.extent)) request.extent = extent;
+    for (const message of messages) request.handed.set(message.id, message);
+    if (extent === 'whole') this.#wholePassAt = Math.min(this.#wholePassAt, this.#context.clock.now());
+    if (extent === 'new') {
+      this.#context.records.outdate();
+      this.#parts.housekeeper.alarm.set();
     }
-    for (const message of messages ?? []) this.#wanted.changed.set(message.id, message);
-    this.#routing.wake();
+    this.#passAlarm.set();
   }
 
-  async #route(): Promise<number> {
-    const { clock } = this.#context;
-    const { look, changed } = this.#wanted;
-    // Woken with nothing asked for, it is the time that the last pass gave.
-    const pass = this.#wanted.pass || clock.now() >= this.#passNeededAt || (!look && !changed.size);
-    this.#wanted = { pass: false, look: false, changed: new Map() };
-    try {
-      if (changed.size) await this.#routeArrivals([...changed.values()], true);
-      if (pass) await this.#pass();
-      else if (look) await this.#look();
-    } catch (error) {
-      this.#wanted.pass = true;
-      this.#routingFailed = true;
-      throw error;
+  async #makePass(isRetry: boolean): Promise<number> {
+    const { pass, loops } = this.#parts;
+    const startedAt = this.#context.clock.now();
+    const { extent: asked, handed } = this.#request;
+    const wasAsked = asked !== 'handed' || handed.size > 0;
+    const extent = isRetry || !wasAsked || startedAt >= this.#wholePassAt ? 'whole' : asked;
+    this.#request = { extent: 'handed', handed: new Map() };
+
+    const report = await pass.make(extent, [...handed.values()]);
+    if (extent === 'handed') return this.#wholePassAt;
+    const isWorthALook = asked === 'new' ? report.pending !== 0 : this.#isTimeToLook(report);
+    if (isWorthALook) for (const loop of loops) loop.context.alarm.set();
+    this.#listener.queueAnswered(isRetry);
+    if (extent === 'whole') {
+      this.#listener.passed(report.foundArrivals);
+      this.#wholePassAt = pass.neededAfter(startedAt);
     }
-    if (look) this.#housekeeping.wake();
-    if (look || pass) this.#listener.queueAnswered(this.#routingFailed);
-    this.#routingFailed = false;
-    return this.#passNeededAt;
+    return this.#wholePassAt;
   }
 
-  #routeArrivals(messages: Stored[], mayStayUnsaved: boolean): Promise<Stored[]> {
-    if (messages.some((message) => message.files && needsRouting(message))) this.#tendFiles();
-    return this.#router.route(messages, (routed) => mayStayUnsaved && this.#offer(routed));
-  }
-
-  /** Every look would read an unsaved message again, so only a lone one may stay so. */
-  async #look(): Promise<void> {
-    const route = (page: Stored[]) => this.#routeArrivals(page, page.length === 1);
-    if (await this.#context.store.survey(this.#router.plan, route, true)) this.#wakeDeliveries();
-  }
-
-  async #pass(): Promise<void> {
-    const { clock } = this.#context;
-    // Later passes save what is still unsaved, for the same reason.
-    const loops = this.#hasMadePass ? [] : [...this.#deliveries.values()].map(({ loop }) => loop);
-    const offer = (routed: Stored) => loops.some((loop) => loop.offer(routed));
-    const { pending, backlog, foundArrivals, nextAt } = await makePass(
-      this.#context,
-      this.#router,
-      this.#alerts,
-      offer,
-    );
-    this.#hasMadePass = true;
-    if (pending && !this.#sparesLook(backlog)) this.#wakeDeliveries();
-    this.#listener.passed(foundArrivals);
-    if (Math.abs(clock.now() - this.#housekeptAt) >= this.#router.roster.every) this.#housekeeping.wake();
-    if (Math.abs(clock.now() - this.#filesTendedAt) >= this.#router.roster.every) this.#tendFiles();
-    this.#passNeededAt = nextAt;
-    this.#passScheduledAt = clock.now() + this.#schedule.msToNext();
-  }
-
-  /** Each loop's look is billed. While a backlog stands still, their own timers and the listener mostly do. */
-  #sparesLook(backlog: number | undefined): boolean {
+  /** Each loop's look is billed. While a backlog stands still, their own alarms and the listener mostly do. */
+  #isTimeToLook({ pending = 0 }: PassReport): boolean {
     const { clock, config } = this.#context;
-    const last = this.#lastLook;
+    const last = this.#look;
     const isRecent = ++last.passesSince < LOOK_EVERY && Math.abs(clock.now() - last.at) < LOOK_EVERY * MINUTE;
-    if (isBilled(config) && backlog !== undefined && backlog === last.backlog && isRecent) return true;
-    this.#lastLook = { backlog, at: clock.now(), passesSince: 0 };
-    return false;
+    if (!pending || (isBilled(config) && pending > FEW && pending === last.pending && isRecent)) return false;
+    this.#look = { pending, at: clock.now(), passesSince: 0 };
+    return true;
   }
 
   async #keepHouse(): Promise<number> {
-    this.#housekeptAt = this.#context.clock.now();
-    await this.#alerts.refresh();
-    await this.#alerts.endWaits();
-    const nextAt = await keepHouse(this.#context, this.#alerts);
-    this.#wakeForHeld();
-    return nextAt;
-  }
-
-  #tendFiles(): void {
-    this.#filesTendedAt = this.#context.clock.now();
-    if (takesFiles(this.#context.config)) this.#tendingFiles.wake();
-  }
-
-  #offer(routed: Stored): boolean {
-    for (const { loop, job } of this.#deliveries.values()) {
-      if (!loop.offer(routed, { isIdle: !job.busy })) continue;
-      job.wake();
-      return true;
-    }
-    return false;
-  }
-
-  #expect(message: Stored): void {
-    for (const { loop, job } of this.#deliveries.values()) job.wake(loop.expect(message));
-    if (heldBy(message)) this.#wakeForHeld();
-  }
-
-  #wakeForHeld(): void {
-    for (const [name, { job }] of this.#deliveries) job.wake(this.#alerts.spam.dueAt(name));
-  }
-
-  #wakeDeliveries(): void {
-    for (const { job } of this.#deliveries.values()) job.wake();
+    const { outbox, alerts, housekeeper } = this.#parts;
+    await outbox.refresh();
+    await alerts.endWaits();
+    return housekeeper.work();
   }
 }

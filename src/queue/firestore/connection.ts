@@ -95,7 +95,7 @@ export class Connection {
 
   /** Pages grow from `first` to 200 documents, so a reader that stops early pays for few. */
   async *pages(query: Query, first = 25, at?: Timestamp): AsyncIterable<QueryDocumentSnapshot[]> {
-    for (let size = first, rest = query; ; size = Math.min(size * 2, 200)) {
+    for (let size = Math.min(first, 200), rest = query; ; size = Math.min(size * 2, 200)) {
       const page = await this.docs(rest.limit(size), at);
       if (page.length) yield page;
       if (page.length < size) return;

@@ -1,11 +1,12 @@
 // Messages, newest first, for about as many reads as are taken. This needs the composite indexes.
 import type { CollectionReference, Query } from 'firebase-admin/firestore';
 import { isDocumentId, type State, type Stored, stateOf } from '../message.js';
-import type { Filter, Hints, Position } from '../store.js';
+import type { Filter, Position } from '../query.js';
+import type { Wanted } from '../search.js';
 import type { Connection } from './connection.js';
 import { fromDocument, type Version } from './documents.js';
 import { lacksIndex } from './errors.js';
-import { countPending, pending, undatedUnread } from './lookups.js';
+import { census, pending, undatedUnread } from './pending.js';
 import { newestFirst } from './spans.js';
 import { spansToHandle } from './to-handle.js';
 
@@ -15,8 +16,8 @@ const FEW_PENDING = 100;
 export async function* list(
   connection: Connection,
   messages: CollectionReference,
-  filter: Filter,
-  hints: Hints = {},
+  filter: Filter & Wanted,
+  expected?: number,
 ): AsyncIterable<Stored> {
   const { state } = filter;
   const few = state === 'pending' ? await fewPending(connection, messages) : undefined;
@@ -25,7 +26,7 @@ export async function* list(
   const mayBeUndated = !state || state === 'pending';
   const undated = mayBeUndated ? await undatedUnread(connection, messages) : [];
   const waiting = undated.filter((message) => isWithin(message, filter)).sort(byNewest);
-  for await (const message of withAnyIndexes(connection, messages, filter, hints)) {
+  for await (const message of withAnyIndexes(connection, messages, filter, expected)) {
     if (!(message.version as Version).dated || (state && stateOf(message) !== state)) continue;
     while (waiting[0] && byNewest(waiting[0], message) < 0) yield* waiting.splice(0, 1);
     yield message;
@@ -34,12 +35,11 @@ export async function* list(
 }
 
 async function fewPending(connection: Connection, messages: CollectionReference) {
-  const unread = messages.where('read', '==', false);
-  const all = await connection.count(unread);
-  const count = await countPending(connection, unread, all);
-  if (count > FEW_PENDING || all <= 2 * count) return undefined;
+  const counted = await census(connection, messages);
+  if (counted.pending > FEW_PENDING) return undefined;
   const found: Stored[] = [];
-  if (count) for await (const page of pending(connection, messages)) found.push(...page);
+  if (counted.pending)
+    for await (const message of pending(connection, messages, counted)) found.push(message);
   return found;
 }
 
@@ -52,30 +52,30 @@ function isWithin(message: Stored, { state, since = -Infinity, until = Infinity,
   return message.createdAt >= since && message.createdAt < until && (!after || byNewest(after, message) < 0);
 }
 
-/** An owner may not have deployed the indexes for the hints. Doing without them only costs reads. */
+/** An owner may not have deployed the indexes for `type` and `toHandle`. Doing without them only costs reads. */
 async function* withAnyIndexes(
   connection: Connection,
   messages: CollectionReference,
-  filter: Filter,
-  hints: Hints,
+  filter: Filter & Wanted,
+  expected: number | undefined,
 ): AsyncIterable<Stored> {
   let { after } = filter;
   try {
-    for await (const message of dated(connection, messages, filter, hints)) {
+    for await (const message of dated(connection, messages, filter, expected)) {
       after = message;
       yield message;
     }
   } catch (error) {
-    if (!lacksIndex(error) || !(hints.type || hints.toHandle)) throw error;
-    yield* dated(connection, messages, { ...filter, after }, { expected: hints.expected });
+    if (!lacksIndex(error) || !(filter.type || filter.toHandle)) throw error;
+    yield* dated(connection, messages, { ...filter, after, type: undefined, toHandle: false }, expected);
   }
 }
 
 async function* dated(
   connection: Connection,
   messages: CollectionReference,
-  { state, since, until = Infinity, after }: Filter,
-  { type, toHandle, expected }: Hints,
+  { state, since, until = Infinity, after, type, toHandle }: Filter & Wanted,
+  expected: number | undefined,
 ): AsyncIterable<Stored> {
   const query = inState(type ? messages.where('type', '==', type) : messages, state);
   const whole = { since, until: Math.min(until, (after?.createdAt ?? Infinity) + 1) };
@@ -85,8 +85,7 @@ async function* dated(
     const sorted = newestFirst(query, span);
     const isInSpan = previous && (span.until ?? Infinity) > after.createdAt;
     const rest = isInSpan ? sorted.startAfter(previous) : sorted;
-    for await (const page of connection.pages(rest, expected && Math.min(expected, 200)))
-      yield* page.map(fromDocument);
+    for await (const page of connection.pages(rest, expected)) yield* page.map(fromDocument);
   }
 }
 

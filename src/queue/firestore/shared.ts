@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type CollectionReference, type DocumentSnapshot, Timestamp } from 'firebase-admin/firestore';
 import { decodeShared, encodeShared } from '../shared-format.js';
-import { kindOf, type SharedRecord, type SharedStore } from '../store.js';
+import { kindOfKey, type SharedRecord, type SharedStore } from '../store.js';
 import { commit, deletion } from './commit.js';
 import type { Connection } from './connection.js';
 
-function fromDocument<Value>(snapshot: DocumentSnapshot): SharedRecord<Value> {
+function fromDocument(snapshot: DocumentSnapshot): SharedRecord {
   const dueAt: unknown = snapshot.get('dueAt');
   return {
     key: snapshot.id,
@@ -17,15 +17,15 @@ function fromDocument<Value>(snapshot: DocumentSnapshot): SharedRecord<Value> {
 
 export function firestoreShared(connection: Connection, collection: CollectionReference): SharedStore {
   return {
-    async get<Value>(key: string) {
+    async get(key: string) {
       const snapshot = await connection.call(() => collection.doc(key).get());
-      return snapshot.exists ? fromDocument<Value>(snapshot) : undefined;
+      return snapshot.exists ? fromDocument(snapshot) : undefined;
     },
 
     async put(record) {
       const { key, value, dueAt, version } = record;
       const data = {
-        kind: kindOf(key),
+        kind: kindOfKey(key),
         json: encodeShared(value),
         dueAt: dueAt === undefined ? null : Timestamp.fromMillis(dueAt),
       };

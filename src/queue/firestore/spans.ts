@@ -3,7 +3,7 @@ import { type CollectionReference, type Query, Timestamp } from 'firebase-admin/
 import type { Counts, Span } from '../store.js';
 import type { Connection } from './connection.js';
 import { lacksIndex } from './errors.js';
-import { countPending } from './lookups.js';
+import { countPending } from './pending.js';
 
 /** What a Firestore time can be. */
 const [EARLIEST, LATEST] = [Date.parse('0001-01-01'), Date.parse('9999-12-31')];

@@ -1,22 +1,19 @@
-import { FieldPath } from 'firebase-admin/firestore';
 import { type Config, sharedCollection } from '../../config/config.js';
-import { inBatches } from '../../support/async/batches.js';
 import { HookpostError } from '../../support/errors.js';
 import { isDocumentId, isSame, type Stored } from '../message.js';
 import { encodeShared } from '../shared-format.js';
-import { placed, type Store } from '../store.js';
+import type { Store } from '../store.js';
 import { commit, deletion } from './commit.js';
 import { Connection } from './connection.js';
+import { count, countCaught } from './counts.js';
 import { fromDocument, holdsUpdate, toDocument, toUpdate, type Version } from './documents.js';
 import { isTooLarge, whyUnwritable } from './errors.js';
 import { FirestoreFiles } from './files.js';
-import { list } from './listing.js';
-import { count, oldestPending, pending } from './lookups.js';
-import { countHeld, judged } from './marks.js';
+import { find } from './find.js';
+import { census, oldestPending } from './pending.js';
 import { forgetSenders } from './senders.js';
 import { firestoreShared } from './shared.js';
 import { countIn } from './spans.js';
-import { Survey } from './survey.js';
 import { watch } from './watch.js';
 
 /** Makes no call yet, so a worker can start while Firestore is out of reach. */
@@ -26,19 +23,12 @@ export function openFirestore(config: Config): Store {
   const messages = db.collection(config.queue.collection);
   const shared = db.collection(sharedCollection(config));
   const senders = db.collection(config.queue.sendersCollection);
-  const records = firestoreShared(connection, shared);
   const files = new FirestoreFiles(connection, shared, messages);
-  const survey = new Survey(connection, messages, records);
   const versionOf = ({ version }: Stored) => version as Version;
-
-  async function* all(uid?: string): AsyncIterable<Stored> {
-    const query = uid === undefined ? messages : messages.where('uid', '==', uid);
-    for await (const page of connection.pages(query)) yield* page.map(fromDocument);
-  }
 
   return {
     name: `Firestore project ${config.env.firebaseProjectId}${config.env.firestoreEmulator ? ' (emulator)' : ''}`,
-    shared: records,
+    shared: firestoreShared(connection, shared),
     files,
 
     async insert(message, options) {
@@ -100,36 +90,16 @@ export function openFirestore(config: Config): Store {
       return (await commit(connection, deletions)).filter(Boolean).length;
     },
 
-    async waiting(destination, limit, until = Number.MAX_SAFE_INTEGER, after) {
-      const due = new FieldPath('hookpost', 'due', destination);
-      const ordered = messages.where(due, '<=', until).orderBy(due).orderBy(FieldPath.documentId());
-      const page = await connection.docs(
-        (after ? ordered.startAfter(after.dueAt, after.id) : ordered).limit(limit),
-      );
-      return page.map((document) => placed(fromDocument(document), destination, document.get(due)));
-    },
-
-    survey: (plan, route) => survey.run(plan, route),
-    pending: () => pending(connection, messages),
-
-    async *failedFor(reasons) {
-      // Firestore takes 30 values for `in`.
-      for await (const some of inBatches(reasons, 30)) {
-        const query = messages.where('hookpost.state', '==', 'failed').where('hookpost.reason', 'in', some);
-        for await (const page of connection.pages(query)) yield page.map(fromDocument);
-      }
-    },
-
+    find: (query) => find(connection, messages, query),
     watch: (watcher) => watch(connection, messages, shared, watcher),
+
+    census: (options) => census(connection, messages, options),
     count: (options) => count(connection, messages, options?.skipDelivered),
     countIn: (spans) => countIn(connection, messages, spans),
-    countHeld: () => countHeld(connection, messages),
+    countCaught: () => countCaught(connection, messages),
     oldestPending: () => oldestPending(connection, messages),
-    list: (filter, hints) => list(connection, messages, filter, hints),
-    judged: () => judged(connection, messages),
-    all,
+
     // Firestore has no index of words.
-    mentioning: () => all(),
     updateIndex: async () => 0,
 
     forgetSenders: (uids, before) => forgetSenders(connection, { messages, senders }, uids, before),

@@ -1,7 +1,10 @@
 import { MINUTE } from '../../support/units/duration.js';
+import { CHECKS, type Check } from '../marks.js';
 import { STATES, type State } from '../message.js';
+import type { Census, CensusOptions } from '../query.js';
 import { type Counts, NO_MESSAGES, type Span } from '../store.js';
 import type { Connection } from './connection.js';
+import { MARKED_BY, UNROUTED } from './rows.js';
 
 /** What a row of `tally` spans. In every time zone, a day begins with one. */
 const QUARTER = 15 * MINUTE;
@@ -20,4 +23,25 @@ export function countIn(db: Connection, spans: readonly Span[]): Promise<Counts[
   const countsOf = ({ since, until }: Span) =>
     db.rows<[State, number]>(sql, since / QUARTER, until / QUARTER);
   return db.read(() => spans.map((span) => ({ ...NO_MESSAGES, ...Object.fromEntries(countsOf(span)) })));
+}
+
+export async function census(db: Connection, { plan }: CensusOptions = {}): Promise<Census> {
+  const sql = "SELECT plan, count(*) FROM messages WHERE state = 'pending' GROUP BY plan";
+  const byPlan = new Map<string | undefined, number>(await db.read(() => db.rows<[string, number]>(sql)));
+  const pending = [...byPlan.values()].reduce((sum, each) => sum + each, 0);
+  const outsidePlan = pending - (byPlan.get(plan) ?? 0);
+  return {
+    at: Date.now(),
+    pending,
+    outsidePlan,
+    unrouted: byPlan.get(UNROUTED) ?? 0,
+    cost: 0,
+    isQuick: false,
+  };
+}
+
+export async function countCaught(db: Connection): Promise<Record<Check, number>> {
+  const sql = `SELECT ${MARKED_BY}, count(*) FROM messages WHERE state = 'spam' GROUP BY 1`;
+  const counts = new Map(await db.read(() => db.rows<[string, number]>(sql)));
+  return Object.fromEntries(CHECKS.map((check) => [check, counts.get(check) ?? 0])) as Record<Check, number>;
 }

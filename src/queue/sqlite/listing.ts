@@ -1,12 +1,12 @@
 // Messages, newest first. No query here goes through more than a stretch of rows, since it blocks the process.
 import type { State, Stored } from '../message.js';
-import type { Filter, Hints } from '../store.js';
+import type { Filter } from '../query.js';
+import type { Wanted } from '../search.js';
 import type { Condition, Connection } from './connection.js';
 import { fewMatches, mayHaveWords, seqsOf } from './matching.js';
 import { pendingPlans } from './plans.js';
-import { COLUMNS, fromRow, type Row, type Version } from './rows.js';
+import { COLUMNS, fromRow, PAGE, type Row, type Version } from './rows.js';
 
-const PAGE = 200;
 const STRETCH = 2000;
 /** Indexes are compared by their number of rows, up to this. */
 const MANY = 20_000;
@@ -30,14 +30,18 @@ const NEWEST_FIRST = 'ORDER BY created_at DESC, seq DESC';
 const TYPE = "CASE WHEN json_valid(content) THEN json_extract(content, '$.type') END";
 const TO_HANDLE = `state != 'spam' AND instr(coalesce(hookpost, ''), '"as":"handled"') = 0`;
 
-export async function* list(db: Connection, filter: Filter, hints: Hints = {}): AsyncIterable<Stored> {
-  const { words = [], expected = PAGE } = hints;
+export async function* newestFirst(
+  db: Connection,
+  filter: Filter & Wanted,
+  expected = PAGE,
+): AsyncIterable<Stored> {
+  const { words = [] } = filter;
   const size = Math.min(expected, PAGE);
   const range = await rangeOf(db, filter);
   const matches = words.length ? await fewMatches(db, words) : undefined;
   if (matches) return yield* among(db, matches, filter.state, range, size);
 
-  const indexed = await indexedConditions(db, filter.state, hints);
+  const indexed = await indexedConditions(db, filter);
   const walked = await narrowest(db, indexed, range);
   const others: Condition[] = indexed.filter((each) => each !== walked);
   if (words.length) others.push(mayHaveWords(words));
@@ -59,10 +63,13 @@ async function inState(db: Connection, state: State): Promise<Indexed> {
   return { index, sql: "state = 'pending' AND plan IN (SELECT value FROM json_each(?))", values: [plans] };
 }
 
-async function indexedConditions(db: Connection, state: State | undefined, hints: Hints): Promise<Indexed[]> {
+async function indexedConditions(
+  db: Connection,
+  { state, type, toHandle }: Filter & Wanted,
+): Promise<Indexed[]> {
   const conditions: Indexed[] = [];
-  if (hints.type) conditions.push({ index: 'messages_by_type', sql: `${TYPE} = ?`, values: [hints.type] });
-  if (hints.toHandle) conditions.push({ index: 'messages_to_handle', sql: TO_HANDLE, values: [] });
+  if (type) conditions.push({ index: 'messages_by_type', sql: `${TYPE} = ?`, values: [type] });
+  if (toHandle) conditions.push({ index: 'messages_to_handle', sql: TO_HANDLE, values: [] });
   if (state) conditions.push(await inState(db, state));
   return conditions;
 }

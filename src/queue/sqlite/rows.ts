@@ -4,7 +4,12 @@ import { type Content, isNewer, type Message, type Stored, stateOf } from '../me
 import { readTracking } from '../tracking-schema.js';
 import type { Connection } from './connection.js';
 
-export const COLUMNS = 'messages.seq, id, version, read, created_at, messages.due_at, hookpost, content';
+export const COLUMNS =
+  'messages.seq, id, version, read, created_at, messages.due_at, hookpost, content, state, plan';
+
+export const PAGE = 200;
+
+export const MARKED_BY = "CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.mark.by') END";
 
 export type Row = [
   seq: number,
@@ -15,6 +20,8 @@ export type Row = [
   dueAt: number | null,
   hookpost: string | null,
   content: string,
+  state: string,
+  plan: string,
 ];
 
 export interface Version {
@@ -22,8 +29,19 @@ export interface Version {
   stamp: number;
 }
 
-export function fromRow([seq, id, stamp, read, createdAt, dueAt, hookpost, content]: Row): Stored {
-  return {
+export function fromRow([
+  seq,
+  id,
+  stamp,
+  read,
+  createdAt,
+  dueAt,
+  hookpost,
+  content,
+  state,
+  plan,
+]: Row): Stored {
+  const message: Stored = {
     id,
     ...readContent(content),
     read: read === 1,
@@ -33,6 +51,8 @@ export function fromRow([seq, id, stamp, read, createdAt, dueAt, hookpost, conte
     ...(hookpost !== null && readTracking(parseJson(hookpost) ?? {})),
     version: { seq, stamp } satisfies Version,
   };
+  const indexesAgree = state === stateOf(message) && plan === planColumn(message);
+  return indexesAgree ? message : { ...message, damaged: true };
 }
 
 /** Text that an edit by hand has broken is kept whole, as a message of no type. */
@@ -47,22 +67,22 @@ function readContent(text: string): Content {
 
 /** In the `plan` column of a pending message: it is to be routed, or it is a newer release's. */
 export const UNROUTED = '';
-export const FOREIGN = '!';
+const FOREIGN = '!';
 
 /** The values of `state, plan, read, due_at, hookpost`. Only a pending message has a `plan` there. */
 export function trackingColumns(message: Message): [string, string, number, number | null, string | null] {
   const { hookpost } = message;
-  const state = stateOf(message);
   return [
-    state,
-    state === 'pending' ? planOfPending(message) : '',
+    stateOf(message),
+    planColumn(message),
     Number(message.read),
     message.dueAt ?? null,
     hookpost ? JSON.stringify(hookpost) : null,
   ];
 }
 
-function planOfPending(message: Message): string {
+function planColumn(message: Message): string {
+  if (stateOf(message) !== 'pending') return '';
   if (isNewer(message)) return FOREIGN;
   const { state, plan = UNROUTED } = message.hookpost ?? {};
   return state === 'pending' ? plan : UNROUTED;

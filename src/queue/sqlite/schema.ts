@@ -1,5 +1,6 @@
 import type Database from 'libsql';
 import { HookpostError } from '../../support/errors.js';
+import { watchEditsByHand } from './by-hand.js';
 
 /** "Hpst" in the file's header tells a queue from any other SQLite file. */
 const APPLICATION_ID = 0x48707374;
@@ -114,7 +115,11 @@ export function prepareSchema(db: Database.Database, file: string): void {
   db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON');
   // Ids are random, so inserts touch pages all over their index. A longer log copies each to the file less often.
   db.exec('PRAGMA wal_autocheckpoint = 4000; PRAGMA cache_size = -8000');
-  if (current) return;
+  if (!current) migrate(db, file);
+  watchEditsByHand(db);
+}
+
+function migrate(db: Database.Database, file: string): void {
   db.exec('BEGIN IMMEDIATE');
   try {
     // Another process may have got here first.

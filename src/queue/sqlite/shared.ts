@@ -1,5 +1,5 @@
 import { decodeShared, encodeShared } from '../shared-format.js';
-import { kindOf, type SharedRecord, type SharedStore, WAKING_KINDS } from '../store.js';
+import { kindOfKey, type SharedRecord, type SharedStore, WAKING_KINDS } from '../store.js';
 import type { Connection } from './connection.js';
 import { newStamp } from './rows.js';
 
@@ -7,7 +7,7 @@ type Row = [key: string, version: number, dueAt: number | null, json: string];
 
 const SELECT = 'SELECT key, version, due_at, json FROM shared';
 
-function fromRow<Value>([key, version, dueAt, json]: Row): SharedRecord<Value> {
+function fromRow([key, version, dueAt, json]: Row): SharedRecord {
   return { key, version, dueAt: dueAt ?? undefined, value: decodeShared(key, json) };
 }
 
@@ -15,10 +15,10 @@ export function sqliteShared(db: Connection, announce: () => void): SharedStore 
   const versionAt = (key: string) => db.value<number>('SELECT version FROM shared WHERE key = ?', key);
 
   return {
-    get: <Value>(key: string, known?: SharedRecord<Value>) =>
+    get: (key: string, known?: SharedRecord) =>
       db.read(() => {
         if (known && versionAt(key) === known.version) return known;
-        return db.rows<Row>(`${SELECT} WHERE key = ?`, key).map(fromRow<Value>)[0];
+        return db.rows<Row>(`${SELECT} WHERE key = ?`, key).map(fromRow)[0];
       }),
 
     async put(record) {
@@ -37,7 +37,7 @@ export function sqliteShared(db: Connection, announce: () => void): SharedStore 
             ),
       );
       if (!changes) return undefined;
-      if (WAKING_KINDS.includes(kindOf(record.key))) announce();
+      if (WAKING_KINDS.includes(kindOfKey(record.key))) announce();
       return { ...record, version };
     },
 

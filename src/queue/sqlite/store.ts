@@ -1,49 +1,27 @@
 import type { Check } from '../marks.js';
 import { contentOf, dueTimes, type Message, needsRouting, type Stored } from '../message.js';
-import { wordsIn } from '../search.js';
+import type { Census, CensusOptions, Found, Query } from '../query.js';
 import {
   type Compaction,
   type Counts,
   type FileStore,
-  type Filter,
   fileGivenUp,
-  type Hints,
-  type Place,
-  placed,
-  type Route,
   type SharedStore,
   type Span,
   type Store,
-  type Waiting,
   type Watcher,
 } from '../store.js';
 import { Connection, IN_MEMORY } from './connection.js';
-import { count, countIn } from './counts.js';
+import { census, count, countCaught, countIn } from './counts.js';
 import { canKeep, keep, sqliteFiles } from './files.js';
+import { find } from './find.js';
 import { updateIndex } from './indexing.js';
-import { list } from './listing.js';
-import { countHeld, judged } from './marks.js';
-import { pendingPlans } from './plans.js';
-import {
-  COLUMNS,
-  FOREIGN,
-  fromRow,
-  lastSeq,
-  newStamp,
-  type Row,
-  trackingColumns,
-  UNROUTED,
-  type Version,
-} from './rows.js';
+import { COLUMNS, fromRow, newStamp, type Row, trackingColumns, type Version } from './rows.js';
 import { sqliteShared } from './shared.js';
 import { Upkeep } from './upkeep.js';
 
-const PAGE = 200;
-
 /** How often a watcher asks whether another process has written. */
 const POLL_MS = 20;
-
-const SELECT = `SELECT ${COLUMNS} FROM messages`;
 
 export async function openSqlite(file: string): Promise<Store> {
   return new SqliteStore(await Connection.open(file), file);
@@ -86,7 +64,7 @@ class SqliteStore implements Store {
         ...trackingColumns(message),
       );
       if (!changes) return false;
-      this.#addDue(Number(lastInsertRowid), message);
+      this.#setDue(Number(lastInsertRowid), message);
       keep(this.#db, files);
       return true;
     });
@@ -97,12 +75,15 @@ class SqliteStore implements Store {
   }
 
   async get(id: string): Promise<Stored | undefined> {
-    return (await this.#select(`${SELECT} WHERE id = ?`, id))[0];
+    const [row] = await this.#db.read(() =>
+      this.#db.rows<Row>(`SELECT ${COLUMNS} FROM messages WHERE id = ?`, id),
+    );
+    return row && fromRow(row);
   }
 
   async save(messages: readonly Stored[]): Promise<(Stored | undefined)[]> {
     const saved = await this.#db.write(() =>
-      messages.map((message) => {
+      messages.map(({ damaged: _, ...message }) => {
         const { seq, stamp } = message.version as Version;
         const version: Version = { seq, stamp: newStamp() };
         const { changes } = this.#db.run(
@@ -114,8 +95,7 @@ class SqliteStore implements Store {
           stamp,
         );
         if (!changes) return undefined;
-        this.#db.run('DELETE FROM due WHERE seq = ?', seq);
-        this.#addDue(seq, message);
+        this.#setDue(seq, message);
         return { ...message, version };
       }),
     );
@@ -135,41 +115,8 @@ class SqliteStore implements Store {
     });
   }
 
-  waiting(
-    destination: string,
-    limit: number,
-    until = Number.MAX_SAFE_INTEGER,
-    after: Place = { dueAt: Number.MIN_SAFE_INTEGER, id: '' },
-  ): Promise<Waiting[]> {
-    const sql = `SELECT due.due_at, ${COLUMNS} FROM due JOIN messages USING (seq)
-      WHERE destination = ? AND due.due_at <= ?
-        AND (due.due_at, due.seq) > (?, coalesce((SELECT seq FROM messages WHERE id = ?), 0))
-      ORDER BY due.due_at, due.seq LIMIT ?`;
-    return this.#db.read(() =>
-      this.#db
-        .rows<[number, ...Row]>(sql, destination, until, after.dueAt, after.id, limit)
-        .map(([dueAt, ...row]) => placed(fromRow(row), destination, dueAt)),
-    );
-  }
-
-  async survey(plan: string, route: Route, unroutedOnly = false): Promise<number> {
-    const plans = await pendingPlans(this.#db);
-    if (!plans.length) return 0;
-    const pending = unroutedOnly ? 1 : (await this.count({ skipDelivered: true })).pending;
-    const isNew = (found: string) =>
-      unroutedOnly ? found === UNROUTED : found !== plan && found !== FOREIGN;
-    for await (const page of this.#pendingOf(plans.filter(isNew))) await route(page);
-    return pending;
-  }
-
-  async *pending(): AsyncIterable<Stored[]> {
-    yield* this.#pendingOf(await pendingPlans(this.#db));
-  }
-
-  failedFor(reasons: readonly string[]): AsyncIterable<Stored[]> {
-    const reason = "CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.reason') END";
-    const where = `state = 'failed' AND plan = '' AND ${reason} IN (SELECT value FROM json_each(?))`;
-    return this.#pages(where, [JSON.stringify(reasons)]);
+  find(query: Query): AsyncIterable<Found> {
+    return find(this.#db, query);
   }
 
   watch(watcher: Watcher): () => void {
@@ -187,6 +134,10 @@ class SqliteStore implements Store {
     };
   }
 
+  census(options?: CensusOptions): Promise<Census> {
+    return census(this.#db, options);
+  }
+
   count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts> {
     return count(this.#db, options?.skipDelivered, options?.enough);
   }
@@ -195,30 +146,13 @@ class SqliteStore implements Store {
     return countIn(this.#db, spans);
   }
 
-  countHeld(): Promise<Record<Check, number>> {
-    return countHeld(this.#db);
+  countCaught(): Promise<Record<Check, number>> {
+    return countCaught(this.#db);
   }
 
   async oldestPending(): Promise<number | undefined> {
     const sql = "SELECT min(created_at) FROM messages WHERE state = 'pending'";
     return (await this.#db.read(() => this.#db.value<number | null>(sql))) ?? undefined;
-  }
-
-  list(filter: Filter, hints?: Hints): AsyncIterable<Stored> {
-    return list(this.#db, filter, hints);
-  }
-
-  judged(): AsyncIterable<Stored> {
-    return judged(this.#db);
-  }
-
-  async *all(uid?: string): AsyncIterable<Stored> {
-    if (uid === undefined) for await (const page of this.#pages('TRUE', [])) yield* page;
-    else for await (const message of this.mentioning(wordsIn(uid))) if (message.uid === uid) yield message;
-  }
-
-  mentioning(words: readonly string[]): AsyncIterable<Stored> {
-    return list(this.#db, {}, { words });
   }
 
   updateIndex(): Promise<number> {
@@ -240,31 +174,9 @@ class SqliteStore implements Store {
     return this.#db.close();
   }
 
-  /** In order of time and then of arrival. */
-  async *#pages(where: string, values: (string | number)[]) {
-    const sql = `${SELECT} WHERE ${where} AND (created_at, seq) > (?, ?) ORDER BY created_at, seq LIMIT ${PAGE}`;
-    for (let cursor = [Number.MIN_SAFE_INTEGER, 0]; ; ) {
-      const page = await this.#select(sql, ...values, ...cursor);
-      const last = page.at(-1);
-      if (last) yield page;
-      if (!last || page.length < PAGE) return;
-      cursor = [last.createdAt, (last.version as Version).seq];
-    }
-  }
-
-  /** Messages that arrive meanwhile are left to the next reading, so that steady intake cannot prolong this one. */
-  async *#pendingOf(plans: readonly string[]): AsyncIterable<Stored[]> {
-    if (!plans.length) return;
-    const last = await lastSeq(this.#db, 'messages');
-    for (const plan of plans)
-      yield* this.#pages("state = 'pending' AND plan = ? AND +seq <= ?", [plan, last]);
-  }
-
-  #select(sql: string, ...values: (string | number)[]): Promise<Stored[]> {
-    return this.#db.read(() => this.#db.rows<Row>(sql, ...values).map(fromRow));
-  }
-
-  #addDue(seq: number, message: Message): void {
+  /** A new row may have the `seq` of one that was deleted by hand, and so find that one's due times. */
+  #setDue(seq: number, message: Message): void {
+    this.#db.run('DELETE FROM due WHERE seq = ?', seq);
     for (const [destination, dueAt] of dueTimes(message)) {
       this.#db.run('INSERT INTO due (seq, destination, due_at) VALUES (?, ?, ?)', seq, destination, dueAt);
     }

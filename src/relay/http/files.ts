@@ -3,13 +3,14 @@ import { FileLinks } from '../../access/file-links.js';
 import type { Config } from '../../config/config.js';
 import { download } from '../../operations/messages/download.js';
 import type { Store } from '../../queue/store.js';
+import { recordsOf } from '../../records/records.js';
 import { codeOf, safeReason } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
 import { page } from '../../support/server/page.js';
 
 /** `GET /files/:token`. */
 export function filesRoute(config: Config, store: Store, log: Log) {
-  const links = new FileLinks(config, store.shared);
+  const links = new FileLinks(config, recordsOf(store));
   const say = (status: number, title: string, advice: string) => page(status, title, html`<p>${advice}</p>`);
 
   return async (token: string): Promise<Response> => {

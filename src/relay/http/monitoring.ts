@@ -1,12 +1,13 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { type Config, isBilled } from '../../config/config.js';
-import { readHeartbeat } from '../../operations/heartbeat.js';
 import { countSpam } from '../../operations/messages/spam.js';
 import type { Monitored } from '../../operations/status/monitor.js';
-import { keyOfCause, MOST_NAMED, withoutNames } from '../../operations/status/refusals.js';
 import { readUnverified } from '../../operations/status/unverified.js';
-import { isQuiet, unattendedWaits } from '../../operations/status/waits.js';
+import { FEW_READ, isQuiet, unattendedWaits } from '../../operations/status/waits.js';
 import type { Store } from '../../queue/store.js';
+import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
+import { keyOfCause, MOST_NAMED, withoutNames } from '../../records/kinds/refusals.js';
+import { recordsOf } from '../../records/records.js';
 import { withDeadline } from '../../support/async/clock.js';
 import { SECOND } from '../../support/units/duration.js';
 import { hasApiKey, unauthorized } from './guards/senders.js';
@@ -44,12 +45,18 @@ export function healthRoute(
   store: Store,
   postman: Monitored | undefined,
 ): () => Promise<Response> {
-  const reach = cached(keepFor(config, 15), () => readHeartbeat(store.shared));
+  const reach = cached(keepFor(config, 15), () => recordsOf(store).read(HEARTBEAT));
   const write = cached(keepFor(config, 1), () => store.checkWritable());
   const neglected = cached(
     keepFor(config, Math.min(300, config.postman.alertAfter / SECOND / 3)),
     async () => {
-      const waits = await unattendedWaits(config, store, await readHeartbeat(store.shared), Date.now(), 1);
+      const waits = await unattendedWaits(
+        config,
+        store,
+        await recordsOf(store).read(HEARTBEAT),
+        Date.now(),
+        FEW_READ,
+      );
       return waits.some(({ cause }) => cause === 'no-postman');
     },
   );
@@ -111,7 +118,7 @@ function queueGauges(registry: Registry, config: Config, store: Store): () => Pr
     const [counts, since, unchecked] = await Promise.all([
       store.count({ skipDelivered: true }),
       store.oldestPending(),
-      config.relay.captcha && readUnverified(store.shared, Date.now()),
+      config.relay.captcha && readUnverified(store, Date.now()),
     ]);
     return { counts, since, unchecked, reasons: await countSpam(store, counts.spam) };
   });
@@ -152,9 +159,9 @@ function countRefusals(registry: Registry, refusals: RefusalCounter): void {
     metric('refusals_total', 'Refusals by this process', 'type', 'code', 'origin', 'field'),
   );
   const series = new Set<string>();
-  refusals.onCause = (cause) => {
+  refusals.observe((cause) => {
     if (series.size < MOST_NAMED) series.add(keyOfCause(cause));
     const labels = series.has(keyOfCause(cause)) ? cause : withoutNames(cause);
     refused.inc({ ...labels });
-  };
+  });
 }

@@ -1,15 +1,14 @@
 import { type Config, isBilled } from '../../config/config.js';
+import { nearestForm, REFUSAL_CURES } from '../../operations/status/refusals.js';
 import {
   addTally,
   type Cause,
   keyOfCause,
-  nearestForm,
   OTHER_TYPE,
-  REFUSAL_CURES,
   storeRefusals,
   type Tally,
-} from '../../operations/status/refusals.js';
-import type { SharedStore } from '../../queue/store.js';
+} from '../../records/kinds/refusals.js';
+import type { Records } from '../../records/records.js';
 import { withDeadline } from '../../support/async/clock.js';
 import { safeReason } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
@@ -23,9 +22,9 @@ const MOST_ERRORS = 10;
 
 /** Tells the owner what the relay turns away. A flood costs a bounded amount of memory, log lines and writes. */
 export class RefusalCounter {
-  onCause: (cause: Cause) => void = () => {};
+  readonly #observers: ((cause: Cause) => void)[] = [];
   readonly #config: Config;
-  readonly #shared: SharedStore;
+  readonly #records: Records;
   readonly #log: Log;
   readonly #logsByCause = new RateLimit(1, MINUTE);
   readonly #logsByCode = new RateLimit(10, MINUTE);
@@ -35,10 +34,14 @@ export class RefusalCounter {
   #notBefore = 0;
   #isClosed = false;
 
-  constructor(config: Config, shared: SharedStore, log: Log) {
+  constructor(config: Config, records: Records, log: Log) {
     this.#config = config;
-    this.#shared = shared;
+    this.#records = records;
     this.#log = log;
+  }
+
+  observe(observer: (cause: Cause) => void): void {
+    this.#observers.push(observer);
   }
 
   /** Counts whatever kept a request from being stored, and gives it as a refusal. */
@@ -50,7 +53,7 @@ export class RefusalCounter {
       if (field !== undefined) cause.field = short(field);
       if (code === 'ORIGIN_NOT_ALLOWED') cause.origin = short(request.headers.get('origin') ?? '');
       addTally(this.#unsaved, { ...cause, count: 1, lastAt: Date.now() });
-      this.onCause(cause);
+      for (const observer of this.#observers) observer(cause);
       this.#tellLog(cause, error);
     }
     this.#saveSoon();
@@ -95,7 +98,7 @@ export class RefusalCounter {
     this.#unsaved.clear();
     let pause = 0;
     try {
-      await storeRefusals(this.#shared, tallies);
+      await storeRefusals(this.#records, tallies);
     } catch {
       for (const tally of tallies) addTally(this.#unsaved, tally);
       pause = 10 * SECOND;

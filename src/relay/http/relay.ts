@@ -2,6 +2,7 @@ import { Hono } from 'hono';
 import type { Config } from '../../config/config.js';
 import type { Monitored } from '../../operations/status/monitor.js';
 import type { Queue } from '../../queue/queue.js';
+import { recordsOf } from '../../records/records.js';
 import { safeReason } from '../../support/errors.js';
 import { type Log, logFrom } from '../../support/log.js';
 import { tidyPath } from '../../support/server/request-path.js';
@@ -38,7 +39,7 @@ type Client = { Bindings: { ip?: string } };
 export function createRelay({ config, queue, postman, basePath = '', log: given }: RelayOptions): Relay {
   const log = logFrom(given, config.env.logLevel);
   const base = basePath.replace(/^\/*/, '/').replace(/\/+$/, '');
-  const refusals = new RefusalCounter(config, queue.store.shared, log);
+  const refusals = new RefusalCounter(config, recordsOf(queue.store), log);
   const intake = new Intake(config, queue.store, refusals, base, log);
   const hook = hookRoute(config, queue.store, refusals);
   const file = filesRoute(config, queue.store, log);

@@ -22,7 +22,15 @@ export const systemClock: Clock = {
     }),
 };
 
-/** Rejects with `late()` when `work` takes longer than `ms`. The work itself goes on. */
+/** How far the clocks of two machines may differ. */
+const SKEW_MS = 5000;
+
+/** Whether something that has happened is dated in the future, as by a clock that ran ahead. */
+export function isAhead(happenedAt: number | undefined, now: number): boolean {
+  return happenedAt !== undefined && happenedAt > now + SKEW_MS;
+}
+
+/** Rejects with `late()` when `work` takes longer than `ms` of real time. The work itself goes on. */
 export function withDeadline<T>(work: Promise<T>, ms: number, late = () => new Error('late')): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(late()), ms);

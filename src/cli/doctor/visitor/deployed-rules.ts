@@ -2,7 +2,7 @@
 import { type Config, sharedCollection } from '../../../config/config.js';
 import type { Field } from '../../../messages/fields.js';
 import type { MessageType } from '../../../messages/type.js';
-import { HEARTBEAT_KEY } from '../../../operations/heartbeat.js';
+import { HEARTBEAT } from '../../../records/kinds/heartbeat.js';
 import type { FirestoreClient } from './firestore-client.js';
 import { ordinaryPayload, type Payload, samplesOf } from './samples.js';
 
@@ -66,8 +66,8 @@ export async function openings(client: FirestoreClient, config: Config, id: stri
     'list senders': () => client.canList(sendersCollection),
     'reset their throttle': () => client.couldDelete(`${sendersCollection}/${client.uid}`),
     "read the postman's state": async () =>
-      (await client.canRead(`${shared}/${HEARTBEAT_KEY}`)) || client.canList(shared),
-    "change the postman's state": () => client.couldChange(`${shared}/${HEARTBEAT_KEY}`),
+      (await client.canRead(`${shared}/${HEARTBEAT.id}`)) || client.canList(shared),
+    "change the postman's state": () => client.couldChange(`${shared}/${HEARTBEAT.id}`),
   };
   const allowed: string[] = [];
   for (const [what, isAllowed] of Object.entries(tries)) if (await isAllowed()) allowed.push(what);

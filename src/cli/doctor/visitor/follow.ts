@@ -1,14 +1,22 @@
 // From the stored test message to each of its destinations.
-import { type Destination, destinationNamed, openTypes, planOf } from '../../../config/config.js';
+import {
+  type Config,
+  type Destination,
+  destinationNamed,
+  openTypes,
+  planOf,
+} from '../../../config/config.js';
+import { targetOf } from '../../../destinations/identity.js';
 import { destinationsOf, routeOf } from '../../../messages/routes.js';
-import { lastRun } from '../../../operations/heartbeat.js';
 import { spamReasonOf } from '../../../operations/messages/spam.js';
 import { destinationStatus, explainState } from '../../../operations/status/status.js';
 import { cureOfHold } from '../../../operations/status/waits.js';
 import { lastAttempt } from '../../../queue/deliveries.js';
-import { readDestination, targetOf } from '../../../queue/destination-state.js';
 import { needsRouting, type Stored } from '../../../queue/message.js';
 import type { Store } from '../../../queue/store.js';
+import { destinationRecord } from '../../../records/kinds/destination.js';
+import { HEARTBEAT } from '../../../records/kinds/heartbeat.js';
+import { recordsOf } from '../../../records/records.js';
 import { systemClock } from '../../../support/async/clock.js';
 import { SECOND } from '../../../support/units/duration.js';
 import { note } from '../../terminal.js';
@@ -29,7 +37,7 @@ interface Fate {
 }
 
 export async function follow(walk: Walk, store: Store, id: string): Promise<Check[]> {
-  const hasPostman = Date.now() - ((await lastRun(store.shared)) ?? 0) < QUIET_AT_MOST;
+  const hasPostman = Date.now() - ((await recordsOf(store).read(HEARTBEAT)).at ?? 0) < QUIET_AT_MOST;
   const wait = walk.options.wait ?? (hasPostman ? WAIT.usually : WAIT.withoutPostman);
   const seconds = `${Math.ceil(wait / SECOND)} s`;
   note(`Waiting up to ${seconds} for the test message to arrive…`);
@@ -70,13 +78,14 @@ async function fatesOf(
     destinationNamed(walk.config, name),
   );
   const fates = await Promise.all(
-    destinations.map((destination) => fateAt(store, message, destination, seconds)),
+    destinations.map((destination) => fateAt(walk.config, store, message, destination, seconds)),
   );
   if (message.hookpost?.plan === planOf(walk.config)) return fates;
   return [...fates, ...final('The postman has other types or destinations than these settings.', RESTART)];
 }
 
 async function fateAt(
+  config: Config,
   store: Store,
   message: Stored,
   destination: Destination,
@@ -98,7 +107,7 @@ async function fateAt(
     return { check, isFinal: true };
   }
   if (delivery.state === 'delivered') {
-    const target = targetOf(destination, await readDestination(store.shared, destination.name));
+    const target = targetOf(destination, await recordsOf(store).read(destinationRecord(destination.name)));
     if (target && delivery.target && target !== delivery.target)
       return failed('The postman delivered it to another URL than the one that is set here.', RESTART, true);
     return { check: pass(`delivery to ${destination.name}`, 'the test message was accepted'), isFinal: true };
@@ -109,7 +118,7 @@ async function fateAt(
   if (delivery.state === 'failed') return failed(`It failed: ${delivery.reason}.`, CHECK_URL, true);
   if (result) return failed(`It was not accepted within ${seconds}: ${reason ?? result}.`, CHECK_URL, false);
 
-  const status = await destinationStatus(store.shared, destination, Date.now());
+  const status = await destinationStatus(config, store, destination);
   if (status.state === 'ok') {
     const fix =
       'A backlog may be ahead of it, or the postman has stopped. See `hookpost status`, or add --wait 10m.';

@@ -1,0 +1,52 @@
+// Posts the outbox's entries to a destination, through the same gate, pace and carrier as its messages.
+import { closedByOwner, type Gate } from '../../operations/destinations/gate.js';
+import { destinationRecord } from '../../records/kinds/destination.js';
+import { type Entry, isAlert } from '../../records/outbox.js';
+import { composeEntry } from '../outbox/compose.js';
+import { goesTo, type Try } from '../outbox/outbox.js';
+import type { DestinationContext } from './context.js';
+import { learnFromReply } from './faults.js';
+import { isFault, send } from './post.js';
+
+export async function sendNotice(context: DestinationContext, gate: Gate): Promise<void> {
+  const { config, log, outbox, destination, carrier, pacer } = context;
+  let learn = async (): Promise<unknown> => undefined;
+
+  async function post(entry: Entry): Promise<Try> {
+    const composed = await composeEntry(context, entry);
+    if (!composed) return { outcome: { result: 'skipped' } };
+    if (composed.about?.address !== undefined && !carrier.layoutForAddress) {
+      log.error(
+        { destination: destination.name },
+        'A notice for an address needs a destination that sends mail',
+      );
+      return { outcome: { result: 'refused' } };
+    }
+    const slot = await pacer.take(gate);
+    if (!slot) return { outcome: { result: 'rate-limited' }, waitsAtGate: true };
+
+    const sent = await send(context, gate.stored, composed, config.postman.timeout);
+    const { outcome } = sent;
+    const { result, reason, reached } = outcome;
+    if (isFault(result)) {
+      const problem = isAlert(entry) ? 'An alert did not reach postman.alertTo' : 'A notice did not arrive';
+      log.error({ destination: destination.name, event: entry.notice.event, reason }, problem);
+    }
+    // A filter may have turned away the spam that a notice quotes. That must not hold the customers' messages.
+    const mayBeItsOwn = entry.notice.event === 'spam' && isFault(result) && !reached?.length;
+    learn = () => (mayBeItsOwn ? pacer.posted(slot, sent) : learnFromReply(context, gate, slot, sent));
+    return { outcome, waitsAtGate: !mayBeItsOwn && (result === 'rate-limited' || result === 'held') };
+  }
+
+  // The entry is settled first, so that no error can have an accepted one posted again.
+  await outbox.sendNext(post, goesTo(config, destination.name)).finally(() => learn());
+}
+
+/** For the alerts about the queue itself. They are unpaced, and go by what was last known of the destination. */
+export async function postWithoutQueue(context: DestinationContext, entry: Entry): Promise<Try> {
+  const { config, records, destination } = context;
+  const state = records.lastKnown(destinationRecord(destination.name));
+  const post = await composeEntry(context, entry);
+  if (!post || closedByOwner(destination, state)) return { outcome: { result: 'unavailable' } };
+  return send(context, state, post, config.postman.timeout);
+}
