@@ -1,5 +1,5 @@
 // A new message is routed, claimed and recorded, each with one write, and takes its place in line.
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { needsRouting } from '../../src/queue/message.ts';
 import { eventually, onBothQueues, setUp, YEARLY } from '../support/world.js';
 
@@ -59,6 +59,26 @@ onBothQueues('arrivals', (kind) => {
       await world.store.insert(writtenAgo(id, ago));
     await world.runOnce();
     expect(postedIds(world)).toEqual(['first', 'second', 'third', 'fourth']);
+  });
+
+  test('go behind those that waited out a pause, though one comes just as it ends', async () => {
+    const world = await setUp(kind, paced);
+    const watchers = [];
+    vi.spyOn(world.store, 'watch').mockImplementation((watcher) => {
+      watchers.push(watcher);
+      return () => {};
+    });
+    await world.cli('pause', 'support');
+    for (const [id, ago] of Object.entries({ first: 4000, second: 3000 }))
+      await world.store.insert(writtenAgo(id, ago));
+    await world.work();
+    await eventually(() => expect(watchers).toHaveLength(1));
+
+    // The worker hears of the arrival, and not yet of the end of the pause.
+    await world.cli('resume', 'support');
+    watchers[0].changed([await world.get(await world.send('Hi', { id: 'third' }))]);
+    await world.counted({ delivered: 3 });
+    expect(postedIds(world)).toEqual(['first', 'second', 'third']);
   });
 
   test('are not posted after a pause, though the last one went', async () => {

@@ -1,0 +1,195 @@
+import { expect, test } from 'vitest';
+import { Outbox, timingOf } from '../../src/postman/outbox/outbox.ts';
+import { ALERTS } from '../../src/records/kinds/alerts.ts';
+import { recordsOf } from '../../src/records/records.ts';
+import { alertsTo, opsOf } from '../support/alerts.js';
+import { startMail } from '../support/mail.js';
+import { setUpSpam } from '../support/spam.js';
+import { CONTACT } from '../support/types.js';
+import { fakeClock, onBothQueues, setUp } from '../support/world.js';
+
+const [MINUTE, HOUR] = [60_000, 3_600_000];
+
+const settings = (more) => (slack) => ({
+  destinations: { support: { url: slack.url('support'), rate: 0 }, ops: opsOf(slack), ...more },
+  types: { contact: { ...CONTACT, to: 'support' } },
+  postman: { alertTo: 'ops', retry: { first: '1m' } },
+});
+
+const outboxOf = ({ store, log, config }) =>
+  new Outbox({ records: recordsOf(store), log }, ALERTS, timingOf(config));
+
+function cardTo(to, title, address) {
+  const rows = [{ label: 'Note', value: 'Ring back' }];
+  return {
+    event: 'card',
+    to,
+    address,
+    card: { id: title, title, createdAt: 0, sender: 'From Hookpost', alert: true, rows },
+  };
+}
+
+onBothQueues('an entry of the outbox', (kind) => {
+  test('is said once however many say it, and again after its key has ended', async () => {
+    const world = await setUp(kind, settings());
+    const say = () => outboxOf(world).say('reminder', cardTo('support', 'Reminder'));
+    expect((await Promise.all([say(), say(), say()])).filter(Boolean)).toHaveLength(1);
+    await Promise.all([world.runOnce(), world.runOnce()]);
+    expect(await say()).toBe(false);
+    await world.runOnce();
+    expect(world.slack.count('Reminder', 'support')).toBe(1);
+
+    const outbox = outboxOf(world);
+    await outbox.refresh();
+    await outbox.end('reminder');
+    expect(await say()).toBe(true);
+    await world.runOnce();
+    expect(world.slack.count('Reminder', 'support')).toBe(2);
+  });
+
+  test("waits at its destination's gate, and is retried after a fault", async () => {
+    const [world, clock] = [await setUp(kind, settings()), fakeClock()];
+    await world.cli('pause', 'support');
+    await outboxOf(world).say('reminder', cardTo('support', 'Reminder'));
+    await world.runOnce({ clock });
+    expect(world.slack.requests).toEqual([]);
+
+    await world.cli('resume', 'support');
+    world.slack.reply = () => ({ status: 500 });
+    for (const _ of [1, 2]) await world.runOnce({ clock });
+    expect(world.slack.requests).toHaveLength(1);
+    expect((await world.json('status')).destinations[0].state).toBe('failing');
+
+    world.slack.reply = undefined;
+    clock.advance(2 * MINUTE);
+    await world.runOnce({ clock });
+    expect(world.slack.count('Reminder', 'support')).toBe(1);
+  });
+
+  test('goes to an address alone, and one that is put off or refused holds up no other', async () => {
+    const mail = await startMail();
+    const world = await setUp(kind, settings({ mail: mail.settings({ to: 'owner@site.example' }) }));
+    const replies = { 'grey@example.com': '451 Try later', 'gone@example.com': '550 5.1.1 No such user' };
+    mail.reply = (step, address) => step === 'to' && replies[address];
+    for (const address of [...Object.keys(replies), 'ada@example.com'])
+      await outboxOf(world).say(address, cardTo('mail', 'Your link', address));
+    const clock = fakeClock();
+    await world.runOnce({ clock });
+    expect(mail.mails).toMatchObject([{ recipients: ['ada@example.com'], subject: 'Your link' }]);
+    expect((await world.json('status')).destinations[2]).toMatchObject({ name: 'mail', state: 'ok' });
+
+    mail.reply = undefined;
+    clock.advance(2 * MINUTE);
+    await world.runOnce({ clock });
+    expect(mail.mails.flatMap(({ recipients }) => recipients)).toEqual([
+      'ada@example.com',
+      'grey@example.com',
+    ]);
+  });
+
+  test('for an address never goes to a chat', async () => {
+    const world = await setUp(kind, settings());
+    await outboxOf(world).say('link', cardTo('support', 'Your link', 'ada@example.com'));
+    await world.runOnce();
+    expect(world.slack.requests).toEqual([]);
+    expect(world.logs).toContainEqual(expect.objectContaining({ level: 'error', destination: 'support' }));
+  });
+
+  test('that only a newer release knows is kept, and holds up no other', async () => {
+    const world = await setUp(kind, settings());
+    const newer = { id: 'n1', at: 1, notice: { event: 'fax', to: 'support' }, priority: 2 };
+    await world.store.shared.put({ key: 'alerts', value: { entries: [newer], later: true } });
+    await outboxOf(world).say('reminder', cardTo('support', 'Reminder'));
+    await world.runOnce();
+    expect(world.slack.posts).toHaveLength(1);
+    expect((await world.store.shared.get('alerts')).value).toMatchObject({ entries: [newer], later: true });
+  });
+
+  test('about spam quotes nothing that was deleted while it waited', async () => {
+    const world = await setUpSpam(kind, { block: ['casino'] }, settings());
+    await world.cli('pause', 'ops');
+    await world.write('casino one', { email: 'one@example.com' });
+    const kept = await world.write('casino two');
+    await world.runOnce();
+    expect(JSON.stringify(await world.store.shared.get('alerts'))).not.toContain('casino');
+    await world.cli('purge', '--sender', 'one@example.com', '--yes');
+    await world.cli('resume', 'ops');
+    await world.runOnce();
+    expect(alertsTo(world.slack)).toMatchObject([{ event: 'spam', count: 1, messages: [{ id: kept }] }]);
+  });
+});
+
+test('alerts and their keys are stored as earlier releases read them', async () => {
+  const world = await setUp('sqlite', settings());
+  const clock = fakeClock();
+  await world.cli('pause', 'ops');
+  world.slack.reply = ({ raw }) =>
+    raw.includes('Refuse') ? { status: 400, body: 'invalid_payload' } : { status: 500 };
+  const [failed, waits] = [await world.send('Refuse'), await world.send('Wait')];
+  await world.runOnce({ clock });
+  clock.advance(20 * MINUTE);
+  world.slack.reply = () => ({ status: 404, body: 'no_service' });
+  await world.runOnce({ clock });
+
+  const ofSupport = { id: expect.stringMatching(/^alert-/), at: expect.any(Number), destination: 'support' };
+  expect((await world.store.shared.get('alerts')).value).toEqual({
+    outbox: [
+      { ...ofSupport, event: 'failed', reason: 'invalid_payload', count: 1, messageId: failed },
+      {
+        ...ofSupport,
+        event: 'held',
+        kind: 'waiting',
+        cause: 'failing',
+        reason: 'HTTP 500',
+        messageId: waits,
+      },
+      { ...ofSupport, event: 'held', reason: 'no_service' },
+    ],
+    held: ['support'],
+    waits: [{ destination: 'support', cause: 'failing', messageId: waits }],
+    incidents: [
+      {
+        destination: 'support',
+        open: true,
+        toldAt: expect.any(Number),
+        untold: 0,
+        reason: 'invalid_payload',
+      },
+    ],
+    dropped: {},
+    space: false,
+    entries: [],
+    said: {},
+  });
+});
+
+test('what an earlier release has told is not told again, and its end and its summary are', async () => {
+  const [world, clock] = [await setUp('sqlite', settings()), fakeClock()];
+  const incident = { destination: 'support', open: true, toldAt: Date.now(), untold: 3, reason: 'no_text' };
+  await world.store.shared.put({
+    key: 'alerts',
+    value: { outbox: [], held: ['support'], incidents: [incident] },
+  });
+  world.slack.reply = ({ hook }) => hook === 'support' && { status: 404, body: 'no_service' };
+  await world.send('Hello');
+  await world.runOnce({ clock });
+  expect(alertsTo(world.slack)).toEqual([]);
+
+  world.slack.reply = undefined;
+  clock.advance(HOUR);
+  await world.runOnce({ clock });
+  expect(alertsTo(world.slack)).toMatchObject([{ event: 'failed', count: 3 }, { event: 'recovered' }]);
+});
+
+test.each([
+  ['text'],
+  [[1, 2]],
+  [{ outbox: 7, held: [null], routes: [], setAside: {}, trouble: 'yes', untold: [{}] }],
+])('records that an edit has turned into %j stop no delivery and no status', async (value) => {
+  const world = await setUp('sqlite', settings());
+  for (const key of ['alerts', 'postman', 'held', 'destination:support', 'refusals', 'unverified'])
+    await world.store.shared.put({ key, value, dueAt: key === 'held' ? 1 : undefined });
+  await world.send('Hello');
+  expect(await world.runOnce()).toMatchObject({ delivered: 1 });
+  expect(await world.json('status')).toMatchObject({ delivered: 1, alerts: { waiting: 0 } });
+});
