@@ -12,6 +12,8 @@ import { eventually, jsonLines, listening, onFirestore, setUp, YEARLY } from '..
 
 /** Long enough for the back-off to reach its limit, and for the client's own retries to run out. */
 const OUTAGE = Number(process.env.FAULT_SECONDS ?? 25) * 1000;
+/** A worker tries again at least every 8 s. */
+const RECOVERY = 15_000;
 /** In a round, each status meets one of the programs. The long run has a round for each program. */
 const ROUNDS = process.env.FAULT_SECONDS ? [1, 2, 3] : [1];
 
@@ -85,7 +87,7 @@ onFirestore('a lasting error from Firestore', () => {
 
       for (const { proxy } of sites) proxy.fault = undefined;
       const undelivered = () => sites.filter(({ world }) => !world.slack.count('During'));
-      await eventually(() => expect(undelivered().map(({ name }) => name)).toEqual([]));
+      await eventually(() => expect(undelivered().map(({ name }) => name)).toEqual([]), RECOVERY);
 
       for (const { name, running } of sites) {
         await running.says(/works again/);

@@ -86,6 +86,6 @@ onFirestore('refusals on Firestore', () => {
     await sleep(1500);
     expect(sum(await refused(world))).toBe(1);
     await relay.close();
-    await eventually(async () => expect(sum(await refused(world))).toBe(21));
+    expect(sum(await refused(world))).toBe(21);
   });
 });

@@ -1,7 +1,7 @@
 // Google's client retries by itself, and has no setting against it: a query for 44 s, a commit for ten minutes,
 // and a listener in silence, up to a minute apart. That hides a used-up quota behind a timeout, lands writes long
-// after they were given up, and delays recovery. So three of its internal methods are wrapped. If a later version
-// lacks them, the wrappers are never called, and the deadline in `Connection` still holds.
+// after they were given up, and delays recovery. So two of its internal methods are wrapped. If a later version
+// lacks them, a test fails; the wrappers are then never called, and the deadline in `Connection` still holds.
 import type { EventEmitter } from 'node:events';
 import type { Firestore } from 'firebase-admin/firestore';
 import { SECOND } from '../../support/units/duration.js';
