@@ -5,7 +5,7 @@ import { distinct, type Example, labelled, newestFirst } from './examples.js';
 import { textKeyOf } from './features.js';
 import { overlookedFrom, thresholdFor } from './threshold.js';
 
-/** With fewer different texts than these, the learner holds only near copies. */
+/** With fewer different texts than these, the learner catches only near copies. */
 export const FEWEST_TO_GUESS = { spam: 10, good: 30 };
 
 const COSTS = { spam: 2, good: 2, released: 8 };
@@ -19,7 +19,7 @@ export interface Fitted extends Example {
 
 export interface Knowledge {
   examples: Fitted[];
-  /** The score from which a message is held. Absent while there is too little to go on. */
+  /** The score from which a message is spam. Absent while there is too little to go on. */
   threshold?: number;
 }
 

@@ -1,7 +1,7 @@
-// How high a score must be before a message is held. It is found from the owner's own good messages, since a
-// figure that suits one site's messages holds another's customers.
+// How high a score must be before a message is spam. It is found from the owner's own good messages, since a
+// figure that suits one site's messages catches another's customers.
 
-/** The share of good messages that the threshold is meant to hold. */
+/** The share of good messages that the threshold is meant to catch. */
 const MISTAKEN = 0.002;
 
 /** The value that the given share of the scores lies below. */

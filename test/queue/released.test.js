@@ -1,5 +1,6 @@
 // released/1 holds one queue as format 1 stored it: messages in each state, and a pause. released/schema-2 and
 // released/2/upgraded hold the same after its upgrade to SQLite's second and third schema. They are never edited.
+// For 2/upgraded, format 1's store first took and deleted a message of 200 KB, whose free pages the upgrade notes.
 import { expect, test } from 'vitest';
 import { resumeDestination } from '../../src/operations/destinations/pause.ts';
 import { findMessage, searchMessages } from '../../src/operations/messages/find.ts';
