@@ -58,12 +58,20 @@ onBothQueues('an entry of the outbox', (kind) => {
     world.slack.reply = () => ({ status: 500 });
     for (const _ of [1, 2]) await world.runOnce({ clock });
     expect(world.slack.requests).toHaveLength(1);
-    expect((await world.json('status')).destinations[0].state).toBe('failing');
 
     world.slack.reply = undefined;
     clock.advance(2 * MINUTE);
     await world.runOnce({ clock });
     expect(world.slack.count('Reminder', 'support')).toBe(1);
+  });
+
+  test('that a firewall turns away holds up no message', async () => {
+    const world = await setUp(kind, settings());
+    world.slack.reply = ({ raw }) => raw.includes('script') && { status: 403 };
+    await outboxOf(world).say('reminder', cardTo('support', 'A script'));
+    await world.send('Hello');
+    expect(await world.runOnce()).toMatchObject({ delivered: 1, faults: 1 });
+    expect((await world.json('status')).destinations[0].state).toBe('ok');
   });
 
   test('goes to an address alone, and one that is put off or refused holds up no other', async () => {

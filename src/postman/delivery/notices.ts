@@ -32,8 +32,8 @@ export async function sendNotice(context: DestinationContext, gate: Gate): Promi
       const problem = isAlert(entry) ? 'An alert did not reach postman.alertTo' : 'A notice did not arrive';
       log.error({ destination: destination.name, event: entry.notice.event, reason }, problem);
     }
-    // A filter may have turned away the spam that a notice quotes. That must not hold the customers' messages.
-    const mayBeItsOwn = entry.notice.event === 'spam' && isFault(result) && !reached?.length;
+    // Only an alert is sure to quote nothing that a filter turns away. No other may hold the customers' messages.
+    const mayBeItsOwn = !isAlert(entry) && isFault(result) && !reached?.length;
     learn = () => (mayBeItsOwn ? pacer.posted(slot, sent) : learnFromReply(context, gate, slot, sent));
     return { outcome, waitsAtGate: !mayBeItsOwn && (result === 'rate-limited' || result === 'held') };
   }
