@@ -15,6 +15,13 @@ import type { Context } from '../context.js';
 /** After an outage or a step of the clock, the other postmen get this long to show that they still run. */
 const TIME_TO_SHOW = 75 * SECOND;
 const SWEEPS_ARE_REMEMBERED = 30 * DAY;
+/** For each read that a full census costs, the next waits this long. That makes at most 1,440 reads a day. */
+const FULL_CENSUS_EVERY = MINUTE;
+
+export interface Beat {
+  /** It is this postman's turn for a costly census. The beat has noted that, which spares a write. */
+  countsAll: boolean;
+}
 
 /** Firestore bills each write, so a postman notes its settings seldom, but well within the limits that go by that. */
 export function beatInterval({ postman }: Config): number {
@@ -51,17 +58,25 @@ export class Roster {
     return Math.min(...[...this.#own.keys()].map((key) => routes[key]?.at ?? -Infinity)) + this.#every;
   }
 
-  /** Notes that a postman with these settings runs, if that is due. Resolves to whether this one wrote it. */
-  async beat(): Promise<boolean> {
+  /** Notes that a postman with these settings runs, if that is due. Undefined unless this one wrote it. */
+  async beat(): Promise<Beat | undefined> {
     const { config, clock, notesRuns } = this.#context;
     const isDue = (record: Heartbeat) => !isBilled(config) || clock.now() >= this.beatAt(record);
     const isKnown = this.#readAt !== undefined && !putBack(this.record, clock.now());
-    if (isKnown && !isDue(this.record)) return false;
-    return this.change((record, now) => {
+    if (isKnown && !isDue(this.record)) return undefined;
+    let countsAll = false;
+    const hasWritten = await this.change((record, now) => {
       if (!isDue(record)) return undefined;
+      const { routes, counted } = record;
       const own = [...this.#own].map(([key, target]) => [key, { at: now, every: this.#every, target }]);
-      return { routes: { ...record.routes, ...Object.fromEntries(own) }, ...(notesRuns && { at: now }) };
+      countsAll = counted !== undefined && now >= counted.at + counted.cost * FULL_CENSUS_EVERY;
+      return {
+        routes: { ...routes, ...Object.fromEntries(own) },
+        counted: counted && countsAll ? { ...counted, at: now } : counted,
+        ...(notesRuns && { at: now }),
+      };
     });
+    return hasWritten ? { countsAll } : undefined;
   }
 
   /** The latest note of the type's way to a destination or, without one, to any. */

@@ -65,14 +65,14 @@ export class Pass {
       return standing;
     };
 
-    const hasBeaten = extent === 'whole' && (await roster.beat());
-    if (hasBeaten) await this.#reviveKnownTypes();
+    const beat = extent === 'whole' ? await roster.beat() : undefined;
+    if (beat) await this.#reviveKnownTypes();
     if (extent === 'new' && !isBilled(config))
       await this.#routeFound({ order: 'any', state: 'pending', unrouted: true });
-    else if (extent !== 'handed') report.pending = await survey({ ...this.#context, route }, hasBeaten);
+    else if (extent !== 'handed') report.pending = await survey({ ...this.#context, route }, beat);
     // These come last, so that none is due before an older one that the listener has missed.
     if (unseen.size) await this.#route([...unseen.values()]);
-    if (hasBeaten) await this.#retrySetAside();
+    if (beat) await this.#retrySetAside();
     if (extent === 'whole') await this.#alertOfSetAside();
     return report;
   }

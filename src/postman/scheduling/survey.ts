@@ -5,17 +5,15 @@ import { type Stored, stateOf } from '../../queue/message.js';
 import type { Census } from '../../queue/query.js';
 import { type SurveyNote, surveyRecord } from '../../records/kinds/survey.js';
 import { inBatches } from '../../support/async/batches.js';
-import { MINUTE, SECOND } from '../../support/units/duration.js';
+import { SECOND } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
-import { beatInterval, type Roster } from '../routing/roster.js';
+import { type Beat, beatInterval, type Roster } from '../routing/roster.js';
 
 /** Reading this many messages costs no more than finding out whether to. */
 export const FEW = 5;
 export const ROUTING_PAGE = 200;
 /** For each pending message, the next sweep waits this long. On Firestore that makes 1,920 reads a day. */
 const SWEEP_EVERY = { billed: 45 * SECOND, free: 50 };
-/** For each read that a full census costs, the next waits this long. That makes 1,440 reads a day. */
-const FULL_CENSUS_EVERY = MINUTE;
 /** A sweep takes over from a reading of the newest that would be longer than this. */
 const MOST_NEWEST = 2000;
 
@@ -25,26 +23,25 @@ interface Surveyor extends Context {
   route(messages: Stored[]): Promise<Stored[]>;
 }
 
-/** Resolves to how many messages are pending. With `sweepsIfIdle`, it mends those that were marked read by hand. */
-export async function survey(surveyor: Surveyor, sweepsIfIdle: boolean): Promise<number> {
+/** Resolves to how many messages are pending. After a `beat`, it also mends those that were marked read by hand. */
+export async function survey(surveyor: Surveyor, beat: Beat | undefined): Promise<number> {
   const { clock, stopping, roster } = surveyor;
   const startedAt = clock.now();
-  const census = await takeCensus(surveyor);
+  const census = await takeCensus(surveyor, beat);
   const isDue = isSweepDue(surveyor, census.pending, startedAt);
   if (census.pending > FEW) await surveyBacklog(surveyor, census, isDue);
-  else if (census.pending || isDue || sweepsIfIdle)
-    await routeAll(surveyor, census, allPending(surveyor, census));
+  else if (census.pending || isDue || beat) await routeAll(surveyor, census, allPending(surveyor, census));
   if (isDue && !stopping.aborted) await roster.noteSweep(startedAt);
   return census.pending;
 }
 
 /** A full census also counts the failed and the spam. The more there are, the rarer it is. */
-async function takeCensus({ store, plan, clock, roster }: Surveyor): Promise<Census> {
+async function takeCensus({ store, plan, roster }: Surveyor, beat: Beat | undefined): Promise<Census> {
   const { counted } = roster.record;
-  const isQuick = counted !== undefined && clock.now() < counted.at + counted.cost * FULL_CENSUS_EVERY;
+  const isQuick = counted !== undefined && !beat?.countsAll;
   const census = await store.census({ plan, few: FEW, isQuick });
   const { cost } = census;
-  if (!isQuick && (cost || counted))
+  if (!isQuick && cost !== (counted?.cost ?? 0))
     await roster.change((_, at) => ({ counted: cost ? { at, cost } : undefined }));
   return census;
 }
