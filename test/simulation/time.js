@@ -21,6 +21,7 @@ export class Time {
   /** Takes over the globals that would let real time or real chance in. */
   install(random) {
     Date.now = () => this.wall();
+    performance.now = () => this.elapsed;
     Math.random = random;
     globalThis.setTimeout = (callback, ms) => this.after(ms, callback);
     globalThis.clearTimeout = (timer) => this.cancel(timer);
