@@ -124,3 +124,20 @@ onFirestore('a lasting error from Firestore', () => {
     await eventually(() => expect(alertsTo(world.slack).map(({ event }) => event)).toContain('recovered'));
   });
 });
+
+onFirestore('a listener that never answers', () => {
+  test('is given up and opened anew, with no help from the schedule', async () => {
+    const world = await setUp('firestore', { postman: { schedule: YEARLY } });
+    const proxy = await world.proxy();
+    const listens = () => proxy.calls.filter((method) => method === 'Listen').length;
+    proxy.fault = ({ method }) => method === 'Listen' && { meanwhile: () => new Promise(() => {}) };
+    await world.work({ queue: proxy.queue });
+    await eventually(() => expect(listens()).toBe(2));
+    proxy.fault = undefined;
+    await world.send('Unheard');
+    await world.counted({ delivered: 1 });
+    await eventually(() => expect(listens()).toBeGreaterThanOrEqual(4));
+    await world.send('Heard');
+    await world.counted({ delivered: 2 });
+  });
+});

@@ -17,7 +17,7 @@ import { createFirestore } from './app.js';
 import { explain, passingKind, TIMED_OUT } from './errors.js';
 import { takeOverRetries } from './sdk-retries.js';
 
-const DEADLINE = 8000;
+export const DEADLINE = 8000;
 /** Before each further try. A fault gets two; a Firestore that is out of reach or busy gets five seconds. */
 const PAUSES = { fault: [50, 250], busy: [50, 250, 700, 1500, 2500] };
 

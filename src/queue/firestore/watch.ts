@@ -1,7 +1,8 @@
 import type { CollectionReference, Query, QuerySnapshot } from 'firebase-admin/firestore';
 import { WAKING_KINDS, type Watcher } from '../store.js';
-import type { Connection } from './connection.js';
+import { type Connection, DEADLINE } from './connection.js';
 import { fromDocument } from './documents.js';
+import { TIMED_OUT } from './errors.js';
 
 /** A listener pays for, and keeps in memory, every document in its result. */
 const UNREAD_WINDOW = 200;
@@ -28,9 +29,15 @@ export function watch(
     watcher.failed(error);
   }
 
+  /** Its first answer has a call's deadline. The emulator never gives one if a write lands in the middle of it. */
   function listen(query: Query, onSnapshot: (snapshot: QuerySnapshot) => void): () => void {
-    const stop = query.onSnapshot(onSnapshot, (error) => failed(connection.explain(error)));
-    stops.push(stop);
+    const fail = (error: unknown) => failed(connection.explain(error));
+    const deadline = setTimeout(() => fail(TIMED_OUT), DEADLINE);
+    const stop = query.onSnapshot((snapshot) => {
+      clearTimeout(deadline);
+      onSnapshot(snapshot);
+    }, fail);
+    stops.push(stop, () => clearTimeout(deadline));
     return stop;
   }
 
