@@ -75,9 +75,13 @@ export async function postJson(
   const reply = await post(url, { ...request, timeout, network });
   if (reply.status === undefined) return { result: 'unavailable', reason: reply.reason };
   const { status } = reply;
-  const retryAfterMs =
-    status === 429 || status === 503 ? parseRetryAfter(reply.retryAfter, clock.now()) : undefined;
+  const retryAfterMs = askedWait(status, reply.retryAfter, clock.now());
   return { status, retryAfterMs, ...(classify(reply) ?? byStatus(status)) };
+}
+
+/** A `Retry-After` counts only with the two statuses that ask for patience. */
+export function askedWait(status: number, retryAfter: string | undefined, now: number): number | undefined {
+  return status === 429 || status === 503 ? parseRetryAfter(retryAfter, now) : undefined;
 }
 
 /** Posts each body as it is. */

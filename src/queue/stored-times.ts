@@ -17,6 +17,11 @@ export function isDueTooLate(message: Message, name: string, now: number, lease:
   return !lastTry || isAhead(lastTry.at, now);
 }
 
+/** The latest time that a lease or a back-off could have given a notice's next try. */
+export function latestNextTry(now: number, lease: number): number {
+  return now + Math.max(lease, LONGEST_BACKOFF);
+}
+
 /** The message with every such time brought back; the very same message if it has none. */
 export function withHonestTimes<M extends Message>(message: M, now: number, lease: number): M {
   const mended: Record<string, Delivery> = {};

@@ -1,9 +1,10 @@
 // What an outbox holds, and the edits to it. `kinds/alerts.ts` and `kinds/reply.ts` say how one is stored.
 import type { Config } from '../config/config.js';
 import type { Card } from '../messages/card.js';
+import { latestNextTry } from '../queue/stored-times.js';
 import { isAhead } from '../support/async/clock.js';
 import { randomToken } from '../support/hash.js';
-import { DAY, HOUR, LONGEST_BACKOFF } from '../support/units/duration.js';
+import { DAY, HOUR } from '../support/units/duration.js';
 import { readerOf } from './kinds/spam-notice.js';
 
 /** More alerts than this do not wait. */
@@ -215,9 +216,7 @@ export function upToDate(given: OutboxState, now: number, lease: number): Outbox
 /** Brings back the times that a clock wrote while it ran ahead. */
 function putBack(state: OutboxState, now: number, lease: number): OutboxState {
   const isWrong = ({ at, triedAt, notBefore, expiresAt }: Entry) =>
-    isAhead(at, now) ||
-    isAhead(triedAt, now) ||
-    isAhead(notBefore, expiresAt ?? now + Math.max(lease, LONGEST_BACKOFF));
+    isAhead(at, now) || isAhead(triedAt, now) || isAhead(notBefore, expiresAt ?? latestNextTry(now, lease));
   const said = Object.entries(state.said);
   if (!state.entries.some(isWrong) && !said.some(([, { at }]) => isAhead(at, now))) return state;
   const honest = (entry: Entry): Entry => ({

@@ -1,9 +1,8 @@
 // What a handler's return value says. It may be another library's, passed on by `(message) => client.send(message)`.
-import { parseRetryAfter } from '../../support/client/post.js';
 import { messageOf, safeReason } from '../../support/errors.js';
 import { isRecord } from '../../support/text/json.js';
 import { excerpt } from '../../support/text/text.js';
-import { byStatus } from '../http.js';
+import { askedWait, byStatus } from '../http.js';
 import type { HandlerOutcome, Outcome } from '../outcome.js';
 
 const RESULTS: unknown[] = ['accepted', 'rate-limited', 'unavailable', 'held', 'refused'];
@@ -34,9 +33,7 @@ function outcomeOfReply(reply: Record<string, unknown>, now: number): Outcome | 
   const { headers, status = reply.statusCode } = reply;
   const lowest = headers ? 300 : 400;
   if (typeof status !== 'number' || status < lowest || status > 599) return undefined;
-  const retryAfterMs =
-    status === 429 || status === 503 ? parseRetryAfter(retryAfterIn(headers), now) : undefined;
-  return { status, retryAfterMs, ...byStatus(status) };
+  return { status, retryAfterMs: askedWait(status, retryAfterIn(headers), now), ...byStatus(status) };
 }
 
 function retryAfterIn(headers: unknown): string | undefined {

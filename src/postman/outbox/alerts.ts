@@ -4,8 +4,6 @@ import { explainSpace, type Space } from '../../operations/status/space.js';
 import type { Wait } from '../../operations/status/waits.js';
 import { lastAttempt } from '../../queue/deliveries.js';
 import { needsRouting, type Stored, stateOf } from '../../queue/message.js';
-import { recordsInMemory } from '../../records/in-memory.js';
-import { ALERTS } from '../../records/kinds/alerts.js';
 import { changeDestination } from '../../records/kinds/destination.js';
 import { countUnverified } from '../../records/kinds/unverified.js';
 import {
@@ -20,7 +18,7 @@ import {
 } from '../../records/outbox.js';
 import { DAY, HOUR } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
-import { Outbox, timingOf } from './outbox.js';
+import { type Outbox, outboxInMemory } from './outbox.js';
 
 type Failure = Pick<Alert, 'destination' | 'messageId' | 'reason'>;
 type OpenWait = Pick<Alert, 'destination' | 'cause' | 'messageId'>;
@@ -34,12 +32,9 @@ export class Alerts {
 
   /** Without `postman.alertTo`, an outbox that nobody empties keeps the log from repeating itself. */
   constructor(context: Context, outbox: Outbox) {
-    const { config, clock, log } = context;
-    const isHeard = config.postman.alertTo !== undefined;
+    const isHeard = context.config.postman.alertTo !== undefined;
     this.#context = context;
-    this.#outbox = isHeard
-      ? outbox
-      : new Outbox({ records: recordsInMemory(clock), log }, ALERTS, timingOf(config));
+    this.#outbox = isHeard ? outbox : outboxInMemory(context);
   }
 
   get hasOpenWaits(): boolean {

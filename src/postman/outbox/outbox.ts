@@ -1,6 +1,8 @@
 // All that is not a message leaves through an outbox: it is stored, taken under a lease, posted, and tried again.
 import type { Config } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
+import { recordsInMemory } from '../../records/in-memory.js';
+import { ALERTS } from '../../records/kinds/alerts.js';
 import {
   destinationOf,
   dueTimeOf,
@@ -30,6 +32,11 @@ export interface Timing {
 
 export function timingOf({ postman }: Config): Timing {
   return { lease: postman.lease, firstWait: postman.retry.first };
+}
+
+/** For the alerts that only this process knows of. */
+export function outboxInMemory({ config, clock, log }: Context): Outbox {
+  return new Outbox({ records: recordsInMemory(clock), log }, ALERTS, timingOf(config));
 }
 
 export function goesTo(config: Config, destination: string): Selection {

@@ -1,4 +1,4 @@
-import { type Config, isBilled, waysOf } from '../../config/config.js';
+import { type Config, isBilled, sendsTo } from '../../config/config.js';
 import { targetOf } from '../../destinations/identity.js';
 import {
   HEARTBEAT,
@@ -43,7 +43,7 @@ export class Roster {
     this.#every = beatInterval(config);
     for (const type of config.types.keys()) {
       for (const destination of config.destinations.values())
-        if (waysOf(config, type).includes(destination.name))
+        if (sendsTo(config, type, destination.name))
           this.#own.set(routeKey(type, destination.name), targetOf(destination));
     }
   }

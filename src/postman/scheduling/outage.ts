@@ -1,13 +1,11 @@
 import { isBilled } from '../../config/config.js';
-import { recordsInMemory } from '../../records/in-memory.js';
-import { ALERTS } from '../../records/kinds/alerts.js';
 import { keyOf } from '../../records/outbox.js';
 import { Alarm } from '../../support/async/alarm.js';
 import { safeReason } from '../../support/errors.js';
 import type { Context } from '../context.js';
 import type { DestinationContext } from '../delivery/context.js';
 import { postWithoutQueue } from '../delivery/notices.js';
-import { Outbox, timingOf } from '../outbox/outbox.js';
+import { type Outbox, outboxInMemory } from '../outbox/outbox.js';
 import type { Job, Supervisor } from './job.js';
 
 const KEY = keyOf({ event: 'waiting', cause: 'queue' });
@@ -26,10 +24,9 @@ export class Outage implements Supervisor, Job {
   #since = 0;
 
   constructor(context: Context, alertTo: DestinationContext | undefined) {
-    const { config, clock, log } = context;
     this.#context = context;
     this.#alertTo = alertTo;
-    this.#outbox = new Outbox({ records: recordsInMemory(clock), log }, ALERTS, timingOf(config));
+    this.#outbox = outboxInMemory(context);
   }
 
   get isOn(): boolean {

@@ -3,8 +3,9 @@
 // This is no step of the schema: a release without the trigger can still open the file, and the trigger works for it too.
 import type Database from 'libsql';
 import { codeOf } from '../../support/errors.js';
+import { trackedField } from './rows.js';
 
-const STORED_STATE = "CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.state') END";
+const STORED_STATE = trackedField('state');
 
 const WATCH = `
   CREATE TRIGGER IF NOT EXISTS message_edited_by_hand AFTER UPDATE OF read, hookpost ON messages

@@ -5,12 +5,22 @@ import { wordsIn } from '../search.js';
 import type { Connection } from './connection.js';
 import { newestFirst } from './listing.js';
 import { pendingPlans } from './plans.js';
-import { COLUMNS, fromRow, lastSeq, MARKED_BY, PAGE, type Row, UNROUTED, type Version } from './rows.js';
+import {
+  COLUMNS,
+  fromRow,
+  lastSeq,
+  MARKED_BY,
+  PAGE,
+  type Row,
+  trackedField,
+  UNROUTED,
+  type Version,
+} from './rows.js';
 
 /** So many rows are looked through for a judgement before other work gets its turn. */
 const STRETCH = 2000;
 
-const REASON = "CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.reason') END";
+const REASON = trackedField('reason');
 
 export function find(db: Connection, query: Query): AsyncIterable<Found> {
   switch (query.order) {

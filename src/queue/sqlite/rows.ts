@@ -9,7 +9,12 @@ export const COLUMNS =
 
 export const PAGE = 200;
 
-export const MARKED_BY = "CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.mark.by') END";
+/** SQL for a field of `hookpost`, which an edit by hand may have left unreadable. */
+export function trackedField(path: 'state' | 'reason' | 'mark.by'): string {
+  return `CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.${path}') END`;
+}
+
+export const MARKED_BY = trackedField('mark.by');
 
 export type Row = [
   seq: number,

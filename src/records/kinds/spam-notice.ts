@@ -2,8 +2,9 @@
 import * as z from 'zod';
 import { type Config, destinationNamed, waysOf } from '../../config/config.js';
 import { kindOf } from '../../destinations/index.js';
+import { latestNextTry } from '../../queue/stored-times.js';
 import { isAhead } from '../../support/async/clock.js';
-import { DAY, LONGEST_BACKOFF } from '../../support/units/duration.js';
+import { DAY } from '../../support/units/duration.js';
 import type { RecordKind } from '../records.js';
 import { fields, listOf, optionalNumber, parse } from '../schema.js';
 
@@ -78,7 +79,7 @@ export function noticeDueAt(config: Config, record: GatheredSpam, destination: s
   if (!untoldAt(config, record, destination).length) return Infinity;
   const { toldAt, notBefore = 0 } = record.readers.find((each) => each.destination === destination) ?? {};
   const nextDay = toldAt === undefined || isAhead(toldAt, now) ? 0 : toldAt + DAY;
-  const waitsTooLong = isAhead(notBefore, now + Math.max(config.postman.lease, LONGEST_BACKOFF));
+  const waitsTooLong = isAhead(notBefore, latestNextTry(now, config.postman.lease));
   return Math.max(nextDay, waitsTooLong ? 0 : notBefore);
 }
 
