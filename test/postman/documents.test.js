@@ -12,15 +12,6 @@ const settings = (slack) => ({
   postman: { alertTo: 'ops' },
 });
 
-/** Messages that are routed, and have not been tried. */
-async function routed(world, count) {
-  await world.cli('pause', 'support');
-  const ids = await world.sendMany(count);
-  await world.runOnce();
-  await world.cli('resume', 'support');
-  return ids;
-}
-
 onFirestore('a pending document that is edited by hand', () => {
   const gone = FieldValue.delete();
 
@@ -43,7 +34,7 @@ onFirestore('a pending document that is edited by hand', () => {
       { createdAt: 'yesterday' },
     ];
     const world = await setUp('firestore', settings);
-    const [db, ids, clock] = [world.firestore(), await routed(world, edits.length), fakeClock()];
+    const [db, ids, clock] = [world.firestore(), await world.sendRouted(edits.length), fakeClock()];
     for (const [index, edit] of edits.entries()) await db.doc(`messages/${ids[index]}`).update(edit);
     for (const _ of [1, 2]) await world.runOnce({ clock });
     expect(edits.filter((_, index) => world.slack.count(ids[index], 'support') !== 1)).toEqual([]);
@@ -52,7 +43,7 @@ onFirestore('a pending document that is edited by hand', () => {
 
   test('to be read is not posted, and costs later messages nothing', async () => {
     const world = await setUp('firestore', settings);
-    const [db, ids, proxy] = [world.firestore(), await routed(world, 60), await world.proxy()];
+    const [db, ids, proxy] = [world.firestore(), await world.sendRouted(60), await world.proxy()];
     await Promise.all(ids.map((id) => db.doc(`messages/${id}`).update({ read: true })));
     await world.send('First');
     expect((await world.json('status')).oldestPendingSeconds).toEqual(expect.any(Number));
@@ -91,7 +82,7 @@ onFirestore('a document that cannot be written', () => {
 
   test('for any other reason, once it is routed, holds up no other', async () => {
     const world = await setUp('firestore', settings);
-    const [[first], proxy] = [await routed(world, 8), await world.proxy()];
+    const [[first], proxy] = [await world.sendRouted(8), await world.proxy()];
     const touchesFirst = ({ writes = [] }) => writes.some(({ update }) => update?.name.endsWith(first));
     proxy.fault = ({ request }) => touchesFirst(request) && { code: STATUS.INVALID_ARGUMENT };
     expect(await world.runOnce({ queue: proxy.queue })).toMatchObject({ delivered: 7 });
@@ -102,7 +93,7 @@ onFirestore('a document that cannot be written', () => {
 onFirestore('with 60 messages waiting, a pass reads no more', () => {
   async function readsOfLaterPass(change) {
     const world = await setUp('firestore', settings);
-    await routed(world, 60);
+    await world.sendRouted(60);
     await world.cli('pause', 'support');
     await change(world);
     const proxy = await world.proxy();

@@ -10,14 +10,6 @@ function byHand({ env }, sql) {
   db.close();
 }
 
-async function routed(world, count) {
-  await world.cli('pause', 'support');
-  const ids = await world.sendMany(count);
-  await world.runOnce();
-  await world.cli('resume', 'support');
-  return ids;
-}
-
 test('read = 0 on a delivered row sends it again, by a run and by a worker', async () => {
   const world = await setUp('sqlite', { postman: { schedule: YEARLY } });
   const id = await world.send('Hello');
@@ -32,7 +24,7 @@ test('read = 0 on a delivered row sends it again, by a run and by a worker', asy
 
 test('read = 1 on a pending row counts as delivered, routed or not, and is not posted', async () => {
   const world = await setUp('sqlite');
-  const [id] = await routed(world, 1);
+  const [id] = await world.sendRouted(1);
   await world.send('Not routed');
   byHand(world, 'UPDATE messages SET read = 1');
   expect(await world.store.count()).toMatchObject({ pending: 0, delivered: 2 });
@@ -76,7 +68,7 @@ test('an edit that was made under an earlier release counts too', async () => {
 
 test('after the newest pending row is deleted, its export imports and a new message takes nothing over', async () => {
   const world = await setUp('sqlite');
-  const [, newest] = await routed(world, 2);
+  const [, newest] = await world.sendRouted(2);
   const { stdout: input } = await world.cli('export');
   const deleteNewest = () => byHand(world, `DELETE FROM messages WHERE id = '${newest}'`);
   deleteNewest();

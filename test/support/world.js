@@ -145,6 +145,14 @@ export async function setUp(kind, settings = {}, moreEnv = {}) {
       for (const id of ids) await world.send('Text '.padEnd(length, 'x'), { ...more, id });
       return ids;
     },
+    /** Messages that are routed to `support`, and have not been tried. */
+    async sendRouted(count) {
+      await world.cli('pause', 'support');
+      const ids = await world.sendMany(count);
+      await world.runOnce();
+      await world.cli('resume', 'support');
+      return ids;
+    },
     get: (id) => world.store.get(id),
     state: async (id) => stateOf(await world.get(id)),
     counted: (counts) => eventually(async () => expect(await world.store.count()).toMatchObject(counts)),
