@@ -1,6 +1,6 @@
 // Dates and times as programs and spreadsheets write them.
-import { fold } from '../text/text.js';
-import { AFTERNOON, FILLER, isWeekday, MORNING, monthNamed, ZONES } from './date-words.js';
+import { AFTERNOON, FILLER, isWeekday, MORNING, ZONES } from './date-words.js';
+import { DateText, takeDay } from './days.js';
 import { DAY, HOUR, MINUTE, SECOND } from './duration.js';
 
 export type DayOrder = 'day-first' | 'month-first';
@@ -22,33 +22,19 @@ const COLON_TIME = /(?<!\d)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?/;
 const OTHER_TIME = /(?<![\d+-])(\d\d?)(?:[.h](\d\d)(?:\.(\d\d))?|(?= ?[ap]m))/;
 const OFFSET = /(?<=\d:\d\d(?:[.,]\d+)? ?(?:[ap]m ?)?|utc ?|gmt ?)([+-])(\d\d?)(?::?(\d\d))?(?![\d/.-])/;
 
-const YEAR_FIRST = /(?<!\d)(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)(?!\d)[日일]?/;
-const YEAR_LAST = /(?<!\d)(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/;
-const DAY_AND_NAME =
-  /(?<!\d)(\d\d?)(?:st|nd|rd|th|er|\.)?[ /-]*(?:de |of )?(\p{L}{3,})[ .,/-]*(?:de )?(\d{4}|\d\d)(?!\d)/u;
-const NAME_AND_DAY = /(\p{L}{3,})[ ./-]+(\d\d?)(?:st|nd|rd|th)?[ ,/-]+(\d{4})(?!\d)/u;
-
 /** Undefined unless all of the text is a date, with or without a time. */
 export function readDate(given: string): WrittenDate | undefined {
   if (given.length > 100 || !/\p{Nd}/u.test(given)) return undefined;
-  let rest = fold(given.normalize('NFKC'))
-    .normalize()
+  const text = new DateText(given);
+  text.rest = text.rest
     .replace(/\(.*\)|\b([ap])\. ?m\b\.?/g, (_, half) => (half ? `${half}m` : ''))
-    .replace(/^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)/, '$1-$2-$3 $4:$5:$6')
-    .replace(/\s+/g, ' ')
-    .replaceAll('\u2212', '-')
-    .trim();
-  function take(pattern: RegExp): string[] | undefined {
-    const match = pattern.exec(rest) ?? undefined;
-    if (match) rest = rest.replace(pattern, ' ');
-    return match?.slice(1);
-  }
+    .replace(/^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)/, '$1-$2-$3 $4:$5:$6');
 
-  const offset = take(OFFSET);
-  const colonTime = take(COLON_TIME);
-  const days = readDay(take);
-  const time = colonTime ?? take(OTHER_TIME);
-  const words = readWords(rest, given);
+  const offset = text.take(OFFSET);
+  const colonTime = text.take(COLON_TIME);
+  const days = takeDay(text);
+  const time = colonTime ?? text.take(OTHER_TIME);
+  const words = readWords(text.words, given);
   const ms = words && (time ? msOf(time, words.half) : 0);
   if (!days || !words || ms === undefined) return undefined;
 
@@ -81,40 +67,6 @@ export function onlyReading({ shown }: WrittenDate): number | undefined {
     : undefined;
 }
 
-interface Days {
-  dayFirst?: number;
-  monthFirst?: number;
-  hasDots?: boolean;
-}
-
-function readDay(take: (pattern: RegExp) => string[] | undefined): Days | undefined {
-  const plain = (time: number | undefined) =>
-    time === undefined ? time : { dayFirst: time, monthFirst: time };
-  const yearFirst = take(YEAR_FIRST);
-  if (yearFirst) return plain(startOf(...yearFirst));
-  const [first, separator, second, year] = take(YEAR_LAST) ?? [];
-  if (year) {
-    const [dayFirst, monthFirst] = [startOf(year, second, first), startOf(year, first, second)];
-    return (dayFirst ?? monthFirst) === undefined
-      ? undefined
-      : { dayFirst, monthFirst, hasDots: separator === '.' };
-  }
-  const [day, name = '', itsYear] = take(DAY_AND_NAME) ?? withDayFirst(take(NAME_AND_DAY));
-  return day ? plain(startOf(itsYear, monthNamed(name), day)) : undefined;
-}
-
-function withDayFirst([name, day, year]: string[] = []) {
-  return [day, name, year];
-}
-
-function startOf(year?: string, month?: string | number, day?: string): number | undefined {
-  const date = new Date(0);
-  date.setUTCFullYear(Number(year?.length === 2 ? `20${year}` : year), Number(month) - 1, Number(day));
-  return date.getUTCMonth() + 1 === Number(month) && date.getUTCDate() === Number(day)
-    ? date.getTime()
-    : undefined;
-}
-
 function msOf(
   [hours, minutes = '0', seconds = '0', fraction = '0']: string[],
   half?: number,
@@ -137,9 +89,9 @@ interface Words {
 }
 
 /** Undefined if anything is left that is no part of a date. */
-function readWords(rest: string, given: string): Words | undefined {
+function readWords(words: string[], given: string): Words | undefined {
   const found: Words = {};
-  for (const word of rest.replace('-feira', '').match(/[^\s,.@·–-]+/g) ?? []) {
+  for (const word of words) {
     const hours = Object.hasOwn(ZONES, word) ? ZONES[word] : undefined;
     if (hours !== undefined) found.offset = hours * HOUR;
     else if (MORNING.test(word)) found.half = 0;
