@@ -8,13 +8,17 @@ const replacing = (filter, contents) => ({
   setup: ({ onLoad }) => onLoad({ filter }, () => ({ contents })),
 });
 
-/** Most types have only text, email and url fields, and their script does without the other kinds' readers. */
+/** Most types have only texts, and their script does without the other kinds' readers. */
 const textKindsOnly = replacing(
   /kinds[\\/]index\.ts$/,
   `import { fileReader } from './file.js';
-  import { textReader } from './text.js';
-  export const READERS = { text: textReader, email: textReader, url: textReader, file: fileReader };`,
+  import { textReader as text } from './text.js';
+  export const READERS = { text, email: text, url: text, tel: text, file: fileReader };`,
 );
+
+const withoutDates = replacing(/kinds[\\/]date\.ts$/, 'export const date = 0, dateReader = 0;');
+
+const KINDS = { '-text': textKindsOnly, '': withoutDates, '-dates': undefined };
 
 const withoutCaptcha = replacing(
   /browser[\\/]captcha\.ts$/,
@@ -41,7 +45,7 @@ async function bundle(file, plugins) {
     write: false,
     plugins,
   });
-  // terser's output gzips smaller than esbuild's own, and the script has 6 KB in all.
+  // terser's output gzips smaller than esbuild's own, and the script has 7 KB in all.
   const { code } = await minify(outputFiles[0].text, {
     ecma: 2020,
     module: true,
@@ -52,10 +56,10 @@ async function bundle(file, plugins) {
 }
 
 export async function bundleScript() {
-  for (const text of ['', '-text'])
+  for (const [kinds, leavingOut] of Object.entries(KINDS))
     for (const captcha of ['', '-captcha'])
       for (const files of ['', '-files']) {
-        const plugins = [text && textKindsOnly, !captcha && withoutCaptcha, !files && withoutFiles];
-        await bundle(`dist/hookpost${text}${captcha}${files}.js`, plugins.filter(Boolean));
+        const plugins = [leavingOut, !captcha && withoutCaptcha, !files && withoutFiles];
+        await bundle(`dist/hookpost${kinds}${captcha}${files}.js`, plugins.filter(Boolean));
       }
 }

@@ -202,7 +202,7 @@ function resolveFields(path: Path, given: GivenType['fields'], { complain, keysO
     else names.set(keyOf(field.name), field.name);
     // A browser sends nothing for a box that is not ticked.
     if (field.kind === 'boolean' && field.mustBeTrue) field.required = true;
-    if (field.kind === 'number' && (field.min ?? -Infinity) > (field.max ?? Infinity)) {
+    if ('min' in field && field.min !== undefined && field.max !== undefined && field.min > field.max) {
       complain([...path, field.name, 'min'], 'must not be greater than max');
     }
   }

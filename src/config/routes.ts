@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { checkField, type Field } from '../messages/fields.js';
 import { isMet } from '../messages/routes.js';
 import type { Condition, Route } from '../messages/type.js';
-import { filledText, flag, listOf, number } from '../support/settings.js';
+import { day, filledText, flag, listOf, number } from '../support/settings.js';
 import { isRecord } from '../support/text/json.js';
 import { excerpt, nearest } from '../support/text/text.js';
 import type { Path } from './problems.js';
@@ -14,9 +14,10 @@ const NOT_WORDS = 'must be text, or a list of texts';
 
 const value = z.union([z.string(), z.number(), z.boolean()]);
 const words = z.union([filledText, z.array(filledText).min(1, NOT_WORDS)], NOT_WORDS).optional();
+const bound = z.union([number, day], 'must be a number, or a date as in 2027-01-31').optional();
 const comparisons = z.strictObject({
-  min: number.optional(),
-  max: number.optional(),
+  min: bound,
+  max: bound,
   contains: words,
   endsWith: words,
   filled: flag.optional(),
@@ -69,16 +70,21 @@ function equalityOf(field: Field, given: z.output<typeof value>[], complain: Com
 /** Undefined for a value that the field can never have. */
 function valueFor(field: Field, given: string | number | boolean) {
   if (field.kind === 'number') return number.safeParse(given).data;
+  if (field.kind === 'date') return day.safeParse(given).data;
   if (field.kind === 'boolean') return flag.safeParse(given).data;
   if ('options' in field) return field.options.find((option) => option === String(given));
   const text = String(given).trim();
   if (field.kind === 'email' && (text.startsWith('*') || checkField(field, text))) return undefined;
+  if (field.kind === 'tel' && (typeof given !== 'string' || checkField(field, text))) return undefined;
   return text || undefined;
 }
 
 function whatFits(field: Field, given: string): string {
   if (field.kind === 'number') return 'must be a number, or have min or max';
+  if (field.kind === 'date') return 'must be a date as in 2027-01-31, or have min or max';
   if (field.kind === 'boolean') return 'must be true or false';
+  if (field.kind === 'tel' && given.trim())
+    return 'must be a whole phone number, in quotes. For a part of one, write { contains: "+44" }';
   if (field.kind === 'email' && given.trim())
     return 'matches no address, since there are no wildcards. For a domain, write { endsWith: "@example.com" }';
   if (!('options' in field) || !given.trim())
@@ -91,9 +97,15 @@ function comparisonOf(field: Field, given: z.output<typeof comparisons>, complai
   const { min, max, filled } = given;
   const condition: Condition = { field: field.name, min, max, filled };
   if (!Object.keys(given).length) complain([], NOT_A_CONDITION);
-  for (const key of ['min', 'max'] as const)
-    if (key in given && field.kind !== 'number') complain([key], 'works only with a field of kind number');
-  if ((min ?? -Infinity) > (max ?? Infinity)) complain(['min'], 'must not be greater than max');
+  for (const key of ['min', 'max'] as const) {
+    const bound = given[key];
+    if (bound === undefined) continue;
+    if (field.kind !== 'number' && field.kind !== 'date')
+      complain([key], 'works only with a field of kind number or date');
+    else if (valueFor(field, bound) === undefined)
+      complain([key], `must be a ${field.kind}, as the field is`);
+  }
+  if (min !== undefined && max !== undefined && min > max) complain(['min'], 'must not be greater than max');
   if (filled === false && Object.keys(given).length > 1)
     complain(['filled'], 'must stand alone when it is false');
 

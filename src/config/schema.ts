@@ -4,6 +4,7 @@ import { KINDS as FIELD_KINDS } from '../messages/kinds/index.js';
 import type { SettingSchemas } from '../messages/kinds/kind.js';
 import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../messages/words.js';
 import {
+  day,
   duration,
   filledText,
   flag,
@@ -29,6 +30,7 @@ import { fileKind, name, named, origin, SLACK_MEMBER_ID } from './values.js';
 const ofFields: SettingSchemas<z.ZodType> = {
   length: (byDefault) => whole(1, 100_000).default(byDefault),
   bound: number.optional(),
+  day: day.optional(),
   flag: flag.optional(),
   options: z.array(filledText, 'must be a list').min(1, 'must list at least one option'),
   fileKinds: listOf(fileKind)

@@ -1,6 +1,7 @@
 import type { FileRule } from './kinds/file.js';
 import { type FieldRule, READERS } from './kinds/index.js';
 import { EMPTY, type Problem } from './kinds/kind.js';
+import type { TextRule } from './kinds/text.js';
 import { keyOf } from './values.js';
 
 export type { FieldRule };
@@ -18,7 +19,7 @@ export interface FieldError {
 }
 
 /**
- * What is wrong with a stored value, if anything. An optional text, email, url or choice may be ''. `wasAsked`
+ * What is wrong with a stored value, if anything. An optional text, date or choice may be ''. `wasAsked`
  * says that the form has an input for the field.
  */
 export function checkField(field: FieldRule, value: unknown, wasAsked = false): FieldError | undefined {
@@ -47,9 +48,13 @@ export function mustSaySomething(fields: readonly FieldRule[]): boolean {
   return fields.some(({ required }) => required === 'if-present');
 }
 
+export function textFields<F extends FieldRule>(fields: readonly F[]) {
+  return fields.filter((field): field is F & TextRule => READERS[field.kind] === READERS.text);
+}
+
 /** The UTF-16 units that the text fields hold together when they are full. */
 export function textUnits(fields: readonly FieldRule[]): number {
-  return fields.reduce((sum, field) => sum + (field.kind !== 'number' && 'max' in field ? field.max : 0), 0);
+  return textFields(fields).reduce((sum, { max }) => sum + max, 0);
 }
 
 export function unknownField(field: string): FieldError {

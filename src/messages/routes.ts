@@ -1,6 +1,6 @@
 // Where a message goes, by what its sender chose or wrote.
 import { isRecord } from '../support/text/json.js';
-import { fold } from '../support/text/text.js';
+import { asciiDigits, fold } from '../support/text/text.js';
 import { checkField, type Field, fieldNamed } from './fields.js';
 import type { Written } from './inputs.js';
 import { READERS } from './kinds/index.js';
@@ -44,15 +44,23 @@ export function isMet(
   // A browser sends nothing for a box that is not ticked.
   const values =
     field.kind === 'boolean' ? [value === true] : [value].flat().filter((each) => !isEmpty(each));
-  const plain = (each: unknown) => ('options' in field ? String(each) : String(each).trim().toLowerCase());
+  const plain = (each: unknown) => comparable(field, String(each));
   const anyPair = (wanted: unknown[], fits: (text: string, word: string) => boolean) =>
     values.some((each) => wanted.some((word) => fits(plain(each), plain(word))));
-  const isNumber = typeof value === 'number';
+  const isWithin = (bound: number | string, fits: (each: typeof bound) => boolean) =>
+    typeof value === typeof bound && value !== '' && fits(value as typeof bound);
 
   if (is && !anyPair(is, (text, word) => text === word)) return false;
-  if (min !== undefined && !(isNumber && value >= min)) return false;
-  if (max !== undefined && !(isNumber && value <= max)) return false;
+  if (min !== undefined && !isWithin(min, (each) => each >= min)) return false;
+  if (max !== undefined && !isWithin(max, (each) => each <= max)) return false;
   if (contains && !anyPair(contains, (text, word) => fold(text).includes(fold(word)))) return false;
   if (endsWith && !anyPair(endsWith, (text, word) => fold(text).endsWith(fold(word)))) return false;
   return filled === undefined || filled === values.some((each) => each !== false);
+}
+
+/** An option counts as it is declared, a phone number without its spaces and punctuation, and text in any case. */
+function comparable(field: Field, text: string): string {
+  if ('options' in field) return text;
+  const plain = text.trim().toLowerCase();
+  return field.kind === 'tel' ? asciiDigits(plain.normalize('NFKC')).replace(/[^\p{L}\d+]/gu, '') : plain;
 }

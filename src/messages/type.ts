@@ -46,8 +46,9 @@ export interface Route {
 export interface Condition {
   field: string;
   is?: (string | number | boolean)[];
-  min?: number;
-  max?: number;
+  /** A number, or a day. */
+  min?: number | string;
+  max?: number | string;
   contains?: string[];
   endsWith?: string[];
   filled?: boolean;

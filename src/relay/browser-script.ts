@@ -21,6 +21,7 @@ export function browserScript(config: Config): string {
   const isAllText = kinds.every((kind) => kind === 'file' || READERS[kind] === READERS.text);
   const parts = [
     isAllText && 'text',
+    kinds.includes('date') && 'dates',
     openTypes(config).some(needsRelay) && 'captcha',
     kinds.includes('file') && 'files',
   ];

@@ -1,5 +1,6 @@
 // zod schemas for single settings. Each also takes text, which is what `${NAME}` gives.
 import * as z from 'zod';
+import { ISO_DAY } from './units/days.js';
 import { DURATION, parseDuration } from './units/duration.js';
 import { formatBytes, parseSize, SIZE } from './units/size.js';
 import { isHttpUrl } from './url.js';
@@ -20,6 +21,10 @@ export const number = z.union(
   ],
   'must be a number',
 );
+
+const NOT_A_DAY = 'must be a date, as in 2027-01-31';
+
+export const day = z.string(NOT_A_DAY).regex(ISO_DAY, NOT_A_DAY);
 
 export function whole(min: number, max: number) {
   const valid = (value: number) => Number.isInteger(value) && value >= min && value <= max;

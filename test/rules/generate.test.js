@@ -30,16 +30,16 @@ test("the repository's generated files are those of the default settings", async
     settingsJsonSchema(),
   );
   const script = read(folder, 'public/hookpost.js');
-  expect(gzipSync(script).length).toBeLessThanOrEqual(6000);
+  expect(gzipSync(script).length).toBeLessThanOrEqual(7000);
   expect(script).not.toContain('s3cret');
 });
 
 test.each([
   ['every kind of field', ORDER],
   ['a strict type', { ...CONTACT, strict: true }],
-])('the script for %s stays within 6 KiB', (_, contact) => {
+])('the script for %s stays within 7 KiB', (_, contact) => {
   const script = browserScript(parseConfig(JSON.stringify({ types: { contact } }), {}));
-  expect(gzipSync(script).length).toBeLessThanOrEqual(6 * 1024);
+  expect(gzipSync(script).length).toBeLessThanOrEqual(7 * 1024);
 });
 
 test.each(['\n', '\r\n'])(

@@ -18,6 +18,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
 import { checkPayload } from '../../src/messages/schema.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
+import { NO_PHONES, PHONES } from '../support/phones.js';
 import { CONTACT, ORDER } from '../support/types.js';
 import { emulators, onFirestore } from '../support/world.js';
 
@@ -36,6 +37,13 @@ const TYPES = {
       note: { kind: 'text' },
       message: { kind: 'text', required: 'if-present' },
       topics: { kind: 'choices', required: 'if-present', options: ['sales', 'other'] },
+    },
+  },
+  visit: {
+    fields: {
+      day: { kind: 'date', required: true, min: '2027-01-10', max: '2028-12-31' },
+      born: { kind: 'date' },
+      phone: { kind: 'tel' },
     },
   },
   consent: { fields: { terms: { kind: 'boolean', mustBeTrue: true } } },
@@ -222,7 +230,10 @@ onFirestore('the generated rules', () => {
     [{ kind: 'text', required: true }, 'x'.repeat(10_000)],
     [{ kind: 'text', required: 'if-present' }, 'x'],
     [{ kind: 'email' }, 'a@b.example'],
+    [{ kind: 'tel', required: true }, '555-0142'],
     [{ kind: 'number' }, 1.5],
+    [{ kind: 'date', required: true }, '2027-01-31'],
+    [{ kind: 'date' }, '2027-01-31'],
     [{ kind: 'choices', required: true, options: ['a', 'b'] }, ['a', 'b']],
   ])('can check the largest type of %j that generate allows', async (field, value) => {
     const filled = (count, item) =>
@@ -231,7 +242,7 @@ onFirestore('the generated rules', () => {
       types: { contact: CONTACT, big: { senders: 'signed-in', fields: filled(count, field) } },
     });
     const allowed = (count) => expect(() => mergeRules(parseConfig(JSON.stringify(settings(count)), {})));
-    let count = 20;
+    let count = 19;
     allowed(count).not.toThrow();
     allowed(100).toThrow(/"big" has more fields/);
     try {
@@ -246,6 +257,25 @@ onFirestore('the generated rules', () => {
         message: { type: 'big', signedIn: true, extraJson: '[]', payload: filled(count, value) },
       }),
     );
+  });
+
+  test.each([
+    ['phone', [...PHONES, ''], [...NO_PHONES, 5_550_142, `5550142${'x'.repeat(94)}`]],
+    ['day', ['2027-01-10', '2028-02-29', '2028-12-31'], ['2027-01-09', '2029-01-01', '2027-02-29', '', 1]],
+    ['born', ['1985-06-15', '2000-02-29', ''], ['1900-02-29', '15.06.1985', '1985-06-15\n', '١٩٨٥-06-15']],
+  ])('take as a %s what the relay takes', async (name, good, bad) => {
+    const taken = [];
+    for (const value of [...good, ...bad]) {
+      const payload = { day: '2027-01-31', [name]: value };
+      await send(user(), as('visit', payload)).then(
+        () => taken.push(value),
+        () => {},
+      );
+      expect(checkPayload(config.types.get('visit'), payload), value).toHaveLength(
+        bad.includes(value) ? 1 : 0,
+      );
+    }
+    expect(taken).toEqual(good);
   });
 
   test('agree with the zod schema', async () => {

@@ -37,7 +37,7 @@ types:
   contact:
     title: New contact message
     to: [slack]
-    fields: # kinds: text, email, url, number, boolean, choice, choices, file
+    fields: # kinds: text, email, url, tel, number, date, boolean, choice, choices, file
       name: { kind: text, max: 200 }
       email: { kind: email }
       message: { kind: text, required: if-present } # a form without this input is taken too

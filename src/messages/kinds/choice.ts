@@ -39,9 +39,11 @@ export const choice: Kind<ChoiceRule> = {
 
 export const choices: Kind<ChoiceRule> = {
   settings: (of) => ({ options: of.options }),
-  helpers: () => `function hookpostChoices(value, options) {
+  helpers: () => [
+    `function hookpostChoices(value, options) {
   return value is list && value.hasOnly(options) && value.toSet().size() == value.size();
 }`,
+  ],
   condition: ({ options, required }, value) =>
     `hookpostChoices(${value('[]')}, ${list(options)})${required ? ` && ${value('[]')}.size() > 0` : ''}`,
   cost: ({ options, required }) => (required ? 33 : 26) + costOfList(options),

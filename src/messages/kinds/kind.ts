@@ -22,7 +22,7 @@ export interface Kind<Rule> {
   /** The keys that it takes in the settings, besides `label` and `required`. */
   settings<Schema>(of: SettingSchemas<Schema>): Record<string, Schema>;
   /** The functions that its condition calls. */
-  helpers?(): string;
+  helpers?(field: Rule): string[];
   /**
    * `check` in the rules language. `value(standIn)` is the field's value, or a valid stand-in for an optional
    * field that is absent.
@@ -44,6 +44,7 @@ export interface Samples {
 export interface SettingSchemas<Schema> {
   length(byDefault: number): Schema;
   bound: Schema;
+  day: Schema;
   flag: Schema;
   options: Schema;
   fileKinds: Schema;

@@ -36,9 +36,11 @@ export const numberReader: Reader<NumberRule> = {
 
 export const number: Kind<NumberRule> = {
   settings: (of) => ({ min: of.bound, max: of.bound }),
-  helpers: () => `function hookpostNumber(value, min, max) {
+  helpers: () => [
+    `function hookpostNumber(value, min, max) {
   return value is number && value >= min && value <= max;
 }`,
+  ],
   condition({ min = -Number.MAX_VALUE, max = Number.MAX_VALUE }, value) {
     const inRange = Math.min(Math.max(0, min), max);
     return `hookpostNumber(${value(float(inRange))}, ${float(min)}, ${float(max)})`;

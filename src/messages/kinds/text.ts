@@ -1,11 +1,19 @@
-// The kinds `text`, `email` and `url`.
+// The kinds `text`, `email`, `url` and `tel`.
 import { matches, PATTERNS } from '../patterns.js';
 import { cleanText, single } from '../values.js';
-import { type Control, EMPTY, type Kind, type Named, type Reader, type Samples } from './kind.js';
+import {
+  type Control,
+  EMPTY,
+  type Kind,
+  type Named,
+  type Problem,
+  type Reader,
+  type Samples,
+} from './kind.js';
 import { quote } from './literals.js';
 
 export interface TextRule extends Named {
-  kind: 'text' | 'email' | 'url';
+  kind: 'text' | 'email' | 'url' | 'tel';
   max: number;
 }
 
@@ -18,27 +26,25 @@ function tidy(value: unknown, kind: TextRule['kind']): unknown {
   return kind === 'url' && BARE_ADDRESS.test(text) ? `https://${text}` : text;
 }
 
+const MISMATCHES: Record<Exclude<TextRule['kind'], 'text'>, Problem> = {
+  email: ['TYPE_EMAIL', 'must be an email address'],
+  url: ['TYPE_URL', 'must be a web address, as in https://example.com'],
+  tel: ['TYPE_TEL', 'must be a phone number'],
+};
+
 export const textReader: Reader<TextRule> = {
   read: (values, { kind }) => single(values.map((value) => tidy(value, kind))),
   check(value, { kind, max, required }) {
     if (typeof value !== 'string') return ['TYPE_TEXT', 'must be text'];
     if (value.length > max) return ['TOO_LONG', `must be at most ${max} characters`];
     if (required && matches('blank', value)) return EMPTY;
-    if (kind === 'text' || !value || matches(kind, value)) return;
-    return kind === 'email'
-      ? ['TYPE_EMAIL', 'must be an email address']
-      : ['TYPE_URL', 'must be a web address, as in https://example.com'];
+    if (kind !== 'text' && value && !matches(kind, value)) return MISMATCHES[kind];
   },
 };
 
 export const text: Kind<TextRule> = {
   settings: (of) => ({ max: of.length(10_000) }),
-  helpers: () => `function hookpostText(value, max) {
-  return value is string && value.size() <= max;
-}
-function hookpostFilled(value) {
-  return !value.matches(${quote(PATTERNS.blank)});
-}`,
+  helpers: (field) => helpers('hookpostText', field),
   condition: (field, value) => condition('hookpostText', field, value("''")),
   cost: ({ required }) => (required ? 28 : 19),
   // No `maxlength`: it would silently cut what a visitor pastes, where Hookpost says that it is too long.
@@ -51,7 +57,7 @@ function hookpostFilled(value) {
 
 export const email: Kind<TextRule> = {
   settings: (of) => ({ max: of.length(254) }),
-  helpers: () => patternHelper('hookpostEmail', PATTERNS.email),
+  helpers: (field) => helpers('hookpostEmail', field),
   condition: (field, value) => condition('hookpostEmail', field, value("''")),
   cost: patternCost,
   input: line,
@@ -60,7 +66,7 @@ export const email: Kind<TextRule> = {
 
 export const url: Kind<TextRule> = {
   settings: (of) => ({ max: of.length(2048) }),
-  helpers: () => patternHelper('hookpostUrl', PATTERNS.url),
+  helpers: (field) => helpers('hookpostUrl', field),
   condition: (field, value) => condition('hookpostUrl', field, value("''")),
   cost: patternCost,
   // With type="url", the browser would refuse a bare address.
@@ -68,14 +74,28 @@ export const url: Kind<TextRule> = {
   samples: ({ max }) => patternSamples('https://example.com', 'http://a', max),
 };
 
+export const tel: Kind<TextRule> = {
+  settings: (of) => ({ max: of.length(100) }),
+  helpers: (field) => helpers('hookpostTel', field),
+  condition: (field, value) => condition('hookpostTel', field, value("''")),
+  cost: patternCost,
+  input: () => ({ as: 'line', attributes: { type: 'tel', autocomplete: 'tel' } }),
+  samples: ({ max }) => patternSamples('+1 (312) 555-0142', '5550142', max),
+};
+
 function condition(helper: string, { max, required }: TextRule, value: string): string {
   return `${helper}(${value}, ${max})${required ? ` && hookpostFilled(${value})` : ''}`;
 }
 
-function patternHelper(name: string, pattern: string): string {
-  return `function ${name}(value, max) {
-  return value is string && value.size() <= max && value.matches(${quote(`(${pattern})?`)});
+function helpers(name: string, { kind, required }: TextRule): string[] {
+  const shape = kind === 'text' ? '' : ` && value.matches(${quote(`(${PATTERNS[kind]})?`)})`;
+  const own = `function ${name}(value, max) {
+  return value is string && value.size() <= max${shape};
 }`;
+  const filled = `function hookpostFilled(value) {
+  return !value.matches(${quote(PATTERNS.blank)});
+}`;
+  return required ? [own, filled] : [own];
 }
 
 function patternSamples(usual: string, shortest: string, max: number): Samples {

@@ -5,7 +5,7 @@ import { ID_PATTERN } from '../../messages/id.js';
 import { list, quote } from '../../messages/kinds/literals.js';
 import type { MessageType } from '../../messages/type.js';
 import { HookpostError } from '../../support/errors.js';
-import { conditionOf, costOf, HELPERS } from './conditions.js';
+import { conditionOf, costOf, helpersFor } from './conditions.js';
 
 export const BEGIN = '// BEGIN hookpost';
 export const END = '// END hookpost';
@@ -18,7 +18,8 @@ export function rulesBlock(config: Config): string {
   open.forEach(checkFiles);
   open.forEach(checkBudget);
   open.forEach(checkSize);
-  const body = [HELPERS, ...open.map(typeFunction), payloadFunction(open), matches(config)].join('\n\n');
+  const helpers = helpersFor(open.flatMap(({ fields }) => fields));
+  const body = [...helpers, ...open.map(typeFunction), payloadFunction(open), matches(config)].join('\n\n');
   return indent(`${BEGIN}: \`hookpost generate\` rewrites this block from the settings.
 match /databases/{database}/documents {
 ${indent(body)}

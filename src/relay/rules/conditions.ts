@@ -2,9 +2,10 @@
 import { type FieldRule, KINDS } from '../../messages/kinds/index.js';
 import { quote } from '../../messages/kinds/literals.js';
 
-export const HELPERS = Object.values(KINDS)
-  .flatMap((kind) => kind.helpers?.() ?? [])
-  .join('\n');
+/** The functions that the conditions on these fields call. */
+export function helpersFor(fields: readonly FieldRule[]): string[] {
+  return [...new Set(fields.flatMap((field) => KINDS[field.kind].helpers?.(field) ?? []))];
+}
 
 /** The condition on one field of the payload `p`. */
 export function conditionOf(field: FieldRule): string {

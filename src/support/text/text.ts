@@ -38,6 +38,16 @@ export function fold(text: string): string {
     .toLowerCase();
 }
 
+/** With the digits of any script as 0 to 9. Unicode has each script's ten in a row. */
+export function asciiDigits(text: string): string {
+  return text.replace(/[^\P{Nd}0-9]/gu, (digit) => {
+    const point = digit.codePointAt(0) ?? 0;
+    let before = 0;
+    while (/\p{Nd}/u.test(String.fromCodePoint(point - before - 1))) before++;
+    return String(before % 10);
+  });
+}
+
 /** Normalising sorts each run of accents, in quadratic time. So a long run is broken by U+034F, an unseen accent. */
 export function normalized(text: string, form: 'NFD' | 'NFKC'): string {
   return text.replace(/[\p{M}\uff9e\uff9f]{30}/gu, '$&\u034f').normalize(form);

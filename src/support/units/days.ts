@@ -1,6 +1,10 @@
 // The day in a written date. The browser script of a form with a date has this file, and not the times and zones.
-import { fold } from '../text/text.js';
-import { monthNamed } from './date-words.js';
+import { asciiDigits, fold } from '../text/text.js';
+import { FILLER, isWeekday, monthNamed } from './date-words.js';
+
+/** A day of the calendar, as `<input type="date">` sends it. It means the same to JavaScript and to RE2. */
+export const ISO_DAY =
+  /^(\d{4}-((0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)|(\d\d(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)$/;
 
 const YEAR_FIRST = /(?<!\d)(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)(?!\d)[日일]?/;
 const YEAR_LAST = /(?<!\d)(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/;
@@ -13,7 +17,7 @@ export class DateText {
   rest: string;
 
   constructor(given: string) {
-    this.rest = fold(given.normalize('NFKC'))
+    this.rest = fold(asciiDigits(given.normalize('NFKC')))
       .normalize()
       .replace(/\s+/g, ' ')
       .replaceAll('\u2212', '-')
@@ -30,6 +34,22 @@ export class DateText {
   get words(): string[] {
     return this.rest.replace('-feira', '').match(/[^\s,.@·–-]+/g) ?? [];
   }
+}
+
+/**
+ * The one or two days that a text can mean, each as 2027-01-31. There are none if the year is cut short, or if the
+ * text says more than the day, such as a time other than midnight.
+ */
+export function daysMeantBy(given: string): string[] {
+  if (given.length > 100) return [];
+  const text = new DateText(given);
+  text.rest = text.rest
+    .replace(/[t ]00:00[0:.]*(z|[+-]\d\d:?\d\d)?$|(?<=\d) ?(г|года|r)\.?$/, '')
+    .replace(/^((?:19|20)\d\d)(\d\d)(\d\d)$|^(\d+) (\d+) (\d+)$/, '$1$4-$2$5-$3$6');
+  const days = /\d{4}/.test(text.rest) ? takeDay(text) : undefined;
+  if (!days || !text.words.every((word) => FILLER.test(word) || isWeekday(word))) return [];
+  const times = [days.dayFirst, days.monthFirst].filter((time) => time !== undefined);
+  return [...new Set(times)].map((time) => new Date(time).toISOString().slice(0, 10));
 }
 
 interface Days {

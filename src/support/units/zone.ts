@@ -1,4 +1,5 @@
 // Calendar days in a time zone. A day is written as in 2026-01-31.
+import { ISO_DAY } from './days.js';
 import { DAY, HOUR, MINUTE } from './duration.js';
 
 export function isZone(name: string): boolean {
@@ -10,8 +11,7 @@ export function isZone(name: string): boolean {
 }
 
 export function isDay(text: string): boolean {
-  const time = Date.parse(text);
-  return /^[1-9]\d{3}-\d\d-\d\d$/.test(text) && !Number.isNaN(time) && addDays(text, 0) === text;
+  return ISO_DAY.test(text) && !text.startsWith('0');
 }
 
 export function addDays(day: string, count: number): string {

@@ -8,6 +8,7 @@ import type { Control } from '../../../messages/kinds/kind.js';
 import { isForReaders } from '../../../messages/services.js';
 import type { MessageType } from '../../../messages/type.js';
 import { cleanText, type Entry, isEmpty, isNo, keyOf } from '../../../messages/values.js';
+import { isDay } from '../../../support/units/zone.js';
 import type { InputView } from '../../form-markup.js';
 
 export interface TypedInputs {
@@ -64,7 +65,9 @@ function viewsOf(field: Field, group: Entry[]): InputView[] {
 
 const LINE: Control = { as: 'line', attributes: { type: 'text' } };
 
-/** A one-line input would drop line breaks, and hide most of a long text. */
+/** A one-line input would drop line breaks and hide most of a long text, and a date input drops other spellings. */
 function fitting(control: Control, value: string): Control {
-  return value.length > 80 || value.includes('\n') ? { as: 'area' } : control;
+  if (value.length > 80 || value.includes('\n')) return { as: 'area' };
+  const isForDates = control.as === 'line' && control.attributes.type === 'date';
+  return isForDates && value && !isDay(value) ? LINE : control;
 }
