@@ -32,6 +32,7 @@ const withoutFiles = replacing(
   `export function takeFiles(options, type, entries) { return [entries]; }
   export function showingProgress() {}
   export function takeOutRefused() {}
+  export function limitOf() {}
   export const file = 0, fileReader = 0;`,
 );
 

@@ -4,15 +4,20 @@ import { type SyntheticEvent, useState } from 'react';
 // With no back end: createClient({ projectId: 'my-site', apiKey: 'THE-WEB-API-KEY' })
 const client = createClient({ endpoint: 'https://forms.example.com' });
 
-const SENDING = 'Sending…';
-
 export function ContactForm() {
   const [status, setStatus] = useState('');
+  const [isSending, setSending] = useState(false);
 
   async function submit(event: SyntheticEvent<HTMLFormElement>) {
     event.preventDefault();
     const form = event.currentTarget;
-    setStatus(SENDING);
+    setSending(true);
+    setStatus('Sending…');
+    const slow = setTimeout(
+      setStatus,
+      10_000,
+      'The server has not answered yet. Please keep this page open.',
+    );
     try {
       await client.send('contact', new FormData(form));
       form.reset();
@@ -20,17 +25,20 @@ export function ContactForm() {
     } catch (error) {
       setStatus(explain(error));
     }
+    clearTimeout(slow);
+    setSending(false);
   }
 
+  // Until React has taken over, the method "dialog" keeps the page and its text as they are.
   return (
-    <form onSubmit={submit}>
+    <form method="post" onSubmit={submit}>
       <label>
-        Email <input name="email" type="email" autoComplete="email" />
+        Email <input name="email" type="email" autoComplete="email" readOnly={isSending} />
       </label>
       <label>
-        Message <textarea name="message" required />
+        Message <textarea name="message" required readOnly={isSending} />
       </label>
-      <button type="submit" disabled={status === SENDING}>
+      <button type="submit" formMethod="dialog" disabled={isSending}>
         Send
       </button>
       <p role="status">{status}</p>

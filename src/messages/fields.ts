@@ -16,6 +16,10 @@ export interface FieldError {
   /** The name of the file that it is about, and the limit that this is past. */
   file?: string;
   limit?: string;
+  /** That limit as a value, to be worded in another language. `accept` has only extensions. */
+  maxSize?: number;
+  maxCount?: number;
+  accept?: string[];
 }
 
 /**
@@ -42,6 +46,8 @@ export function fileFields<F extends FieldRule>(fields: readonly F[]) {
 }
 
 export const EMPTY_FORM: FieldError = { code: 'EMPTY', message: 'The form is empty.' };
+
+export const TOO_LARGE: FieldError = { code: 'TOO_LARGE', message: 'The form is too large.' };
 
 /** `if-present` lets any one input be missing, but not all of them. */
 export function mustSaySomething(fields: readonly FieldRule[]): boolean {

@@ -4,9 +4,10 @@ import { joinedText, toExtra } from './extra.js';
 import type { Field } from './fields.js';
 import type { Attachment } from './files/attachment.js';
 import { labelFor } from './label.js';
+import { nameOf } from './sender.js';
 import { isForReaders, isListed, type Role, roleOf } from './services.js';
 import type { Extra, MessageType } from './type.js';
-import { isEmpty } from './values.js';
+import { isEmpty, keyOf } from './values.js';
 
 export interface Written {
   payload: unknown;
@@ -44,7 +45,14 @@ export function inputsOf(message: Written, type: MessageType | undefined): Input
     const input = undeclaredInput(item, type);
     return { ...input, hidden: !isForReaders(input.role) || !allowed.has(item) };
   });
-  return [...declared, ...ofServer, ...ofForm].filter(({ value }) => !isEmpty(value));
+  return hidingSiteName([...declared, ...ofServer, ...ofForm].filter(({ value }) => !isEmpty(value)));
+}
+
+/** Forms for Web3Forms put the site's name in `from_name`. Where no other input has a name, it is the visitor's. */
+function hidingSiteName(inputs: Input[]): Input[] {
+  const from = inputs.find(({ name, field }) => !field && keyOf(name) === 'from_name');
+  const isOfSite = from && nameOf(inputs.filter((input) => input !== from));
+  return isOfSite ? inputs.map((input) => (input === from ? { ...input, hidden: true } : input)) : inputs;
 }
 
 /** The rules cannot look into `extraJson`, so what a strict type would have refused is left out here. */

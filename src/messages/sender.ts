@@ -24,6 +24,8 @@ const MESSAGE = anyOf(`
   messages? msg comment* comentario* body content enquiry inquiry question
   treść mensagem mensaje messaggio nachricht bericht meddelande
   besked melding viesti wiadomość zpráva üzenet mesaj pesan сообщение повідомлення メッセージ お問い合わせ内容 留言 메시지 (ال)?رسالة`);
+const CONTACT = anyOf(`
+  *phone* tel telef* mobile? cell company organi[sz]ation address street city zip post_code`);
 const OTHER_PERSON = anyOf(`
   friends? colleague recipient refer(ee|ence|ral|rer|red) guest child partner manager emergency admin owner b?cc to
   amig[oa] amie? destinat* freund empfänger`);
@@ -38,6 +40,15 @@ function wordsOf({ name, label }: Input): string {
 
 export function isMessage(input: Input): boolean {
   return MESSAGE.test(wordsOf(input));
+}
+
+/** Whether its name asks who someone is, how to reach them, or what they have to say. */
+export function isAskedOfPeople(input: Input): boolean {
+  const words = wordsOf(input);
+  const isOfThing = / (from|form|site|page|product|campaign|utm) /.test(words);
+  return (
+    !isOfThing && [NAME, FIRST_NAME, LAST_NAME, EMAIL, MESSAGE, CONTACT].some((each) => each.test(words))
+  );
 }
 
 /** The addresses that a sender gave as their own, the likeliest first. One that a text only mentions is not among them. */

@@ -22,16 +22,21 @@ export const PLACEHOLDER = /^(@|\W?email\W?)$/i;
 const INPUTS: [role: Role, name: RegExp, value?: RegExp][] = [
   ['honeypot', /^(_gotcha|botcheck|_honey|bot-field|_?honeypot|b_[\da-f]{20,}_[\da-f]+)$/],
   ['redirect', /^_(next|redirect)$/],
-  ['redirect', /^redirect_?(to|url)?$/, /^((https?:|\.*)\/\S*|\S+\.(html?|php)|true|false)$/i],
+  [
+    'redirect',
+    /^redirect_?(to|url)?$/,
+    /^((https?:|[\w-]*\.[\w.:-]*)?[/#]\S*|\S+\.(html?|php)|true|false)$/i,
+  ],
   ['subject', /^(_|your-|_email\.)?subject$/],
   ['machinery', REPLY_TO, PLACEHOLDER],
   ['replyTo', REPLY_TO],
-  ['note', /^_encoding$/],
+  ['note', /^_(encoding|unsent)$/],
   // Switches of Formspree, FormSubmit, Contact Form 7, Formspark, Web3Forms and Netlify.
   [
     'machinery',
-    /^(_(b?cc|bytes|language|format|captcha|template|autoresponse|blacklist|webhook|url|origin|wpcf7.*|(feedback|email)\..+)|ccemail|form-name)$/,
+    /^(_(b?cc|bytes|language|format|captcha|template|autoresponse|blacklist|webhook|url|origin|append|error|wpcf7.*|(feedback|email)[.[].+)|ccemail|form-name)$/,
   ],
+  ['machinery', /^_(feedback|email)$/, /^\{/],
   ['machinery', CAPTCHA_TOKEN, /^\S+(, \S+)*$/],
   // Keys, and what frameworks add.
   [

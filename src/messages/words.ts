@@ -4,11 +4,24 @@
 export const STATUS_WORDS = {
   sending: 'Sending…',
   success: 'Thank you. Your message has been sent.',
+  changed: 'Your message has been sent, but not what you changed meanwhile. Please send that too.',
   invalid: 'Please check the form.',
   wait: 'Please wait {seconds} s, and send it again.',
+  slow: 'The server has not answered yet. Please keep this page open while it is tried again.',
   offline: 'You are offline, or the server cannot be reached. Please send it again later.',
   error: 'Your message could not be sent. Please send it again later.',
   refused: 'Your message could not be sent. Please reach us another way.',
+};
+
+export type Status = keyof typeof STATUS_WORDS;
+
+/** The status that another is a case of. That is the form's state, and the owner's words for it stand in. */
+export const GENERAL_STATUS: Partial<Record<string, Status>> = {
+  changed: 'success',
+  slow: 'offline',
+  refused: 'error',
+  signIn: 'error',
+  notLoaded: 'error',
 };
 
 export const PAGE_WORDS = {
@@ -18,6 +31,7 @@ export const PAGE_WORDS = {
   signIn: 'Please sign in to send this.',
   goBack: "Use your browser's Back button to return to the form.",
   attachAgain: 'Please attach {file} again.',
+  notLoaded: 'This form has not loaded, and cannot be sent yet. Please try later, or reach us another way.',
   send: 'Send',
   back: '← {site}',
   requiredNote: '* Required',

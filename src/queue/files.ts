@@ -22,14 +22,14 @@ const storing = new Map<string, Promise<unknown>>();
 export class FilesFull extends HookpostError {
   /** The first that does not fit. */
   readonly file: Attachment;
-  readonly limit: string;
+  readonly maxTotal: number;
 
   constructor(file: Attachment, maxTotal: number) {
     const limit = formatBytes(maxTotal);
     const cure = 'Raise it, or run `hookpost purge`.';
     super('FILES_FULL', `“${file.name}” does not fit within files.maxTotal, which is ${limit}. ${cure}`);
     this.file = file;
-    this.limit = limit;
+    this.maxTotal = maxTotal;
   }
 }
 

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { PROVIDERS } from '../config/captcha.js';
 import { type Config, needsRelay, openTypes } from '../config/config.js';
 import { READERS } from '../messages/kinds/index.js';
+import { labelFor } from '../messages/label.js';
 import { patternsOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
 import { unicodeEscape } from '../support/text/text.js';
@@ -52,8 +53,9 @@ export function scriptSettings({ types, queue, relay }: Config): ClientOptions {
       open.map(({ name, fields }) => [
         name,
         // Only the relay can tell what a file is.
-        fields.map(({ label: _, ...rule }) => ({
+        fields.map((rule) => ({
           ...rule,
+          label: rule.label === labelFor(rule.name) ? undefined : rule.label,
           accept: undefined,
           required: rule.required || undefined,
         })),

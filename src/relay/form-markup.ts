@@ -89,6 +89,8 @@ form small { opacity: .8 }
 [aria-invalid=true] { border-color: var(--bad); box-shadow: 0 0 0 1px var(--bad) }
 .hookpost-error { color: var(--bad); font-weight: 600; margin-top: -.7rem; overflow-wrap: anywhere }
 fieldset .hookpost-error { margin-top: 0 }
+[data-hookpost-not-loaded] { color: var(--bad); font-weight: 600; animation: hookpost-late 1s step-end }
+@keyframes hookpost-late { from { visibility: hidden } }
 [data-hookpost-state] [data-hookpost-status] { color: var(--bad); font-weight: 600 }
 [data-hookpost-state=sending] [data-hookpost-status] { color: inherit }
 [data-hookpost-state=success] [data-hookpost-status] { color: var(--good) }

@@ -2,6 +2,7 @@
 import { html, raw } from 'hono/html';
 import { type Config, openTypes } from '../../config/config.js';
 import { DARK_FORM_STYLE, FORM_STYLE } from '../../relay/form-markup.js';
+import { say } from '../../relay/http/pages/wording.js';
 import { formOf } from '../project/form.js';
 import { type Answers, LOCAL_RELAY, originsOf, type RelayAnswers } from './answers.js';
 
@@ -83,7 +84,7 @@ export async function formPage({ types }: Config, answers: Answers): Promise<str
       ? html`<script src="${answers.url}/hookpost.js" defer></script>`
       : html`<script src="hookpost.js" data-project-id="${answers.projectId}" data-api-key="${answers.apiKey}" defer></script>`;
   const page = await html`<!doctype html>
-<html lang="en">
+<html lang="${say(type, 'lang')}">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Contact</title>

@@ -5,7 +5,7 @@ import { encodingFor, inputMarkup } from '../../relay/form-markup.js';
 import { say } from '../../relay/http/pages/wording.js';
 import type { Html } from '../../support/server/page.js';
 
-/** A form for a type. With `relay`, it also works without JavaScript. */
+/** A form for a type. With `relay`, it also works without JavaScript. Without, it then stays as it is, and says so. */
 export function formOf(type: MessageType, relay: string | undefined): Html {
   const action = relay === undefined ? '' : html` action="${relay}/f/${type.name}"`;
   const inputs = type.fields.map((field) => {
@@ -17,8 +17,14 @@ export function formOf(type: MessageType, relay: string | undefined): Html {
   const note = inputs.some(({ required }) => required)
     ? html`  <small aria-hidden="true">${say(type, 'requiredNote')}</small>\n`
     : '';
+  const send = say(type, 'send');
+  const end =
+    relay === undefined
+      ? html`<button type="submit" formmethod="dialog">${send}</button>
+  <p data-hookpost-not-loaded>${say(type, 'notLoaded')}</p>`
+      : html`<button type="submit">${send}</button>`;
   return html`<form data-hookpost="${type.name}" method="post"${action}${encodingFor(inputs)}>
 ${inputs.map((input) => html`  ${inputMarkup(input)}\n`)}${note}  <input name="_gotcha" tabindex="-1" autocomplete="off" hidden>
-  <button type="submit">${say(type, 'send')}</button>
+  ${end}
 </form>`;
 }

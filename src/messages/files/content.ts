@@ -7,6 +7,8 @@ export interface FileKind {
   /** Empty for a kind that is not known. */
   extension: string;
   type: string;
+  /** What its name says, where the usual program for that name opens it all the same. */
+  passesFor?: FileKind;
 }
 
 /** Text has no signature, or one that a file may leave out. */
@@ -41,6 +43,8 @@ const SAME_AS = new Map([
   ['apng', 'png'],
   ['tiff', 'tif'],
   ['heif', 'heic'],
+  ['heics', 'heic'],
+  ['heifs', 'heic'],
   ['m4v', 'mp4'],
   ['mpeg', 'mpg'],
   ['htm', 'html'],
@@ -49,6 +53,8 @@ const SAME_AS = new Map([
   ['image/jpg', 'image/jpeg'],
   ['image/apng', 'image/png'],
   ['image/heif', 'image/heic'],
+  ['image/heic-sequence', 'image/heic'],
+  ['image/heif-sequence', 'image/heic'],
   ['image/vnd.microsoft.icon', 'image/x-icon'],
   ['text/xml', 'application/xml'],
   ['text/rtf', 'application/rtf'],
@@ -73,18 +79,49 @@ const PROGRAMS = ['exe', 'elf', 'macho'];
 const RUNS =
   /^(exe|com|scr|pif|msi|bat|cmd|ps1|vb[es]|jse?|wsf|hta|jar|lnk|reg|url|cpl|msc|sh|command|desktop|pyw?|pl|rb|php|[sx]?html?|mht(ml)?|svg)$/;
 
+const PICTURES = ['jpg', 'png', 'gif', 'webp', 'bmp', 'avif', 'heic'];
+const FILMS = ['mp4', 'mov', '3gp'];
+
+/** By extension: its media type, and the other kinds that its programs open. Any text, such as HTML, is `text`. */
+const OPENED_AS = new Map<string, [type: string | undefined, kinds: string[]]>([
+  ['doc', [OFFICE_TYPES.get('doc'), ['rtf', 'docx', 'text']]],
+  ['xls', [OFFICE_TYPES.get('xls'), ['xlsx', 'text']]],
+  ['ppt', [OFFICE_TYPES.get('ppt'), ['pptx']]],
+  ['rtf', ['application/rtf', ['cfb']]],
+  ['jpg', ['image/jpeg', PICTURES]],
+  ['png', ['image/png', PICTURES]],
+  ['heic', ['image/heic', PICTURES]],
+  ['mp4', ['video/mp4', FILMS]],
+  ['mov', ['video/quicktime', FILMS]],
+]);
+
+/** How Word's and Excel's files began before they shared a container. */
+const EARLY_OFFICE = new Map([
+  ['doc', /^([\x9b\xdb]\xa5|\xfe[247]\0|[12]\xbe\0)/],
+  ['xls', /^\t[^ -~]{2}\0/],
+]);
+
 export async function kindOfFile(name: string, spool: Spool): Promise<FileKind> {
   const named = usual(extensionOf(name));
+  const kind = await kindOfContent(named, spool);
+  const [type, opened = []] = OPENED_AS.get(named) ?? [];
+  const content = kind.extension || (spool.size && kind.type === 'text/plain' ? 'text' : '');
+  return type && opened.includes(content) ? { ...kind, passesFor: { extension: named, type } } : kind;
+}
+
+async function kindOfContent(named: string, spool: Spool): Promise<FileKind> {
   const start = (await spool.read(0, 8192)).toString('latin1');
-  // Some programs write an empty line before a PDF, and readers take that.
-  if (/^\s*%PDF-/.test(start)) return { extension: 'pdf', type: 'application/pdf' };
   // file-type fails on some broken files, which are then of no known kind.
   const found = await fileTypeFromBlob(asBlob(spool)).catch(() => undefined);
+  // Readers look for the start of a PDF in the first 1,024 bytes, since servers put notices before it.
+  const mayStartLater = named === 'pdf' && (!found || found.ext === 'xml');
+  if (/^\s*%PDF-/.test(start) || (mayStartLater && /^.{0,1024}%PDF-\d/s.test(start)))
+    return { extension: 'pdf', type: 'application/pdf' };
   if (isText(start, found !== undefined) && !MAY_BE_TEXT.includes(found?.ext ?? '')) {
     const type = TEXT_TYPES.get(named || 'txt');
     return type ? { extension: named || 'txt', type } : { extension: '', type: 'text/plain' };
   }
-  const office = found?.ext === 'cfb' && OFFICE_TYPES.get(named);
+  const office = (found?.ext === 'cfb' || EARLY_OFFICE.get(named)?.test(start)) && OFFICE_TYPES.get(named);
   if (office) return { extension: named, type: office };
   const type = found?.mime.replace(/;.*/, '') ?? 'application/octet-stream';
   return { extension: usual(found?.ext ?? ''), type };
@@ -107,6 +144,7 @@ function asBlob(spool: Spool): Blob {
 
 /** `accept` lists extensions, media types and groups such as `image/*`. */
 export function isAccepted(accept: readonly string[], name: string, kind: FileKind): boolean {
+  if (kind.passesFor && isAccepted(accept, name, kind.passesFor)) return true;
   return accept.map(usual).some((wanted) => {
     if (wanted.endsWith('/*')) return kind.type.startsWith(wanted.slice(0, -1));
     if (wanted.includes('/')) return wanted === usual(kind.type);
@@ -120,6 +158,25 @@ export function isAccepted(accept: readonly string[], name: string, kind: FileKi
 export function inWords(kind: string): string {
   if (PROGRAMS.includes(kind)) return 'a program';
   return kind === 'image/*' ? 'an image' : kind.replace('/*', '');
+}
+
+const EXAMPLES: Partial<Record<string, string[]>> = {
+  'image/*': ['jpg', 'png', 'gif', 'webp', 'heic'],
+  'audio/*': ['mp3', 'm4a', 'wav', 'ogg'],
+  'video/*': ['mp4', 'mov', 'webm'],
+  'text/*': ['txt', 'csv'],
+  'audio/mpeg': ['mp3'],
+  'video/quicktime': ['mov'],
+};
+
+/** `accept` in no language: a media type as its extension, and a group as its usual ones. */
+export function extensionsFor(accept: readonly string[]): string[] {
+  const named = [...TEXT_TYPES, ...OFFICE_TYPES];
+  const extensions = accept.flatMap(
+    (kind) =>
+      EXAMPLES[kind] ?? named.find(([, type]) => type === kind)?.[0] ?? kind.replace(/.*\/(x-)?(?!\*)/, ''),
+  );
+  return [...new Set(extensions)];
 }
 
 function showsInContent(extension: string): boolean {

@@ -108,7 +108,7 @@ async function examine(
   spool: Spool,
 ): Promise<IncomingFile | FieldError> {
   // Brings file-type with it.
-  const { kindOfFile, isAccepted, harmlessName, inWords } = await import('./content.js');
+  const { kindOfFile, isAccepted, harmlessName, inWords, extensionsFor } = await import('./content.js');
   const kind = await kindOfFile(name, spool);
   const file = { field, name, type: kind.type, size: spool.size, sha256: spool.sha256, spool };
   if (!accept) return file;
@@ -116,5 +116,5 @@ async function examine(
   const seen = spool.size ? inWords(kind.extension) : 'empty';
   const found = seen ? `it is ${seen}, and not` : 'it is not';
   const wanted = new Intl.ListFormat('en', { type: 'disjunction' }).format(accept.map(inWords));
-  return fileError(field, 'WRONG_FILE_KIND', name, found, wanted);
+  return { ...fileError(field, 'WRONG_FILE_KIND', name, found, wanted), accept: extensionsFor(accept) };
 }

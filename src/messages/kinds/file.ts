@@ -1,5 +1,5 @@
 // The kind `file`. Files travel beside the payload, which holds nothing for such a field.
-import { formatBytes } from '../../support/units/size.js';
+import { formatBytes, inLargestUnit } from '../../support/units/size.js';
 import type { FieldError } from '../fields.js';
 import type { Kind, Named, Reader } from './kind.js';
 
@@ -36,20 +36,25 @@ export function checkFileLimits(
   { name, size }: { name: string; size: number },
   index: number,
 ): FieldError | undefined {
+  const count = `${maxCount} file${maxCount > 1 ? 's' : ''}`;
   if (index >= maxCount)
-    return fileError(
-      field,
-      'TOO_MANY_FILES',
-      name,
-      'it takes at most',
-      `${maxCount} file${maxCount > 1 ? 's' : ''}`,
-    );
+    return { ...fileError(field, 'TOO_MANY_FILES', name, 'it takes at most', count), maxCount };
   if (size > maxSize)
-    return fileError(field, 'FILE_TOO_LARGE', name, 'it is larger than', formatBytes(maxSize));
+    return {
+      ...fileError(field, 'FILE_TOO_LARGE', name, 'it is larger than', formatBytes(maxSize)),
+      maxSize,
+    };
 }
 
 export function fileError(field: string, code: string, file: string, why: string, limit: string): FieldError {
   return { field, code, message: `cannot take “${file}”: ${why} ${limit}`, file, limit };
+}
+
+/** The size or the number that a file is past, in a language. */
+export function limitOf({ maxSize, maxCount }: FieldError, locale: string | undefined) {
+  if (!maxSize) return maxCount;
+  const [count, power] = inLargestUnit(maxSize);
+  return count.toLocaleString(locale, { style: 'unit', unit: `${['', 'kilo', 'mega', 'giga'][power]}byte` });
 }
 
 export function noUploads(field: string, file: string): FieldError {

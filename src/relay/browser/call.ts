@@ -1,3 +1,4 @@
+import { TOO_LARGE } from '../../messages/fields.js';
 import { refused, SendError } from './error.js';
 
 export type Post = (url: string, request: RequestInit & { headers: [string, string][] }) => Promise<Response>;
@@ -15,12 +16,13 @@ export async function call<Body>(
     headers,
     body,
     signal: AbortSignal.timeout(15_000),
-  }).catch(() => {
-    throw new SendError('OFFLINE');
+  }).catch((cause) => {
+    throw new SendError('OFFLINE', { cause });
   });
   const { status } = response;
   const json = status < 500 && (await response.json().catch(() => false));
   if (json) return [json, response];
+  if (status === 413) throw new SendError('INVALID', { errors: [TOO_LARGE] });
   // What a static host or the wrong server answers. Waiting does not mend it.
   const isWrongAddress = (status > 399 && status < 408) || status === 501;
   throw isWrongAddress ? refused(`${status} ${url}`) : new SendError('UNAVAILABLE');

@@ -1,8 +1,7 @@
 import { type Entry, isAbsent } from '../../messages/values.js';
-import type { Post } from './call.js';
 import { relayFor, withoutToken } from './captcha.js';
 import { type SendError, throwIfAny } from './error.js';
-import { takeFiles } from './files.js';
+import { takeFiles, type Upload } from './files.js';
 import type { ClientOptions, SendOptions } from './options.js';
 import { toFirestore } from './to-firestore.js';
 import { toRelay } from './to-relay.js';
@@ -27,18 +26,23 @@ export function createClient(options: ClientOptions): Client {
     options.projectId && !options.endpoint ? toFirestore(options) : toRelay(options);
   const unconfirmed = new Map<string, { key: string; sending?: Promise<{ id: string }> }>();
 
-  async function persist(type: string, entries: Entry[], key: string, post?: Post): Promise<string> {
-    const attempt = () => (relayFor(options, type) ?? deliver)(type, entries, key, post);
-    for (const wait of RETRIES) {
+  async function persist(type: string, entries: Entry[], key: string, upload?: Upload): Promise<string> {
+    const waits = [...RETRIES];
+    for (;;) {
       try {
-        return await attempt();
+        return await (relayFor(options, type) ?? deliver)(type, entries, key, upload);
       } catch (error) {
-        const passing = /OFFLINE|UNAVAILABLE/.test((error as SendError).code);
-        if (!passing) throw error;
+        const { code, errors } = error as SendError;
+        const wait = waits.shift();
+        if (!/OFFLINE|UNAVAILABLE/.test(code)) throw error;
+        if (!wait) {
+          // What may have been the cause of one failure is taken for that of three.
+          throwIfAny(errors);
+          throw error;
+        }
         await new Promise((resolve) => setTimeout(resolve, wait));
       }
     }
-    return attempt();
   }
 
   return {
@@ -49,7 +53,7 @@ export function createClient(options: ClientOptions): Client {
       const content = JSON.stringify([type, withoutToken(entries, options, type), upload?.facts]);
       const message = unconfirmed.get(content) ?? { key: newId() };
       unconfirmed.set(content, message);
-      message.sending ??= persist(type, entries, message.key, upload?.post)
+      message.sending ??= persist(type, entries, message.key, upload)
         .then((id) => {
           unconfirmed.delete(content);
           return { id };

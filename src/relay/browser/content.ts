@@ -1,6 +1,6 @@
 // What a browser writes to Firestore, checked as the relay would check it.
 import { MAX_EXTRA_JSON } from '../../messages/extra.js';
-import { EMPTY_FORM, mustSaySomething, unknownField } from '../../messages/fields.js';
+import { EMPTY_FORM, mustSaySomething, TOO_LARGE, unknownField } from '../../messages/fields.js';
 import { readForm } from '../../messages/form.js';
 import { type Entry, keyOf, wordOf } from '../../messages/values.js';
 import { throwIfAny } from './error.js';
@@ -20,7 +20,7 @@ export function contentOf({ types, typeSettings }: ClientOptions, type: string, 
     else extra.push([name, value]);
   }
   const extraJson = extra.length ? JSON.stringify(extra) : '';
-  if (extraJson.length > MAX_EXTRA_JSON) errors.push({ code: 'TOO_LARGE', message: 'The form is too long.' });
+  if (extraJson.length > MAX_EXTRA_JSON) errors.push(TOO_LARGE);
   const isBlank = !errors.length && !extraJson && !Object.keys(payload).length;
   if (isBlank && mustSaySomething(fields)) errors.push(EMPTY_FORM);
   throwIfAny(errors);

@@ -14,7 +14,10 @@ export class SendError extends Error {
   declare errors: FieldError[];
   declare retryAfter?: number;
 
-  constructor(code: SendErrorCode, details?: Partial<Pick<SendError, 'message' | 'errors' | 'retryAfter'>>) {
+  constructor(
+    code: SendErrorCode,
+    details?: Partial<Pick<SendError, 'message' | 'cause' | 'errors' | 'retryAfter'>>,
+  ) {
     super(code);
     Object.assign(this, { code, errors: [] }, details);
   }

@@ -1,7 +1,8 @@
 // What a form shows while and after it is sent. Everything is set as text, never as markup.
 import type { FieldError } from '../../messages/fields.js';
+import { placeholdersOf } from '../../messages/placeholders.js';
 import { keyOf } from '../../messages/values.js';
-import { fillIn, STATUS_WORDS } from '../../messages/words.js';
+import { fillIn, GENERAL_STATUS, STATUS_WORDS, type Status } from '../../messages/words.js';
 import type { ClientOptions } from './options.js';
 
 /** What `hookpost generate` and the relay wrap around the script. */
@@ -9,12 +10,11 @@ declare const HOOKPOST_SETTINGS: ClientOptions | undefined;
 
 export const settings = typeof HOOKPOST_SETTINGS === 'undefined' ? {} : HOOKPOST_SETTINGS;
 
-export type Status = keyof typeof STATUS_WORDS;
-
 let noteCount = 0;
 
 /** A screen reader announces changes only in a region that was there before them. */
 export function statusOf(form: HTMLFormElement): Element {
+  form.querySelector('[data-hookpost-not-loaded]')?.remove();
   const status =
     form.querySelector('[data-hookpost-status]') ?? form.appendChild(document.createElement('p'));
   status.setAttribute('data-hookpost-status', '');
@@ -31,11 +31,20 @@ function ownWords(form: HTMLFormElement, key: string): string | undefined {
   return form.getAttribute(`data-${key}`) ?? settings.typeSettings?.[typeOf(form)]?.words?.[key];
 }
 
+/** Words in an attribute are in the page's language, and the type's in their own. */
+function languageOf(form: HTMLFormElement, key: string): string | undefined {
+  const named = form.hasAttribute(`data-${key}`) ? form.getAttribute('data-lang') : ownWords(form, 'lang');
+  return named ?? form.closest<HTMLElement>('[lang]')?.lang;
+}
+
 export function show(form: HTMLFormElement, status: Status, more = '', seconds = 0): void {
-  const state = status === 'refused' ? 'error' : status;
+  const state = GENERAL_STATUS[status] ?? status;
   const words = ownWords(form, status) ?? ownWords(form, state) ?? STATUS_WORDS[status];
   form.setAttribute('data-hookpost-state', state);
-  statusOf(form).textContent = fillIn(words, { seconds }) + more;
+  const line = statusOf(form);
+  line.textContent = fillIn(words, { seconds }) + more;
+  // An input with an error has been brought into view, and says more.
+  if (!form.querySelector('.hookpost-error')) line.scrollIntoView({ block: 'nearest' });
 }
 
 /** Puts each error beside its input. Returns the words of those that have no visible input. */
@@ -49,11 +58,11 @@ export function showErrors(form: HTMLFormElement, errors: FieldError[]): string 
   for (const error of errors) {
     const { field = '', code, message } = error;
     const rule = settings.types?.[typeOf(form)]?.find(({ name }) => name === field);
-    const words = fillIn(ownWords(form, code) ?? '', { ...rule, ...error });
+    const words = fillIn(ownWords(form, code) ?? '', placeholdersOf(error, rule, languageOf(form, code)));
     const own = inputs.filter(({ name }) => keyOf(name) === keyOf(field));
     const last = own.at(-1);
     if (!last) {
-      rest += field ? ` ${field} ${words || `${message}.`}` : ` ${words || message}`;
+      rest += field ? ` ${rule?.label ?? field} ${words || `${message}.`}` : ` ${words || message}`;
       continue;
     }
     const note = document.createElement('span');

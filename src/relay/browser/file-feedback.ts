@@ -5,12 +5,14 @@ import { statusOf } from './feedback.js';
 import type { SendOptions } from './options.js';
 
 /** A bar inside the status line, which the next status replaces. */
-export function showingProgress(form: HTMLFormElement): SendOptions | undefined {
+export function showingProgress(form: HTMLFormElement, onAdvance: () => void): SendOptions | undefined {
   const status = statusOf(form);
   const bar = document.createElement('progress');
   bar.ariaLabel = status.textContent;
   return {
     onProgress(share) {
+      // Each try starts anew from nothing, which is no advance.
+      if (share > bar.value) onAdvance();
       bar.value = share;
       bar.textContent = ` ${Math.floor(share * 100)}%`;
       if (!bar.parentNode) status.append(bar);

@@ -3,12 +3,13 @@ import { type FieldError, fieldNamed, fileFields } from '../../messages/fields.j
 import { checkFileLimits, noUploads } from '../../messages/kinds/file.js';
 import type { Entry } from '../../messages/values.js';
 import type { Post } from './call.js';
-import { SendError, throwIfAny } from './error.js';
+import { throwIfAny } from './error.js';
 import type { ClientOptions, SendOptions } from './options.js';
 
 export interface Upload {
   /** Tells one choice of files from another. */
   facts: unknown[];
+  bytes: number;
   /** Posts a form with the files added. */
   post: Post;
 }
@@ -45,8 +46,8 @@ export function takeFiles(
   if (!files.length) return [rest];
   const facts = files.map(([, file]) => [file.name, file.size, file.lastModified ?? idOf(file)]);
   const post: Post = (url, request) =>
-    upload(url, request, files, onProgress).catch(() => refuseUnreadable(files));
-  return [rest, { facts, post }];
+    upload(url, request, files, onProgress).catch((error) => refuseUnreadable(files, error));
+  return [rest, { facts, bytes: files.reduce((sum, [, { size }]) => sum + size, 0), post }];
 }
 
 function hasRelay({ endpoint, projectId, typeSettings }: ClientOptions, type: string) {
@@ -80,7 +81,7 @@ function idOf(blob: Blob): number | undefined {
 }
 
 /** A file that was changed or deleted after it was chosen fails as a lost connection does. This answers for the relay. */
-async function refuseUnreadable(files: Chosen[]): Promise<Response> {
+async function refuseUnreadable(files: Chosen[], error: unknown): Promise<Response> {
   const errors: FieldError[] = [];
   for (const [field, file] of files) {
     const message = `cannot read “${file.name}” any more. Please attach it again`;
@@ -90,7 +91,7 @@ async function refuseUnreadable(files: Chosen[]): Promise<Response> {
       .read()
       .catch(() => errors.push({ field, code: 'TYPE_FILE', message, file: file.name }));
   }
-  if (!errors.length) throw new SendError('OFFLINE');
+  if (!errors.length) throw error;
   return new Response(JSON.stringify({ errors }), { status: 422 });
 }
 
@@ -115,6 +116,8 @@ function upload(
     xhr.open('POST', url);
     for (const header of request.headers) xhr.setRequestHeader(...header);
     xhr.upload.onprogress = ({ loaded, total }) => advance(loaded / total);
+    // As with `fetch`, this tells a failure from a wait that was given up.
+    xhr.onerror = () => reject(new TypeError());
     xhr.onloadend = () => {
       clearTimeout(timer);
       const { status, response } = xhr;

@@ -21,7 +21,7 @@ export interface ClientOptions {
   /** `relay.throttle`, in milliseconds. */
   throttle?: number;
   /** Each type's fields. With them, form values are converted, and checked before they are sent. */
-  types?: Record<string, FieldRule[]>;
+  types?: Record<string, (FieldRule & { label?: string })[]>;
   /** @internal */
   typeSettings?: Record<string, TypeSettings>;
 }

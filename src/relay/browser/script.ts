@@ -1,8 +1,9 @@
 // The script that a page loads with one tag. It takes over every <form data-hookpost="TYPE">.
-import { renewToken } from './captcha.js';
+import type { Status } from '../../messages/words.js';
+import { renewToken, withoutToken } from './captcha.js';
 import { type Client, createClient } from './client.js';
 import type { SendError } from './error.js';
-import { type Status, settings, show, showErrors, statusOf, typeOf } from './feedback.js';
+import { settings, show, showErrors, statusOf, typeOf } from './feedback.js';
 import { showingProgress, takeOutRefused } from './file-feedback.js';
 import type { ClientOptions } from './options.js';
 
@@ -13,10 +14,15 @@ const STATUSES: Record<string, Status> = {
   REFUSED: 'refused',
 };
 
+/** How long a visitor waits without a word, and how long the thanks are safe from another click. */
+const PATIENCE = 10_000;
+
 const page = window as { hookpost?: Pick<ClientOptions, 'getToken' | 'getAppCheckToken'> };
 const tag = document.currentScript as HTMLScriptElement;
 let client: Client | undefined;
-const busyUntil = new WeakMap<HTMLFormElement, number>();
+const sending = new WeakSet<HTMLFormElement>();
+/** What a form held once it was sent and emptied, the button that sent it, and when. */
+const thanked = new WeakMap<HTMLFormElement, [content: string, button: unknown, time: number]>();
 
 function connect(): Client {
   const { emulators = '{}', ...given } = tag.dataset;
@@ -31,27 +37,52 @@ function connect(): Client {
   });
 }
 
+/** A text that is the same for as long as the form holds the same. */
+function contentOf(form: HTMLFormElement): string {
+  return JSON.stringify(withoutToken([...new FormData(form)], settings, typeOf(form)), (_, value) =>
+    value instanceof File ? value.name && [value.name, value.size, value.lastModified] : value,
+  );
+}
+
+/** Sends the form, and says so when that takes long. */
+async function send(form: HTMLFormElement, type: string, fields: FormData) {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const wait = () => {
+    if (form.getAttribute('data-hookpost-state') !== 'sending') show(form, 'sending');
+    clearTimeout(timer);
+    timer = setTimeout(show, PATIENCE, form, 'slow');
+  };
+  client ??= connect();
+  wait();
+  return client.send(type, fields, showingProgress(form, wait)).finally(() => clearTimeout(timer));
+}
+
 async function submit(form: HTMLFormElement, type: string, submitter: HTMLElement | null): Promise<void> {
-  const typed = () => JSON.stringify([...new FormData(form)]);
-  const fields = new FormData(form, submitter);
-  const sent = typed();
+  const sent = contentOf(form);
+  // The page's own code may change the form too, which is nothing to tell the visitor.
+  let wasTouched = false;
+  form.addEventListener(
+    'input',
+    () => {
+      wasTouched = true;
+    },
+    { once: true },
+  );
   showErrors(form, []);
-  show(form, 'sending');
-  busyUntil.set(form, Infinity);
+  sending.add(form);
   try {
-    client ??= connect();
-    const detail = await client.send(type, fields, showingProgress(form));
-    // What the visitor typed while it was on its way is not lost. An input named "reset" would hide the method.
-    if (typed() === sent) HTMLFormElement.prototype.reset.call(form);
+    const detail = await send(form, type, new FormData(form, submitter));
+    const isSame = contentOf(form) === sent;
+    const hasUnsent = wasTouched && !isSame;
+    // An input named "reset" would hide the method.
+    if (isSame) HTMLFormElement.prototype.reset.call(form);
     renewToken(form, settings, type);
-    show(form, 'success');
-    // The second click of a double click may come only now, on a form that is empty again.
-    busyUntil.set(form, Date.now() + 500);
+    show(form, hasUnsent ? 'changed' : 'success');
+    if (!hasUnsent) thanked.set(form, [contentOf(form), submitter, Date.now()]);
     form.dispatchEvent(new CustomEvent('hookpost:sent', { detail, bubbles: true }));
     const next = form.getAttribute('data-next');
-    if (next) location.assign(next);
+    if (next && !hasUnsent) location.assign(next);
   } catch (error) {
-    busyUntil.set(form, 0);
     const { code, errors, retryAfter } = error as SendError;
     const status = STATUSES[code] ?? 'error';
     renewToken(form, settings, type, error as SendError);
@@ -59,6 +90,13 @@ async function submit(form: HTMLFormElement, type: string, submitter: HTMLElemen
     console.error(error, JSON.stringify(errors));
     show(form, status, status === 'invalid' ? showErrors(form, errors) : '', retryAfter);
   }
+  sending.delete(form);
+}
+
+/** Whether sending the form now is a second click, by someone who has not seen the thanks yet. */
+function isSecondClick(form: HTMLFormElement, submitter?: HTMLElement | null): boolean {
+  const [content, button, time = 0] = thanked.get(form) ?? [];
+  return Date.now() < time + PATIENCE && (submitter ?? button) === button && content === contentOf(form);
 }
 
 // On the document, so that forms added later work too.
@@ -67,8 +105,16 @@ document.addEventListener('submit', (event) => {
   const type = typeOf(form);
   if (!type || event.defaultPrevented) return;
   event.preventDefault();
-  if ((busyUntil.get(form) ?? 0) < Date.now()) void submit(form, type, event.submitter);
+  if (!sending.has(form) && !isSecondClick(form, event.submitter)) void submit(form, type, event.submitter);
 });
+
+// The browser itself would ask for what the emptied form lacks.
+document.addEventListener(
+  'invalid',
+  (event) =>
+    isSecondClick((event.target as HTMLInputElement).form as HTMLFormElement) && event.preventDefault(),
+  true,
+);
 
 const prepare = () => document.querySelectorAll<HTMLFormElement>('form[data-hookpost]').forEach(statusOf);
 prepare();

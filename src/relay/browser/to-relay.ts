@@ -1,7 +1,8 @@
-import type { FieldError } from '../../messages/fields.js';
+import { type FieldError, TOO_LARGE } from '../../messages/fields.js';
 import type { Entry } from '../../messages/values.js';
-import { call, type Post } from './call.js';
+import { call } from './call.js';
 import { refused, SendError, type SendErrorCode } from './error.js';
+import type { Upload } from './files.js';
 import type { ClientOptions } from './options.js';
 
 interface Reply {
@@ -12,16 +13,23 @@ interface Reply {
 
 const CODES: Record<number, SendErrorCode> = { 413: 'INVALID', 422: 'INVALID', 429: 'THROTTLED' };
 
+/** No proxy refuses a smaller body. */
+const ALWAYS_FITS = 8000;
+
 export function toRelay({ endpoint = '', getToken }: ClientOptions) {
   const relay = endpoint.replace(/\/$/, '');
 
-  /** To a page that is not in `relay.origins`, a refusal looks like no answer. Any page may ask `/origin`. */
-  async function explain(error: SendError): Promise<never> {
+  /**
+   * A refusal without CORS headers looks like no answer: that of a page which is not in `relay.origins`, and a
+   * proxy's of a body that is too large. Any page may ask `/origin`.
+   */
+  async function explain(error: SendError, bytes: number): Promise<never> {
     const reply = await fetch(`${relay}/origin`, { signal: AbortSignal.timeout(2000) }).catch(() => {});
+    if (reply?.ok && error.cause instanceof TypeError && bytes > ALWAYS_FITS) error.errors = [TOO_LARGE];
     throw reply?.status === 403 ? refused(await reply.text()) : error;
   }
 
-  return async (type: string, entries: Entry[], key: string, post?: Post): Promise<string> => {
+  return async (type: string, entries: Entry[], key: string, upload?: Upload): Promise<string> => {
     const form = new URLSearchParams(
       entries.flatMap(([name, value]) =>
         [value].flat().map((item) => [name, typeof item === 'object' ? JSON.stringify(item) : `${item}`]),
@@ -32,8 +40,8 @@ export function toRelay({ endpoint = '', getToken }: ClientOptions) {
       `${relay}/f/${type}`,
       form,
       { accept: 'application/json', 'idempotency-key': key, authorization: token && `Bearer ${token}` },
-      post,
-    ).catch(explain);
+      upload?.post,
+    ).catch((error) => explain(error, `${form}`.length + (upload?.bytes ?? 0)));
     if (id) return id;
     const code = CODES[status] ?? 'REFUSED';
     throw new SendError(code, { message, errors, retryAfter: Number(headers.get('retry-after')) });

@@ -7,7 +7,7 @@ import { firstValue } from '../../messages/values.js';
 import { admit } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';
 import { safeEqual } from '../../support/hash.js';
-import { entriesOfJson, readPosted, refuseGuessedText } from './body/body.js';
+import { entriesOfJson, isFormEncoding, mediaTypeOf, readPosted, refuseGuessedText } from './body/body.js';
 import { idFor } from './guards/repeats.js';
 import { type Refusal, refuse } from './refusal.js';
 import type { RefusalCounter } from './refusal-counter.js';
@@ -42,7 +42,7 @@ export function hookRoute({ types, relay }: Config, store: Store, refusals: Refu
       const expected = type.token.split('/').filter(Boolean).join('/');
       if (!safeEqual(token, expected)) throw slackError('invalid_token');
       if (request.method !== 'POST') throw slackError('invalid_payload');
-      const payload = checked(type, await readPayload(request, relay.maxBody));
+      const payload = checked(type, withLoneAttachment(await readPayload(request, relay.maxBody)));
       const content = { type: type.name, payload, via: 'server' as const };
       await admit(store, content, { id: idFor(request, content) });
       return text(200, 'ok');
@@ -55,11 +55,28 @@ export function hookRoute({ types, relay }: Config, store: Store, refusals: Refu
 }
 
 async function readPayload(request: Request, maxBytes: number): Promise<Record<string, unknown>> {
-  const posted = await readPosted(request, maxBytes, new Uploads());
+  // Slack takes JSON under any label.
+  const label = mediaTypeOf(request);
+  const posted = await readPosted(request, maxBytes, new Uploads(), isFormEncoding(label) ? label : '');
   if (posted.cutShort) throw posted.cutShort;
   refuseGuessedText(posted);
   const { entries, isJson } = posted;
   return Object.fromEntries(isJson ? entries : entriesOfJson(String(firstValue(entries, 'payload'))));
+}
+
+const OF_ATTACHMENT =
+  /^(fallback|color|fields|pretext|mrkdwn_in|title|footer|ts|author_\w+|title_link|(image|thumb)_url)$/;
+
+/** Older tools put the keys of their one attachment at the top level. */
+function withLoneAttachment(body: Record<string, unknown>): Record<string, unknown> {
+  if (body.text || body.blocks || body.attachments || !(body.fallback || body.pretext || body.fields))
+    return body;
+  const entries = Object.entries(body);
+  const attachment = Object.fromEntries(entries.filter(([key]) => OF_ATTACHMENT.test(key)));
+  return {
+    ...Object.fromEntries(entries.filter(([key]) => !OF_ATTACHMENT.test(key))),
+    attachments: [attachment],
+  };
 }
 
 function checked(type: MessageType, payload: Record<string, unknown>): Record<string, unknown> {

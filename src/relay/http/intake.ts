@@ -1,5 +1,6 @@
 import { type Config, spoolFolder } from '../../config/config.js';
 import { EMPTY_FORM } from '../../messages/fields.js';
+import { withNoteOnUnsent } from '../../messages/files/unsent.js';
 import { Uploads } from '../../messages/files/uploads.js';
 import { readWithFiles } from '../../messages/submission.js';
 import type { MessageType } from '../../messages/type.js';
@@ -115,11 +116,12 @@ export class Intake {
     const captcha = type.captcha && !isServer && relay.captcha;
     const { token, rest = posted.entries } = captcha ? takeToken(captcha, type, posted.entries) : {};
     const { payload, extra, files } = await readChecked(type, rest, uploads);
+    const mayLackFiles = !isServer && !posted.isJson && mediaTypeOf(request) !== MULTIPART;
 
     const content: Content = {
       type: type.name,
       payload,
-      extra,
+      extra: mayLackFiles ? withNoteOnUnsent(type, extra) : extra,
       uid: user?.uid,
       signedIn: user?.signedIn || undefined,
       via: isServer ? 'server' : 'relay',

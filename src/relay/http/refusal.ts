@@ -3,6 +3,7 @@ import { fileError } from '../../messages/kinds/file.js';
 import { describeErrors } from '../../messages/schema.js';
 import { FilesFull } from '../../queue/files.js';
 import { codeOf, messageOf } from '../../support/errors.js';
+import { formatBytes } from '../../support/units/size.js';
 
 /** A request that the relay does not take. Thrown anywhere, and turned into a reply in one place. */
 export class Refusal extends Error {
@@ -18,6 +19,9 @@ export class Refusal extends Error {
   }
 }
 
+/** For a refusal that leaves some of the body unread, after which the connection cannot be used again. */
+export const CLOSE = { connection: 'close' };
+
 export function refuse(
   status: number,
   code: string,
@@ -31,10 +35,15 @@ export function refuse(
 export function refusalOf(error: unknown): Refusal | undefined {
   if (error instanceof Refusal) return error;
   if (error instanceof FilesFull) {
-    const { file, limit } = error;
+    const { file, maxTotal: maxSize } = error;
+    const limit = formatBytes(maxSize);
     const full = fileError(file.field, error.code, file.name, "it does not fit within this site's", limit);
     return new Refusal(422, [
-      { ...full, message: `${full.message} for files. Please send the message without it, or try later` },
+      {
+        ...full,
+        maxSize,
+        message: `${full.message} for files. Please send the message without it, or try later`,
+      },
     ]);
   }
   if (codeOf(error) === 'INVALID_MESSAGE') return refuse(413, 'TOO_LARGE', messageOf(error));

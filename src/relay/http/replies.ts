@@ -1,4 +1,5 @@
 import type { MessageType } from '../../messages/type.js';
+import { PROBLEM_CODES } from '../../messages/words.js';
 import { ownStatus, ownWords } from './pages/wording.js';
 import type { Refusal } from './refusal.js';
 
@@ -15,7 +16,12 @@ export function json(status: number, body: object, headers: HeaderValues = {}): 
 export function errorJson(refusal: Refusal, cors: HeaderValues = {}, type?: MessageType): Response {
   const { status, message: error, headers } = refusal;
   const own = refusal.errors.map((each) => ownWords(each, type));
-  const errors = refusal.errors.map((each, index) => ({ ...each, message: own[index] ?? each.message }));
-  const message = [...new Set([ownStatus(refusal, type), ...own])].filter(Boolean).join(' ') || error;
+  const whole = ownStatus(refusal, type);
+  const errors = refusal.errors.map((each, index) => {
+    // The words for the status stand in for an error that `words` has no key for.
+    const standIn = PROBLEM_CODES.includes(each.code) ? undefined : whole;
+    return { ...each, message: own[index] ?? standIn ?? each.message };
+  });
+  const message = [...new Set([whole, ...own])].filter(Boolean).join(' ') || error;
   return json(status, { ok: false, success: false, error, message, errors }, { ...cors, ...headers });
 }

@@ -31,7 +31,7 @@ export async function page(
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title}</title>
 <style>${raw(STYLE + style)}</style>
-<main><h1>${title}</h1>${content}</main>
+<main dir="auto"><h1>${title}</h1>${content}</main>
 </html>`;
   return new Response(String(markup), {
     status,

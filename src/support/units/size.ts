@@ -11,8 +11,14 @@ export function parseSize(text: string): number | undefined {
   return count === undefined ? undefined : Math.round(Number(count) * KB ** power);
 }
 
-/** A size in its largest unit, to one decimal, such as `1.2 MB`. */
-export function formatBytes(bytes: number): string {
+/** To one decimal. The unit is 1,024 bytes to that power. */
+export function inLargestUnit(bytes: number): [count: number, power: number] {
   const power = [KB, MB, GB].filter((unit) => bytes >= unit).length;
-  return `${Number((bytes / KB ** power).toFixed(1))} ${['B', 'KB', 'MB', 'GB'][power]}`;
+  return [Number((bytes / KB ** power).toFixed(1)), power];
+}
+
+/** As in `1.2 MB`. */
+export function formatBytes(bytes: number): string {
+  const [count, power] = inLargestUnit(bytes);
+  return `${count} ${['B', 'KB', 'MB', 'GB'][power]}`;
 }

@@ -6,8 +6,9 @@ import { type Entry, MAX_DEPTH } from '../../../messages/values.js';
 import { type BodyProblem, readRequestBody } from '../../../support/server/request-body.js';
 import { decodeAs, decodeUtf8, encodingOfStart } from '../../../support/text/encoding.js';
 import { isRecord, measureJson, parseJson } from '../../../support/text/json.js';
+import { unicodeEscape } from '../../../support/text/text.js';
 import { formatDuration } from '../../../support/units/duration.js';
-import { Refusal, refuse } from '../refusal.js';
+import { CLOSE, Refusal, refuse } from '../refusal.js';
 import { encodingOf, notesOnGuess, readingOf } from './charset.js';
 import {
   decodeForm,
@@ -30,9 +31,6 @@ export interface Posted {
 
 const URLENCODED = 'application/x-www-form-urlencoded';
 export const MULTIPART = 'multipart/form-data';
-
-/** The rest of the body stays unread, so the connection cannot be used again. */
-const CLOSE = { connection: 'close' };
 
 export function mediaTypeOf(request: Request): string {
   return request.headers.get('content-type')?.split(';')[0]?.trim().toLowerCase() ?? '';
@@ -62,8 +60,12 @@ export function isJsonType(mediaType: string): boolean {
 }
 
 /** Files go to `uploads`. `maxBytes` is for the rest. */
-export async function readPosted(request: Request, maxBytes: number, uploads: Uploads): Promise<Posted> {
-  const mediaType = mediaTypeOf(request);
+export async function readPosted(
+  request: Request,
+  maxBytes: number,
+  uploads: Uploads,
+  mediaType = mediaTypeOf(request),
+): Promise<Posted> {
   const compressed = (request.headers.get('content-encoding') ?? 'identity') !== 'identity';
   if (compressed || !(isJsonType(mediaType) || isFormEncoding(mediaType) || !mediaType)) {
     throw unsupported();
@@ -151,7 +153,7 @@ export function entriesOfQuery(request: Request): Entry[] {
 export function entriesOfJson(text: string): Entry[] {
   if (measureJson(text).levels > MAX_DEPTH)
     throw refuse(400, 'TOO_DEEP', `The JSON nests deeper than ${MAX_DEPTH} levels.`);
-  const json = parseJson(text);
+  const json = parseJson(text) ?? parseJson(withControlsEscaped(text));
   if (!isRecord(json)) {
     throw refuse(
       400,
@@ -162,6 +164,15 @@ export function entriesOfJson(text: string): Entry[] {
   const entries = Object.entries(json);
   if (entries.length > MAX_FIELDS) throw tooManyFields();
   return entries;
+}
+
+/** A shell script that puts a variable into JSON leaves its line breaks and tabs as they are. Slack takes that. */
+function withControlsEscaped(json: string): string {
+  let isInText = false;
+  return json.replace(/\\.|"|\p{Cc}/gsu, (found) => {
+    if (found === '"') isInText = !isInText;
+    return isInText && found < ' ' ? unicodeEscape(found) : found;
+  });
 }
 
 function unsupported() {

@@ -1,6 +1,6 @@
 // Splits form bodies into names and values, and only then decodes them: the charset may be one of the values.
 import { decodeAs, decodeUtf8 } from '../../../support/text/encoding.js';
-import { refuse } from '../refusal.js';
+import { CLOSE, refuse } from '../refusal.js';
 import { notesOnGuess, readingOf } from './charset.js';
 
 export const MAX_FIELDS = 200;
@@ -12,7 +12,7 @@ export interface RawForm {
 }
 
 export function tooManyFields() {
-  return refuse(413, 'TOO_MANY_FIELDS', `The form has more than ${MAX_FIELDS} fields.`);
+  return refuse(413, 'TOO_MANY_FIELDS', `The form has more than ${MAX_FIELDS} fields.`, CLOSE);
 }
 
 export function withoutPercents(text: string): string {

@@ -23,8 +23,8 @@ export class MultipartReader {
     const boundary = parametersOf(contentType).get('boundary');
     if (!boundary || boundary.length > LONGEST_BOUNDARY) throw incomplete();
     this.#uploads = uploads;
-    // `push` sets the pace, so the parser is never to pause.
-    const settings = { boundary, partHwm: 2 ** 30 };
+    // `push` sets the pace, so the parser is never to pause. Nor is it to cut a header, which the body's limit bounds.
+    const settings = { boundary, partHwm: 2 ** 30, maxHeaderSize: 2 ** 30 };
     this.#dicer = new Dicer(settings).on('part', (part) => {
       part.on('error', () => {}).resume();
       if (++this.#parts <= MAX_FIELDS) part.once('header', (headers) => this.#open(part, headers));

@@ -25,17 +25,37 @@ export function namedPage(
   }
 }
 
-/** A relative address is relative to the form's page. A page that hides its origin is taken for the owner's site. */
 function allowedPage(address: string, request: Request, relay: Relay): string | undefined {
+  const isAllowed = ({ href }: URL) => {
+    const origin = originOf(href);
+    // With "*", only the form's own site will do, or the relay would redirect anywhere.
+    const isOwnSite = relay.origins.includes('*') && origin === request.headers.get('origin');
+    return origin !== undefined && (isOwnSite || isKnown(origin, request, relay));
+  };
+  return pagesMeantBy(address, request, relay).find(isAllowed)?.href;
+}
+
+/** As in site.example/thanks and localhost:3000, but not thanks.html or v1.2/thanks. */
+const STARTS_WITH_HOST =
+  /^([^/?#:@]+\.(?!([sx]?html?|php|aspx?|jsp|cfm|pdf)\b)\p{L}[\p{L}\d-]+|[\d.]{7,}|[\w.-]+:\d+)([/?#]|$)/iu;
+
+/** A page that hides its origin is taken to be on the owner's site. */
+function pagesMeantBy(address: string, request: Request, relay: Relay): URL[] {
+  const urlOf = (text: string, base?: string) => (URL.canParse(text, base) ? [new URL(text, base)] : []);
+  if (STARTS_WITH_HOST.test(address))
+    return ['https://', 'http://'].flatMap((scheme) => urlOf(scheme + address));
+  if (!address.startsWith('/')) return urlOf(address, namedFormPage(request, relay));
   const from = request.headers.get('origin');
   const places = [request.headers.get('referer'), from === 'null' ? mainSite(relay) : from];
-  const base = places.find(originOf) ?? ownOrigin(request, relay);
-  if (!URL.canParse(address, base)) return undefined;
-  const { href } = new URL(address, base);
-  const origin = originOf(href);
-  // With "*", only the form's own site will do, or the relay would redirect anywhere.
-  const isOwnSite = relay.origins.includes('*') && origin === from;
-  return origin && (isOwnSite || isKnown(origin, request, relay)) ? href : undefined;
+  return urlOf(address, places.find(originOf) ?? ownOrigin(request, relay));
+}
+
+/** To another origin, browsers name only the site by default, which looks like its home page. */
+function namedFormPage(request: Request, relay: Relay): string | undefined {
+  const referer = request.headers.get('referer') ?? '';
+  const site = originOf(referer);
+  if (!site) return undefined;
+  return new URL(referer).href !== `${site}/` || site === ownOrigin(request, relay) ? referer : undefined;
 }
 
 /** The first site that the settings name. A relay under a path shares its origin with one. */

@@ -1,10 +1,11 @@
 // The pages that a visitor sees after sending a plain form. They run no script, but for a captcha's widget.
 import { html } from 'hono/html';
 import type { Config } from '../../../config/config.js';
-import type { FieldError } from '../../../messages/fields.js';
+import { type FieldError, fieldNamed } from '../../../messages/fields.js';
 import { cleanName } from '../../../messages/files/name.js';
 import type { Upload } from '../../../messages/files/uploads.js';
 import { labelFor } from '../../../messages/label.js';
+import { localeOf } from '../../../messages/placeholders.js';
 import type { MessageType } from '../../../messages/type.js';
 import { type Entry, keyOf } from '../../../messages/values.js';
 import { type Html, page } from '../../../support/server/page.js';
@@ -44,17 +45,17 @@ export function errorPage(
 ): Promise<Response> {
   const { errors } = refusal;
   const captcha = captchaOf(relay, type, refusal, entries);
-  const { visible, hidden } = typedInputs(
-    type,
-    captcha?.rest ?? entries,
-    errors.flatMap(({ field }) => field ?? []),
-  );
+  const mayHelp = !isPartial && mayPassNextTime(refusal, type);
+  const maySend = mayHelp && (!captcha || captcha.widget !== undefined);
+  const { visible, hidden } = typedInputs(type, captcha?.rest ?? entries, {
+    faulty: errors.flatMap(({ field }) => field ?? []),
+    showsAll: !maySend || errors.some(({ code }) => code === 'TOO_LARGE' || code === 'TOO_MANY_FIELDS'),
+  });
   const unplaced = placeErrors(errors, visible, type);
   const { title, lines } = summaryOf(refusal, unplaced, type);
   askForFilesAgain(visible, uploads, errors, type);
-  const mayHelp = visible.length > 0 && !isPartial && mayPassNextTime(refusal, type);
-  const widget = mayHelp ? captcha?.widget : undefined;
-  const canResend = mayHelp && (!captcha || widget !== undefined);
+  const canResend = maySend && visible.length > 0;
+  const widget = canResend ? captcha?.widget : undefined;
   if (!canResend) lines.push(say(type, 'goBack'));
   const back = captcha && !canResend ? linkTo(formPageOf(request, relay), type) : '';
 
@@ -63,7 +64,13 @@ export function errorPage(
 ${visible.map((input) => html`${inputMarkup(input)}\n`)}${canResend ? sendPart(carried, visible, type, widget) : ''}</form>`;
   const content = html`${lines.map((line) => html`<p>${line}</p>`)}${back}${visible.length ? form : ''}`;
   return page(refusal.status, title, content, {
-    headers: { ...cors, ...refusal.headers, ...(widget && { 'content-security-policy': widget.policy }) },
+    headers: {
+      ...cors,
+      ...refusal.headers,
+      ...(widget && { 'content-security-policy': widget.policy }),
+      // Back leads to this page only if the browser may keep it.
+      'cache-control': 'private, no-cache',
+    },
     lang: say(type, 'lang'),
     style: FORM_STYLE + DARK_FORM_STYLE,
   });
@@ -144,10 +151,8 @@ function askForFilesAgain(
   for (const [index, input] of inputs.entries()) {
     const refused = errors.filter(({ field }) => field === input.name).map(({ file }) => file);
     const sent = uploads.filter(({ field }) => field?.name === input.name).map(({ name }) => cleanName(name));
-    const file = sent
-      .filter((name) => !refused.includes(name))
-      .map((name) => `“${name}”`)
-      .join(', ');
+    const names = sent.filter((name) => !refused.includes(name)).map((name) => `“${name}”`);
+    const file = names.length && new Intl.ListFormat(localeOf(say(type, 'lang'))).format(names);
     if (file) input.note = { id: `note-${index}`, text: say(type, 'attachAgain', { file }) };
   }
 }
@@ -168,5 +173,6 @@ function summaryOf(refusal: Refusal, unplaced: FieldError[], type: MessageType |
 function sentenceOf(error: FieldError, type: MessageType | undefined): string {
   const own = ownWords(error, type);
   if (error.field === undefined) return own ?? error.message;
-  return own ? `${labelFor(error.field)}: ${own}` : `${labelFor(error.field)} ${error.message}.`;
+  const label = fieldNamed(type?.fields ?? [], error.field)?.label ?? labelFor(error.field);
+  return own ? `${label}: ${own}` : `${label} ${error.message}.`;
 }

@@ -2,10 +2,11 @@
 import { toExtra } from '../../../messages/extra.js';
 import { type Field, fieldNamed } from '../../../messages/fields.js';
 import { withReplyTo } from '../../../messages/form.js';
-import { undeclaredInput } from '../../../messages/inputs.js';
+import { type Input, undeclaredInput } from '../../../messages/inputs.js';
 import { KINDS, READERS } from '../../../messages/kinds/index.js';
 import type { Control } from '../../../messages/kinds/kind.js';
-import { isForReaders } from '../../../messages/services.js';
+import { isAskedOfPeople } from '../../../messages/sender.js';
+import { isForReaders, isListed } from '../../../messages/services.js';
 import type { MessageType } from '../../../messages/type.js';
 import { cleanText, type Entry, isEmpty, isNo, keyOf } from '../../../messages/values.js';
 import { isDay } from '../../../support/units/zone.js';
@@ -16,11 +17,21 @@ export interface TypedInputs {
   hidden: Entry[];
 }
 
-/** In the order in which they came. The fields that are `missing` are added at the end. */
+interface Showing {
+  /** The inputs that have an error. */
+  faulty: readonly string[];
+  /** Also those that the form may have hidden, since the visitor has to copy or shorten what they sent. */
+  showsAll: boolean;
+}
+
+/** What scripts fill in for the owner's statistics. */
+const TRACKING = /^(utm_\w+|\w+clid|campaign|referr?er|(landing_)?page([-_]?ur[il])?|form[-_]?id)$/;
+
+/** In the order in which they came. A faulty field that did not come is added at the end. */
 export function typedInputs(
   type: MessageType | undefined,
   given: readonly Entry[],
-  missing: readonly string[],
+  { faulty, showsAll }: Showing,
 ): TypedInputs {
   const fieldOf = (name: string) => type && fieldNamed(type.fields, name);
   // `_replyto` becomes the field `email`. A copy of another reply address is left out, to be made again.
@@ -30,22 +41,32 @@ export function typedInputs(
     const key = fieldOf(entry[0]) ?? entry[0];
     groups.set(key, [...(groups.get(key) ?? []), entry]);
   }
-  for (const field of missing.flatMap((name) => fieldOf(name) ?? []))
+  for (const field of faulty.flatMap((name) => fieldOf(name) ?? []))
     groups.set(field, groups.get(field) ?? []);
 
+  const viewsFor = (key: Field | string, group: Entry[]): InputView[] => {
+    const mustShow = showsAll || isListed(typeof key === 'string' ? key : key.name, faulty);
+    if (typeof key !== 'string')
+      return mustShow || !TRACKING.test(keyOf(key.name)) ? viewsOf(key, group) : [];
+    const input = undeclaredInput({ name: key, value: toExtra(group)[0]?.value ?? '' }, type);
+    const { label, role, value } = input;
+    const isForOwner = role === 'note' || (role === 'subject' && key.startsWith('_'));
+    if (!isForReaders(role) || isForOwner || keyOf(key) === '_charset_') return [];
+    return mustShow || seemsTyped(input) ? [{ name: key, label, value, control: fitting(LINE, value) }] : [];
+  };
   const inputs: TypedInputs = { visible: [], hidden: [] };
   for (const [key, group] of groups) {
-    if (typeof key !== 'string') {
-      inputs.visible.push(...viewsOf(key, group));
-      continue;
-    }
-    const value = toExtra(group)[0]?.value ?? '';
-    const { label, role } = undeclaredInput({ name: key, value }, type);
-    const isForOwner = role === 'note' || (role === 'subject' && key.startsWith('_'));
-    if (!isForReaders(role) || isForOwner || keyOf(key) === '_charset_') inputs.hidden.push(...group);
-    else inputs.visible.push({ name: key, label, value, control: fitting(LINE, value) });
+    const views = viewsFor(key, group);
+    inputs.visible.push(...views);
+    if (!views.length) inputs.hidden.push(...group);
   }
-  return inputs;
+  return inputs.visible.length || showsAll ? inputs : typedInputs(type, given, { faulty, showsAll: true });
+}
+
+/** A form does not say which of its inputs were hidden. One that is wrongly taken for hidden still goes along. */
+function seemsTyped(input: Input): boolean {
+  const isProse = input.value.includes('\n') || input.value.split(' ').length > 12;
+  return isProse || isAskedOfPeople(input);
 }
 
 function viewsOf(field: Field, group: Entry[]): InputView[] {

@@ -1,19 +1,22 @@
 // A refusal in the words that a visitor reads.
 import type { FieldError } from '../../../messages/fields.js';
+import { placeholdersOf } from '../../../messages/placeholders.js';
 import type { MessageType } from '../../../messages/type.js';
-import { fillIn, PAGE_WORDS, STATUS_WORDS } from '../../../messages/words.js';
+import { fillIn, GENERAL_STATUS, PAGE_WORDS, STATUS_WORDS, type Status } from '../../../messages/words.js';
 import type { Refusal } from '../refusal.js';
 
 const BUILT_IN = { ...STATUS_WORDS, ...PAGE_WORDS };
 
 export function say(type: MessageType | undefined, key: keyof typeof BUILT_IN, values?: object): string {
-  return fillIn(type?.words[key] ?? BUILT_IN[key], values);
+  return fillIn(wordsFor(type, key) ?? BUILT_IN[key], values);
 }
 
-type Status = keyof typeof STATUS_WORDS | 'signIn';
+function wordsFor(type: MessageType | undefined, key: string): string | undefined {
+  return type?.words[key] ?? type?.words[GENERAL_STATUS[key] ?? ''];
+}
 
 /** The status line that the script would show. */
-export function statusOf({ status, errors }: Refusal, type: MessageType | undefined): Status {
+export function statusOf({ status, errors }: Refusal, type: MessageType | undefined): Status | 'signIn' {
   if (status === 422 || status === 413) return 'invalid';
   if (status === 429) return 'wait';
   if (status >= 500 || status === 408) return 'error';
@@ -21,19 +24,15 @@ export function statusOf({ status, errors }: Refusal, type: MessageType | undefi
   return lacksSignIn && type?.senders === 'signed-in' ? 'signIn' : 'refused';
 }
 
-/** The owner's words for the refusal as a whole, if there are any. As in the script, `error` stands in. */
+/** The owner's words for the refusal as a whole, if there are any. */
 export function ownStatus(refusal: Refusal, type: MessageType | undefined): string | undefined {
-  const status = statusOf(refusal, type);
-  const standIn = status === 'refused' || status === 'signIn' ? type?.words.error : undefined;
-  const words = type?.words[status] ?? standIn;
+  const words = wordsFor(type, statusOf(refusal, type));
   return words && fillIn(words, { seconds: refusal.headers['retry-after'] });
 }
 
 /** The owner's words for one error, if there are any. */
-export function ownWords(
-  { code, field, file, limit }: FieldError,
-  type: MessageType | undefined,
-): string | undefined {
-  const words = type?.words[code];
-  return words && fillIn(words, { ...type?.fields.find(({ name }) => name === field), file, limit });
+export function ownWords(error: FieldError, type: MessageType | undefined): string | undefined {
+  const words = type?.words[error.code];
+  const field = type?.fields.find(({ name }) => name === error.field);
+  return words && fillIn(words, placeholdersOf(error, field, say(type, 'lang')));
 }
