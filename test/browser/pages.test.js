@@ -8,7 +8,12 @@ import { inspectLooks } from '../support/looks.js';
 import { setUpSite, submit } from '../support/site.js';
 import { ORDER } from '../support/types.js';
 
-const FIELDS = { ...ORDER.fields, terms: { kind: 'boolean', mustBeTrue: true, label: 'I accept the terms' } };
+const FIELDS = {
+  ...ORDER.fields,
+  mobile: { kind: 'tel' },
+  day: { kind: 'date' },
+  terms: { kind: 'boolean', mustBeTrue: true, label: 'I accept the terms' },
+};
 const TEXT = '\n</textarea><b>Two</b>\nlines "👋"';
 
 const formTo = (action, inputs, attributes = 'method="post"') =>
@@ -67,6 +72,71 @@ describe.skipIf(!chromiumPath)('without JavaScript', () => {
       '_subject=Order',
       'access_key=k1',
     ]);
+  });
+
+  test('hidden inputs stay hidden on the error page and go along, and Back leads to it again', async () => {
+    const fields = { email: { kind: 'email' }, utm_source: { kind: 'text' } };
+    const world = await setUpSite('sqlite', { types: { contact: { fields } } });
+    const hidden = { utm_source: 'ads', variant: 'b', from_name: 'My Site', subject: 'New lead', ref: '/a/' };
+    const inputs = Object.entries(hidden).map(
+      ([name, value]) => `<input type="hidden" name="${name}" value="${value}">`,
+    );
+    const typed =
+      '<input name="email" value="zoe"><input name="phone" value="555"><textarea name="wish">A\nB</textarea>';
+    const page = await sendPlainly(world, formTo(`${world.url}/f/contact`, inputs.join('') + typed));
+    expect(await page.locator('label span').allTextContents()).toEqual(['Email', 'Phone', 'Wish']);
+    await page.getByLabel('Email').fill('zoe@example.com');
+    await page.getByRole('button').click();
+    await page.getByText('Thank you').waitFor();
+    const [{ payload, extra }] = await world.messages();
+    expect({
+      ...payload,
+      ...Object.fromEntries(extra.map(({ name, value }) => [name, value])),
+    }).toMatchObject(hidden);
+
+    await page.goBack();
+    expect(await page.getByLabel('Wish').inputValue()).toBe('A\nB');
+    await page.goBack();
+    expect([page.url(), await world.total()]).toEqual([`${world.site}/contact/`, 1]);
+  });
+
+  test.each([
+    ['#sent', 'unsafe-url', '/contact/#sent'],
+    ['thanks.html', 'unsafe-url', '/contact/thanks.html'],
+    ['#sent', 'strict-origin-when-cross-origin', undefined],
+    ['thanks.html', 'strict-origin-when-cross-origin', undefined],
+    ['thanks.html', 'no-referrer', undefined],
+  ])('_next=%s under the policy %s leads to %s, or else to the thanks', async (next, policy, path) => {
+    const world = await setUpSite('sqlite');
+    const page = await newPage();
+    const inputs = `<input name="message" value="Hi"><input name="_next" value="${next}">`;
+    await page.goto(world.publish(formTo(`${world.url}/f/contact`, inputs), { 'referrer-policy': policy }));
+    await page.getByRole('button').click();
+    await page.waitForURL(path ? world.site + path : `${world.url}/thanks`);
+    expect(await world.total()).toBe(1);
+  });
+
+  test('a file in a form without enctype is told of in the post', async () => {
+    const world = await setUpSite('sqlite');
+    const page = await newPage();
+    const inputs = '<input name="comments" value="See my cv.pdf"><input type="file" name="photo">';
+    await page.goto(world.publish(formTo(`${world.url}/f/contact`, inputs)));
+    await page.setInputFiles('[type=file]', { name: 'My dog.PNG', mimeType: 'image/png', buffer: png() });
+    await page.getByText('Go').click();
+    await page.getByText('Thank you').waitFor();
+    await world.runOnce();
+    expect(JSON.stringify(world.slack.posts[0].body)).toMatch(
+      /My dog.PNG.*under Photo was not sent.*enctype/,
+    );
+  });
+
+  test('a date that could be two days comes back as it was typed', async () => {
+    const world = await setUpSite('sqlite', { types: { contact: { fields: { day: { kind: 'date' } } } } });
+    const page = await sendPlainly(
+      world,
+      formTo(`${world.url}/f/contact`, '<input name="day" value="1/2/2027">'),
+    );
+    expect(await page.getByLabel('Day').inputValue()).toBe('1/2/2027');
   });
 
   test('a proxy that strips a prefix leads through the error page to the thank-you page, and back to the site', async () => {
@@ -153,7 +223,7 @@ test.skipIf(!chromiumPath)(
   async () => {
     const world = await setUpSite('sqlite', { types: { contact: { fields: FIELDS } } });
     const options = { javaScriptEnabled: true };
-    const inspect = (page, name) => inspectLooks(page, name, [1200, 360]);
+    const inspect = (page, name) => inspectLooks(page, name, [1280, 320]);
 
     const page = await sendPlainly(world, formTo(`${world.url}/f/contact`, ORDER_INPUTS), options);
     await inspect(page, 'error');

@@ -260,3 +260,19 @@ describe('the settings', () => {
     [withFiles({ files: { maxTotal: 'lots' } }), /files\.maxTotal must be a size/],
   ])('refuse %j', (settings, problem) => expect(() => parse(settings)).toThrow(problem));
 });
+
+test('a name of 100,000 characters keeps its extension', async () => {
+  const world = await setUpFiles('sqlite');
+  const { files } = await world.uploaded([attach('cv', `${'a'.repeat(100_000)}.pdf`, pdf())]);
+  expect(files).toMatchObject([{ name: `${'a'.repeat(236)}.pdf`, type: 'application/pdf' }]);
+});
+
+test('a body of 20,000 parts ends its connection, since the rest is not read', async () => {
+  const world = await setUpFiles('sqlite');
+  const body = rawBody(Array.from({ length: 20_000 }, () => ['a', '1']));
+  const headers = { ...RAW, accept: 'application/json' };
+  const reply = await world
+    .relay()
+    .fetch(new Request(`${world.url}/f/apply`, { method: 'POST', body, headers }));
+  expect([reply.status, reply.headers.get('connection')]).toEqual([413, 'close']);
+});

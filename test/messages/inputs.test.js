@@ -211,3 +211,14 @@ describe('a value as people type it', () => {
     ]);
   });
 });
+
+test("Formspark's switches are hidden, and so is a site's from_name beside a visitor's name", () => {
+  const email = encodeURIComponent('{"subject":"Hi"}');
+  const beside = read(`name=Ada&from_name=My+Site&_append=false&_error=/oops&_email=${email}&_email[from]=x`);
+  expect(beside).toMatchObject({ rows: ['Name: Ada'], author: 'Ada' });
+  expect(read('from_name=Ada&message=Hi')).toMatchObject({
+    rows: ['Message: Hi', 'From name: Ada'],
+    author: 'Ada',
+  });
+  expect(read('message=Hi&redirect=site.example/done').rows).toEqual(['Message: Hi']);
+});

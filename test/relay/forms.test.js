@@ -216,6 +216,13 @@ describe('a plain HTML form', () => {
     ['/\\evil.example/', '../thanks'],
     [`${SITE}@evil.example/`, '../thanks'],
     ['javascript:alert(1)', '../thanks'],
+    [`${new URL(SITE).host}/`, `${SITE}/`],
+    [`${new URL(SITE).host}`, `${SITE}/`],
+    [`${new URL(SITE).host}/a.html?b#c`, `${SITE}/a.html?b#c`],
+    ['evil.example/', '../thanks'],
+    ['www.evil.example', '../thanks'],
+    ['v1.2/done', `${SITE}/contact/v1.2/done`],
+    ['done.php?a=1', `${SITE}/contact/done.php?a=1`],
   ])('with _next=%s goes to %s', async (_next, location) => {
     const world = await setUpRelay('sqlite', settings);
     const from = { ...AS_PAGE, origin: SITE, referer: `${SITE}/contact/` };

@@ -32,6 +32,30 @@ onBothQueues('a tool that posts to a Slack webhook', (kind) => {
   });
 });
 
+test('what Slack takes from older tools and shell scripts is taken', async () => {
+  const world = await setUp('sqlite');
+  const attachment = { fallback: 'Built', color: 'good', fields: [{ title: 'Job', value: '7' }] };
+  const cases = [
+    ['{\n"text": "One\n\t\\"two\\" \\\\"\n}', 'application/json', { text: 'One\n\t"two" \\' }],
+    [
+      `payload=${encodeURIComponent('{"text": "A\r\nB"}')}`,
+      'application/x-www-form-urlencoded',
+      { text: 'A\r\nB' },
+    ],
+    [
+      JSON.stringify({ username: 'CI', ...attachment }),
+      'text/plain',
+      { username: 'CI', attachments: [attachment] },
+    ],
+    ['{"text": "Page"}', 'text/html; charset=utf-8', { text: 'Page' }],
+    ['{"text": "Bytes"}', 'application/octet-stream', { text: 'Bytes' }],
+  ];
+  for (const [body, type] of cases)
+    expect(await post(world.url + PATH, body, { 'content-type': type }), body).toMatchObject({ text: 'ok' });
+  await world.runOnce();
+  expect(world.slack.posts.map(({ body }) => body)).toEqual(cases.map(([, , posted]) => posted));
+});
+
 test("a bad post gets Slack's error token, and no token reaches the log or status", async () => {
   const world = await setUp('sqlite');
   const hi = { text: 'Hi' };
