@@ -5,9 +5,13 @@ export type Purpose = 'link' | 'session';
 
 const TOKEN = /^([\da-f]{32}-(\d{1,15}))-([\da-f]{32})$/;
 
-export function newToken(key: string, purpose: Purpose, expiresAt: number): string {
-  const body = `${randomToken()}-${expiresAt}`;
+export function newToken(key: string, purpose: Purpose, expiresAt: number, secret = randomToken()): string {
+  const body = `${secret}-${expiresAt}`;
   return `${body}-${signature(key, `${purpose} ${body}`)}`;
+}
+
+export function expiryOf(token: string): number {
+  return Number(TOKEN.exec(token)?.[2]);
 }
 
 /** `key` is asked only for a token that has the right shape and has not expired. */

@@ -1,18 +1,23 @@
 // Who may open the inbox. Being able to write to the queue is the proof of being its owner.
 import { type Config, isBilled } from '../config/config.js';
 import type { Click } from '../queue/message.js';
-import { changePasses, currentPasses, type Pass, type Passes, SIGN_INS } from '../records/kinds/sign-ins.js';
+import { changePasses, currentPasses, type Pass, SIGN_INS } from '../records/kinds/sign-ins.js';
 import type { Records } from '../records/records.js';
 import { keyIn } from '../records/signing-key.js';
-import { fingerprint } from '../support/hash.js';
+import { fingerprint, signature } from '../support/hash.js';
 import { DAY, MINUTE } from '../support/units/duration.js';
 import { baseUrlOf } from '../support/url.js';
-import { isGenuine, newToken, type Purpose } from './inbox-tokens.js';
+import { expiryOf, isGenuine, newToken, type Purpose } from './inbox-tokens.js';
 
 export const LASTS: Record<Purpose, number> = { link: 10 * MINUTE, session: 30 * DAY };
 
 /** The `by` of the owner, who unlike an operator has no name. */
 export const OWNER = 'inbox';
+
+export interface Session {
+  token: string;
+  pass: Pass;
+}
 
 export class SignIns {
   readonly #config: Config;
@@ -34,7 +39,8 @@ export class SignIns {
     const inbox = `${baseUrlOf(url)}/inbox`;
     let token = '';
     await changePasses(this.#records, (passes) => {
-      token = issue(passes, 'link', { by: who.by, name: who.name, url: inbox });
+      token = newToken(passes.key, 'link', Date.now() + LASTS.link);
+      passes.link.push(passFor(token, { by: who.by, name: who.name, url: inbox }));
       return true;
     });
     return `${inbox}/sign-in?token=${token}`;
@@ -51,16 +57,25 @@ export class SignIns {
     return undefined;
   }
 
-  /** Trades a link that `find` gave for a session's token. Of several tries at once, one gets it. */
-  async signIn(link: Pass): Promise<string | undefined> {
-    let token = '';
-    const won = await changePasses(this.#records, (passes) => {
-      if (!passes.link.some(({ hash }) => hash === link.hash)) return false;
-      passes.link = passes.link.filter(({ hash }) => hash !== link.hash);
-      token = issue(passes, 'session', link);
+  /**
+   * Trades a link's token for a session. `browser` is a secret of the browser that asks. That one gets the same
+   * session again while the link lasts, since it may have missed the first answer. No other gets any.
+   */
+  async signIn(linkToken: string, browser: string): Promise<Session | undefined> {
+    if (!(await isGenuine(linkToken, 'link', () => this.key()))) return undefined;
+    const key = await this.key();
+    const expiresAt = expiryOf(linkToken) - LASTS.link + LASTS.session;
+    const token = newToken(key, 'session', expiresAt, signature(key, `${linkToken} ${browser}`));
+    const linkHash = fingerprint(linkToken);
+    await changePasses(this.#records, (passes) => {
+      const link = passes.link.find(({ hash }) => hash === linkHash);
+      if (!link) return false;
+      passes.link = passes.link.filter((each) => each !== link);
+      passes.session.push(passFor(token, link));
       return true;
     });
-    return won ? token : undefined;
+    const pass = await this.find('session', token);
+    return pass && { token, pass };
   }
 
   async signOut(pass: Pass): Promise<void> {
@@ -84,9 +99,6 @@ export class SignIns {
   }
 }
 
-function issue(passes: Passes, purpose: Purpose, holder: Omit<Pass, 'hash' | 'expiresAt'>): string {
-  const expiresAt = Date.now() + LASTS[purpose];
-  const token = newToken(passes.key, purpose, expiresAt);
-  passes[purpose].push({ ...holder, hash: fingerprint(token), expiresAt });
-  return token;
+function passFor(token: string, holder: Omit<Pass, 'hash' | 'expiresAt'>): Pass {
+  return { ...holder, hash: fingerprint(token), expiresAt: expiryOf(token) };
 }

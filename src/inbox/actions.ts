@@ -1,21 +1,23 @@
-// The routes that change something. Each answers with a redirect, so that a reload repeats nothing.
+// The routes that change something. Each answers with a redirect, so that a reload or Back repeats nothing.
 import { type Context, Hono } from 'hono';
 import type { Config } from '../config/config.js';
-import { pauseDestination, resumeDestination } from '../operations/destinations/pause.js';
+import { pauseDestination, resumeDestination, type Switched } from '../operations/destinations/pause.js';
 import type { Done } from '../operations/messages/effects.js';
-import { findOwnMessages } from '../operations/messages/find.js';
+import { existingAmong } from '../operations/messages/find.js';
 import { MARKINGS, markMessages } from '../operations/messages/mark.js';
 import { deleteMessages } from '../operations/messages/purge.js';
 import { retryMessages } from '../operations/messages/retry.js';
 import type { Store } from '../queue/store.js';
 import { mistake } from '../support/errors.js';
 import type { InboxEnv } from './context.js';
-import { outcomeParameter } from './outcome.js';
+import { Lists } from './lists.js';
+import { outcomeParameter, switchParameter } from './outcome.js';
 import { deletionPage } from './pages/deletion.js';
 import { listPath, messagePath, withParameter } from './paths.js';
-import { parseQuery } from './query.js';
+import { type ListQuery, type Selection, selectionOf } from './query.js';
 
-const MOST_SELECTED = 200;
+/** Every proxy takes an address of this length. */
+const LONGEST_ADDRESS = 4000;
 
 export function actionRoutes(config: Config, store: Store) {
   function act(c: Context<InboxEnv>, action: string | null, ids: string[]): Promise<Done[]> {
@@ -28,28 +30,65 @@ export function actionRoutes(config: Config, store: Store) {
     throw mistake('The form named no action that the inbox has.');
   }
 
+  /** With nothing left to delete, as after Back, it leads to the list. */
+  async function askToDelete(c: Context<InboxEnv>, selection: Selection): Promise<Response> {
+    const { reader } = c.var;
+    const messages = await existingAmong(store, selection.ids);
+    if (messages.length) return c.html(deletionPage(config, reader, messages, selection));
+    return goOn(c, listPath(reader, selection.query), goneAmong(selection.ids, []));
+  }
+
+  const toOverview = (c: Context<InboxEnv>, done: Switched) =>
+    c.redirect(withParameter(`${c.var.reader.base}/overview`, 'done', switchParameter(done)), 303);
+
   return new Hono<InboxEnv>()
+    .get('/delete', (c) => askToDelete(c, selectionOf(new URL(c.req.url).searchParams)))
     .post('/messages', async (c) => {
       const { form, reader } = c.var;
       const action = form.get('action');
-      const ids = [...new Set(form.getAll('id'))];
-      if (ids.length > MOST_SELECTED) throw mistake(`Select at most ${MOST_SELECTED} messages at a time.`);
-      const query = parseQuery(new URLSearchParams(form.get('list') ?? ''));
-      const [id] = ids;
-      const staysOnMessage = id && form.has('opened') && action !== 'delete-for-good';
-      const back = staysOnMessage ? messagePath(reader, id, query) : listPath(reader, query);
+      const selection = selectionOf(form);
+      const { ids, query, isOpened } = selection;
+      if (action === 'delete') {
+        const chosen = new URLSearchParams(
+          [...form].filter(([name]) => ['id', 'list', 'opened'].includes(name)),
+        );
+        const address = `${reader.base}/delete?${chosen}`;
+        return address.length > LONGEST_ADDRESS ? askToDelete(c, selection) : c.redirect(address, 303);
+      }
 
-      if (action === 'delete' && id)
-        return c.html(deletionPage(config, reader, await findOwnMessages(store, ids), query, back));
-      const done = id ? await act(c, action, ids) : [];
-      return c.redirect(withParameter(back, 'done', outcomeParameter(done)), 303);
+      const messages = await existingAmong(store, ids);
+      const opened = isOpened ? messages[0] : undefined;
+      // This comes first, since a message that is deleted no longer shows where it stood.
+      const following =
+        opened && leadsOn(action, query)
+          ? (await new Lists(config, store, reader.times.zone).neighboursOf(opened, query)).next
+          : opened && { id: opened.id, query };
+      const done = await act(
+        c,
+        action,
+        messages.map(({ id }) => id),
+      );
+      const path = following ? messagePath(reader, following.id, following.query) : listPath(reader, query);
+      return goOn(c, path, [...done, ...goneAmong(ids, done)]);
     })
-    .post('/destinations/:name/pause', async (c) => {
-      await pauseDestination(config, store, c.req.param('name'), c.var.reader.pass.by);
-      return c.redirect(`${c.var.reader.base}/overview`, 303);
-    })
+    .post('/destinations/:name/pause', async (c) =>
+      toOverview(c, await pauseDestination(config, store, c.req.param('name'), c.var.reader.pass.by)),
+    )
     .post('/destinations/:name/resume', async (c) => {
-      await resumeDestination(config, store, c.req.param('name'));
-      return c.redirect(`${c.var.reader.base}/overview`, 303);
+      const done = await resumeDestination(config, store, c.req.param('name'));
+      return toOverview(c, c.var.form.get('as') === 'try' ? { ...done, effect: 'tried' } : done);
     });
+}
+
+/** Whether the reader is done with a message after this. Outside Failed, they want to see how a retry goes. */
+function leadsOn(action: string | null, { view }: ListQuery): boolean {
+  return action === 'retry' ? view === 'failed' : action !== 'not-handled';
+}
+
+function goneAmong(ids: string[], done: Done[]): Done[] {
+  return ids.filter((id) => !done.some((each) => each.id === id)).map((id) => ({ id, effect: 'gone' }));
+}
+
+function goOn(c: Context, path: string, done: Done[]): Response {
+  return c.redirect(withParameter(path, 'done', outcomeParameter(done)), 303);
 }

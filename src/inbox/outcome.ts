@@ -1,4 +1,6 @@
 // What an action did, on its way through the redirect. Only names and numbers travel, so no link can put words on a page.
+import type { Config } from '../config/config.js';
+import { explainSwitch, isSwitchEffect, type Switched } from '../operations/destinations/pause.js';
 import { type Done, explainCount, isEffect } from '../operations/messages/effects.js';
 
 export function outcomeParameter(done: readonly Done[]): string {
@@ -7,8 +9,15 @@ export function outcomeParameter(done: readonly Done[]): string {
   return [...counts].map(([effect, count]) => `${count}-${effect}`).join('.') || 'nothing';
 }
 
-export function explainOutcome(parameter = ''): string {
+export function switchParameter({ name, effect }: Switched): string {
+  return `${effect}:${name}`;
+}
+
+export function explainOutcome({ destinations }: Config, parameter = ''): string {
   if (parameter === 'nothing') return 'No message was selected.';
+  if (parameter === 'zone') return 'The time zone is changed.';
+  const [effect = '', name = ''] = parameter.split(':');
+  if (isSwitchEffect(effect) && destinations.has(name)) return explainSwitch({ name, effect });
   const sentences = parameter.split('.', 10).flatMap((part) => {
     const [, count, effect = ''] = /^(\d{1,4})-(.+)$/.exec(part) ?? [];
     return isEffect(effect) ? explainCount(effect, Number(count)) : [];

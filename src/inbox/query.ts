@@ -1,4 +1,5 @@
-// What the list shows, as its address says it.
+// What the list shows, and what is chosen from it, as an address or a form says it.
+import type { Config } from '../config/config.js';
 import type { Search } from '../operations/messages/find.js';
 import type { State } from '../queue/message.js';
 import type { Position } from '../queue/query.js';
@@ -38,6 +39,8 @@ export function parseQuery(parameters: URLSearchParams): ListQuery {
   const [from, to] = [given('from'), given('to')];
   const badDay = [from, to].find((day) => day && !isDay(day));
   if (badDay) throw mistake(`"${excerpt(badDay, 40)}" is not a date such as 2026-01-31.`);
+  if (from && to && from > to)
+    throw mistake(`The first day, ${from}, is later than the last, ${to}. Swap them.`);
   return {
     view,
     q: given('q'),
@@ -45,6 +48,26 @@ export function parseQuery(parameters: URLSearchParams): ListQuery {
     from,
     to,
     trail: parameters.getAll('after').map(toPosition),
+  };
+}
+
+const MOST_SELECTED = 200;
+
+export interface Selection {
+  ids: string[];
+  /** The list that they were chosen from. */
+  query: ListQuery;
+  /** It was chosen on its own page. */
+  isOpened: boolean;
+}
+
+export function selectionOf(form: URLSearchParams): Selection {
+  const ids = [...new Set(form.getAll('id'))];
+  if (ids.length > MOST_SELECTED) throw mistake(`Select at most ${MOST_SELECTED} messages at a time.`);
+  return {
+    ids,
+    query: parseQuery(new URLSearchParams(form.get('list') ?? '')),
+    isOpened: form.has('opened'),
   };
 }
 
@@ -69,11 +92,16 @@ export function isFiltered({ q, type, from, to }: ListQuery): boolean {
   return Boolean(q || type || from || to);
 }
 
-export function searchOf({ view, q, type, from, to, trail }: ListQuery, zone: Zone): Search {
+export function searchOf(
+  { types }: Config,
+  { view, q, type, from, to, trail }: ListQuery,
+  zone: Zone,
+): Search {
   return {
     state: STATE_OF[view],
     toHandle: view === 'to-handle',
     text: q,
+    types,
     type,
     since: from ? zone.startOf(from) : undefined,
     until: to ? zone.startOf(addDays(to, 1)) : undefined,

@@ -1,10 +1,10 @@
 // The routes that change nothing.
 import { type Context, Hono } from 'hono';
-import { type Config, isBilled } from '../config/config.js';
+import type { Config } from '../config/config.js';
 import { download } from '../operations/messages/download.js';
-import { findMessage, searchMessages } from '../operations/messages/find.js';
+import { findMessage } from '../operations/messages/find.js';
 import { countDays } from '../operations/status/days.js';
-import { readHealth } from '../operations/status/health.js';
+import { MOST_COUNTED, readHealth } from '../operations/status/health.js';
 import type { Monitored } from '../operations/status/monitor.js';
 import { readRefusals } from '../operations/status/refusals.js';
 import type { Store } from '../queue/store.js';
@@ -12,6 +12,7 @@ import { inBatches } from '../support/async/batches.js';
 import { streamOf } from '../support/async/streams.js';
 import type { InboxEnv } from './context.js';
 import { exportCsv } from './export.js';
+import { Lists } from './lists.js';
 import { explainOutcome } from './outcome.js';
 import type { Frame } from './pages/layout.js';
 import { listPage } from './pages/list.js';
@@ -19,9 +20,6 @@ import { messagePage } from './pages/message.js';
 import { overviewPage } from './pages/overview.js';
 import { parseQuery, searchOf } from './query.js';
 
-const PAGE = 50;
-/** Of the messages that one page looks through, where each is billed. */
-const MOST_READ = 350;
 const DAYS_CHARTED = 30;
 
 interface Parts {
@@ -32,25 +30,32 @@ interface Parts {
 
 export function readingRoutes({ config, store, postman }: Parts) {
   const queryOf = (c: Context) => parseQuery(new URL(c.req.url).searchParams);
-  const frameOf = async (c: Context<InboxEnv>): Promise<Frame> => ({
-    config,
-    reader: c.var.reader,
-    health: await readHealth(config, store, postman),
-    outcome: explainOutcome(c.req.query('done')),
-  });
+  const listsOf = (c: Context<InboxEnv>) => new Lists(config, store, c.var.reader.times.zone);
+
+  async function frameOf(c: Context<InboxEnv>): Promise<Frame> {
+    const [health, totals] = await Promise.all([
+      readHealth(config, store, postman),
+      store.totals(MOST_COUNTED),
+    ]);
+    return {
+      config,
+      reader: c.var.reader,
+      health,
+      totals,
+      outcome: explainOutcome(config, c.req.query('done')),
+    };
+  }
 
   return new Hono<InboxEnv>()
     .get('/', async (c) => {
       const query = queryOf(c);
-      const size = { limit: PAGE, mostRead: isBilled(config) ? MOST_READ : undefined };
-      const search = searchOf(query, c.var.reader.times.zone);
-      const [frame, page] = await Promise.all([frameOf(c), searchMessages(store, search, size)]);
+      const [frame, page] = await Promise.all([frameOf(c), listsOf(c).page(query)]);
       return c.html(listPage(frame, query, page, c.req.query('select') === 'all'));
     })
     .get('/messages/:id', async (c) => {
       const query = queryOf(c);
       const [frame, message] = await Promise.all([frameOf(c), findMessage(store, c.req.param('id'))]);
-      return c.html(messagePage(frame, query, message));
+      return c.html(messagePage(frame, query, message, await listsOf(c).neighboursOf(message, query)));
     })
     .get('/files/:id', (c) => download(store, c.req.param('id')))
     .get('/overview', async (c) => {
@@ -63,7 +68,7 @@ export function readingRoutes({ config, store, postman }: Parts) {
     })
     .get('/export.csv', (c) => {
       const { zone } = c.var.reader.times;
-      const lines = exportCsv(config, store, searchOf({ ...queryOf(c), trail: [] }, zone), zone);
+      const lines = exportCsv(config, store, searchOf(config, { ...queryOf(c), trail: [] }, zone), zone);
       return c.body(streamOf(inChunks(lines)), 200, {
         'content-type': 'text/csv; charset=utf-8',
         'content-disposition': `attachment; filename="messages-${zone.dayOf(Date.now())}.csv"`,

@@ -1,5 +1,6 @@
 // What a search looks for, and in which text. Both stores and the operations go by this.
-import { fold } from '../support/text/text.js';
+import { isForReaders, type OwnInputs, roleOf } from '../messages/services.js';
+import { searchable, wordsIn } from '../support/text/searchable.js';
 import { isHandled } from './marks.js';
 import { type Message, type State, stateOf } from './message.js';
 
@@ -8,34 +9,37 @@ export interface Wanted {
   state?: State;
   /** Only messages that are neither spam nor marked as handled. */
   toHandle?: boolean;
-  /** From `wordsIn`. Each must occur, if only as part of a word. */
+  /** From `wordsIn`. Each must occur, if only as part of a word, or be the whole id of the message or its sender. */
   words?: readonly string[];
+  /** The settings' types. What they hide from readers is not searched. */
+  types?: ReadonlyMap<string, OwnInputs>;
 }
 
-/** In lower case and without accents. */
-export function wordsIn(text = ''): string[] {
-  return fold(text).split(/\s+/).filter(Boolean);
+export function textsIn(value: unknown): string[] {
+  if (typeof value === 'object' && value) return Object.values(value).flatMap(textsIn);
+  return typeof value === 'string' || typeof value === 'number' ? [String(value)] : [];
 }
 
-export function textIn(value: unknown): string {
-  return typeof value === 'object' && value
-    ? Object.values(value).map(textIn).join('\n')
-    : String(value ?? '');
+/** SQLite's index holds this text and the ids, so a change needs a migration that has every message indexed again. */
+export function searchedText({ payload, extra, files = [] }: Message, type?: OwnInputs): string {
+  const shown = extra?.filter(({ name, value }) => isForReaders(roleOf(type, name, value)));
+  return textsIn([payload, shown, files.map(({ name }) => name)])
+    .map(searchable)
+    .join('\n');
 }
 
-/** SQLite's index holds this text, so a change to it needs a migration that has every message indexed again. */
-export function searchedText({ id, uid, payload, extra, files = [] }: Message): string {
-  return fold(textIn([id, uid, payload, extra, ...files.map(({ name }) => name)]));
+export function searchedIds({ id, uid }: Partial<Message>): string[] {
+  return [id, uid].flatMap((each) => wordsIn(each).join(' ') || []);
 }
 
 export function isToHandle(message: Message): boolean {
   return stateOf(message) !== 'spam' && !isHandled(message);
 }
 
-export function isWanted(message: Message, { type, state, toHandle, words = [] }: Wanted): boolean {
+export function isWanted(message: Message, { type, state, toHandle, words = [], types }: Wanted): boolean {
   if (state && stateOf(message) !== state) return false;
   if (type !== undefined && message.type !== type) return false;
   if (toHandle && !isToHandle(message)) return false;
-  const text = words.length ? searchedText(message) : '';
-  return words.every((word) => text.includes(word));
+  const text = words.length ? searchedText(message, types?.get(message.type)) : '';
+  return words.every((word) => text.includes(word) || searchedIds(message).includes(word));
 }

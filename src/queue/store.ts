@@ -10,6 +10,12 @@ export type Counts = Record<State, number>;
 
 export const NO_MESSAGES: Counts = { pending: 0, delivered: 0, failed: 0, spam: 0 };
 
+/** Of every message, and of those that are neither spam nor marked as handled. */
+export interface Totals {
+  all: number;
+  toHandle: number;
+}
+
 /** From `since` on, and before `until`. */
 export interface Span {
   since: number;
@@ -54,6 +60,8 @@ export interface Store {
    * counting a state once it has `enough`.
    */
   count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts>;
+  /** As with `count`, a store may stop once it has `enough`. */
+  totals(enough: number): Promise<Totals>;
   /** The counts of the messages written in each span. Each begins where the one before ends, at a quarter of an hour. */
   countIn(spans: readonly Span[]): Promise<Counts[]>;
   /** How many spam messages each check has caught. */

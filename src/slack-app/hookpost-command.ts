@@ -3,7 +3,7 @@ import { type Config, typeNamed } from '../config/config.js';
 import { fit, type Run, runsOf, sliceRuns, textOf } from '../destinations/runs.js';
 import { escapeSlack, richText } from '../destinations/slack/layout.js';
 import { gistOf, toCard } from '../messages/card.js';
-import { pauseDestination, resumeDestination } from '../operations/destinations/pause.js';
+import { explainSwitch, pauseDestination, resumeDestination } from '../operations/destinations/pause.js';
 import { explainEach } from '../operations/messages/effects.js';
 import { findMessage, searchMessages } from '../operations/messages/find.js';
 import { MARKINGS, markMessages } from '../operations/messages/mark.js';
@@ -60,8 +60,8 @@ export function hookpostCommand(config: Config, store: Store) {
       if (!marking) throw new UsageError(`The mark must be one of ${MARKINGS.join(', ')}.`);
       return explainEach(await markMessages(config, store, marking, [id], click));
     },
-    pause: ([name], { by }) => pauseDestination(config, store, name, by),
-    resume: ([name]) => resumeDestination(config, store, name),
+    pause: ([name], { by }) => pauseDestination(config, store, name, by).then(explainSwitch),
+    resume: ([name]) => resumeDestination(config, store, name).then(explainSwitch),
     async send([type], _, input) {
       const entries = entriesOf(type, typeNamed(config, type), input);
       return `Queued as ${await sendMessage(config, store, type, entries)}.`;

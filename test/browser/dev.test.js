@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { chromiumPath, newPage } from '../support/browser.js';
+import { png } from '../support/files.js';
 import { AUTH_PROJECT, emulators, eventually, onFirestore, setUp } from '../support/world.js';
 
 const UNSET = { destinations: { slack: { url: '${SLACK_WEBHOOK_URL}' } } };
@@ -55,6 +56,30 @@ describe.skipIf(!chromiumPath)('hookpost dev', () => {
     await panel('Email').getByText('We have it').waitFor();
     expect(await page.locator('.post img').count()).toBe(0);
     await world.counted({ delivered: 1 });
+  });
+
+  test("opens a file's link in each preview", async () => {
+    const mail = { kind: 'email', url: '${SMTP_URL}', from: 'forms@site.example', to: 'sales@site.example' };
+    const destinations = {
+      ...UNSET.destinations,
+      mail,
+      phone: { kind: 'telegram', token: '${TOKEN}', chat: 1 },
+    };
+    const fields = { name: { kind: 'text' }, message: { kind: 'text' }, photo: { kind: 'file' } };
+    const world = await setUp('sqlite', {
+      destinations,
+      relay: { url: 'https://forms.example.com' },
+      types: { contact: { to: Object.keys(destinations), fields } },
+    });
+    const { page } = await openDev(world, []);
+    await page.getByLabel('Photo').setInputFiles({ name: 'a.png', mimeType: 'image/png', buffer: png() });
+    await send(page, 'contact');
+    await world.counted({ delivered: 1 });
+    for (const title of ['Slack', 'Telegram']) {
+      const link = page.getByRole('region', { name: `${title} preview` }).locator('a[href*="/files/"]');
+      const [reply] = await Promise.all([page.context().waitForEvent('response'), link.click()]);
+      expect([reply.status(), reply.headers()['content-type']]).toEqual([200, 'image/png']);
+    }
   });
 
   test('carries a message without JavaScript too', async () => {

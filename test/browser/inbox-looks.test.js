@@ -46,6 +46,11 @@ function sendFiles({ config, store }) {
       name: `${'Screenshot_'.repeat(12)}.png`,
       chunks: [png(900, 500, (x, y) => [x / 4, y / 2, 200])],
     },
+    {
+      field: 'more',
+      name: 'Logo.png',
+      chunks: [png(200, 60, (x, y) => [0, 0, 0, (x + y) % 40 < 8 ? 255 : 0])],
+    },
     { field: 'more', name: 'ملف المشروع.txt', chunks: [Buffer.from('Text')] },
   ];
   const entries = Object.entries({ name: 'Élodie', message: 'Here is my CV.' });
@@ -71,7 +76,10 @@ test.skipIf(!chromiumPath)(
       if (path !== undefined) await page.goto(`${inbox.url}/inbox${path}`);
       await page.waitForLoadState();
       const fullPage = !(await page.locator('.row').count());
-      await inspectLooks(page, `inbox-${name}`, [1280, 360], { fullPage });
+      await inspectLooks(page, `inbox-${name}`, [1280, 320], { fullPage });
+      const cutAmong = (tags) =>
+        tags.filter((tag) => tag.scrollWidth > tag.clientWidth).map((tag) => tag.textContent);
+      expect.soft(await page.locator('.tag, .count').evaluateAll(cutAmong), name).toEqual([]);
     }
 
     await inspect('signed-out', '');
@@ -89,6 +97,17 @@ test.skipIf(!chromiumPath)(
     await inspect('missing', '/messages/none');
 
     await inspect('files', `/messages/${await sendFiles(world)}`);
+    const behind = await page
+      .getByAltText('Logo.png')
+      .evaluate((image) => getComputedStyle(image).backgroundColor);
+    expect(behind).toBe('rgb(255, 255, 255)');
+    const long = (_, index) =>
+      messageWith('handled', {
+        id: `long-${index}`,
+        type: 'appointment-request-downtown',
+        createdAt: index ? index : Date.now(),
+      });
+    await insertAll(world, Array.from({ length: 1000 }, long));
     await inspect('list-with-files', '');
 
     await makeTrouble(world);

@@ -55,7 +55,7 @@ onBothQueues('the owner in a browser', (kind) => {
       expect(
         world.slack.posts.filter(({ raw }) => raw.includes('WALNUT') && !raw.includes('has held')),
       ).toHaveLength(1);
-      await page.reload();
+      await page.goto(`${server.url}/inbox/messages/${held}`);
       await reads('Accepted');
 
       await press(link(/^Failed/));
@@ -118,7 +118,7 @@ test.skipIf(!chromiumPath)("behind a proxy that hides its path, times follow the
 
   const storageState = await page.context().storageState();
   const travelled = await newPage({ timezoneId: 'America/New_York', locale: 'en-GB', storageState });
-  await travelled.goto(page.url());
+  await travelled.goto(`${proxy.url}/forms/inbox/messages/m`);
   await travelled.getByText('1 Mar 2025, 18:30:00').first().waitFor();
 
   const plain = await newPage({ javaScriptEnabled: false, locale: 'en-GB', storageState });

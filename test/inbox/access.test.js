@@ -12,6 +12,7 @@ const PAGES = [
   '/messages/held',
   '/messages/none',
   '/overview',
+  '/delete?id=held',
   '/export.csv',
   '/other',
 ];

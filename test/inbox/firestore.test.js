@@ -77,7 +77,9 @@ onFirestore('the inbox on Firestore', () => {
       '?state=to-handle&type=contact': [2, 90],
       '?state=spam&type=quote': [0, 20],
       '?state=delivered&type=quote': [1, 20],
-      '/messages/m1': [0, 15],
+      '/messages/m1': [0, 25],
+      '/messages/m49': [0, 75],
+      '/messages/m600': [0, 125],
       '/overview': [0, 120],
       '?q=zebra': [0, 380],
     };

@@ -47,7 +47,7 @@ test('`serve` hosts it under the path of relay.url, for a link from `inbox --url
   expect([page.ids, page.html]).toEqual([[json.id], expect.stringContaining('href="/forms/inbox/overview"')]);
   expect(await statusAs('example.com', `${first.url}/inbox`)).toBe(401);
   const paused = await owner.post('/destinations/support/pause', [], { origin: 'https://example.com' });
-  expect(paused.headers.get('location')).toBe('/forms/inbox/overview');
+  expect(paused.headers.get('location')).toBe('/forms/inbox/overview?done=paused%3Asupport');
   expect((await first.stop()).stderr).not.toMatch(/[\da-f]{32}-\d+/);
 });
 

@@ -131,11 +131,40 @@ onBothQueues('the inbox', (kind) => {
     expect([await state('spam'), (await get('delivered')).hookpost.mark.by]).toEqual(['pending', 'inbox']);
     expect((await owner.get('/messages/delivered')).text).toContain('Marked as spam in the inbox');
     expect((await owner.act('spam')).text).toContain('No message was selected.');
-    expect(await owner.act('spam', 'handled', 'none')).toMatchObject({
-      status: 404,
-      text: expect.stringContaining('no message with the id'),
-    });
-    expect(await state('handled')).toBe('delivered');
+  });
+
+  test('an action on messages of which some are gone is done for the rest, and says so', async () => {
+    const { owner, state } = await withEveryFate(kind);
+    const gone = '1 message is no longer there.';
+    expect((await owner.act('spam', 'none', 'handled')).text).toContain(`is marked as spam. ${gone}`);
+    expect((await owner.act('retry', 'failed', 'none')).text).toContain(`is revived. ${gone}`);
+    expect([await state('handled'), await state('failed')]).toEqual(['spam', 'pending']);
+    expect((await owner.act('delete', 'none', 'spam')).text).toContain('Delete 1 message?');
+    expect((await owner.act('delete-for-good', 'none', 'spam')).text).toContain(`is deleted. ${gone}`);
+    for (const action of ['delete', 'delete-for-good', 'handled'])
+      expect((await owner.act(action, 'spam')).text).toContain(gone);
+  });
+
+  test('previous and next lead through a list and its pages, also among messages of one moment', async () => {
+    const world = await setUpInbox(kind);
+    const ids = Array.from({ length: 110 }, (_, index) => `m${300 - index}`);
+    const at = (id, index) =>
+      messageWith(index % 2 ? 'spam' : 'delivered', { id, createdAt: 9000 - (index >> 2) });
+    await insertAll(world, ids.map(at).toReversed());
+    const shown = ids.filter((_, index) => index % 2);
+    let path = `/messages/${shown[0]}?state=spam`;
+    async function walk(rel) {
+      const met = [];
+      for (let next = path; next; ) {
+        path = next.replaceAll('&amp;', '&');
+        met.push(/m\d+/.exec(path)[0]);
+        next = new RegExp(`rel="${rel}" href="/inbox([^"]*)"`).exec((await world.owner.get(path)).html)?.[1];
+      }
+      return met;
+    }
+    expect(await walk('next')).toEqual(shown);
+    expect((await world.owner.get(path.replace(/^[^?]*/, ''))).ids).toEqual(shown.slice(50));
+    expect(await walk('prev')).toEqual(shown.toReversed());
   });
 
   test('deleting asks first, and warns of what has not been delivered', async () => {
@@ -198,10 +227,16 @@ onBothQueues('the inbox', (kind) => {
     );
     expect(html).not.toContain(world.slack.origin);
 
-    await world.owner.post('/destinations/support/pause');
+    const press = async (verb, fields) =>
+      (await world.owner.follow(await world.owner.post(`/destinations/support/${verb}`, fields))).text;
+    expect(html).toContain('name="as" value="try"');
+    expect(await press('resume', [['as', 'try']])).toContain('support is tried again now');
+    expect(await press('pause')).toContain('support is now paused');
+    expect(await press('pause')).toContain('support is already paused');
+    expect((await world.owner.get('?done=paused:Click_here')).text).not.toContain('Click_here');
     for (const each of await texts()) expect(each).toContain('support is paused');
     world.slack.reply = () => undefined;
-    await world.owner.post('/destinations/support/resume');
+    expect(await press('resume')).toContain('support is resumed');
     await world.runOnce();
     for (const each of await texts()) expect(each).not.toContain('See what to do');
     expect((await world.owner.post('/destinations/none/pause')).status).toBe(404);
@@ -340,4 +375,28 @@ describe('on either queue', () => {
   ])('in %s, %s starts at %s UTC', (name, day, start) => {
     expect(new Zone(name).startOf(day)).toBe(Date.parse(`${start}Z`));
   });
+});
+
+test('days in the wrong order, and a form that is too large, are named as the cause', async () => {
+  const { owner } = await setUpInbox('sqlite');
+  for (const path of ['', '/export.csv'])
+    expect(await owner.get(`${path}?from=2026-02-01&to=2026-01-31`)).toMatchObject({
+      status: 400,
+      text: expect.stringContaining('2026-02-01, is later than the last'),
+    });
+  for (const path of ['/messages', '/sign-in'])
+    expect(await owner.post(path, [['id', 'x'.repeat(530_000)]])).toMatchObject({
+      status: 413,
+      text: expect.stringContaining('larger than 512 KB'),
+    });
+});
+
+test('ids that are too long for an address are asked about all the same', async () => {
+  const world = await setUpInbox('sqlite');
+  const ids = Array.from({ length: 20 }, (_, index) => String(index).padEnd(1000, 'x'));
+  await insertAll(
+    world,
+    ids.map((id) => messageWith('delivered', { id })),
+  );
+  expect((await world.owner.act('delete', ...ids)).text).toContain('Delete 20 messages?');
 });

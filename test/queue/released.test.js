@@ -1,5 +1,5 @@
-// released/1 holds one queue as format 1 stored it: messages in each state, and a pause. released/schema-2 and
-// released/2/upgraded hold the same after its upgrade to SQLite's second and third schema. They are never edited.
+// released/1 holds one queue as format 1 stored it: messages in each state, and a pause. released/schema-2,
+// released/2/upgraded and released/schema-4 hold the same after its upgrade to SQLite's later schemas. None is ever edited.
 // For 2/upgraded, format 1's store first took and deleted a message of 200 KB, whose free pages the upgrade notes.
 import { expect, test } from 'vitest';
 import { resumeDestination } from '../../src/operations/destinations/pause.ts';
@@ -31,9 +31,12 @@ async function expectWhole({ config, store, slack, runOnce }, { shared = true } 
 
 const SETTINGS = (slack) => ({ destinations: { support: { url: slack.url('support'), rate: 100 } } });
 
-test.each(['1', 'schema-2', '2/upgraded'])('the SQLite file in released/%s opens', async (folder) => {
-  await expectWhole(await setUpFromSql(fixture(`${folder}/queue.sql`), SETTINGS));
-});
+test.each(['1', 'schema-2', '2/upgraded', 'schema-4'])(
+  'the SQLite file in released/%s opens',
+  async (folder) => {
+    await expectWhole(await setUpFromSql(fixture(`${folder}/queue.sql`), SETTINGS));
+  },
+);
 
 test('an upgraded file is known to need a rewrite, until it has had one', async () => {
   const { store } = await setUpFromSql(fixture('2/upgraded/queue.sql'), SETTINGS);

@@ -8,10 +8,11 @@ import { finishIndex } from '../../src/operations/messages/indexing.ts';
 import { deleteMessages, purgeMessages } from '../../src/operations/messages/purge.ts';
 import { stateOf, track } from '../../src/queue/message.ts';
 import { openSqlite } from '../../src/queue/sqlite/store.ts';
-import { fold } from '../../src/support/text/text.ts';
+import { searchable, wordsIn } from '../../src/support/text/searchable.ts';
 import { HOUR } from '../../src/support/units/duration.ts';
 import { hostInbox, insertAll, messageWith } from '../support/inbox.js';
 import { eventually, onBothQueues, setUp } from '../support/world.js';
+import { fixture, setUpFromSql } from './fixtures.js';
 
 const FATES = ['delivered', 'handled', 'pending', 'failed', 'spam'];
 const START = Date.parse('2026-01-01');
@@ -112,6 +113,58 @@ onBothQueues('listing', (kind) => {
   });
 });
 
+onBothQueues('a search', (kind) => {
+  test('finds what a person would call the same text, and nothing that they cannot see', async () => {
+    const world = await setUp(kind, { types: { contact: { hide: ['token'] } } });
+    const extra = Object.entries({ access_key: 'abkey', token: 'abtoken', company: 'Acme' });
+    await insertAll(world, [
+      saying('dashes', 'Call 312-555-0142.'),
+      saying('digits', '3125550142'),
+      saying('other', '412-555-0142, order 2026 and 4711'),
+      saying('london', '+44 (0)20 7946 0958'),
+      saying('berlin', '٠٣٠ ١٢٣٤٥٦٧'),
+      saying('letters', 'Łódź Søren Straße Müller Æsop Işık ΟΔΟΣ o’clock ﬁne Ｗｉｄｅ sof\u00adty مُحَمَّد'),
+      saying('plain', 'Lodz, STRASSE'),
+      saying('phrase', 'The Blue\nones, 5" wide'),
+      messageWith('delivered', { id: 'apart', payload: { colour: 'blue', message: 'ones', box: true } }),
+      saying('XabY', 'Hi', { uid: 'UabU', extra: extra.map(([name, value]) => ({ name, value })) }),
+      saying('0123456789', 'Hi'),
+    ]);
+    const searches = {
+      'dashes digits': ['3125550142', '(312) 555-0142', '312.555.0142', '+1 312 555 0142', '"312 555 0142"'],
+      other: ['4711 2026', '412-555'],
+      london: ['020 7946 0958', '+442079460958', '0044 20 7946 0958'],
+      berlin: ['+49 30 1234567', '030/1234567'],
+      'letters plain': ['lodz', 'Łódź', 'strasse', 'STRAẞE'],
+      letters: [
+        'soren',
+        'soeren',
+        'mueller',
+        'muller',
+        'aesop',
+        'isik',
+        'οδος',
+        "o'clock",
+        'fine softy',
+        'محمد',
+      ],
+      phrase: ['"blue ones"', '“BLUE ONES” the', '5"'],
+      'apart phrase': ['blue ones'],
+      XabY: ['XabY', 'xaby hi', 'UabU', 'acme'],
+      '0123456789': ['0123456789'],
+      '': ['ab', 'xab', 'abkey', 'abtoken', 'true', '"ones blue"'],
+    };
+    for (const _ of ['before it is indexed', 'after']) {
+      for (const [ids, texts] of Object.entries(searches))
+        for (const text of texts) {
+          const hits = await found(world.store, { text, types: world.config.types });
+          expect.soft(hits.sort().join(' '), text).toBe(ids);
+        }
+      await finishIndex(world.store);
+    }
+  });
+});
+
 describe("SQLite's search index", () => {
   const sql = (file, text) => {
     const db = new DatabaseSync(file, { timeout: 5000, returnArrays: true });
@@ -149,9 +202,9 @@ describe("SQLite's search index", () => {
       for (let step = 0; step < steps; step++) await world.store.updateIndex();
 
       for (const text of [...searches, ...added]) {
-        const words = fold(text).split(/\s+/);
+        const words = wordsIn(text);
         const expected = stored.filter(({ payload }) =>
-          words.every((word) => fold(payload.message).includes(word)),
+          words.every((word) => searchable(payload.message).includes(word)),
         );
         expect(await found(world.store, text), JSON.stringify(text)).toEqual(idsOf(expected));
         hits += expected.length;
@@ -196,7 +249,7 @@ describe("SQLite's search index", () => {
     world.defer(() => Promise.all(stores.map((each) => each.close())));
     const [store] = stores;
     await Promise.all(stores.map((each) => finishIndex(each)));
-    expect([rows(), sql(file, 'SELECT * FROM pragma_user_version')]).toEqual([before, [3]]);
+    expect([rows(), sql(file, 'SELECT * FROM pragma_user_version')]).toEqual([before, [4]]);
     expect(sql(file, 'SELECT count(*) FROM texts')).toEqual([others.length + 1]);
     expect(await found(store, oldest)).toContain(oldest);
     const always = [{ since: 0, until: 2 * START }];
@@ -214,6 +267,23 @@ describe("SQLite's search index", () => {
     }
     expect(await store.countIn(always)).toEqual([await store.count()]);
     expectSound(file);
+  });
+
+  test('what an older release has indexed is indexed again, and that release adds no more', async () => {
+    const content = JSON.stringify({ type: 'contact', payload: { message: 'Łódź' } });
+    const asReleased = (seq) => `
+      INSERT INTO messages (seq, id, version, state, plan, read, created_at, content)
+        VALUES (${seq}, 'old${seq}', 1, 'delivered', '', 1, ${seq}, '${content}');
+      INSERT INTO texts VALUES (${seq}, 'old${seq} łodz  ');
+      INSERT INTO search (rowid, text) VALUES (${seq}, 'old${seq} łodz  ');
+      DELETE FROM to_index WHERE seq = ${seq};`;
+    const { store, env } = await setUpFromSql(`${fixture('2/upgraded/queue.sql')};${asReleased(100)}`);
+    expect(() => sql(env.HOOKPOST_DB, asReleased(101))).toThrow('A newer release');
+    for (const _ of ['before it is indexed', 'after']) {
+      expect(await found(store, 'lodz')).toEqual(['old101', 'old100']);
+      await finishIndex(store);
+    }
+    expectSound(env.HOOKPOST_DB);
   });
 
   test('a process waits for another that is upgrading the file', async () => {

@@ -21,6 +21,7 @@ export const digest = (bytes) => createHash('sha256').update(bytes).digest('hex'
 const big = (value) => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
 const little = (value, length = 4) => big(value).reverse().subarray(0, length);
 
+/** With a fourth number in each colour, it has transparency. */
 export function png(width = 64, height = 48, colourAt = (x, y) => [x * 4, y * 5, 200]) {
   const chunk = (name, data) => {
     const body = Buffer.concat([Buffer.from(name), data]);
@@ -31,7 +32,10 @@ export function png(width = 64, height = 48, colourAt = (x, y) => [x * 4, y * 5,
   );
   return Buffer.concat([
     Buffer.from('89504e470d0a1a0a', 'hex'),
-    chunk('IHDR', Buffer.concat([big(width), big(height), Buffer.from([8, 2, 0, 0, 0])])),
+    chunk(
+      'IHDR',
+      Buffer.concat([big(width), big(height), Buffer.from([8, colourAt(0, 0).length > 3 ? 6 : 2, 0, 0, 0])]),
+    ),
     chunk('IDAT', deflateSync(Buffer.concat(rows))),
     chunk('IEND', Buffer.alloc(0)),
   ]);

@@ -41,12 +41,16 @@ export async function signIn(link, { server = new URL(link).origin, zone = 'UTC'
   const csrf = /name="csrf" value="(\w+)"/.exec((await get()).html)[1];
   const post = (path, fields = [], headers = {}) =>
     get(path, { form: [['csrf', csrf], ...fields], ...headers });
+  const follow = async (reply) =>
+    reply.status === 303
+      ? follow(await get(reply.headers.get('location').replace(/^.*?\/inbox/, '')))
+      : reply;
   return {
-    ...{ cookies, cookie, csrf, get, post },
+    ...{ cookies, cookie, csrf, get, post, follow },
     /** Presses a button of the list, and gives the page that follows. */
     async act(action, ...ids) {
       const done = await post('/messages', [['action', action], ...ids.map((id) => ['id', id])]);
-      return done.status === 303 ? get(done.headers.get('location').replace(/^.*\/inbox/, '')) : done;
+      return follow(done);
     },
     /** The ids of every page of a list. */
     async ids(query = '') {

@@ -26,7 +26,11 @@ export function run(invocation: Invocation<Options>) {
   return withStore(invocation, async (store, config) => {
     const previous = after === undefined ? undefined : await findMessage(store, after);
     if (text) await indexWithProgress(store);
-    const { messages, next } = await searchMessages(store, { ...search, after: previous }, size);
+    const { messages, next } = await searchMessages(
+      store,
+      { ...search, types: config.types, after: previous },
+      size,
+    );
     if (json) printJson(messages.map(viewOf));
     else if (!messages.length) {
       const unknown =

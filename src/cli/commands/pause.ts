@@ -1,8 +1,11 @@
-import { pauseDestination } from '../../operations/destinations/pause.js';
+import { explainSwitch, pauseDestination } from '../../operations/destinations/pause.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { print } from '../terminal.js';
 
 export async function run(invocation: Invocation) {
   const [name = ''] = invocation.args;
-  print(await withQueue(configOf(invocation), ({ store }, config) => pauseDestination(config, store, name)));
+  const done = await withQueue(configOf(invocation), ({ store }, config) =>
+    pauseDestination(config, store, name),
+  );
+  print(explainSwitch(done));
 }

@@ -1,8 +1,11 @@
-import { resumeDestination } from '../../operations/destinations/pause.js';
+import { explainSwitch, resumeDestination } from '../../operations/destinations/pause.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { print } from '../terminal.js';
 
 export async function run(invocation: Invocation) {
   const [name = ''] = invocation.args;
-  print(await withQueue(configOf(invocation), ({ store }, config) => resumeDestination(config, store, name)));
+  const done = await withQueue(configOf(invocation), ({ store }, config) =>
+    resumeDestination(config, store, name),
+  );
+  print(explainSwitch(done));
 }

@@ -3,6 +3,7 @@ import { html } from 'hono/html';
 import { type Config, type Destination, destinationNamed } from '../../config/config.js';
 import { kindOf } from '../../destinations/index.js';
 import { footerOf } from '../../destinations/layout.js';
+import { previewLink } from '../../destinations/preview-link.js';
 import { type Run, runsOf } from '../../destinations/runs.js';
 import type { Card } from '../../messages/card.js';
 import type { Html } from '../../support/server/page.js';
@@ -47,7 +48,6 @@ ${content}
 }
 
 function cardOf(card: Card): Html {
-  const styled = ({ text, bold, link }: Run) =>
-    bold ? html`<b>${text}</b>` : html`<span class="${link && 'link'}">${text}</span>`;
+  const styled = ({ text, bold, link }: Run) => (bold ? html`<b>${text}</b>` : previewLink(text, link));
   return html`<h3>${card.title}</h3><div class="text">${runsOf(card).map(styled)}</div><div class="context">${footerOf(card)}</div>`;
 }

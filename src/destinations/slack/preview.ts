@@ -2,6 +2,7 @@
 import { html } from 'hono/html';
 import type { Html } from '../../support/server/page.js';
 import { isRecord } from '../../support/text/json.js';
+import { previewLink } from '../preview-link.js';
 import { unescapeSlack } from './layout.js';
 
 export function previewOf(body: object): Html {
@@ -34,7 +35,7 @@ function render(node: unknown): Html {
     case 'plain_text':
       return isRecord(style) && style.bold ? html`<b>${text}</b>` : html`<span>${text}</span>`;
     case 'link':
-      return html`<span class="link">${text ?? node.url}</span>`;
+      return previewLink(text ?? node.url, node.url);
     case 'mrkdwn':
       return html`<span class="text">${mrkdwn(String(text))}</span>`;
     default:

@@ -19,6 +19,11 @@ if (url.searchParams.has('done')) {
   history.replaceState(null, '', url);
 }
 
+// The second half of a double click would press the same button for the next message.
+addEventListener('click', (event) => {
+  if (event.detail > 1 && event.target.closest('button')) event.preventDefault();
+});
+
 const all = byId('select-all');
 if (all) {
   const boxes = [...all.form.querySelectorAll('[name=id]')];

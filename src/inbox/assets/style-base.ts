@@ -64,7 +64,7 @@ section.card > details > summary { font-size: .8125rem; color: var(--soft) }
 .badge, .tag { display: inline-flex; align-items: center; gap: .375rem; padding: .0625rem .5rem; font-size: .75rem; font-weight: 500; white-space: nowrap }
 .badge { border-radius: 1rem; background: var(--tone-tint); color: var(--tone) }
 .badge::before { content: ""; width: .375rem; height: .375rem; border-radius: 50%; background: var(--mark) }
-.tag { display: inline-block; max-width: 100%; padding-block: 0; border: 1px solid var(--line); border-radius: 6px; color: var(--soft); overflow: hidden; text-overflow: ellipsis; vertical-align: middle }
+.tag { display: inline-block; max-width: 100%; padding-block: 0; border: 1px solid var(--line); border-radius: 6px; color: var(--soft); white-space: normal; vertical-align: middle }
 .banner { display: flex; align-items: start; gap: .625rem; margin-bottom: 1rem; padding: .625rem .875rem; border-radius: 10px; background: var(--tone-tint); color: var(--tone); font-size: .875rem; font-weight: 500 }
 .banner .icon { margin-top: .1rem }
 .banner span { flex: 1 }
@@ -86,7 +86,7 @@ section.card > details > summary { font-size: .8125rem; color: var(--soft) }
 .side nav a[aria-current] { background: var(--tint); color: var(--accent) }
 .side .to-overview { margin-top: 1rem }
 .count { margin-left: auto; font-size: .8125rem; font-variant-numeric: tabular-nums }
-.to-failed .count { margin-right: -.375rem; padding: 0 .375rem; border-radius: 1rem; background: var(--red-tint); color: var(--red) }
+.to-failed .count:not(.none) { margin-right: -.375rem; padding: 0 .375rem; border-radius: 1rem; background: var(--red-tint); color: var(--red) }
 .account { display: flex; align-items: center; justify-content: space-between; gap: .5rem; margin-top: auto; padding-left: .75rem; font-size: .8125rem; color: var(--soft) }
 .shell main { padding: 1.5rem 2rem 1.5rem 1.5rem }
 .heading { display: flex; flex-wrap: wrap; align-items: center; justify-content: space-between; gap: .5rem 1rem; min-height: 2.25rem; margin-bottom: 1rem }
@@ -103,10 +103,10 @@ section.card > details > summary { font-size: .8125rem; color: var(--soft) }
   .shell { display: block }
   .side { position: static; flex-flow: row wrap; gap: .5rem; height: auto; padding: .75rem 1rem .5rem; border-bottom: 1px solid var(--line); background: var(--card) }
   .side .brand { padding: 0 }
-  .side nav { order: 1; grid-template-columns: repeat(3, auto); width: 100% }
-  .side nav a { justify-content: center; gap: .375rem; padding: .5rem .25rem; font-size: .875rem }
+  .side nav { order: 1; display: flex; flex-wrap: wrap; width: 100% }
+  .side nav a { flex: auto; justify-content: center; gap: .375rem; padding: .5rem; font-size: .875rem }
   .side nav .icon { display: none }
-  .side .to-overview, .side .count { margin: 0 }
+  .side .to-overview, .side nav a .count { margin: 0 }
   .account { margin: 0 -.75rem 0 auto }
   .account span { display: none }
   .shell main { padding: 1rem }

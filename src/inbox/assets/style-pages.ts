@@ -23,7 +23,7 @@ const LIST = `
 .row:last-child { border-radius: 0 0 11px 11px }
 .row:hover { background: var(--hover) }
 .row:has(:checked) { background: var(--tint) }
-.row > a { display: grid; flex: 1; grid-template-columns: auto minmax(0, 4fr) minmax(0, 7fr) 4.5rem 8rem 6.75rem; align-items: center; gap: .75rem; min-width: 0; min-height: 3.5rem; padding: .375rem 1rem .375rem 0; color: var(--soft); font-size: .875rem; line-height: 1.35; text-decoration: none; outline-offset: -2px }
+.row > a { display: grid; flex: 1; grid-template-columns: auto minmax(0, 4fr) minmax(0, 7fr) 6.5rem 8rem 6.75rem; align-items: center; gap: .75rem; min-width: 0; min-height: 3.5rem; padding: .375rem 1rem .375rem 0; color: var(--soft); font-size: .875rem; line-height: 1.35; text-decoration: none; outline-offset: -2px }
 .who bdi, .what bdi { display: block; width: fit-content; max-width: 100%; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
 .fresh .name, .fresh .what { color: var(--text) }
 .fresh .name { font-weight: 600 }
@@ -64,7 +64,8 @@ const LIST = `
 }`;
 
 const MESSAGE = `
-.back { display: inline-flex; align-items: center; gap: .125rem; margin: 0 0 .75rem -.25rem; padding: .25rem 0; color: var(--soft); font-size: .875rem; font-weight: 500; text-decoration: none }
+.steps { display: flex; flex-wrap: wrap; align-items: center; gap: .5rem; min-height: 2.25rem; margin-bottom: .75rem }
+.back { display: inline-flex; align-items: center; gap: .125rem; margin: 0 auto 0 -.25rem; padding: .25rem 0; color: var(--soft); font-size: .875rem; font-weight: 500; text-decoration: none }
 .back:hover { color: var(--text) }
 .letterhead { justify-content: start; gap: .875rem }
 .letterhead .avatar { width: 3rem; height: 3rem; font-size: 1.125rem }
@@ -78,7 +79,7 @@ const MESSAGE = `
 .file { display: flex; gap: .375rem; align-items: center; width: fit-content; max-width: 100%; min-height: 1.5rem; font-weight: 500 }
 .file bdi { min-width: 0; overflow: clip }
 .picture { display: block; width: fit-content; margin-top: .5rem }
-.picture img { display: block; min-width: 1.5rem; min-height: 1.5rem; max-width: 100%; max-height: 24rem; border: 1px solid var(--line); border-radius: 8px }
+.picture img { display: block; min-width: 1.5rem; min-height: 1.5rem; max-width: 100%; max-height: 24rem; border: 1px solid var(--line); border-radius: 8px; background: #fff repeating-conic-gradient(#dcdce4 0 25%, #fff 0 50%) 0 0 / 1rem 1rem }
 .facts { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: .375rem 1rem; font-size: .875rem }
 .facts dt { color: var(--soft) }
 #timeline ~ h3 { display: flex; justify-content: space-between; align-items: center; gap: .5rem; margin-top: .875rem; padding-top: .875rem; border-top: 1px solid var(--line) }
@@ -91,6 +92,7 @@ const MESSAGE = `
 .events bdi, .events time { display: block; font-size: .8125rem; color: var(--soft) }
 @media (max-width: 70rem) { .columns { grid-template-columns: minmax(0, 1fr) } }
 @media (max-width: 30rem) {
+  .letterhead { flex-wrap: nowrap; align-items: start }
   .letterhead h1 { font-size: 1.25rem }
   .letterhead + .buttons .button { flex: 1 1 40% }
 }`;
@@ -133,7 +135,7 @@ const DOORS = `
 .doomed li { padding: .5rem .75rem; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
 .doomed li + li { border-top: 1px solid var(--line) }
 .doomed .name { margin-right: .25rem; color: var(--text); font-weight: 600 }
-.choices { display: flex; justify-content: end; gap: .5rem }
+.choices { display: flex; flex-wrap: wrap; justify-content: end; gap: .5rem }
 `;
 
 /** What only one page has. */

@@ -2,6 +2,7 @@
 import { html } from 'hono/html';
 import type { Config } from '../../config/config.js';
 import { type Health, MOST_COUNTED, problemsIn } from '../../operations/status/health.js';
+import type { Totals } from '../../queue/store.js';
 import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
 import { listPath } from '../paths.js';
@@ -14,6 +15,7 @@ export interface Frame {
   config: Config;
   reader: Reader;
   health: Health;
+  totals: Totals;
   /** What the action that led here did. */
   outcome: string;
 }
@@ -45,16 +47,16 @@ ${place !== 'overview' && html`<noscript><a href="${base}/overview#zone">Change 
   return htmlDocument(title, body, `${base}/script.js`);
 }
 
-function navigation({ reader, health }: Frame, place: Place): Html {
-  const link = (to: Place, symbol: Icon, count = 0) => {
+function navigation({ reader, health, totals }: Frame, place: Place): Html {
+  const link = (to: Place, symbol: Icon, count?: number) => {
     const href = to === 'overview' ? `${reader.base}/overview` : listPath(reader, { view: to });
     const name = to === 'overview' ? 'Overview' : VIEW_NAMES[to];
-    const number = count >= MOST_COUNTED ? `${MOST_COUNTED - 1}+` : count;
-    return html`<a href="${href}" class="to-${to}" ${to === place && html`aria-current="page"`}>${icon(symbol)}<span>${name}</span> ${count > 0 && html`<span class="count">${number}</span>`}</a>`;
+    const number = count && count >= MOST_COUNTED ? `${MOST_COUNTED - 1}+` : count;
+    return html`<a href="${href}" class="to-${to}" ${to === place && html`aria-current="page"`}>${icon(symbol)}<span>${name}</span> ${count !== undefined && html`<span class="count ${count ? '' : 'none'}">${number}</span>`}</a>`;
   };
   const { pending, failed, spam } = health.counts;
   return html`<nav aria-label="Inbox">
-${link('all', 'tray')}${link('to-handle', 'circle')}${link('waiting', 'clock', pending)}
+${link('all', 'tray', totals.all)}${link('to-handle', 'circle', totals.toHandle)}${link('waiting', 'clock', pending)}
 ${link('failed', 'warning', failed)}${link('spam', 'ban', spam)}${link('overview', 'chart')}
 </nav>`;
 }

@@ -59,8 +59,8 @@ function rows(frame: Frame, query: ListQuery, { messages }: Page, allSelected: b
   const selectAll = withParameter(here, 'select', 'all');
   const labelOf = (action: Action) =>
     query.view === 'spam' && action === 'spam' ? 'Confirm spam' : undefined;
-  // Enter on a checkbox presses a form's first button, which is why that one is disabled.
-  const content = html`<button disabled hidden></button>
+  // Enter on a checkbox presses a form's first button, and skips one that is disabled. This one does nothing.
+  const content = html`<button formmethod="dialog" class="unseen" tabindex="-1" aria-hidden="true"></button>
 <div class="toolbar" id="actions" tabindex="-1">
 <label class="pick" hidden><input type="checkbox" id="select-all"><span class="unseen">Select all</span></label>
 <noscript><a class="button quiet" href="${allSelected ? here : selectAll}">Select ${allSelected ? 'none' : 'all'}</a></noscript>

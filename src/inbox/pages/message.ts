@@ -8,7 +8,9 @@ import { type MessageView, viewOf } from '../../operations/messages/view.js';
 import { checkNamed } from '../../queue/marks.js';
 import { isNewer, type Stored } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
-import { listPath } from '../paths.js';
+import type { Reader } from '../context.js';
+import type { Neighbours } from '../lists.js';
+import { listPath, messagePath } from '../paths.js';
 import type { ListQuery } from '../query.js';
 import { fileList } from './files.js';
 import { icon } from './icons.js';
@@ -16,7 +18,7 @@ import { type Frame, layout } from './layout.js';
 import { actionButton, avatar, badge, messagesForm, opening, senderOf, VIEW_NAMES } from './parts.js';
 import { timeline, whoIs } from './timeline.js';
 
-export function messagePage(frame: Frame, query: ListQuery, message: Stored): Html {
+export function messagePage(frame: Frame, query: ListQuery, message: Stored, neighbours: Neighbours): Html {
   const { config, reader } = frame;
   const type = config.types.get(message.type);
   const card = toCard(message, type);
@@ -26,7 +28,7 @@ export function messagePage(frame: Frame, query: ListQuery, message: Stored): Ht
   const buttons = html`<input type="hidden" name="id" value="${message.id}"><input type="hidden" name="opened" value="yes">
 ${replyLink(card, view)}${!isNewer(message) && actions(message, view)}`;
 
-  const content = html`<a class="back" href="${listPath(reader, query)}">${icon('left')}${VIEW_NAMES[query.view]}</a>
+  const content = html`${steps(reader, query, neighbours)}
 <div class="heading letterhead">${avatar(card)}
 <div><h1><bdi>${senderOf(card)}</bdi></h1>
 <p>${card.address && card.address !== card.author && html`<bdi>${card.address}</bdi>`} ${reader.times.full(message.createdAt)}
@@ -51,6 +53,14 @@ ${view.route && html`<dt>Route</dt><dd>${view.route}</dd>`}
 </div>
 </div>`;
   return layout(frame, query.view, `Message from ${senderOf(card)}`, content);
+}
+
+function steps(reader: Reader, query: ListQuery, { previous, next }: Neighbours): Html {
+  return html`<nav class="steps" aria-label="Messages">
+<a class="back" href="${listPath(reader, query)}">${icon('left')}${VIEW_NAMES[query.view]}</a>
+${previous && html`<a class="button" rel="prev" href="${messagePath(reader, previous.id, previous.query)}">Previous</a>`}
+${next && html`<a class="button" rel="next" href="${messagePath(reader, next.id, next.query)}">Next</a>`}
+</nav>`;
 }
 
 function unshownInputs(message: Stored, type: MessageType | undefined): Html | undefined {

@@ -71,13 +71,13 @@ function postmanItem({ postman: { lastRunAt, isHere, problem } }: Health): Html 
 
 function destinationItem(reader: Reader, destination: Health['destinations'][number]): Html {
   const { name, kind, state, reason, since, problem } = destination;
-  const button = (verb: 'pause' | 'resume', label: string) =>
+  const button = (verb: 'pause' | 'resume', label: string, as = '') =>
     html`<form method="post" action="${reader.base}/destinations/${name}/${verb}">${csrfField(reader)}
-<button class="button">${icon(verb === 'pause' ? 'pause' : 'play')}${label}<span class="unseen"> ${name}</span></button></form>`;
+<button class="button" name="as" value="${as}">${icon(verb === 'pause' ? 'pause' : 'play')}${label}<span class="unseen"> ${name}</span></button></form>`;
   return html`<li><div><h3>${name} <span class="tag">${kind}</span> ${badge(...DESTINATION_BADGES[state])}
 ${since && html`<span class="small">since ${reader.times.short(Date.parse(since))}</span>`}</h3>
 ${explanation(problem ?? { reason })}</div>
-<div class="buttons">${(state === 'held' || state === 'failing') && button('resume', 'Try now')}
+<div class="buttons">${(state === 'held' || state === 'failing') && button('resume', 'Try now', 'try')}
 ${state === 'paused' ? button('resume', 'Resume') : button('pause', 'Pause')}</div></li>`;
 }
 

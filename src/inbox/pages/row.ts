@@ -35,7 +35,7 @@ export function listRow(
 ${avatar(card)}
 <span class="who"><bdi class="name">${sender}</bdi> ${address && html`<bdi class="small">${address}</bdi>`}</span>
 <span class="what"><bdi>${gist || '(no text)'}</bdi> ${why && html`<bdi class="small">${opening(why, 160)}</bdi>`}</span>
-<span class="type"><bdi class="tag">${opening(message.type, 30) || 'no type'}</bdi></span>
+<span class="type"><bdi class="tag">${opening(message.type, 64) || 'no type'}</bdi></span>
 <span class="state">${badge(state)} ${handled}${clip}</span>
 ${reader.times.short(message.createdAt)}
 </a></li>`;

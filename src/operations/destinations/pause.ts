@@ -3,25 +3,47 @@ import type { Store } from '../../queue/store.js';
 import { changeDestination, resumed } from '../../records/kinds/destination.js';
 import { recordsOf } from '../../records/records.js';
 
-/** Stops posts to a destination, for every worker, until it is resumed. Says what it did. */
+const WORDS = {
+  paused: 'is now paused. Its messages are kept until you resume it',
+  'was-paused': 'is already paused. Its messages are kept until you resume it',
+  resumed: 'is resumed',
+  'was-not-paused': 'was not paused',
+  tried: 'is tried again now, without waiting. Its state shows how that went',
+};
+
+/** What was done to a destination. */
+export interface Switched {
+  name: string;
+  effect: keyof typeof WORDS;
+}
+
+export function isSwitchEffect(text: string): text is Switched['effect'] {
+  return Object.hasOwn(WORDS, text);
+}
+
+export function explainSwitch({ name, effect }: Switched): string {
+  return `${name} ${WORDS[effect]}.`;
+}
+
+/** Stops posts to a destination, for every worker, until it is resumed. */
 export async function pauseDestination(
   config: Config,
   store: Store,
   name: string,
   by?: string,
-): Promise<string> {
+): Promise<Switched> {
   destinationNamed(config, name);
   const changed = await changeDestination(recordsOf(store), name, ({ paused }, at) =>
     paused ? undefined : { paused: { at, by } },
   );
-  return `${name} is ${changed ? 'now' : 'already'} paused. Its messages are kept until you resume it.`;
+  return { name, effect: changed ? 'paused' : 'was-paused' };
 }
 
-/** Ends a pause, and any back-off too. Says what it did. */
-export async function resumeDestination(config: Config, store: Store, name: string): Promise<string> {
+/** Ends a pause, and any back-off too. */
+export async function resumeDestination(config: Config, store: Store, name: string): Promise<Switched> {
   destinationNamed(config, name);
   const changed = await changeDestination(recordsOf(store), name, (state, now) =>
     state.paused || state.fault ? resumed(state, now) : undefined,
   );
-  return changed ? `${name} is resumed.` : `${name} was not paused.`;
+  return { name, effect: changed ? 'resumed' : 'was-not-paused' };
 }

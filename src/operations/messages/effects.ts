@@ -24,6 +24,7 @@ const WORDS = {
   'was-not-spam': ['was marked as not spam already', 'were marked as not spam already'],
   'spam-no-more': ['is spam no more, and is not sent again', 'are spam no more, and are not sent again'],
   released: ['is released, and will be delivered', 'are released, and will be delivered'],
+  gone: ['is no longer there', 'are no longer there'],
   deleted: ['is deleted', 'are deleted'],
   'deleted-not-erased': [
     "is deleted. Its text stays in the queue's file for now, since another program is reading that",

@@ -1,14 +1,21 @@
 import { isNewer, type Stored } from '../../queue/message.js';
 import type { Filter, Position } from '../../queue/query.js';
-import { isWanted, type Wanted, wordsIn } from '../../queue/search.js';
+import { isWanted, type Wanted } from '../../queue/search.js';
 import type { Store } from '../../queue/store.js';
 import { HookpostError } from '../../support/errors.js';
+import { wordsIn } from '../../support/text/searchable.js';
 import { excerpt } from '../../support/text/text.js';
 
 export async function findMessage(store: Store, id: string): Promise<Stored> {
   const message = await store.get(id);
   if (message) return message;
   throw new HookpostError('NOT_FOUND', `There is no message with the id "${excerpt(id, 100)}".`);
+}
+
+/** Those of the ids whose messages are still there. */
+export async function existingAmong(store: Store, ids: readonly string[]): Promise<Stored[]> {
+  const found = await Promise.all([...new Set(ids)].map((id) => store.get(id)));
+  return found.filter((message) => message !== undefined);
 }
 
 /** The messages that the owner has named in order to change them. Rejects unless all can be. */
@@ -23,7 +30,7 @@ export async function findOwnMessages(store: Store, ids: readonly string[]): Pro
 }
 
 export interface Search extends Filter, Omit<Wanted, 'words'> {
-  /** Words that must all occur in the message, in any letter case and with or without accents. */
+  /** Words and quoted phrases that must all occur in the message, however they are spelled. */
   text?: string;
 }
 
@@ -68,6 +75,6 @@ export async function* allFound(
   }
 }
 
-function wantedBy({ type, state, toHandle, text }: Search): Wanted {
-  return { type, state, toHandle, words: wordsIn(text) };
+function wantedBy({ type, state, toHandle, text, types }: Search): Wanted {
+  return { type, state, toHandle, types, words: wordsIn(text) };
 }

@@ -10,6 +10,7 @@ import { HookpostError, messageOf } from '../../support/errors.js';
 import { plural } from '../../support/text/text.js';
 import { HOUR } from '../../support/units/duration.js';
 import type { Done } from './effects.js';
+import { existingAmong } from './find.js';
 import { forgetLessons, forgetLessonsFrom } from './lessons.js';
 import { type Selection, selected, testFor, uidIn } from './selection.js';
 
@@ -42,9 +43,7 @@ export async function purgeMessages(
 
 /** Deletes these messages, whatever their state, without keeping a server's requests waiting. */
 export async function deleteMessages(store: Store, ids: readonly string[]): Promise<Done[]> {
-  const found = await Promise.all([...new Set(ids)].map((id) => store.get(id)));
-  const messages = found.filter((message) => message !== undefined);
-  const { isErased } = await deleteFound(store, messages, () => true, 'brief');
+  const { isErased } = await deleteFound(store, await existingAmong(store, ids), () => true, 'brief');
   return ids.map((id) => ({ id, effect: isErased ? 'deleted' : 'deleted-not-erased' }));
 }
 

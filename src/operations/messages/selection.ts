@@ -4,7 +4,7 @@ import { inputsOf } from '../../messages/inputs.js';
 import { mailboxOf } from '../../messages/mailbox.js';
 import { ownAddressesOf } from '../../messages/sender.js';
 import { isNewer, type Stored, stateOf } from '../../queue/message.js';
-import { textIn } from '../../queue/search.js';
+import { textsIn } from '../../queue/search.js';
 import type { Store } from '../../queue/store.js';
 
 /** A message must meet all that is given. */
@@ -50,6 +50,6 @@ function candidatesFor(store: Store, selection: Selection): AsyncIterable<Stored
 function isFrom(config: Config, message: Stored, mailbox: string): boolean {
   const isTheirs = (text: string) => text.includes('@') && mailboxOf(text) === mailbox;
   // Most messages do not hold the address at all, which is far quicker to see.
-  if (!textIn([message.payload, message.extra]).split('\n').some(isTheirs)) return false;
+  if (!textsIn([message.payload, message.extra]).join('\n').split('\n').some(isTheirs)) return false;
   return ownAddressesOf(inputsOf(message, config.types.get(message.type))).some(isTheirs);
 }

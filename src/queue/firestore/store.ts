@@ -14,6 +14,7 @@ import { census, oldestPending } from './pending.js';
 import { forgetSenders } from './senders.js';
 import { firestoreShared } from './shared.js';
 import { countIn } from './spans.js';
+import { totals } from './to-handle.js';
 import { watch } from './watch.js';
 
 /** Makes no call yet, so a worker can start while Firestore is out of reach. */
@@ -95,6 +96,7 @@ export function openFirestore(config: Config): Store {
 
     census: (options) => census(connection, messages, options),
     count: (options) => count(connection, messages, options?.skipDelivered),
+    totals: () => totals(connection, messages),
     countIn: (spans) => countIn(connection, messages, spans),
     countCaught: () => countCaught(connection, messages),
     oldestPending: () => oldestPending(connection, messages),

@@ -1,7 +1,7 @@
 // Firestore cannot query for documents that lack a mark. It can count them, at one read for a thousand, and so
 // find the spans of time that are worth reading.
 import type { CollectionReference, Query } from 'firebase-admin/firestore';
-import type { Span } from '../store.js';
+import type { Span, Totals } from '../store.js';
 import type { Connection } from './connection.js';
 import { fromDocument } from './documents.js';
 import { newestFirst } from './spans.js';
@@ -16,6 +16,13 @@ interface Tally {
   marked: number;
 }
 
+const withMark = (query: Query) => query.where('hookpost.mark.as', 'in', ['handled', 'spam']);
+
+export async function totals(connection: Connection, messages: CollectionReference): Promise<Totals> {
+  const [all, marked] = await Promise.all([connection.count(messages), connection.count(withMark(messages))]);
+  return { all, toHandle: Math.max(all - marked, 0) };
+}
+
 /** The newest first. */
 export async function* spansToHandle(
   connection: Connection,
@@ -23,12 +30,10 @@ export async function* spansToHandle(
   query: Query,
   whole: Partial<Span>,
 ): AsyncIterable<Partial<Span>> {
-  const withMark = query.where('hookpost.mark.as', 'in', ['handled', 'spam']);
-
   async function tally(span: Partial<Span>): Promise<Tally> {
     const countOf = (some: Query) => connection.count(newestFirst(some, span));
     // The marked come first, so that spam that arrives in between hides no other message.
-    const marked = await countOf(withMark);
+    const marked = await countOf(withMark(query));
     return { marked, unmarked: (await countOf(query)) - marked };
   }
 

@@ -2,8 +2,9 @@ import { MINUTE } from '../../support/units/duration.js';
 import { CHECKS, type Check } from '../marks.js';
 import { STATES, type State } from '../message.js';
 import type { Census, CensusOptions } from '../query.js';
-import { type Counts, NO_MESSAGES, type Span } from '../store.js';
+import { type Counts, NO_MESSAGES, type Span, type Totals } from '../store.js';
 import type { Connection } from './connection.js';
+import { TO_HANDLE } from './listing.js';
 import { MARKED_BY, UNROUTED } from './rows.js';
 
 /** What a row of `tally` spans. In every time zone, a day begins with one. */
@@ -16,6 +17,13 @@ export async function count(db: Connection, skipDelivered = false, enough = -1):
     FROM json_each(?)`;
   const rows = await db.read(() => db.rows<[State, number]>(sql, enough, JSON.stringify(states)));
   return { ...NO_MESSAGES, ...Object.fromEntries(rows) };
+}
+
+export async function totals(db: Connection, enough: number): Promise<Totals> {
+  const sql = `SELECT (SELECT count(*) FROM (SELECT 1 FROM messages LIMIT ?)),
+    (SELECT count(*) FROM (SELECT 1 FROM messages INDEXED BY messages_to_handle WHERE ${TO_HANDLE} LIMIT ?))`;
+  const [[all = 0, toHandle = 0] = []] = await db.read(() => db.rows<[number, number]>(sql, enough, enough));
+  return { all, toHandle };
 }
 
 export function countIn(db: Connection, spans: readonly Span[]): Promise<Counts[]> {

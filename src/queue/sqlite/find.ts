@@ -1,7 +1,7 @@
 // Answers a query, a page at a time.
 import { CHECKS, judgementOf } from '../marks.js';
 import { type ByDueTime, type Found, type InAnyOrder, placed, type Query } from '../query.js';
-import { wordsIn } from '../search.js';
+import { searchedIds } from '../search.js';
 import type { Connection } from './connection.js';
 import { newestFirst } from './listing.js';
 import { pendingPlans } from './plans.js';
@@ -77,7 +77,7 @@ function candidatesFor(db: Connection, { state, unrouted, reasons, uid }: InAnyO
     const where = `state = 'failed' AND plan = '' AND ${REASON} IN (SELECT value FROM json_each(?))`;
     return oldestFirst(db, where, JSON.stringify(reasons));
   }
-  const words = wordsIn(uid);
+  const words = searchedIds({ uid });
   return state || words.length ? newestFirst(db, { state, words }) : oldestFirst(db, 'TRUE');
 }
 

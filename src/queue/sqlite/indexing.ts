@@ -1,7 +1,8 @@
 // Keeps the search index in step with the messages. Triggers note what has changed, and the work is done
 // later in short transactions, because indexing a message takes longer than storing it.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { searchedText } from '../search.js';
+import type { Message } from '../message.js';
+import { searchedIds, searchedText } from '../search.js';
 import type { Connection } from './connection.js';
 import { COLUMNS, fromRow, type Row } from './rows.js';
 
@@ -36,8 +37,7 @@ function indexNext(db: Connection): number {
     if (characters >= STEP.characters) break;
     erase(db, seq);
     for (const row of db.rows<Row>(`SELECT ${COLUMNS} FROM messages WHERE seq = ?`, seq)) {
-      // With two spaces at the end, every character starts a trigram, which is how short words are found.
-      const text = `${searchedText(fromRow(row)).replace(/\s+/g, ' ')}  `;
+      const text = entryOf(fromRow(row));
       db.run('INSERT INTO texts (seq, text) VALUES (?, ?)', seq, text);
       db.run('INSERT INTO search (rowid, text) VALUES (?, ?)', seq, text);
       characters += text.length;
@@ -46,6 +46,14 @@ function indexNext(db: Connection): number {
     count++;
   }
   return count;
+}
+
+/**
+ * The text on one line, and each id on another. With two spaces at the end, every character starts a trigram,
+ * which is how short words are found.
+ */
+function entryOf(message: Message): string {
+  return [searchedText(message).replaceAll('\n', ' '), ...searchedIds(message), '  '].join('\n');
 }
 
 function eraseNext(db: Connection): number {

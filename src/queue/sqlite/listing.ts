@@ -28,7 +28,7 @@ const NEWEST_FIRST = 'ORDER BY created_at DESC, seq DESC';
 
 // These are worded as in the schema, or SQLite would not know them for its indexes'.
 const TYPE = "CASE WHEN json_valid(content) THEN json_extract(content, '$.type') END";
-const TO_HANDLE = `state != 'spam' AND instr(coalesce(hookpost, ''), '"as":"handled"') = 0`;
+export const TO_HANDLE = `state != 'spam' AND instr(coalesce(hookpost, ''), '"as":"handled"') = 0`;
 
 export async function* newestFirst(
   db: Connection,

@@ -11,9 +11,15 @@ const STRETCH = 50_000;
 /** Any more are left to the caller's own check. */
 const MOST_WORDS = 10;
 
+/** In the first line, or as the whole of another. */
+const HAS_WORD = `(instr(texts.text, ?) BETWEEN 1 AND instr(texts.text, char(10)) OR instr(texts.text, ?))`;
+
 function textHas(words: readonly string[]): Condition {
-  const values = words.slice(0, MOST_WORDS);
-  return { sql: values.map(() => 'instr(texts.text, ?)').join(' AND '), values };
+  const used = words.slice(0, MOST_WORDS);
+  return {
+    sql: used.map(() => HAS_WORD).join(' AND '),
+    values: used.flatMap((word) => [word, `\n${word}\n`]),
+  };
 }
 
 /** For a row of `messages`. One that is not indexed yet may have any word. */

@@ -66,8 +66,13 @@ function readContent(text: string): Content {
   const whole =
     isRecord(content) &&
     typeof content.type === 'string' &&
+    isExtraList(content.extra ?? []) &&
     (content.files === undefined || isAttachmentList(content.files));
   return whole ? (content as unknown as Content) : { type: '', payload: text };
+}
+
+function isExtraList(value: unknown): boolean {
+  return Array.isArray(value) && value.every((item) => typeof item?.name === 'string');
 }
 
 /** In the `plan` column of a pending message: it is to be routed, or it is a newer release's. */

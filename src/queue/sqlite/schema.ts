@@ -105,6 +105,16 @@ const MIGRATIONS = [
    CREATE TRIGGER message_leaves_files AFTER DELETE ON messages BEGIN
      UPDATE files SET expires_at = 0 WHERE message_id = old.id AND expires_at IS NULL;
    END;`,
+
+  // The index starts over. An older process that still runs writes entries without a line break, which would hide
+  // their messages from a search. It takes the refusal as it takes a full disk, and leaves the work to others.
+  `INSERT OR IGNORE INTO to_index SELECT seq FROM texts WHERE seq NOT IN to_erase;
+   INSERT INTO search (search) VALUES ('delete-all');
+   DELETE FROM texts;
+   DELETE FROM to_erase;
+   CREATE TRIGGER text_outdated BEFORE INSERT ON texts WHEN instr(new.text, char(10)) = 0 BEGIN
+     SELECT RAISE(ABORT, 'A newer release of Hookpost keeps this index.');
+   END;`,
 ];
 
 /** Creates or upgrades the tables. A file that is not ours to change is refused before any write. */

@@ -10,11 +10,12 @@ import {
   type SharedStore,
   type Span,
   type Store,
+  type Totals,
   type Watcher,
 } from '../store.js';
 import { backUp } from './backup.js';
 import { Connection, IN_MEMORY } from './connection.js';
-import { census, count, countCaught, countIn } from './counts.js';
+import { census, count, countCaught, countIn, totals } from './counts.js';
 import { canKeep, keep, sqliteFiles } from './files.js';
 import { find } from './find.js';
 import { updateIndex } from './indexing.js';
@@ -145,6 +146,10 @@ class SqliteStore implements Store {
 
   count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts> {
     return count(this.#db, options?.skipDelivered, options?.enough);
+  }
+
+  totals(enough: number): Promise<Totals> {
+    return totals(this.#db, enough);
   }
 
   countIn(spans: readonly Span[]): Promise<Counts[]> {
