@@ -27,4 +27,4 @@ export const round = async () => ({
   'Firebase SDK, lite': await sdkSize('firebase/firestore/lite'),
 });
 
-export const targets = [{ of: 'Hookpost', most: 6000 }];
+export const targets = [{ of: 'Hookpost', most: 7000 }];

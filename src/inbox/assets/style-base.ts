@@ -117,4 +117,8 @@ section.card > details > summary { font-size: .8125rem; color: var(--soft) }
   select, input:not([type=checkbox]) { font-size: 1rem }
   .solo { margin-top: 3rem }
   .solo .card { padding: 1.5rem }
+}
+@media (max-width: 26rem) {
+  .side nav { margin-inline: -.5rem; width: calc(100% + 1rem); gap: 0 }
+  .side nav a { gap: .25rem; padding-inline: .375rem; font-size: .8125rem }
 }`;

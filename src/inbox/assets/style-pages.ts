@@ -46,7 +46,7 @@ const LIST = `
   .row time { grid-area: 1 / 3 }
   .what { grid-area: 2 / 1 / 3 / 4 }
   .state { grid-area: 3 / 1; margin-top: .25rem }
-  .type { grid-area: 3 / 2; margin-top: .25rem }
+  .type { grid-area: 3 / 2 / 4 / 4; margin-top: .25rem }
 }
 @media (max-width: 44rem) {
   .filters:has(.narrow[open]) { padding-bottom: 9.25rem }
@@ -54,6 +54,7 @@ const LIST = `
   .narrow label { flex-direction: column; align-items: stretch; gap: .125rem }
   .narrow label:first-child, .narrow div .button { order: 1 }
   .narrow select { max-width: none }
+  .narrow label input { min-width: 0; padding-inline: .25rem }
   :root { scroll-padding-bottom: 6rem }
   .toolbar .buttons { position: fixed; inset: auto 0 0; flex-wrap: nowrap; align-items: stretch; gap: 0; padding: .375rem .25rem; border-top: 1px solid var(--edge); background: var(--card); box-shadow: 0 -4px 16px #0000001a }
   .toolbar .buttons .button { flex: 1; flex-direction: column; justify-content: start; gap: .25rem; padding: .375rem .125rem; font-size: .75rem; line-height: 1.2; white-space: normal; overflow-wrap: normal }
@@ -125,7 +126,8 @@ thead th { font-weight: 600 }
   .chart { padding-left: 1.75rem }
   .chart rect { stroke-width: .5 }
   .chart .minor { display: none }
-}`;
+}
+@media (max-width: 24rem) { .totals { grid-template-columns: 1fr 1fr } }`;
 
 const DOORS = `
 .ways dt { font-size: .8125rem; color: var(--soft) }
