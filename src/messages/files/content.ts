@@ -1,5 +1,5 @@
-// What a file is, and whether a field takes it. Its name counts only where its content cannot tell.
-import { fileTypeFromBlob, supportedExtensions } from 'file-type';
+// What a file is. Its name counts only where its content cannot tell.
+import { fileTypeFromBlob } from 'file-type';
 import type { Spool } from '../../support/spool.js';
 import { extensionOf } from './name.js';
 
@@ -12,7 +12,7 @@ export interface FileKind {
 }
 
 /** Text has no signature, or one that a file may leave out. */
-const TEXT_TYPES = new Map([
+export const TEXT_TYPES = new Map([
   ['txt', 'text/plain'],
   ['log', 'text/plain'],
   ['csv', 'text/csv'],
@@ -28,7 +28,7 @@ const TEXT_TYPES = new Map([
 ]);
 
 /** These share one container, as do the newer Office files when they have a password. */
-const OFFICE_TYPES = new Map([
+export const OFFICE_TYPES = new Map([
   ['doc', 'application/msword'],
   ['xls', 'application/vnd.ms-excel'],
   ['ppt', 'application/vnd.ms-powerpoint'],
@@ -68,16 +68,10 @@ const SAME_AS = new Map([
   ['application/vnd.rar', 'application/x-rar-compressed'],
 ]);
 
-const usual = (spelling: string) => SAME_AS.get(spelling) ?? spelling;
+export const usual = (spelling: string) => SAME_AS.get(spelling) ?? spelling;
 
 /** Documents that may be all text. Any other signature in a text is chance, as "BM" is in a list of cars. */
 const MAY_BE_TEXT = ['pdf', 'rtf', 'ps', 'eps'];
-/** file-type knows some files of these kinds, and takes others for none or for their container. */
-const LOOSELY_KNOWN = ['stl', 'dat', 'pgp', 'reg', 'vtt', 'm4a', 'ogg', 'oga'];
-const PROGRAMS = ['exe', 'elf', 'macho'];
-/** What a computer runs when it is opened under such a name, whatever it begins with. */
-const RUNS =
-  /^(exe|com|scr|pif|msi|bat|cmd|ps1|vb[es]|jse?|wsf|hta|jar|lnk|reg|url|cpl|msc|sh|command|desktop|pyw?|pl|rb|php|[sx]?html?|mht(ml)?|svg)$/;
 
 const PICTURES = ['jpg', 'png', 'gif', 'webp', 'bmp', 'avif', 'heic'];
 const FILMS = ['mp4', 'mov', '3gp'];
@@ -140,53 +134,4 @@ function isText(start: string, hasSignature: boolean): boolean {
 function asBlob(spool: Spool): Blob {
   const slice = (start: number, end: number) => ({ arrayBuffer: () => spool.read(start, end - start) });
   return { size: spool.size, type: '', slice } as unknown as Blob;
-}
-
-/** `accept` lists extensions, media types and groups such as `image/*`. */
-export function isAccepted(accept: readonly string[], name: string, kind: FileKind): boolean {
-  if (kind.passesFor && isAccepted(accept, name, kind.passesFor)) return true;
-  return accept.map(usual).some((wanted) => {
-    if (wanted.endsWith('/*')) return kind.type.startsWith(wanted.slice(0, -1));
-    if (wanted.includes('/')) return wanted === usual(kind.type);
-    if (wanted === kind.extension) return true;
-    if (showsInContent(wanted) || PROGRAMS.includes(kind.extension)) return false;
-    return name.toLowerCase().endsWith(`.${wanted}`);
-  });
-}
-
-/** An extension or an entry of `accept`, for a visitor to read. */
-export function inWords(kind: string): string {
-  if (PROGRAMS.includes(kind)) return 'a program';
-  return kind === 'image/*' ? 'an image' : kind.replace('/*', '');
-}
-
-const EXAMPLES: Partial<Record<string, string[]>> = {
-  'image/*': ['jpg', 'png', 'gif', 'webp', 'heic'],
-  'audio/*': ['mp3', 'm4a', 'wav', 'ogg'],
-  'video/*': ['mp4', 'mov', 'webm'],
-  'text/*': ['txt', 'csv'],
-  'audio/mpeg': ['mp3'],
-  'video/quicktime': ['mov'],
-};
-
-/** `accept` in no language: a media type as its extension, and a group as its usual ones. */
-export function extensionsFor(accept: readonly string[]): string[] {
-  const named = [...TEXT_TYPES, ...OFFICE_TYPES];
-  const extensions = accept.flatMap(
-    (kind) =>
-      EXAMPLES[kind] ?? named.find(([, type]) => type === kind)?.[0] ?? kind.replace(/.*\/(x-)?(?!\*)/, ''),
-  );
-  return [...new Set(extensions)];
-}
-
-function showsInContent(extension: string): boolean {
-  if (TEXT_TYPES.has(extension) || OFFICE_TYPES.has(extension)) return true;
-  return supportedExtensions.has(extension) && !LOOSELY_KNOWN.includes(extension);
-}
-
-/** An accepted file's name. A script can begin like a PDF, and so gets the ending of what it was taken for. */
-export function harmlessName(accept: readonly string[], name: string, kind: FileKind): string {
-  const named = usual(extensionOf(name));
-  const isDisguised = RUNS.test(named) && named !== kind.extension && !accept.map(usual).includes(named);
-  return isDisguised ? `${name}.${kind.extension || 'txt'}` : name;
 }

@@ -1,7 +1,7 @@
 // The files of one message, from their first byte until they are checked.
 import { Spool } from '../../support/spool.js';
 import { type FieldError, fieldNamed, fileFields } from '../fields.js';
-import { checkFileLimits, type FileRule, fileError, noUploads } from '../kinds/file.js';
+import { checkFileLimits, type FileRule, noUploads } from '../kinds/file.js';
 import type { MessageType } from '../type.js';
 import type { FileFacts } from './attachment.js';
 import { cleanName } from './name.js';
@@ -83,9 +83,12 @@ export class Uploads {
     const files: IncomingFile[] = [];
     const errors = this.pastLimits();
     for (const { field, spool, name } of this.all) {
-      const result = field && spool && (await examine(field, cleanName(name), spool));
-      if (result && 'code' in result) errors.push(result);
-      else if (result) files.push(result);
+      if (!field || !spool) continue;
+      // Brings file-type with it.
+      const { examine } = await import('./accept.js');
+      const result = await examine(field, cleanName(name), spool);
+      if ('code' in result) errors.push(result);
+      else files.push(result);
     }
     return { files, errors };
   }
@@ -100,21 +103,4 @@ export class Uploads {
 function limitErrorOf({ input, field, name, size, index }: Upload): FieldError | undefined {
   if (field) return checkFileLimits(field, { name: cleanName(name), size }, index);
   return noUploads(input, cleanName(name));
-}
-
-async function examine(
-  { name: field, accept }: FileRule,
-  name: string,
-  spool: Spool,
-): Promise<IncomingFile | FieldError> {
-  // Brings file-type with it.
-  const { kindOfFile, isAccepted, harmlessName, inWords, extensionsFor } = await import('./content.js');
-  const kind = await kindOfFile(name, spool);
-  const file = { field, name, type: kind.type, size: spool.size, sha256: spool.sha256, spool };
-  if (!accept) return file;
-  if (isAccepted(accept, name, kind)) return { ...file, name: harmlessName(accept, name, kind) };
-  const seen = spool.size ? inWords(kind.extension) : 'empty';
-  const found = seen ? `it is ${seen}, and not` : 'it is not';
-  const wanted = new Intl.ListFormat('en', { type: 'disjunction' }).format(accept.map(inWords));
-  return { ...fileError(field, 'WRONG_FILE_KIND', name, found, wanted), accept: extensionsFor(accept) };
 }
