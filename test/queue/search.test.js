@@ -131,7 +131,14 @@ onBothQueues('a search', (kind) => {
       saying('0123456789', 'Hi'),
     ]);
     const searches = {
-      'dashes digits': ['3125550142', '(312) 555-0142', '312.555.0142', '+1 312 555 0142', '"312 555 0142"'],
+      'dashes digits': [
+        '3125550142',
+        '(312) 555-0142',
+        '312.555.0142',
+        '1-312-555-0142',
+        '+1 312 555 0142',
+        '"312 555 0142"',
+      ],
       other: ['4711 2026', '412-555'],
       london: ['020 7946 0958', '+442079460958', '0044 20 7946 0958'],
       berlin: ['+49 30 1234567', '030/1234567'],
@@ -149,7 +156,7 @@ onBothQueues('a search', (kind) => {
         'محمد',
       ],
       phrase: ['"blue ones"', '“BLUE ONES” the', '5"'],
-      'apart phrase': ['blue ones'],
+      'apart phrase': ['blue ones', '"blue ones'],
       XabY: ['XabY', 'xaby hi', 'UabU', 'acme'],
       '0123456789': ['0123456789'],
       '': ['ab', 'xab', 'abkey', 'abtoken', 'true', '"ones blue"'],
