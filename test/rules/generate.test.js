@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { parseConfig } from '../../src/config/load.ts';
 import { settingsJsonSchema } from '../../src/config/schema.ts';
+import { KINDS } from '../../src/messages/kinds/index.ts';
 import { browserScript } from '../../src/relay/browser-script.ts';
 import { mergeIndexes } from '../../src/relay/rules/indexes.ts';
 import { mergeRules } from '../../src/relay/rules/merge.ts';
@@ -41,6 +42,18 @@ test.each([
   const script = browserScript(parseConfig(JSON.stringify({ types: { contact } }), {}));
   expect(gzipSync(script).length).toBeLessThanOrEqual(7 * 1024);
 });
+
+const directKinds = Object.keys(KINDS).filter((kind) => kind !== 'file');
+
+test.each(directKinds.flatMap((kind) => [false, true].map((required) => [kind, required])))(
+  'the rules for a lone %s field (required: %s) define each function that they call',
+  (kind, required) => {
+    const field = { kind, required, ...(kind.startsWith('choice') && { options: ['a', 'b'] }) };
+    const { text } = mergeRules(parseConfig(JSON.stringify({ types: { lone: { fields: { field } } } }), {}));
+    const defined = text.match(/(?<=function )hookpost\w+/g);
+    expect(defined).toEqual(expect.arrayContaining(text.match(/hookpost\w+(?=\()/g)));
+  },
+);
 
 test.each(['\n', '\r\n'])(
   "an owner's rules stay as they were around the block, with %j line ends",

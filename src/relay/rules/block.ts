@@ -104,7 +104,7 @@ function matches(config: Config): string {
     && m.createdAt == request.time
     && m.dueAt == request.time
     && (!('signedIn' in m) || (m.signedIn == true && hookpostSignedIn()))
-    && (!('extraJson' in m) || hookpostText(m.extraJson, ${MAX_EXTRA_JSON}))
+    && (!('extraJson' in m) || (m.extraJson is string && m.extraJson.size() <= ${MAX_EXTRA_JSON}))
     && m.payload is map
     && hookpostPayload(m.type, m.payload, m);
 }
