@@ -49,7 +49,8 @@ onBothQueues('looking', (kind) => {
     const list = async (...args) => (await world.json('list', ...args)).map(({ id }) => id);
 
     expect(await list('--state', 'pending')).toEqual(ids.toReversed());
-    expect(await list('--since', '7d', '--search', 'm001')).toEqual([ids[1]]);
+    expect(await list('--since', '7d', '--search', ids[1])).toEqual([ids[1]]);
+    expect(await list('--search', 'm001'), 'a part of an id').toEqual([]);
     expect(await list('--type', 'bug', '--until', '7d', '--search', 'INVOICE zoe')).toEqual([
       'old-2',
       'old-1',
