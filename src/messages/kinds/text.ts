@@ -44,8 +44,8 @@ export const textReader: Reader<TextRule> = {
 
 export const text: Kind<TextRule> = {
   settings: (of) => ({ max: of.length(10_000) }),
-  helpers: (field) => helpers('hookpostText', field),
-  condition: (field, value) => condition('hookpostText', field, value("''")),
+  helpers,
+  condition,
   cost: ({ required }) => (required ? 28 : 19),
   // No `maxlength`: it would silently cut what a visitor pastes, where Hookpost says that it is too long.
   input: (field) => (field.max > 500 || field.name === 'message' ? { as: 'area' } : line(field)),
@@ -57,8 +57,8 @@ export const text: Kind<TextRule> = {
 
 export const email: Kind<TextRule> = {
   settings: (of) => ({ max: of.length(254) }),
-  helpers: (field) => helpers('hookpostEmail', field),
-  condition: (field, value) => condition('hookpostEmail', field, value("''")),
+  helpers,
+  condition,
   cost: patternCost,
   input: line,
   samples: ({ max }) => patternSamples('test@example.com', 'a@b.c', max),
@@ -66,8 +66,8 @@ export const email: Kind<TextRule> = {
 
 export const url: Kind<TextRule> = {
   settings: (of) => ({ max: of.length(2048) }),
-  helpers: (field) => helpers('hookpostUrl', field),
-  condition: (field, value) => condition('hookpostUrl', field, value("''")),
+  helpers,
+  condition,
   cost: patternCost,
   // With type="url", the browser would refuse a bare address.
   input: () => ({ as: 'line', attributes: { type: 'text', inputmode: 'url', autocapitalize: 'none' } }),
@@ -76,20 +76,23 @@ export const url: Kind<TextRule> = {
 
 export const tel: Kind<TextRule> = {
   settings: (of) => ({ max: of.length(100) }),
-  helpers: (field) => helpers('hookpostTel', field),
-  condition: (field, value) => condition('hookpostTel', field, value("''")),
+  helpers,
+  condition,
   cost: patternCost,
   input: () => ({ as: 'line', attributes: { type: 'tel', autocomplete: 'tel' } }),
   samples: ({ max }) => patternSamples('+1 (312) 555-0142', '5550142', max),
 };
 
-function condition(helper: string, { max, required }: TextRule, value: string): string {
-  return `${helper}(${value}, ${max})${required ? ` && hookpostFilled(${value})` : ''}`;
+const HELPER_NAMES = { text: 'hookpostText', email: 'hookpostEmail', url: 'hookpostUrl', tel: 'hookpostTel' };
+
+function condition({ kind, max, required }: TextRule, valueOr: (standIn: string) => string): string {
+  const value = valueOr("''");
+  return `${HELPER_NAMES[kind]}(${value}, ${max})${required ? ` && hookpostFilled(${value})` : ''}`;
 }
 
-function helpers(name: string, { kind, required }: TextRule): string[] {
+function helpers({ kind, required }: TextRule): string[] {
   const shape = kind === 'text' ? '' : ` && value.matches(${quote(`(${PATTERNS[kind]})?`)})`;
-  const own = `function ${name}(value, max) {
+  const own = `function ${HELPER_NAMES[kind]}(value, max) {
   return value is string && value.size() <= max${shape};
 }`;
   const filled = `function hookpostFilled(value) {
