@@ -54,13 +54,13 @@ export function mustSaySomething(fields: readonly FieldRule[]): boolean {
   return fields.some(({ required }) => required === 'if-present');
 }
 
-export function textFields<F extends FieldRule>(fields: readonly F[]) {
-  return fields.filter((field): field is F & TextRule => READERS[field.kind] === READERS.text);
+export function isTextField(field: FieldRule): field is TextRule {
+  return READERS[field.kind] === READERS.text;
 }
 
 /** The UTF-16 units that the text fields hold together when they are full. */
 export function textUnits(fields: readonly FieldRule[]): number {
-  return textFields(fields).reduce((sum, { max }) => sum + max, 0);
+  return fields.filter(isTextField).reduce((sum, { max }) => sum + max, 0);
 }
 
 export function unknownField(field: string): FieldError {

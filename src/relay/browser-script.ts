@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { PROVIDERS } from '../config/captcha.js';
 import { type Config, needsRelay, openTypes } from '../config/config.js';
-import { READERS } from '../messages/kinds/index.js';
+import { isTextField } from '../messages/fields.js';
 import { labelFor } from '../messages/label.js';
 import { patternsOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
@@ -18,8 +18,9 @@ import {
 /** The bundled browser script, with what it needs to know of the settings. It holds no secret. */
 export function browserScript(config: Config): string {
   const settings = scriptSettings(config);
-  const kinds = Object.values(settings.types ?? {}).flatMap((fields) => fields.map(({ kind }) => kind));
-  const isAllText = kinds.every((kind) => kind === 'file' || READERS[kind] === READERS.text);
+  const fields = Object.values(settings.types ?? {}).flat();
+  const kinds = fields.map(({ kind }) => kind);
+  const isAllText = fields.every((field) => field.kind === 'file' || isTextField(field));
   const parts = [
     isAllText && 'text',
     kinds.includes('date') && 'dates',

@@ -1,7 +1,7 @@
 // The test message, and the payloads that tell whether rules match a type.
 
 import { type Config, destinationNamed, openTypes, typeNamed } from '../../../config/config.js';
-import { checkField, type Field, fileFields, textFields } from '../../../messages/fields.js';
+import { checkField, type Field, fileFields, isTextField } from '../../../messages/fields.js';
 import { KINDS } from '../../../messages/kinds/index.js';
 import { destinationsOf } from '../../../messages/routes.js';
 import type { MessageType } from '../../../messages/type.js';
@@ -69,7 +69,7 @@ export function ordinaryPayload(fields: readonly Field[]): Payload {
 /** Undefined among them stands for a form without the field. */
 export function samplesOf(field: Field) {
   const { valid, invalid } = KINDS[field.kind].samples(field, WORDS);
-  const blanks = textFields([field]).length ? [undefined, ''] : [undefined];
+  const blanks = isTextField(field) ? [undefined, ''] : [undefined];
   return {
     valid: [...valid, ...blanks.filter((value) => !checkField(field, value))],
     invalid: [...invalid, ...blanks.filter((value) => checkField(field, value))],
