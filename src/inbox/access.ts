@@ -7,7 +7,7 @@ import type { Pass } from '../records/kinds/sign-ins.js';
 import { mistake } from '../support/errors.js';
 import { fingerprint, safeEqual } from '../support/hash.js';
 import { isOwnOrigin, originOf } from '../support/server/origin.js';
-import { readRequestBody } from '../support/server/request-body.js';
+import { CLOSE, readRequestBody } from '../support/server/request-body.js';
 import { formatBytes, KB } from '../support/units/size.js';
 import type { InboxEnv } from './context.js';
 import {
@@ -109,7 +109,7 @@ const readsForm: MiddlewareHandler<InboxEnv> = async (c, next) => {
   const body = await readRequestBody(c.req.raw, MAX_BODY);
   if (typeof body === 'string') {
     const [status, cause] = UNREAD[body];
-    return c.html(problemPage('Nothing was changed', cause, c.var.reader), status, { connection: 'close' });
+    return c.html(problemPage('Nothing was changed', cause, c.var.reader), status, CLOSE);
   }
   c.set('form', new URLSearchParams(body.toString()));
   return next();

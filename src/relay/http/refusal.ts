@@ -19,9 +19,6 @@ export class Refusal extends Error {
   }
 }
 
-/** For a refusal that leaves some of the body unread, after which the connection cannot be used again. */
-export const CLOSE = { connection: 'close' };
-
 export function refuse(
   status: number,
   code: string,

@@ -6,6 +6,9 @@ const TOO_SLOW = new Error('The body did not arrive in time.');
 
 export type BodyProblem = 'too-large' | 'too-slow' | 'broken';
 
+/** For a refusal that leaves some of the body unread, after which the connection cannot be used again. */
+export const CLOSE = { connection: 'close' };
+
 /** A request's raw bytes. Stops reading at `maxBytes`, or after ten seconds. */
 export async function readRequestBody(request: Request, maxBytes: number): Promise<Buffer | BodyProblem> {
   const declared = request.headers.get('content-length');

@@ -3,12 +3,12 @@ import { textUnits } from '../../../messages/fields.js';
 import type { Uploads } from '../../../messages/files/uploads.js';
 import type { MessageType } from '../../../messages/type.js';
 import { type Entry, MAX_DEPTH } from '../../../messages/values.js';
-import { type BodyProblem, readRequestBody } from '../../../support/server/request-body.js';
+import { type BodyProblem, CLOSE, readRequestBody } from '../../../support/server/request-body.js';
 import { decodeAs, decodeUtf8, encodingOfStart } from '../../../support/text/encoding.js';
 import { isRecord, measureJson, parseJson } from '../../../support/text/json.js';
 import { unicodeEscape } from '../../../support/text/text.js';
 import { formatDuration } from '../../../support/units/duration.js';
-import { CLOSE, Refusal, refuse } from '../refusal.js';
+import { Refusal, refuse } from '../refusal.js';
 import { encodingOf, notesOnGuess, readingOf } from './charset.js';
 import {
   decodeForm,

@@ -1,6 +1,7 @@
 // Splits form bodies into names and values, and only then decodes them: the charset may be one of the values.
+import { CLOSE } from '../../../support/server/request-body.js';
 import { decodeAs, decodeUtf8 } from '../../../support/text/encoding.js';
-import { CLOSE, refuse } from '../refusal.js';
+import { refuse } from '../refusal.js';
 import { notesOnGuess, readingOf } from './charset.js';
 
 export const MAX_FIELDS = 200;
