@@ -7,6 +7,7 @@ import { existingAmong } from '../operations/messages/find.js';
 import { MARKINGS, markMessages } from '../operations/messages/mark.js';
 import { deleteMessages } from '../operations/messages/purge.js';
 import { retryMessages } from '../operations/messages/retry.js';
+import type { Stored } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
 import { mistake } from '../support/errors.js';
 import type { InboxEnv } from './context.js';
@@ -38,6 +39,15 @@ export function actionRoutes(config: Config, store: Store) {
     return goOn(c, listPath(reader, selection.query), goneAmong(selection.ids, []));
   }
 
+  /** Where an action leads. `opened` is the message on whose own page it was taken. */
+  async function pathAfter(c: Context<InboxEnv>, action: string | null, query: ListQuery, opened?: Stored) {
+    const { reader } = c.var;
+    if (!opened) return listPath(reader, query);
+    if (!leadsOn(action, query)) return messagePath(reader, opened.id, query);
+    const { next } = await new Lists(config, store, reader.times.zone).neighboursOf(opened, query);
+    return next ? messagePath(reader, next.id, next.query) : listPath(reader, query);
+  }
+
   const toOverview = (c: Context<InboxEnv>, done: Switched) =>
     c.redirect(withParameter(`${c.var.reader.base}/overview`, 'done', switchParameter(done)), 303);
 
@@ -57,18 +67,13 @@ export function actionRoutes(config: Config, store: Store) {
       }
 
       const messages = await existingAmong(store, ids);
-      const opened = isOpened ? messages[0] : undefined;
-      // This comes first, since a message that is deleted no longer shows where it stood.
-      const following =
-        opened && leadsOn(action, query)
-          ? (await new Lists(config, store, reader.times.zone).neighboursOf(opened, query)).next
-          : opened && { id: opened.id, query };
+      // Before the action, since a deleted message has no place in the list.
+      const path = await pathAfter(c, action, query, isOpened ? messages[0] : undefined);
       const done = await act(
         c,
         action,
         messages.map(({ id }) => id),
       );
-      const path = following ? messagePath(reader, following.id, following.query) : listPath(reader, query);
       return goOn(c, path, [...done, ...goneAmong(ids, done)]);
     })
     .post('/destinations/:name/pause', async (c) =>
