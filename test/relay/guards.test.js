@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, expect, test } from 'vitest';
-import { RateLimit } from '../../src/relay/http/guards/rate-limit.ts';
+import { RateLimit } from '../../src/support/server/rate-limit.ts';
 import { AS_PAGE, multipart, setUpRelay } from '../support/relay.js';
 import { eventually } from '../support/world.js';
 

@@ -9,6 +9,7 @@ import { nearestForm } from '../../operations/status/refusals.js';
 import type { Content } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 import type { Log } from '../../support/log.js';
+import { clientAddress, networkOf, RateLimit } from '../../support/server/rate-limit.js';
 import { MINUTE } from '../../support/units/duration.js';
 import {
   bodyLimit,
@@ -23,7 +24,6 @@ import {
 } from './body/body.js';
 import { takeToken } from './guards/captcha/token.js';
 import { corsHeaders, isAllowed, PREFLIGHT_HEADERS } from './guards/origins.js';
-import { clientAddress, networkOf, RateLimit } from './guards/rate-limit.js';
 import { hasApiKey, identify } from './guards/senders.js';
 import { requestForProof, takeProof } from './guards/spam/proof.js';
 import { Keeper } from './keeper.js';

@@ -12,9 +12,9 @@ import type { Records } from '../../records/records.js';
 import { withDeadline } from '../../support/async/clock.js';
 import { safeReason } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
+import { RateLimit } from '../../support/server/rate-limit.js';
 import { excerpt, printable } from '../../support/text/text.js';
 import { MINUTE, SECOND } from '../../support/units/duration.js';
-import { RateLimit } from './guards/rate-limit.js';
 import { type Refusal, refusalOf, unavailable } from './refusal.js';
 
 /** Of one request. */

@@ -9,9 +9,9 @@ import type { Network } from '../../../../support/client/network.js';
 import { codeOf, HookpostError } from '../../../../support/errors.js';
 import { fingerprint } from '../../../../support/hash.js';
 import type { Log } from '../../../../support/log.js';
+import { RateLimit } from '../../../../support/server/rate-limit.js';
 import { MINUTE } from '../../../../support/units/duration.js';
 import { type Refusal, refuse } from '../../refusal.js';
-import { RateLimit } from '../rate-limit.js';
 import { type Answer, type Question, unverified, verify } from './verify.js';
 
 interface Attempt extends Question {

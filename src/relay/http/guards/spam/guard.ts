@@ -15,8 +15,8 @@ import { signalsOf } from '../../../../spam/signals.js';
 import { batching } from '../../../../support/async/batches.js';
 import { safeReason } from '../../../../support/errors.js';
 import type { Log } from '../../../../support/log.js';
+import { RateLimit } from '../../../../support/server/rate-limit.js';
 import { MINUTE } from '../../../../support/units/duration.js';
-import { RateLimit } from '../rate-limit.js';
 import { Ranking } from './ranking.js';
 
 export interface Form {

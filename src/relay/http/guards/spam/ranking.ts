@@ -2,8 +2,8 @@
 import { countLinks } from '../../../../spam/rules.js';
 import type { Signals } from '../../../../spam/signals.js';
 import { fingerprint } from '../../../../support/hash.js';
+import { RateLimit } from '../../../../support/server/rate-limit.js';
 import { DAY } from '../../../../support/units/duration.js';
-import { RateLimit } from '../rate-limit.js';
 
 /** With no sign of a bot, a form is listed before what the postman has held, whose rank is 0. */
 const HIGHEST = 1;
