@@ -10,6 +10,7 @@ import { excerpt } from '../support/text/text.js';
 import { GB, MB } from '../support/units/size.js';
 import type { Captcha } from './captcha.js';
 import type { Environment } from './environment.js';
+import type { InboxSettings } from './inbox.js';
 
 export type { Destination };
 
@@ -37,6 +38,7 @@ export interface Config {
   /** `maxTotal` is in bytes. Where it is absent, `spaceForFiles` has the default. */
   files: { maxTotal?: number; linksLast: number };
   spam: { learn: boolean; block: string[]; allow: string[]; maxLinks?: number };
+  inbox: InboxSettings;
   postman: {
     schedule: string;
     timezone?: string;
@@ -109,7 +111,19 @@ export function checksText({ spam }: Pick<Config, 'spam'>): boolean {
   return spam.learn || spam.block.length > 0 || spam.maxLinks !== undefined;
 }
 
-/** The first of `relay.origins` that is one site, and no wildcard. */
+/** The relay's settings with the sites that may post a type. Where the type is not known, those of any type may. */
+export function relayFor({ relay, types }: Config, type: MessageType | undefined): Config['relay'] {
+  if (type) return { ...relay, origins: type.origins ?? relay.origins };
+  const ofTypes = [...types.values()].flatMap(({ origins = [] }) => origins);
+  return { ...relay, origins: [...new Set([...relay.origins, ...ofTypes])] };
+}
+
+/** The setting that lists the sites which may post a type. */
+export function originsSetting(type: MessageType | undefined): string {
+  return type?.origins ? `types.${type.name}.origins` : 'relay.origins';
+}
+
+/** The first of the origins that is one site, and no wildcard. */
 export function firstSite({ origins }: Pick<Config['relay'], 'origins'>): string | undefined {
   return origins.find((origin) => !origin.includes('*'));
 }

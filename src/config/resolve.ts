@@ -8,6 +8,7 @@ import { nearest } from '../support/text/text.js';
 import type { Captcha } from './captcha.js';
 import { type Config, type Destination, sharedCollection } from './config.js';
 import { resolveDestination } from './destinations.js';
+import { resolveInbox } from './inbox.js';
 import { resolveKeep } from './keep.js';
 import type { Path } from './problems.js';
 import { resolveRoute } from './routes.js';
@@ -71,6 +72,7 @@ export function resolveSettings(
     relay: { ...relay, ...limit, captcha },
     files,
     spam,
+    inbox: resolveInbox(settings.inbox, { destinations, types, relayUrl: relay.url }, context),
     postman,
     slackApp,
   };
@@ -134,7 +136,7 @@ function resolveType(
   destinations: string[],
   context: Resolving,
 ): MessageType {
-  const { subject, strict, raw, honeypot, hide, proof, captcha, relayOnly, next, token } = given;
+  const { subject, strict, raw, honeypot, hide, proof, captcha, relayOnly, origins, next, token } = given;
   const senders = given.senders ?? (raw ? 'server' : 'anyone');
   const to = [...new Set(given.to ?? impliedDestinations(destinations, context))];
   const fields = resolveFields(['types', name, 'fields'], given.fields, context);
@@ -165,6 +167,7 @@ function resolveType(
     proof,
     captcha,
     relayOnly,
+    origins,
     next,
     words,
     keep,

@@ -22,6 +22,7 @@ import { isZone } from '../support/units/zone.js';
 import { baseUrlOf } from '../support/url.js';
 import { captcha } from './captcha.js';
 import { anyDestination, destination } from './destinations.js';
+import { inbox } from './inbox.js';
 import { keep } from './keep.js';
 import { route } from './routes.js';
 import { spam } from './spam.js';
@@ -90,6 +91,9 @@ const type = z.strictObject({
   relayOnly: flag
     .default(false)
     .describe("Close it in Firestore's rules, and have the script send it to relay.url."),
+  origins: listOf(origin)
+    .optional()
+    .describe('The sites whose pages may post it, in place of relay.origins.'),
   next: httpUrl
     .transform((url) => new URL(url).href)
     .optional()
@@ -166,6 +170,7 @@ export const settingsSchema = z.strictObject({
     })
     .prefault({}),
   spam: spam.prefault({}),
+  inbox: inbox.prefault({}),
   postman: postman.prefault({}),
   slackApp: z
     .strictObject({

@@ -32,7 +32,10 @@ export function substitute(settings: unknown, variables: Variables): Substituted
     const isCondition = path[2] === 'routes' && path[4] === 'when';
     const named = isCondition || ['destinations', 'types', 'fields'].includes(String(path.at(-1)));
     const isSentAsItIs = path[0] === 'destinations' && (path[2] === 'body' || path[2] === 'headers');
-    const entries = Object.entries(value).filter(([, item]) => named || isSentAsItIs || item !== null);
+    // So is a member's key without a value: an absent `types` would open every type to them.
+    const isOfMembers = path[0] === 'inbox' && path[1] === 'members';
+    const keepsNulls = named || isSentAsItIs || isOfMembers;
+    const entries = Object.entries(value).filter(([, item]) => keepsNulls || item !== null);
     for (const [key] of entries) checkReadable(key, [...path, key]);
     return Object.fromEntries(entries.map(([key, item]) => [reveal(key), visit(item, [...path, key])]));
   }

@@ -1,5 +1,10 @@
 import { domainToASCII } from 'node:url';
 
+export interface Mailbox {
+  name: string;
+  address: string;
+}
+
 /** No mail server takes a longer one. */
 export const LONGEST_ADDRESS = 254;
 

@@ -31,6 +31,8 @@ export interface MessageType {
   captcha: boolean;
   /** Firestore's rules are closed to it, and the script sends it to the relay. */
   relayOnly: boolean;
+  /** The sites whose pages may post it, in place of `relay.origins`. */
+  origins?: string[];
   /** Where a plain form goes when it names no page. */
   next?: string;
   words: Words;

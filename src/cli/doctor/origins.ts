@@ -1,4 +1,4 @@
-import { type Config, openTypes } from '../../config/config.js';
+import { type Config, openTypes, relayFor } from '../../config/config.js';
 import { isLoopback } from '../../support/url.js';
 import { type Check, fail, warn } from './check.js';
 
@@ -9,13 +9,14 @@ export function isMixedContent(site: string, relay: string): boolean {
 
 /** For a project whose forms post to the relay. */
 export function checkOrigins(config: Config): Check[] {
-  const { origins, url } = config.relay;
-  if (!openTypes(config).length) return [];
-  if (!origins.length) {
+  const { url } = config.relay;
+  const types = openTypes(config);
+  if (!types.length) return [];
+  if (!config.relay.origins.length && types.some(({ origins }) => !origins)) {
     const finding = 'relay.origins lists no site, so only pages at the address of the relay itself can post.';
     return [warn('origins', finding, 'List your site there, as in origins: [https://example.com].')];
   }
-  const secure = origins.find((origin) => url && isMixedContent(origin, url));
+  const secure = relayFor(config, undefined).origins.find((origin) => url && isMixedContent(origin, url));
   if (!secure) return [];
   const finding = `${secure} is https and relay.url is http, which browsers block or warn of.`;
   return [fail('origins', finding, 'Put HTTPS in front of the relay, and correct relay.url.')];

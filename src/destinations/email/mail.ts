@@ -1,5 +1,6 @@
 // A letter as the headers and parts of one mail.
 import { type Card, headlineOf } from '../../messages/card.js';
+import type { Mailbox } from '../../messages/mailbox.js';
 import { cleanText } from '../../messages/values.js';
 import { fingerprint } from '../../support/hash.js';
 import type { Html } from '../../support/server/page.js';
@@ -9,7 +10,7 @@ import { runsOf, textOf } from '../runs.js';
 import type { Attachments } from './attachments.js';
 import { cardsAsHtml, textAsHtml } from './html.js';
 import type { Letter } from './layout.js';
-import { domainOf, type Mailbox, type MailDestination } from './settings.js';
+import { domainOf, type MailDestination } from './settings.js';
 
 export interface Mail {
   messageId: string;

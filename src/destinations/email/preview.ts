@@ -1,10 +1,11 @@
 // A mail as a mail program shows it, near enough.
 import { html } from 'hono/html';
 import { filesOn } from '../../messages/card.js';
+import type { Mailbox } from '../../messages/mailbox.js';
 import type { Html } from '../../support/server/page.js';
 import type { Letter } from './layout.js';
 import { mailOf } from './mail.js';
-import type { Mailbox, MailDestination } from './settings.js';
+import type { MailDestination } from './settings.js';
 
 export function previewOf(letter: Letter, destination: MailDestination): Html {
   const { from, to, cc, replyTo, subject, text, content } = mailOf(letter, destination);

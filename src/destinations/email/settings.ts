@@ -2,15 +2,11 @@ import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { domainToASCII } from 'node:url';
 import * as z from 'zod';
+import type { Mailbox } from '../../messages/mailbox.js';
 import { accessKey, filledText, listOf, whole } from '../../support/settings.js';
 import { isHttpUrl, withEncodedLogin } from '../../support/url.js';
 import type { Complain, Destination, Surroundings } from '../kind.js';
 import { PROVIDERS, type ProviderName } from './providers/index.js';
-
-export interface Mailbox {
-  name: string;
-  address: string;
-}
 
 export interface MailDestination extends Destination {
   provider?: ProviderName;
@@ -36,6 +32,8 @@ function mailboxIn(text: string): Mailbox | undefined {
   const [, name = '', address = text] = /^([^<>\p{Cc}]*)<([^<>]*)>$/u.exec(text) ?? [];
   return ADDRESS.test(address) ? { name: name.trim().replace(/^"(.*)"$/, '$1'), address } : undefined;
 }
+
+export const mailbox = z.string().trim().transform(mailboxIn).refine(Boolean, NOT_A_MAILBOX);
 
 /** A variable can hold a list only as text with commas. One inside a name comes before any `@`. */
 function splitAtCommas(text: string): string[] {
@@ -84,13 +82,7 @@ export function mailSettings() {
       .describe(
         "The mail server, with user and password: write ${NAME}. With a provider, it replaces the provider's origin.",
       ),
-    from: z
-      .string()
-      .trim()
-      .transform(mailboxIn)
-      .refine(Boolean, NOT_A_MAILBOX)
-      .optional()
-      .describe('An address of yours that the server may send from.'),
+    from: mailbox.optional().describe('An address of yours that the server may send from.'),
     to: addresses.describe('Who gets each message.'),
     cc: addresses.describe('Who gets a copy.'),
     confirm: z

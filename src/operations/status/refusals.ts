@@ -43,7 +43,8 @@ export function explainRefusal(refusal: RefusalStatus, now = Date.now()): string
 
 /** By code, for the refusals that a visitor cannot mend. */
 export const REFUSAL_CURES: Partial<Record<string, string>> = {
-  ORIGIN_NOT_ALLOWED: 'If that site is yours, add it to relay.origins.',
+  ORIGIN_NOT_ALLOWED:
+    "If that site is yours, add it to relay.origins, or to the type's origins if it has its own.",
   FORM_NOT_FOUND: "Correct the form's action or data-hookpost, or add the type to the settings.",
   METHOD_NOT_ALLOWED: 'Give the form method="post".',
   REQUIRED_FIELD_MISSING: 'If the form has no such input, make the field `required: if-present`.',

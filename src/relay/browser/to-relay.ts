@@ -21,11 +21,13 @@ export function toRelay({ endpoint = '', getToken }: ClientOptions) {
   const relay = endpoint.replace(/\/$/, '');
 
   /**
-   * A refusal without CORS headers looks like no answer: that of a page which is not in `relay.origins`, and a
+   * A refusal without CORS headers looks like no answer: that of a page which may not post the type, and a
    * proxy's of a body that is too large. Any page may ask `/origin`.
    */
-  async function explain(error: SendError, bytes: number): Promise<never> {
-    const reply = await fetch(`${relay}/origin`, { signal: AbortSignal.timeout(2000) }).catch(() => {});
+  async function explain(error: SendError, type: string, bytes: number): Promise<never> {
+    const reply = await fetch(`${relay}/origin?type=${type}`, { signal: AbortSignal.timeout(2000) }).catch(
+      () => {},
+    );
     if (reply?.ok && error.cause instanceof TypeError && bytes > ALWAYS_FITS) error.errors = [TOO_LARGE];
     throw reply?.status === 403 ? refused(await reply.text()) : error;
   }
@@ -42,7 +44,7 @@ export function toRelay({ endpoint = '', getToken }: ClientOptions) {
       form,
       { accept: ACCEPT, 'idempotency-key': key, authorization: token && `Bearer ${token}` },
       upload?.post,
-    ).catch((error) => explain(error, `${form}`.length + (upload?.bytes ?? 0)));
+    ).catch((error) => explain(error, type, `${form}`.length + (upload?.bytes ?? 0)));
     if (id) return id;
     const code = CODES[status] ?? 'REFUSED';
     throw new SendError(code, { message, errors, retryAfter: Number(headers.get('retry-after')) });

@@ -1,4 +1,4 @@
-import { type Config, spoolFolder } from '../../config/config.js';
+import { type Config, originsSetting, relayFor, spoolFolder } from '../../config/config.js';
 import { EMPTY_FORM } from '../../messages/fields.js';
 import { withNoteOnUnsent } from '../../messages/files/unsent.js';
 import { Uploads } from '../../messages/files/uploads.js';
@@ -66,15 +66,16 @@ export class Intake {
   }
 
   preflight(request: Request, typeName: string): Response {
-    if (!isAllowed(request, this.#config.relay))
-      return errorJson(this.#refusals.count(foreignOrigin(), typeName, request));
+    const type = this.#config.types.get(typeName);
+    if (!isAllowed(request, relayFor(this.#config, type)))
+      return errorJson(this.#refusals.count(foreignOrigin(type), typeName, request));
     const headers = { ...corsHeaders(request.headers.get('origin')), ...PREFLIGHT_HEADERS };
     return new Response(null, { status: 204, headers });
   }
 
   async post(request: Request, typeName: string, peer: string | undefined): Promise<Response> {
-    const { relay, types } = this.#config;
-    const type = types.get(typeName);
+    const type = this.#config.types.get(typeName);
+    const relay = relayFor(this.#config, type);
     const allowed = isAllowed(request, relay);
     const uploads = new Uploads(type, this.#spoolFolder);
     let reading: Promise<Posted> | undefined;
@@ -100,9 +101,10 @@ export class Intake {
   }
 
   async #accept(exchange: Exchange, peer: string | undefined): Promise<Response> {
-    const { relay, env } = this.#config;
+    const { env } = this.#config;
     const { request, typeName, type, allowed, uploads } = exchange;
-    if (!allowed && !isFormOfHiddenOrigin(request)) throw foreignOrigin();
+    const relay = relayFor(this.#config, type);
+    if (!allowed && !isFormOfHiddenOrigin(request)) throw foreignOrigin(type);
     const isServer = hasApiKey(request, env);
     const ip = isServer ? undefined : clientAddress(request, peer, relay.trustProxy);
     const wait = ip ? this.#byAddress.hit(networkOf(ip)) : 0;
@@ -112,7 +114,7 @@ export class Intake {
 
     const posted = await exchange.read();
     if (posted.cutShort) throw posted.cutShort;
-    if (!allowed && posted.isJson) throw foreignOrigin();
+    if (!allowed && posted.isJson) throw foreignOrigin(type);
     if (type.raw) refuseGuessedText(posted);
     const {
       token,
@@ -206,10 +208,10 @@ function isFormOfHiddenOrigin(request: Request): boolean {
   return request.headers.get('origin') === 'null' && isFormEncoding(mediaTypeOf(request));
 }
 
-function foreignOrigin(): Refusal {
+function foreignOrigin(type: MessageType | undefined): Refusal {
   return refuse(
     403,
     'ORIGIN_NOT_ALLOWED',
-    'This site may not post here. Its owner can add it to relay.origins.',
+    `This site may not post here. Its owner can add it to ${originsSetting(type)}.`,
   );
 }

@@ -1,5 +1,5 @@
 // Stores a checked form: once however often it is sent, within its sender's throttle, and behind its guards against spam.
-import { type Config, captchaTypes, spaceForFiles } from '../../config/config.js';
+import { type Config, captchaTypes, relayFor, spaceForFiles } from '../../config/config.js';
 import { factsOf } from '../../messages/files/attachment.js';
 import type { IncomingFile } from '../../messages/files/uploads.js';
 import type { Content } from '../../queue/message.js';
@@ -26,7 +26,7 @@ export interface Arrival extends Form {
 
 export class Keeper {
   readonly #store: Store;
-  readonly #relay: Config['relay'];
+  readonly #config: Config;
   readonly #maxTotal: number;
   readonly #byUser: RateLimit;
   readonly #repeats: Repeats;
@@ -36,7 +36,7 @@ export class Keeper {
   constructor(config: Config, store: Store, log: Log) {
     const { relay, types, env } = config;
     this.#store = store;
-    this.#relay = relay;
+    this.#config = config;
     this.#maxTotal = spaceForFiles(config);
     this.#byUser = new RateLimit(1, relay.throttle);
     this.#repeats = new Repeats(store);
@@ -64,7 +64,7 @@ export class Keeper {
     if (captcha) {
       if (!token) throw missingToken();
       const id = keyedId ?? idForToken(token, whole);
-      const isOwnSite = (hostname: string) => isAllowedHost(hostname, request, this.#relay);
+      const isOwnSite = (hostname: string) => isAllowedHost(hostname, request, relayFor(this.#config, type));
       const keep = (unverified?: string) => this.#admit(arrival, id, unverified);
       return this.#throttled(content, id, () => captcha.pass({ token, id, ip, isOwnSite }, keep));
     }

@@ -1,4 +1,4 @@
-import { type Config, isBilled } from '../../config/config.js';
+import { type Config, isBilled, originsSetting } from '../../config/config.js';
 import { nearestForm, REFUSAL_CURES } from '../../operations/status/refusals.js';
 import {
   addTally,
@@ -77,7 +77,8 @@ export class RefusalCounter {
     }
     if (this.#logsByCause.hit(keyOfCause(cause)) || this.#logsByCode.hit(code)) return;
     const nearest = code === 'FORM_NOT_FOUND' ? nearestForm(this.#config, type) : undefined;
-    const text = cause.origin ? 'Refused a site that is not in relay.origins' : 'Refused a request';
+    const setting = originsSetting(this.#config.types.get(type));
+    const text = cause.origin ? `Refused a site that is not in ${setting}` : 'Refused a request';
     this.#log[REFUSAL_CURES[code] ? 'warn' : 'info']({ ...cause, nearest }, text);
   }
 

@@ -61,7 +61,7 @@ export function createRelay({ config, queue, postman, basePath = '', log: given 
     .all('/hook/:type', (c) => hook(c.req.raw, c.req.param('type'), ''))
     .get('/files/:token', (c) => file(c.req.param('token')))
     .get('/thanks', (c) => thanksPage(c.req.raw, config))
-    .get('/origin', (c) => originCheck(c.req.raw, config.relay))
+    .get('/origin', (c) => originCheck(c.req.raw, config))
     .get('/healthz', healthRoute(config, queue.store, postman))
     .get('/metrics', (c) => metrics(c.req.raw))
     .get('/hookpost.js', (c) => {

@@ -1,5 +1,5 @@
 // A visitor's way with no back end: sign-in, and a write through the deployed rules.
-import { directTypes, firstSite, needsRelay } from '../../../config/config.js';
+import { directTypes, firstSite, needsRelay, relayFor } from '../../../config/config.js';
 import type { MessageType } from '../../../messages/type.js';
 import { TEST_ID } from '../../../spam/proof.js';
 import { randomToken } from '../../../support/hash.js';
@@ -43,9 +43,9 @@ export async function walkFirestore(walk: Walk, sends: boolean): Promise<string 
   return isSent ? id : undefined;
 }
 
-function headersOf({ config, options }: Walk): Record<string, string> {
+function headersOf({ config, options, message }: Walk): Record<string, string> {
   // A web API key may be restricted to the owner's site.
-  const site = firstSite(config.relay);
+  const site = firstSite(relayFor(config, message.type));
   return {
     ...(site && { referer: `${site}/` }),
     ...(options.appCheck && { 'x-firebase-appcheck': options.appCheck }),

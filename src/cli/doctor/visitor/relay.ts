@@ -1,5 +1,5 @@
 // A visitor's way through the relay: the script, the preflight from each site, the form and its redirect.
-import type { Config } from '../../../config/config.js';
+import { type Config, relayFor } from '../../../config/config.js';
 import { searchMessages } from '../../../operations/messages/find.js';
 import { admit } from '../../../queue/queue.js';
 import type { Store } from '../../../queue/store.js';
@@ -30,8 +30,8 @@ export async function walkRelay(walk: Walk): Promise<string | undefined> {
 
   const form = `${url}/f/${message.type.name}`;
   const allowed: string[] = [];
-  for (const origin of config.relay.origins.map(siteOf)) {
-    const check = await checkOrigin(config, url, form, origin);
+  for (const origin of relayFor(config, message.type).origins.map(siteOf)) {
+    const check = await checkOrigin(config, url, message.type.name, origin);
     checks.push(check);
     if (check.result === 'ok') allowed.push(origin);
   }
@@ -75,7 +75,8 @@ function whyNoRelay(url: string, answer: Answer, port: number): Check | undefine
   return fail('relay', `${url}/hookpost.js ${describe(answer)}, and is not Hookpost's script.`, fix);
 }
 
-function checkAddress({ relay }: Config, url: string): Check {
+function checkAddress(config: Config, url: string): Check {
+  const relay = relayFor(config, undefined);
   const isForPublicSite = relay.origins.some((origin) => origin === '*' || !isLoopback(origin));
   if (isLoopback(url) && (isForPublicSite || !relay.url))
     return warn(
@@ -102,17 +103,17 @@ function checkScript(config: Config, { text, headers }: Answer): Check {
     : fail('script', 'The relay runs with other types or fields than these settings have.', fix);
 }
 
-async function checkOrigin({ env }: Config, url: string, form: string, origin: string): Promise<Check> {
+async function checkOrigin({ env }: Config, url: string, type: string, origin: string): Promise<Check> {
   const name = 'preflight';
   // Asked first because, unlike a preflight, it is not counted as a refusal.
-  const listed = await request(env, `${url}/origin`, { headers: { origin } });
+  const listed = await request(env, `${url}/origin?type=${type}`, { headers: { origin } });
   if (listed.status === 403) return fail(name, `The relay refuses ${origin}.`, RESTART);
   const headers = {
     origin,
     'access-control-request-method': 'POST',
     'access-control-request-headers': 'idempotency-key',
   };
-  const answer = await request(env, form, { method: 'OPTIONS', headers });
+  const answer = await request(env, `${url}/f/${type}`, { method: 'OPTIONS', headers });
   const takesHeader = /idempotency-key|\*/i.test(answer.headers.get('access-control-allow-headers') ?? '');
   const isOk = answer.status >= 200 && answer.status < 300;
   if (isOk && takesHeader && allows(answer, origin)) return pass(name, `${origin} may post`);

@@ -1,5 +1,5 @@
 // What is one provider's own: its limits, how it spells a mail, and what its replies mean.
-import type { Mailbox } from '../settings.js';
+import type { Mailbox } from '../../../messages/mailbox.js';
 
 export interface Api {
   /** Of a mail's files together. Encoding adds 37%, and the provider's limit is on the result. */

@@ -1,6 +1,6 @@
+import type { Mailbox } from '../../../messages/mailbox.js';
 import { excerpt } from '../../../support/text/text.js';
 import { MB } from '../../../support/units/size.js';
-import type { Mailbox } from '../settings.js';
 import type { Api } from './api.js';
 
 /** It refuses an empty name, and one of more than 70 characters. */

@@ -1,9 +1,10 @@
 // A mail as every provider's API takes it.
+
+import type { Mailbox } from '../../../messages/mailbox.js';
 import { fingerprint } from '../../../support/hash.js';
 import { ZERO_WIDTH_SPACE } from '../../runs.js';
 import { documentOf } from '../html.js';
 import type { Mail } from '../mail.js';
-import type { Mailbox } from '../settings.js';
 import type { Api, ApiMail } from './api.js';
 
 /**

@@ -1,4 +1,4 @@
-import type { Config } from '../../../config/config.js';
+import { type Config, originsSetting, relayFor } from '../../../config/config.js';
 import { isOwnOrigin, ownOrigin } from '../../../support/server/origin.js';
 
 type Relay = Config['relay'];
@@ -31,16 +31,18 @@ export function isAllowed(request: Request, relay: Relay): boolean {
   return !origin || relay.origins.includes('*') || isKnown(origin, request, relay);
 }
 
-/** `GET /origin`: the one answer that a page which is not allowed can read. */
-export function originCheck(request: Request, relay: Relay): Response {
+/** `GET /origin?type=TYPE`: the one answer that a page which is not allowed can read. */
+export function originCheck(request: Request, config: Config): Response {
+  const type = config.types.get(new URL(request.url).searchParams.get('type') ?? '');
   const headers = {
     'access-control-allow-origin': '*',
     'cache-control': 'no-store',
     'content-type': 'text/plain; charset=utf-8',
     'x-content-type-options': 'nosniff',
   };
-  if (isAllowed(request, relay)) return new Response(null, { status: 204, headers });
-  return new Response(`${request.headers.get('origin')} is not in relay.origins.`, { status: 403, headers });
+  if (isAllowed(request, relayFor(config, type))) return new Response(null, { status: 204, headers });
+  const problem = `${request.headers.get('origin')} is not in ${originsSetting(type)}.`;
+  return new Response(problem, { status: 403, headers });
 }
 
 export function corsHeaders(origin: string | null): Record<string, string> {

@@ -83,7 +83,7 @@ export function formPageOf(request: Request, relay: Relay): string | undefined {
 /** What the next page of the relay cannot work out by itself. */
 export function handOn(request: Request, relay: Relay, type?: MessageType): string {
   const query = new URLSearchParams();
-  if (type && Object.keys(type.words).length) query.set('type', type.name);
+  if (type && (type.origins || Object.keys(type.words).length)) query.set('type', type.name);
   const site = siteOf(request, relay);
   if (site && site !== mainSite(relay) && isKnown(site, request, relay)) query.set('site', site);
   return query.size ? `?${query}` : '';

@@ -1,6 +1,6 @@
 // The pages that a visitor sees after sending a plain form. They run no script, but for a captcha's widget.
 import { html } from 'hono/html';
-import type { Config } from '../../../config/config.js';
+import { type Config, relayFor } from '../../../config/config.js';
 import { type FieldError, fieldNamed } from '../../../messages/fields.js';
 import { cleanName } from '../../../messages/files/name.js';
 import type { Upload } from '../../../messages/files/uploads.js';
@@ -18,9 +18,10 @@ import { formPageOf, handOn, namedPage, siteOf } from './next.js';
 import { typedInputs } from './typed-inputs.js';
 import { ownStatus, ownWords, say, statusOf } from './wording.js';
 
-export function thanksPage(request: Request, { relay, types }: Config): Promise<Response> {
-  const type = types.get(new URL(request.url).searchParams.get('type') ?? '');
-  const site = siteOf(request, relay);
+export function thanksPage(request: Request, config: Config): Promise<Response> {
+  const type = config.types.get(new URL(request.url).searchParams.get('type') ?? '');
+  // A form with origins of its own names its type, so the other forms' sites are of no concern here.
+  const site = siteOf(request, type ? relayFor(config, type) : config.relay);
   const link = linkTo(site && `${site}/`, type);
   // A script that posts a plain form follows the redirect here, and may be on any site.
   const headers = { 'access-control-allow-origin': '*' };
@@ -41,8 +42,9 @@ export interface Refused {
 /** The visitor's form again, filled in. It has a Send button unless sending it again cannot help. */
 export function errorPage(
   { request, refusal, type, entries, uploads = [], isPartial, cors }: Refused,
-  { relay }: Config,
+  config: Config,
 ): Promise<Response> {
+  const relay = relayFor(config, type);
   const { errors } = refusal;
   const captcha = captchaOf(relay, type, refusal, entries);
   const mayHelp = !isPartial && mayPassNextTime(refusal, type);

@@ -86,7 +86,7 @@ function readVerdict(captcha: Captcha, question: Question, verdict: Verdict): An
 function whyForeign(captcha: Captcha, { isOwnSite }: Question, { hostname, action, metadata }: Verdict) {
   if (isRecord(metadata) && metadata.result_with_testing_key) return undefined;
   if (typeof hostname === 'string' && !NO_SITE.includes(hostname) && !isOwnSite(hostname))
-    return `it is from ${quoted(hostname)}, which is not in relay.origins`;
+    return `it is from ${quoted(hostname)}, which is not in relay.origins, or in the type's own`;
   if (captcha.action && typeof action === 'string' && action !== captcha.action)
     return `it is for the action "${quoted(action)}", and not for relay.captcha.action`;
 }

@@ -1,0 +1,86 @@
+// The setting `inbox`: who may sign in, and how the inbox writes to people.
+import * as z from 'zod';
+import { mailbox } from '../destinations/email/settings.js';
+import type { Mailbox } from '../messages/mailbox.js';
+import { flag, listOf, positiveDuration } from '../support/settings.js';
+import { nearest } from '../support/text/text.js';
+import type { Config } from './config.js';
+import type { Resolving } from './resolve.js';
+import { name, named } from './values.js';
+
+const member = z.strictObject({
+  email: mailbox.optional().describe('Where their sign-in links go, and the answers to their replies.'),
+  types: listOf(z.string())
+    .refine((types) => types.length > 0, 'must list at least one type. Leave it out for all')
+    .optional()
+    .describe('The types whose messages they see. Without it, all.'),
+  role: z
+    .enum(['reader', 'editor'])
+    .default('reader')
+    .describe('An editor also marks, retries, deletes, notes and replies.'),
+});
+
+export const inbox = z.strictObject({
+  mailVia: z
+    .string()
+    .optional()
+    .describe('The email destination whose account sends sign-in links and replies.'),
+  links: flag.default(false).describe('End each post with a link to its message. Needs relay.url.'),
+  remindAfter: positiveDuration
+    .optional()
+    .describe('A daily notice tells of the messages that nobody has handled in this time.'),
+  members: named(name, member).default({}).describe('Who may sign in besides you.'),
+});
+
+export interface Member {
+  name: string;
+  email?: Mailbox;
+  /** Absent for a member who sees all. */
+  types?: string[];
+  role: 'reader' | 'editor';
+}
+
+export interface InboxSettings {
+  mailVia?: string;
+  links: boolean;
+  remindAfter?: number;
+  members: ReadonlyMap<string, Member>;
+}
+
+export function resolveInbox(
+  given: z.output<typeof inbox>,
+  { destinations, types, relayUrl }: Pick<Config, 'destinations' | 'types'> & { relayUrl?: string },
+  { complain }: Resolving,
+): InboxSettings {
+  const { mailVia, links } = given;
+  const mailers = [...destinations.values()].filter(({ kind }) => kind === 'email').map((each) => each.name);
+  if (mailVia !== undefined && !mailers.includes(mailVia))
+    complain(
+      ['inbox', 'mailVia'],
+      `must name a destination of kind email: ${mailers.join(', ') || 'add one'}`,
+    );
+  if (links && !relayUrl) complain(['inbox', 'links'], 'needs relay.url, the address of `hookpost serve`');
+
+  const members = Object.entries(given.members).map(
+    ([name, each]): Member => ({ ...each, name, types: each.types && [...new Set(each.types)] }),
+  );
+  checkMembers(members, [...types.keys()], complain);
+  return { ...given, members: new Map(members.map((each) => [each.name, each])) };
+}
+
+function checkMembers(members: Member[], known: string[], complain: Resolving['complain']): void {
+  const byAddress = new Map<string, string>();
+  for (const { name, email, types = [] } of members) {
+    const path = ['inbox', 'members', name];
+    for (const type of types.filter((each) => !known.includes(each)))
+      complain(
+        [...path, 'types'],
+        () => `names a type that the settings lack. The nearest is "${nearest(type, known)}"`,
+      );
+    if (!email) continue;
+    const address = email.address.toLowerCase();
+    const twin = byAddress.get(address);
+    if (twin) complain([...path, 'email'], `is that of ${twin} too. Give one member both their types`);
+    byAddress.set(address, name);
+  }
+}
