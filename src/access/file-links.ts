@@ -4,9 +4,13 @@ import type { LinkTo } from '../messages/files/attachment.js';
 import { linkKey } from '../records/kinds/link-key.js';
 import type { Records } from '../records/records.js';
 import { safeEqual, signature } from '../support/hash.js';
+import type { Viewer } from './viewer.js';
 
 /** A file's id, the time of expiry and their signature. Every link has the same length. */
 const TOKEN = /^(([\da-f]{32})-(\d{15}))-([\da-f]{32})$/;
+
+/** A link opens the one file that it names, whatever the type of its message. */
+export const LINK_HOLDER: Viewer = { by: 'link', role: 'reader' };
 
 export class FileLinks {
   readonly #config: Config;

@@ -65,9 +65,10 @@ export const DEFINITIONS: Definition[] = [
     options: {
       '--port <number>': 'where it listens on this machine (default: 3001, or else a free one)',
       '--url <url>': 'only print a link for the `hookpost serve` at this address',
+      '--as <name>': 'a link for one of inbox.members; by default, for relay.url',
       '--sign-out': 'sign every browser out',
     },
-    examples: ['inbox', 'inbox --url https://forms.example.com', 'inbox --sign-out'],
+    examples: ['inbox', 'inbox --url https://forms.example.com', 'inbox --as ana', 'inbox --sign-out'],
     load: () => import('./commands/inbox.js'),
   },
   {

@@ -1,5 +1,6 @@
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
+import { kindOf } from '../destinations/index.js';
 import type { Destination } from '../destinations/kind.js';
 import { fileFields } from '../messages/fields.js';
 import { destinationsOf } from '../messages/routes.js';
@@ -10,7 +11,7 @@ import { excerpt } from '../support/text/text.js';
 import { GB, MB } from '../support/units/size.js';
 import type { Captcha } from './captcha.js';
 import type { Environment } from './environment.js';
-import type { InboxSettings } from './inbox.js';
+import type { InboxSettings, Member } from './inbox.js';
 
 export type { Destination };
 
@@ -142,6 +143,18 @@ export function typesSentTo(config: Pick<Config, 'types'>, destination: string):
   return [...config.types.values()].filter(({ name }) => sendsTo(config, name, destination));
 }
 
+/** Whether a notice would reach the owner's people there, and not a program or a visitor. */
+export function isReadByPeople(destination: Destination): boolean {
+  return !destination.confirm && !kindOf(destination).isForPrograms;
+}
+
+/** Whether the types belong to different people, as far as the settings show it. */
+export function hasClients({ types, inbox }: Config): boolean {
+  return (
+    [...inbox.members.values()].some((each) => each.types) || [...types.values()].some((each) => each.origins)
+  );
+}
+
 /** Firestore bills each read and write, so some things are done more seldom there. */
 export function isBilled({ env }: Pick<Config, 'env'>): boolean {
   return env.firebaseProjectId !== undefined;
@@ -159,6 +172,12 @@ export function destinationNamed(config: Config, name: string): Destination {
   throw new HookpostError('NOT_FOUND', noSuch('destination', name, config.destinations));
 }
 
+export function memberNamed({ inbox }: Config, name: string): Member {
+  const member = inbox.members.get(name);
+  if (member) return member;
+  throw new HookpostError('NOT_FOUND', noSuch('member', name, inbox.members));
+}
+
 function noSuch(what: string, name: string, known: ReadonlyMap<string, unknown>): string {
-  return `There is no ${what} "${excerpt(String(name), 64)}". The settings have: ${[...known.keys()].join(', ')}.`;
+  return `There is no ${what} "${excerpt(String(name), 64)}". The settings have: ${[...known.keys()].join(', ') || 'none'}.`;
 }

@@ -1,7 +1,7 @@
 // The setting `inbox`: who may sign in, and how the inbox writes to people.
 import * as z from 'zod';
 import { mailbox } from '../destinations/email/settings.js';
-import type { Mailbox } from '../messages/mailbox.js';
+import { exactAddressOf, type Mailbox } from '../messages/mailbox.js';
 import { flag, listOf, positiveDuration } from '../support/settings.js';
 import { nearest } from '../support/text/text.js';
 import type { Config } from './config.js';
@@ -78,7 +78,7 @@ function checkMembers(members: Member[], known: string[], complain: Resolving['c
         () => `names a type that the settings lack. The nearest is "${nearest(type, known)}"`,
       );
     if (!email) continue;
-    const address = email.address.toLowerCase();
+    const address = exactAddressOf(email.address);
     const twin = byAddress.get(address);
     if (twin) complain([...path, 'email'], `is that of ${twin} too. Give one member both their types`);
     byAddress.set(address, name);

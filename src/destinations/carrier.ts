@@ -17,6 +17,8 @@ export interface OutgoingMessage {
   files?: FileView[];
   /** Why its captcha could not be checked. */
   unverified?: string;
+  /** With `inbox.links`: the address of its page. */
+  inbox?: string;
 }
 
 /** Where and how one post goes. `reached` and `thread` are what earlier posts of its message came to. */

@@ -3,7 +3,7 @@ import { type Context, Hono } from 'hono';
 import type { Config } from '../config/config.js';
 import { pauseDestination, resumeDestination, type Switched } from '../operations/destinations/pause.js';
 import type { Done } from '../operations/messages/effects.js';
-import { existingAmong } from '../operations/messages/find.js';
+import { editableAmong } from '../operations/messages/find.js';
 import { MARKINGS, markMessages } from '../operations/messages/mark.js';
 import { deleteMessages } from '../operations/messages/purge.js';
 import { retryMessages } from '../operations/messages/retry.js';
@@ -22,19 +22,18 @@ const LONGEST_ADDRESS = 4000;
 
 export function actionRoutes(config: Config, store: Store) {
   function act(c: Context<InboxEnv>, action: string | null, ids: string[]): Promise<Done[]> {
-    const { by, name } = c.var.reader.pass;
-    const click = { by, name, at: Date.now() };
+    const { viewer } = c.var.reader;
     const marking = MARKINGS.find((each) => each === action);
-    if (marking) return markMessages(config, store, marking, ids, click);
-    if (action === 'retry') return retryMessages(config, store, ids, { click, keepSpam: true });
-    if (action === 'delete-for-good') return deleteMessages(config, store, ids);
+    if (marking) return markMessages(config, store, viewer, marking, ids);
+    if (action === 'retry') return retryMessages(config, store, viewer, ids, { keepSpam: true });
+    if (action === 'delete-for-good') return deleteMessages(config, store, viewer, ids);
     throw mistake('The form named no action that the inbox has.');
   }
 
   /** With nothing left to delete, as after Back, it leads to the list. */
   async function askToDelete(c: Context<InboxEnv>, selection: Selection): Promise<Response> {
     const { reader } = c.var;
-    const messages = await existingAmong(store, selection.ids);
+    const messages = await editableAmong(store, reader.viewer, selection.ids);
     if (messages.length) return c.html(deletionPage(config, reader, messages, selection));
     return goOn(c, listPath(reader, selection.query), goneAmong(selection.ids, []));
   }
@@ -44,7 +43,7 @@ export function actionRoutes(config: Config, store: Store) {
     const { reader } = c.var;
     if (!opened) return listPath(reader, query);
     if (!leadsOn(action, query)) return messagePath(reader, opened.id, query);
-    const { next } = await new Lists(config, store, reader.times.zone).neighboursOf(opened, query);
+    const { next } = await new Lists(config, store, reader).neighboursOf(opened, query);
     return next ? messagePath(reader, next.id, next.query) : listPath(reader, query);
   }
 
@@ -66,7 +65,7 @@ export function actionRoutes(config: Config, store: Store) {
         return address.length > LONGEST_ADDRESS ? askToDelete(c, selection) : c.redirect(address, 303);
       }
 
-      const messages = await existingAmong(store, ids);
+      const messages = await editableAmong(store, reader.viewer, ids);
       // Before the action, since a deleted message has no place in the list.
       const path = await pathAfter(c, action, query, isOpened ? messages[0] : undefined);
       const done = await act(
@@ -77,10 +76,10 @@ export function actionRoutes(config: Config, store: Store) {
       return goOn(c, path, [...done, ...goneAmong(ids, done)]);
     })
     .post('/destinations/:name/pause', async (c) =>
-      toOverview(c, await pauseDestination(config, store, c.req.param('name'), c.var.reader.pass.by)),
+      toOverview(c, await pauseDestination(config, store, c.var.reader.viewer, c.req.param('name'))),
     )
     .post('/destinations/:name/resume', async (c) => {
-      const done = await resumeDestination(config, store, c.req.param('name'));
+      const done = await resumeDestination(config, store, c.var.reader.viewer, c.req.param('name'));
       return toOverview(c, c.var.form.get('as') === 'try' ? { ...done, effect: 'tried' } : done);
     });
 }

@@ -1,8 +1,10 @@
+import type { Viewer } from '../access/viewer.js';
 import type { Pass } from '../records/kinds/sign-ins.js';
 import type { Times } from './times.js';
 
 /** A browser that is signed in. */
 export interface Reader {
+  viewer: Viewer;
   pass: Pass;
   /** The path of `/inbox` as that browser has it. */
   base: string;
@@ -12,6 +14,7 @@ export interface Reader {
 }
 
 export interface InboxEnv {
+  Bindings: { ip?: string };
   Variables: {
     /** Unset only before the sign-in has been checked. */
     reader: Reader;

@@ -1,6 +1,6 @@
 import type { Context } from 'hono';
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
-import { LASTS, type Session, type SignIns } from '../access/sign-ins.js';
+import { type Admission, LASTS, type SignIns } from '../access/sign-ins.js';
 import type { Pass } from '../records/kinds/sign-ins.js';
 import { fingerprint, randomToken } from '../support/hash.js';
 import { SECOND } from '../support/units/duration.js';
@@ -14,15 +14,19 @@ const ZONE = 'hookpost_zone';
 export async function sessionOf(
   c: Context,
   signIns: SignIns,
-): Promise<(Session & { name: string }) | undefined> {
+): Promise<(Admission & { name: string }) | undefined> {
   for (const [name, token] of Object.entries(getCookie(c))) {
-    const pass = name.startsWith(SESSION) && (await signIns.find('session', token));
-    if (pass) return { name, token, pass };
+    const session = name.startsWith(SESSION) && (await signIns.find('session', token));
+    if (session) return { ...session, name };
   }
 }
 
 /** Browsers share a host's cookies among its ports, so the usual name may be taken by another project's inbox. */
-export async function rememberSession(c: Context, signIns: SignIns, { token, pass }: Session): Promise<void> {
+export async function rememberSession(
+  c: Context,
+  signIns: SignIns,
+  { token, pass }: Admission,
+): Promise<void> {
   const free = getCookie(c, SESSION) ? `${SESSION}_${fingerprint(token).slice(0, 8)}` : SESSION;
   setCookie(c, (await sessionOf(c, signIns))?.name ?? free, token, optionsFor(c, pass));
 }

@@ -3,7 +3,7 @@ import { type Config, isBilled } from '../config/config.js';
 import { csvRow, toCsv } from '../operations/archive/csv.js';
 import { allFound, type Search } from '../operations/messages/find.js';
 import type { Store } from '../queue/store.js';
-import type { Zone } from '../support/units/zone.js';
+import type { Reader } from './context.js';
 
 /** Of the messages that one export looks through, where each is billed. */
 export function mostExported(config: Config): number {
@@ -14,18 +14,18 @@ export function mostExported(config: Config): number {
 export async function* exportCsv(
   config: Config,
   store: Store,
+  { viewer, times: { zone } }: Reader,
   search: Search,
-  zone: Zone,
 ): AsyncIterable<string> {
   const mostRead = mostExported(config);
   let stoppedOn: string | undefined;
-  const messages = allFound(store, search, {
+  const messages = allFound(store, viewer, search, {
     mostRead,
     cutShort({ createdAt }) {
       stoppedOn = zone.dayOf(createdAt);
     },
   });
-  yield* toCsv(config, messages, { zone });
+  yield* toCsv(config, messages, { types: viewer.types, zone, hasNotes: true });
   if (!stoppedOn) return;
   const rest = `For older ones, export up to ${stoppedOn}, or run: hookpost export --format csv`;
   yield csvRow([`Only the newest ${mostRead.toLocaleString('en')} messages were read. ${rest}`]);

@@ -1,5 +1,6 @@
 import { Hono } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
+import { LinkRequests } from '../access/link-requests.js';
 import { SignIns } from '../access/sign-ins.js';
 import type { Config } from '../config/config.js';
 import { FILE_POLICY } from '../operations/messages/download.js';
@@ -15,8 +16,11 @@ import { actionRoutes } from './actions.js';
 import { SCRIPT } from './assets/script.js';
 import { STYLE_HASH } from './assets/style.js';
 import type { InboxEnv } from './context.js';
+import { noteRoutes } from './notes.js';
 import { problemPage, signedOutPage } from './pages/doors.js';
+import { draftForm } from './pages/notes.js';
 import { readingRoutes } from './reading.js';
+import { signInRoutes } from './sign-in.js';
 
 export interface InboxOptions {
   config: Config;
@@ -27,12 +31,14 @@ export interface InboxOptions {
 }
 
 export interface Inbox {
-  /** Serves `/inbox` and all below it, under whatever path that is mounted. */
-  fetch(request: Request): Promise<Response>;
+  /** Serves `/inbox` and all below it, under whatever path that is mounted. `ip` is as for the relay. */
+  fetch(request: Request, client?: { ip?: string }): Promise<Response>;
   /** A link that signs one browser in, within ten minutes. `url` is the public address that `/inbox` follows. */
   signInLink(url: string): Promise<string>;
-  /** Stops the work on the search index. Call it before closing the queue. */
+  /** Ends the work that goes on beside the requests. Call it before closing the queue. */
   close(): Promise<void>;
+  /** @internal */
+  routes: { method: string; path: string }[];
 }
 
 const HEADERS = secureHeaders({
@@ -53,8 +59,9 @@ const HEADERS = secureHeaders({
   strictTransportSecurity: false,
 });
 
-const STATUSES: Partial<Record<HookpostError['code'], 400 | 404 | 409>> = {
+const STATUSES: Partial<Record<HookpostError['code'], 400 | 403 | 404 | 409>> = {
   INVALID_ARGUMENT: 400,
+  FORBIDDEN: 403,
   NOT_FOUND: 404,
   QUEUE_INCOMPATIBLE: 409,
 };
@@ -63,10 +70,20 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
   const { store } = queue;
   const log = logFrom(given, config.env.logLevel);
   const signIns = new SignIns(config, recordsOf(store));
+  const requests = new LinkRequests(config, recordsOf(store), log);
   const closing = new AbortController();
   const indexing = keepIndex(store, closing.signal);
   // With the key at hand before the first request, not even that one costs a read if it is forged.
   signIns.key().catch(() => {});
+
+  const unfinished = new Set<Promise<unknown>>();
+  const logFailure = (error: unknown) =>
+    log.error({ reason: safeReason(error) }, 'A request to the inbox failed');
+  const aside = (work: Promise<void>) => {
+    const finishing = work.catch(logFailure);
+    unfinished.add(finishing);
+    void finishing.then(() => unfinished.delete(finishing));
+  };
 
   const app = new Hono<InboxEnv>({ getPath: pathInInbox })
     .use('/inbox/files/*', async (c, next) => {
@@ -79,30 +96,35 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
       c.header('x-robots-tag', 'noindex');
     })
     .get('/inbox/script.js', (c) => c.body(SCRIPT, 200, { 'content-type': 'text/javascript; charset=utf-8' }))
+    .route('/inbox', signInRoutes({ config, signIns, requests, aside }))
     .route('/inbox', accessRoutes(config, signIns))
     .route('/inbox', readingRoutes({ config, store, postman }))
-    .route('/inbox', actionRoutes(config, store));
+    .route('/inbox', actionRoutes(config, store))
+    .route('/inbox', noteRoutes(config, store));
 
   app.notFound((c) =>
     c.var.reader
       ? c.html(problemPage('There is no such page', 'Check the address.', c.var.reader), 404)
-      : c.html(signedOutPage(), 404),
+      : c.html(signedOutPage(config, ''), 404),
   );
   app.onError((error, c) => {
-    const { reader } = c.var;
+    const { reader, form } = c.var;
     const known = error instanceof HookpostError ? error : undefined;
     const status = known ? (STATUSES[known.code] ?? 503) : 500;
-    if (status >= 500) log.error({ reason: safeReason(error) }, 'A request to the inbox failed');
+    if (status >= 500) logFailure(error);
     const cause = (reader && known?.message) || "Try again in a moment. The server's log has the cause.";
-    return c.html(problemPage(status === 404 ? 'Not found' : 'That did not work', cause, reader), status);
+    const title = status === 404 ? 'Not found' : 'That did not work';
+    const draft = reader && form?.has('text') ? draftForm(form) : undefined;
+    return c.html(problemPage(title, cause, reader, draft), status);
   });
 
   return {
-    fetch: async (request) => app.fetch(request),
+    fetch: async (request, client) => app.fetch(request, { ip: client?.ip }),
+    routes: app.routes,
     signInLink: (url) => signIns.createLink(url),
     async close() {
       closing.abort();
-      await indexing;
+      await Promise.all([indexing, ...unfinished]);
     },
   };
 }

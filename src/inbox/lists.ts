@@ -3,7 +3,7 @@ import { type Config, isBilled } from '../config/config.js';
 import { type Page, searchMessages } from '../operations/messages/find.js';
 import type { Filter, Position } from '../queue/query.js';
 import type { Store } from '../queue/store.js';
-import type { Zone } from '../support/units/zone.js';
+import type { Reader } from './context.js';
 import { type ListQuery, searchOf } from './query.js';
 
 const PAGE = 50;
@@ -24,17 +24,18 @@ export interface Neighbours {
 export class Lists {
   readonly #config: Config;
   readonly #store: Store;
-  readonly #zone: Zone;
+  readonly #reader: Reader;
 
-  constructor(config: Config, store: Store, zone: Zone) {
+  constructor(config: Config, store: Store, reader: Reader) {
     this.#config = config;
     this.#store = store;
-    this.#zone = zone;
+    this.#reader = reader;
   }
 
   page(query: ListQuery, narrower: Filter = {}, limit = PAGE): Promise<Page> {
-    const search = { ...searchOf(this.#config, query, this.#zone), ...narrower };
-    return searchMessages(this.#store, search, {
+    const { viewer, times } = this.#reader;
+    const search = { ...searchOf(this.#config, query, times.zone), ...narrower };
+    return searchMessages(this.#store, viewer, search, {
       limit,
       mostRead: isBilled(this.#config) ? MOST_READ : undefined,
     });

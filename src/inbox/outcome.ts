@@ -3,6 +3,13 @@ import type { Config } from '../config/config.js';
 import { explainSwitch, isSwitchEffect, type Switched } from '../operations/destinations/pause.js';
 import { type Done, explainCount, isEffect } from '../operations/messages/effects.js';
 
+const FIXED = new Map([
+  ['nothing', 'No message was selected.'],
+  ['zone', 'The time zone is changed.'],
+  ['note', 'Your note is saved.'],
+  ['reply', 'Your reply is saved, and the message is handled. Below it says whether the reply has left.'],
+]);
+
 export function outcomeParameter(done: readonly Done[]): string {
   const counts = new Map<string, number>();
   for (const { effect } of done) counts.set(effect, (counts.get(effect) ?? 0) + 1);
@@ -14,8 +21,8 @@ export function switchParameter({ name, effect }: Switched): string {
 }
 
 export function explainOutcome({ destinations }: Config, parameter = ''): string {
-  if (parameter === 'nothing') return 'No message was selected.';
-  if (parameter === 'zone') return 'The time zone is changed.';
+  const fixed = FIXED.get(parameter);
+  if (fixed) return fixed;
   const [effect = '', name = ''] = parameter.split(':');
   if (isSwitchEffect(effect) && destinations.has(name)) return explainSwitch({ name, effect });
   const sentences = parameter.split('.', 10).flatMap((part) => {

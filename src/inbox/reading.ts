@@ -1,10 +1,11 @@
 // The routes that change nothing.
 import { type Context, Hono } from 'hono';
+import { settingsFor } from '../access/viewer.js';
 import type { Config } from '../config/config.js';
 import { download } from '../operations/messages/download.js';
 import { findMessage } from '../operations/messages/find.js';
-import { countDays } from '../operations/status/days.js';
-import { MOST_COUNTED, readHealth } from '../operations/status/health.js';
+import { countDays, countTotals } from '../operations/status/counts.js';
+import { readHealth } from '../operations/status/health.js';
 import type { Monitored } from '../operations/status/monitor.js';
 import { readRefusals } from '../operations/status/refusals.js';
 import type { Store } from '../queue/store.js';
@@ -30,20 +31,17 @@ interface Parts {
 
 export function readingRoutes({ config, store, postman }: Parts) {
   const queryOf = (c: Context) => parseQuery(new URL(c.req.url).searchParams);
-  const listsOf = (c: Context<InboxEnv>) => new Lists(config, store, c.var.reader.times.zone);
+  const listsOf = (c: Context<InboxEnv>) => new Lists(config, store, c.var.reader);
 
   async function frameOf(c: Context<InboxEnv>): Promise<Frame> {
+    const { reader } = c.var;
+    const { viewer } = reader;
     const [health, totals] = await Promise.all([
-      readHealth(config, store, postman),
-      store.totals(MOST_COUNTED),
+      readHealth(config, store, viewer, postman),
+      countTotals(store, viewer),
     ]);
-    return {
-      config,
-      reader: c.var.reader,
-      health,
-      totals,
-      outcome: explainOutcome(config, c.req.query('done')),
-    };
+    const theirs = settingsFor(config, viewer);
+    return { config: theirs, reader, health, totals, outcome: explainOutcome(theirs, c.req.query('done')) };
   }
 
   return new Hono<InboxEnv>()
@@ -54,21 +52,30 @@ export function readingRoutes({ config, store, postman }: Parts) {
     })
     .get('/messages/:id', async (c) => {
       const query = queryOf(c);
-      const [frame, message] = await Promise.all([frameOf(c), findMessage(store, c.req.param('id'))]);
+      const [frame, message] = await Promise.all([
+        frameOf(c),
+        findMessage(store, c.var.reader.viewer, c.req.param('id')),
+      ]);
       return c.html(messagePage(frame, query, message, await listsOf(c).neighboursOf(message, query)));
     })
-    .get('/files/:id', (c) => download(store, c.req.param('id')))
+    .get('/files/:id', (c) => download(store, c.var.reader.viewer, c.req.param('id')))
     .get('/overview', async (c) => {
+      const { viewer, times } = c.var.reader;
       const [frame, days, refusals] = await Promise.all([
         frameOf(c),
-        countDays(store, c.var.reader.times.zone, DAYS_CHARTED),
-        readRefusals(config, store, Date.now()),
+        countDays(store, viewer, times.zone, DAYS_CHARTED),
+        readRefusals(config, store, viewer, Date.now()),
       ]);
       return c.html(overviewPage(frame, days, refusals));
     })
     .get('/export.csv', (c) => {
       const { zone } = c.var.reader.times;
-      const lines = exportCsv(config, store, searchOf(config, { ...queryOf(c), trail: [] }, zone), zone);
+      const lines = exportCsv(
+        config,
+        store,
+        c.var.reader,
+        searchOf(config, { ...queryOf(c), trail: [] }, zone),
+      );
       return c.body(streamOf(inChunks(lines)), 200, {
         'content-type': 'text/csv; charset=utf-8',
         'content-disposition': `attachment; filename="messages-${zone.dayOf(Date.now())}.csv"`,

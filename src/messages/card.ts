@@ -4,6 +4,7 @@ import type { Field } from './fields.js';
 import { type Attachment, describeFile, type LinkTo } from './files/attachment.js';
 import { type Input, inputsOf } from './inputs.js';
 import { labelFor } from './label.js';
+import type { Mailbox } from './mailbox.js';
 import { checkPayload } from './schema.js';
 import { addressesOf, isMessage, nameOf, replyAddressOf } from './sender.js';
 import { fillLine, type Values, valuesOf } from './template.js';
@@ -35,6 +36,8 @@ export interface Card {
   alert?: boolean;
   /** The held messages that a notice lists. */
   releasable?: string[];
+  /** For a mail to a visitor that is nothing but an editor's words. The title is its subject. */
+  reply?: { text: string; writer?: Mailbox };
 }
 
 export interface Row {
@@ -195,4 +198,14 @@ export function headlineOf(card: Card, shorten = excerpt): string {
   const quote = isOnlyTheAuthor ? gist : (card.quote ?? gist);
   const from = author && !isOnlyTheAuthor ? ` from ${shorten(author, 60)}` : '';
   return `${shorten(card.title, 100)}${from}${quote && `: ${shorten(quote, 140)}`}`;
+}
+
+export function subjectOfReplyTo(card: Card): string {
+  const about = card.hasSubject ? card.title : excerpt(gistOf(card).slice(0, 600), 60) || card.title;
+  return `Re: ${about}`.toWellFormed();
+}
+
+/** The card with a last row that leads to its message. That row is no part of what a headline quotes. */
+export function withInboxLink(card: Card, link: string): Card {
+  return { ...card, gist: gistOf(card), rows: [...card.rows, { label: 'Inbox', value: link }] };
 }

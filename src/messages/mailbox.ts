@@ -26,3 +26,11 @@ export function mailboxOf(address: string): string {
   const untagged = name.replace(/(?<=^[^+].*?)\+.*/, '');
   return `${domain === 'gmail.com' ? untagged.replaceAll('.', '') : untagged}@${domain}`;
 }
+
+/** Narrower than `mailboxOf`: only letter case, and the two ways to spell a domain, do not count. */
+export function exactAddressOf(address: string): string {
+  return address
+    .trim()
+    .toLowerCase()
+    .replace(/(?<=@)[^@]{1,254}$/, (domain) => domainToASCII(domain) || domain);
+}

@@ -7,6 +7,7 @@ import { LineWatcher } from './delivery/line-watcher.js';
 import { DeliveryLoop } from './delivery/loop.js';
 import { Alerts } from './outbox/alerts.js';
 import { goesTo, Outbox, timingOf } from './outbox/outbox.js';
+import { Reminders } from './outbox/reminders.js';
 import { SpamNotices } from './outbox/spam-notice.js';
 import { Roster } from './routing/roster.js';
 import { Router } from './routing/router.js';
@@ -24,6 +25,7 @@ export interface Parts {
   housekeeper: Housekeeper;
   fileKeeper: FileKeeper;
   expiry: Expiry;
+  reminders: Reminders;
 }
 
 export function assemble(context: Context, outlets: readonly Outlet[]): Parts {
@@ -42,5 +44,7 @@ export function assemble(context: Context, outlets: readonly Outlet[]): Parts {
   const router = new Router(context, { roster, screen: new Screen(context), alerts, followers });
   const loops = watched.map((each) => new DeliveryLoop({ ...context, ...each, alerts, outbox }, router));
   const pass = new Pass(context, { roster, router, alerts });
-  return { outbox, alerts, pass, loops, housekeeper, fileKeeper, expiry: new Expiry(context, roster) };
+  const expiry = new Expiry(context, roster);
+  const reminders = new Reminders(context, outbox);
+  return { outbox, alerts, pass, loops, housekeeper, fileKeeper, expiry, reminders };
 }

@@ -1,12 +1,26 @@
 // Who has called a message spam, or not spam: one of Hookpost's checks, or the owner.
 import { type Click, isNewer, type Mark, type Message, type Tracking, track } from './message.js';
 
-/** As they are stored in a mark's `by`. Any other `by` is the owner. */
+/** As they are stored in a mark's `by`. Any other `by` is the owner or a member. */
 export const CHECKS = ['honeypot', 'proof', 'block', 'links', 'copy', 'learner'] as const;
 export type Check = (typeof CHECKS)[number];
 
 /** The `by` of the mark that an imported row comes with. */
 export const IMPORT = 'import';
+
+/** The `by` of what a command did. */
+export const CLI = 'cli';
+
+const MEMBER = 'member:';
+
+/** No release takes this `by` for the owner's, an operator's or a check's, whatever the member is called. */
+export function memberBy(name: string): string {
+  return MEMBER + name;
+}
+
+export function memberIn(by: string): string | undefined {
+  return by.startsWith(MEMBER) ? by.slice(MEMBER.length) : undefined;
+}
 
 export function checkNamed(by: string | undefined): Check | undefined {
   return CHECKS.find((check) => check === by);
@@ -54,8 +68,4 @@ export function judgementOf(message: Message): { isSpam: boolean; at: number } |
   const mark = spamMarkOf(message);
   const click = mark ?? message.hookpost?.released;
   return click && { isSpam: mark !== undefined, at: click.at };
-}
-
-export function onCommandLine(): Click {
-  return { by: 'cli', at: Date.now() };
 }

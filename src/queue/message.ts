@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Attachment, factsOf } from '../messages/files/attachment.js';
+import type { Mailbox } from '../messages/mailbox.js';
 import { type Extra, FINISHED_STATES } from '../messages/type.js';
 
 /** The version of everything Hookpost stores: `hookpost.v`, shared records and exported lines. */
@@ -64,6 +65,8 @@ export interface Tracking {
   unverified?: string;
   /** The last `retry` that came from Slack or the inbox. */
   retried?: Click;
+  /** The oldest first. */
+  notes?: Note[];
 }
 
 /** One message's way to one destination. */
@@ -118,7 +121,7 @@ export interface Attempt {
 }
 
 export interface Click {
-  /** A Slack member id, `cli`, `inbox`, `hand` for an edit in the store, or the check that caught the message. */
+  /** A Slack member id, `cli`, `inbox`, `member:NAME`, `hand` for an edit in the store, or the check that caught the message. */
   by: string;
   name?: string;
   at: number;
@@ -127,6 +130,24 @@ export interface Click {
 export interface Mark extends Click {
   as: 'handled' | 'spam';
   /** What the check found, in words. */
+  reason?: string;
+}
+
+/** What an editor has written on a message's page. */
+export interface Note extends Click {
+  id: string;
+  text: string;
+  /** Set if the text is mailed to the message's sender. */
+  reply?: Reply;
+}
+
+export interface Reply {
+  to: string;
+  /** Where an answer to it goes. */
+  writer?: Mailbox;
+  state: 'waiting' | 'sent' | 'failed';
+  sentAt?: number;
+  /** Why it has not left. */
   reason?: string;
 }
 

@@ -10,6 +10,15 @@ export type Counts = Record<State, number>;
 
 export const NO_MESSAGES: Counts = { pending: 0, delivered: 0, failed: 0, spam: 0 };
 
+export interface CountOptions {
+  /** Firestore bills counting, so what is asked often may leave the delivered at 0. */
+  skipDelivered?: boolean;
+  /** A store may stop counting a state once it has so many. */
+  enough?: number;
+  /** Only the messages of this type. */
+  type?: string;
+}
+
 /** Of every message, and of those that are neither spam nor marked as handled. */
 export interface Totals {
   all: number;
@@ -57,15 +66,11 @@ export interface Store {
   watch(watcher: Watcher): () => void;
 
   census(options?: CensusOptions): Promise<Census>;
-  /**
-   * Firestore bills counting, so what is asked often may `skipDelivered`, which then counts as 0. A store may stop
-   * counting a state once it has `enough`.
-   */
-  count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts>;
-  /** As with `count`, a store may stop once it has `enough`. */
-  totals(enough: number): Promise<Totals>;
+  count(options?: CountOptions): Promise<Counts>;
+  /** `enough` and `type` are as in `count`. */
+  totals(enough: number, type?: string): Promise<Totals>;
   /** The counts of the messages written in each span. Each begins where the one before ends, at a quarter of an hour. */
-  countIn(spans: readonly Span[]): Promise<Counts[]>;
+  countIn(spans: readonly Span[], type?: string): Promise<Counts[]>;
   /** How many spam messages each check has caught. */
   countCaught(): Promise<Record<Check, number>>;
   /** When the oldest pending message was written. */

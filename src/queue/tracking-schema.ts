@@ -23,6 +23,14 @@ const delivery = z.looseObject({
 });
 const attempt = z.looseObject({ at: ms, destination: z.string(), result: z.string() });
 const click = z.looseObject({ by: z.string(), at: ms });
+const reply = z.looseObject({
+  to: z.string(),
+  writer: z.looseObject({ name: z.string(), address: z.string() }).optional(),
+  state: z.enum(['waiting', 'sent', 'failed']),
+  sentAt: ms.optional(),
+  reason: z.string().optional(),
+});
+const note = click.extend({ id: z.string(), text: z.string(), reply: reply.optional() });
 
 const optionalParts = {
   plan: z.string().optional(),
@@ -41,10 +49,13 @@ export const trackingSchema = z.looseObject({
   state: z.enum(STATES),
   to: z.record(destinationName, delivery),
   history: z.array(attempt),
+  notes: z.array(note).optional(),
   ...optionalParts,
 });
 
 const fits = (schema: z.ZodType, value: unknown) => schema.safeParse(value).success;
+const fitting = (schema: z.ZodType, list: unknown) =>
+  Array.isArray(list) ? list.filter((item) => fits(schema, item)) : [];
 
 /** `damaged` says that the stored record is not the one given, which saving the message puts right. */
 export function readTracking(stored: unknown): { hookpost?: Tracking; damaged?: true } {
@@ -64,7 +75,8 @@ function salvage(stored: Record<string, unknown>): Tracking {
     v: FORMAT,
     state: STATES.find((state) => state === stored.state) ?? 'pending',
     to: Object.fromEntries(deliveries),
-    history: Array.isArray(stored.history) ? stored.history.filter((line) => fits(attempt, line)) : [],
+    history: fitting(attempt, stored.history),
+    ...(stored.notes !== undefined && { notes: fitting(note, stored.notes) }),
   };
 }
 

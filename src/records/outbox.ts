@@ -1,6 +1,5 @@
 // What an outbox holds, and the edits to it. `kinds/alerts.ts` and `kinds/reply.ts` say how one is stored.
 import type { Config } from '../config/config.js';
-import type { Card } from '../messages/card.js';
 import { latestNextTry } from '../queue/stored-times.js';
 import { isAhead } from '../support/async/clock.js';
 import { randomToken } from '../support/hash.js';
@@ -20,6 +19,7 @@ const ALERT_EVENTS = [
   'unverified',
   'proof',
   'space',
+  'unsent',
   'recovered',
 ] as const;
 
@@ -46,13 +46,33 @@ export interface SpamNotice {
   ids: string[];
 }
 
-/** Goes to a destination or, through one that sends mail, to an address. */
-export interface CardNotice {
-  event: 'card';
+/** Tells a destination of the messages of one type that nobody has handled. They too are read when it is posted. */
+export interface Reminder {
+  event: 'reminder';
   to: string;
-  address?: string;
-  card: Card;
+  type: string;
+  count: number;
+  /** There are more messages than were read. */
+  mayBeMore?: boolean;
+  ids: string[];
 }
+
+/** Goes through `inbox.mailVia` to a member. The link is made when it is posted, so that the queue never holds one. */
+export interface SignInMail {
+  event: 'sign-in';
+  member: string;
+  /** The page of the inbox that they came for. */
+  next: string;
+}
+
+/** Goes through `inbox.mailVia` to a visitor. Its text is among the notes of their message. */
+export interface ReplyMail {
+  event: 'reply-mail';
+  messageId: string;
+  noteId: string;
+}
+
+export type InboxMail = SignInMail | ReplyMail;
 
 /** Goes to the `response_url` of a command or a click. */
 export interface SlackReply {
@@ -65,7 +85,7 @@ export interface SlackReply {
   uses?: number;
 }
 
-export type Notice = Alert | SpamNotice | CardNotice | SlackReply;
+export type Notice = Alert | SpamNotice | Reminder | InboxMail | SlackReply;
 
 export interface Entry<Of extends Notice = Notice> {
   id: string;
@@ -77,6 +97,8 @@ export interface Entry<Of extends Notice = Notice> {
   triedAt?: number;
   /** Posts in a row that went wrong. */
   tries?: number;
+  /** Why the last of them did. */
+  problem?: string;
   /** It was turned away, and goes without its quotes. */
   plain?: boolean;
   expiresAt?: number;
@@ -93,6 +115,8 @@ export interface Said {
   /** Of failures: how many have come since, for the next summary, and whether their end is yet to be told. */
   untold?: number;
   open?: boolean;
+  /** Of sign-in links: how many have been sent. */
+  count?: number;
 }
 
 export interface OutboxState {
@@ -127,6 +151,18 @@ export function isSaid({ said }: OutboxState, key: string, since = -Infinity): b
   return known !== undefined && known.at >= since;
 }
 
+export function newEntry(notice: Notice, now: number): Entry {
+  return { id: `alert-${randomToken().slice(0, 12)}`, at: now, notice };
+}
+
+export function withEntry(state: OutboxState, entry: Entry): OutboxState {
+  return { ...state, entries: [...state.entries, entry] };
+}
+
+export function withKey(state: OutboxState, key: string, facts: Said): OutboxState {
+  return { ...state, said: { ...state.said, [key]: facts } };
+}
+
 /** With `key`, that counts as said from now on. */
 export function withNotice(
   state: OutboxState,
@@ -135,7 +171,7 @@ export function withNotice(
   key?: string,
   facts?: Partial<Said>,
 ): OutboxState {
-  const entries = [...state.entries, { id: `alert-${randomToken().slice(0, 12)}`, at: now, notice }];
+  const entries = [...state.entries, newEntry(notice, now)];
   const alerts = entries.filter(isAlert);
   const dropped = alerts.length > MOST_ALERTS ? leastMissed(alerts) : undefined;
   const said = key === undefined ? state.said : { ...state.said, [key]: { at: now, ...facts } };
@@ -165,7 +201,7 @@ export function withFailure(state: OutboxState, failure: Omit<Alert, 'event'>, n
   const known = state.said[key];
   if (!known || !isSaid(state, key, now - HOUR))
     return withNotice(state, { event: 'failed', ...failure, count: 1 }, now, key, { open: true, reason });
-  return { ...state, said: { ...state.said, [key]: { ...known, untold: (known.untold ?? 0) + 1, reason } } };
+  return withKey(state, key, { ...known, untold: (known.untold ?? 0) + 1, reason });
 }
 
 /** Notices with these keys may be said again. */
@@ -185,10 +221,23 @@ export function isAlert(entry: Entry): entry is Entry<Alert> {
   return ALERT_EVENTS.some((event) => event === entry.notice.event);
 }
 
+export function isInboxMail(entry: Entry): entry is Entry<InboxMail> {
+  return entry.notice.event === 'sign-in' || entry.notice.event === 'reply-mail';
+}
+
+export const reminderKey = (type: string) => keyOf({ event: 'reminder', cause: type });
+
+/** A reminder's day counts from when it left, which may be long after it was made. */
+export function afterLeaving(state: OutboxState, { notice }: Entry, now: number): OutboxState {
+  if (notice.event !== 'reminder') return state;
+  return withKey(state, reminderKey(notice.type), { at: now, until: now + DAY });
+}
+
 /** Undefined for a notice that these settings send nowhere, or that only a newer release knows. */
 export function destinationOf(config: Config, entry: Entry): string | undefined {
   const { notice } = entry;
-  if (notice.event === 'card') return notice.to;
+  if (notice.event === 'reminder') return notice.to;
+  if (isInboxMail(entry)) return config.inbox.mailVia;
   if (notice.event === 'spam') return readerOf(config, notice.type);
   return isAlert(entry) ? config.postman.alertTo : undefined;
 }
@@ -239,6 +288,11 @@ function putBack(state: OutboxState, now: number, lease: number): OutboxState {
   return {
     ...state,
     entries: state.entries.map((entry) => (isWrong(entry) ? honest(entry) : entry)),
-    said: Object.fromEntries(said.map(([key, facts]) => [key, { ...facts, at: Math.min(facts.at, now) }])),
+    said: Object.fromEntries(said.map(([key, facts]) => [key, saidBy(now, facts)])),
   };
+}
+
+function saidBy(now: number, facts: Said): Said {
+  const early = Math.max(facts.at - now, 0);
+  return { ...facts, at: facts.at - early, until: facts.until && facts.until - early };
 }

@@ -1,4 +1,5 @@
 import type { ContextBlock } from '@slack/types';
+import { clickOf, type Viewer } from '../access/viewer.js';
 import type { Config } from '../config/config.js';
 import { SLACK_MEMBER_ID } from '../config/values.js';
 import { ACTIONS, isMessageBlock, messageIdOf, RELEASE_ACTIONS } from '../destinations/slack/buttons.js';
@@ -17,33 +18,40 @@ import { asOperator } from './operator.js';
 
 export function buttonActions(config: Config, store: Store): SlackCommand['actions'] {
   const marking = (as: Mark['as']) => (context: ActionContext) =>
-    asOperator(context, (click) => mark(config, store, context, { as, ...click }));
+    asOperator(context, (viewer) => mark(config, store, viewer, context, as));
   const release = (context: ActionContext) =>
-    asOperator(context, async (click) =>
-      explainEach(await markMessages(config, store, 'not-spam', [context.value], click)),
+    asOperator(context, async (viewer) =>
+      explainEach(await markMessages(config, store, viewer, 'not-spam', [context.value])),
     );
   return {
     ...Object.fromEntries(RELEASE_ACTIONS.map((action) => [action, release])),
     [ACTIONS.handled]: marking('handled'),
     [ACTIONS.spam]: marking('spam'),
     [ACTIONS.retry]: (context) =>
-      asOperator(context, async (click) => {
-        const count = await retryFailed(config, store, { click });
+      asOperator(context, async (viewer) => {
+        const count = await retryFailed(config, store, viewer);
         if (!count) return 'No failed messages are left.';
         const words = `${plural(count, 'message')} retried`;
         const { message } = context;
         if (!message?.blocks.length) return `${words}.`;
         const blocks = message.blocks.map((block) =>
-          block.type === 'actions' ? note(block.block_id, words, click) : block,
+          block.type === 'actions' ? note(block.block_id, words, clickOf(viewer)) : block,
         );
         return { text: message.text, blocks, replaceOriginal: true };
       }),
   };
 }
 
-async function mark(config: Config, store: Store, context: ActionContext, given: Mark): Promise<SlackReply> {
+async function mark(
+  config: Config,
+  store: Store,
+  viewer: Viewer,
+  context: ActionContext,
+  asked: Mark['as'],
+): Promise<SlackReply> {
   const { value: id, message } = context;
-  const first = await markFirst(config, store, id, given);
+  const given = { as: asked, ...clickOf(viewer) };
+  const first = await markFirst(config, store, viewer, id, asked);
   const { as, by, name, at } = (await markOf(store, id)) ?? given;
   const words = `Message ${id} is ${first ? 'now' : 'already'} marked ${as} by ${name ?? by}.`;
   if (!message?.blocks.length) return words;

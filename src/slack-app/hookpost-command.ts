@@ -1,4 +1,5 @@
 import { SignIns } from '../access/sign-ins.js';
+import type { Viewer } from '../access/viewer.js';
 import { type Config, typeNamed } from '../config/config.js';
 import { fit, type Run, runsOf, sliceRuns, textOf } from '../destinations/runs.js';
 import { escapeSlack, richText } from '../destinations/slack/layout.js';
@@ -11,7 +12,6 @@ import { retryFailed, retryMessages } from '../operations/messages/retry.js';
 import { sendMessage } from '../operations/messages/send.js';
 import { fateRows, viewOf } from '../operations/messages/view.js';
 import { explainState, readStatus, statusRows } from '../operations/status/status.js';
-import type { Click } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
 import { recordsOf } from '../records/records.js';
 import { excerpt, plural } from '../support/text/text.js';
@@ -45,23 +45,23 @@ export function hookpostCommand(config: Config, store: Store) {
   /** For operators only. Anyone may ask for the status. */
   const operations: Record<
     Exclude<keyof typeof VERBS, 'status'>,
-    (words: Words, click: Click, input: CommandText) => Promise<SlackReply>
+    (words: Words, viewer: Viewer, input: CommandText) => Promise<SlackReply>
   > = {
-    inbox: (_, click) => inboxLink(config, store, click),
-    failed: () => latest(config, store, 'failed'),
-    spam: () => latest(config, store, 'spam'),
-    show: ([id]) => show(config, store, id),
-    retry: async ([id], click) =>
+    inbox: (_, viewer) => inboxLink(config, store, viewer),
+    failed: (_, viewer) => latest(config, store, viewer, 'failed'),
+    spam: (_, viewer) => latest(config, store, viewer, 'spam'),
+    show: ([id], viewer) => show(config, store, viewer, id),
+    retry: async ([id], viewer) =>
       id.toLowerCase() === 'all'
-        ? `Revived ${plural(await retryFailed(config, store, { click }), 'failed message')}.`
-        : explainEach(await retryMessages(config, store, [id], { click })),
-    async mark([given, id], click) {
+        ? `Revived ${plural(await retryFailed(config, store, viewer), 'failed message')}.`
+        : explainEach(await retryMessages(config, store, viewer, [id])),
+    async mark([given, id], viewer) {
       const marking = MARKINGS.find((each) => each === given.toLowerCase());
       if (!marking) throw new UsageError(`The mark must be one of ${MARKINGS.join(', ')}.`);
-      return explainEach(await markMessages(config, store, marking, [id], click));
+      return explainEach(await markMessages(config, store, viewer, marking, [id]));
     },
-    pause: ([name], { by }) => pauseDestination(config, store, name, by).then(explainSwitch),
-    resume: ([name]) => resumeDestination(config, store, name).then(explainSwitch),
+    pause: ([name], viewer) => pauseDestination(config, store, viewer, name).then(explainSwitch),
+    resume: ([name], viewer) => resumeDestination(config, store, viewer, name).then(explainSwitch),
     async send([type], _, input) {
       const entries = entriesOf(type, typeNamed(config, type), input);
       return `Queued as ${await sendMessage(config, store, type, entries)}.`;
@@ -96,7 +96,7 @@ export function hookpostCommand(config: Config, store: Store) {
     run: ({ verb, words, input }, context) =>
       verb === 'status'
         ? status(config, store)
-        : asOperator(context, (click) => operations[verb](words, click, input)),
+        : asOperator(context, (viewer) => operations[verb](words, viewer, input)),
     actions: buttonActions(config, store),
   });
 }
@@ -107,7 +107,7 @@ async function status(config: Config, store: Store): Promise<SlackReply> {
   return [...statusRows(found), ...destinations].map(([label, value]) => `${label}: ${value}`).join('\n');
 }
 
-async function inboxLink(config: Config, store: Store, operator: Click): Promise<SlackReply> {
+async function inboxLink(config: Config, store: Store, operator: Viewer): Promise<SlackReply> {
   const { url } = config.relay;
   if (!url) return 'Hookpost does not know its public address. The owner can set it as relay.url.';
   const link = await new SignIns(config, recordsOf(store)).createLink(url, operator);
@@ -121,8 +121,13 @@ const LISTS = {
   spam: { none: 'No message is spam.', advice: '/hookpost mark not-spam ID releases one.' },
 };
 
-async function latest(config: Config, store: Store, state: keyof typeof LISTS): Promise<SlackReply> {
-  const { messages, next } = await searchMessages(store, { state }, { limit: 10 });
+async function latest(
+  config: Config,
+  store: Store,
+  viewer: Viewer,
+  state: keyof typeof LISTS,
+): Promise<SlackReply> {
+  const { messages, next } = await searchMessages(store, viewer, { state }, { limit: 10 });
   if (!messages.length) return LISTS[state].none;
   const runs = messages.flatMap((message): Run[] => {
     const gist = excerpt(gistOf(toCard(message, config.types.get(message.type))), 100);
@@ -133,8 +138,8 @@ async function latest(config: Config, store: Store, state: keyof typeof LISTS): 
   return literally(title, [...runs, { text: LISTS[state].advice }]);
 }
 
-async function show(config: Config, store: Store, id: string): Promise<SlackReply> {
-  const message = await findMessage(store, id);
+async function show(config: Config, store: Store, viewer: Viewer, id: string): Promise<SlackReply> {
+  const message = await findMessage(store, viewer, id);
   const view = viewOf(message);
   const card = toCard(message, config.types.get(message.type));
   const attempts = view.attempts

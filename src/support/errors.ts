@@ -5,6 +5,7 @@ export type ErrorCode =
   | 'UNKNOWN_TYPE'
   | 'ID_TAKEN'
   | 'NOT_FOUND'
+  | 'FORBIDDEN'
   | 'FILES_FULL'
   | 'QUEUE_UNAVAILABLE'
   | 'QUEUE_INCOMPATIBLE'

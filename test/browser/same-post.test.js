@@ -1,6 +1,7 @@
 // The relay and the Firestore path, side by side.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { retryMessages } from '../../src/operations/messages/retry.ts';
 import { createClient } from '../../src/relay/browser/index.ts';
 import { scriptSettings } from '../../src/relay/browser-script.ts';
@@ -105,7 +106,7 @@ onFirestore('a form on Firestore', () => {
     const { id } = await world.browser.send('open', { message: 'Real', website: 'autofilled' });
     await world.counted({ spam: 1 });
     expect(world.slack.posts).toEqual([]);
-    await retryMessages(world.config, world.store, [id]);
+    await retryMessages(world.config, world.store, COMMAND_LINE, [id]);
     await eventually(async () => expect(await world.state(id)).toBe('delivered'));
   });
 

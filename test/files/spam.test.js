@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { markMessages } from '../../src/operations/messages/mark.ts';
 import { APPLY, attach, digest, digestsOf, KB, pdf, setUpFiles } from '../support/files.js';
 import { onBothQueues } from '../support/world.js';
@@ -44,7 +45,7 @@ onBothQueues('the files of spam', (kind) => {
     const world = await setUpSmall(kind);
     const { id } = await world.uploaded([BOT, cv(1, 600 * KB)]);
     await world.uploaded([BOT, cv(2)]);
-    await markMessages(world.config, world.store, 'not-spam', [id], { by: 'cli', at: Date.now() });
+    await markMessages(world.config, world.store, COMMAND_LINE, 'not-spam', [id]);
     expect((await world.upload([cv(3, 600 * KB)])).code).toBe('FILES_FULL');
     expect(await withFiles(world)).toEqual(['cv1.pdf', 'cv2.pdf']);
   });
@@ -52,7 +53,7 @@ onBothQueues('the files of spam', (kind) => {
   test('stay with a message that is released just as they are to go', async () => {
     const world = await setUpSmall(kind);
     const read = await world.uploaded([BOT, cv(1)]);
-    await markMessages(world.config, world.store, 'not-spam', [read.id], { by: 'cli', at: Date.now() });
+    await markMessages(world.config, world.store, COMMAND_LINE, 'not-spam', [read.id]);
     expect(await world.store.dropFiles([read])).toEqual([]);
     expect(await digestsOf(world, await world.get(read.id))).toEqual([digest(pdf(300 * KB, 1))]);
     expect(await world.store.files.abandoned(Date.now())).toEqual([]);

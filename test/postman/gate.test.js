@@ -1,5 +1,6 @@
 // The postman, its alerts, `status` and the inbox give one answer to whether a destination may be posted to.
 import { expect, test } from 'vitest';
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { deleteMessages } from '../../src/operations/messages/purge.ts';
 import { readHealth } from '../../src/operations/status/health.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
@@ -41,7 +42,7 @@ onBothQueues('a gate', (kind) => {
     await world.runOnce({ clock });
     const status = await statusOf(world);
     expect(status.state).toBe(state);
-    expect((await readHealth(world.config, world.store)).destinations[0]).toMatchObject(status);
+    expect((await readHealth(world.config, world.store, COMMAND_LINE)).destinations[0]).toMatchObject(status);
 
     answer(world, undefined);
     clock.advance(Date.parse(status.nextTryAt) - clock.now() - MINUTE);
@@ -55,7 +56,7 @@ onBothQueues('a gate', (kind) => {
   });
 
   test.each([
-    ['deleted', (world, ids) => deleteMessages(world.config, world.store, ids)],
+    ['deleted', (world, ids) => deleteMessages(world.config, world.store, COMMAND_LINE, ids)],
     ['deleted by hand', async (world, ids) => world.store.remove(await Promise.all(ids.map(world.get)))],
     ['marked as spam', (world, ids) => world.cli('mark', 'spam', ...ids)],
   ])('is failing no more once the last waiting message is %s', async (_, end) => {
@@ -76,7 +77,7 @@ onBothQueues('a gate', (kind) => {
     answer(world, { status: 404, body: 'no_service' });
     const id = await world.send('Hello');
     await world.runOnce();
-    await deleteMessages(world.config, world.store, [id]);
+    await deleteMessages(world.config, world.store, COMMAND_LINE, [id]);
     expect(await statusOf(world)).toMatchObject({ state: 'held' });
   });
 });

@@ -19,38 +19,30 @@ const settings = (more) => (slack) => ({
 const outboxOf = ({ store, log, config }) =>
   new Outbox({ records: recordsOf(store), log }, ALERTS, timingOf(config));
 
-function cardTo(to, title, address) {
-  const rows = [{ label: 'Note', value: 'Ring back' }];
-  return {
-    event: 'card',
-    to,
-    address,
-    card: { id: title, title, createdAt: 0, sender: 'From Hookpost', alert: true, rows },
-  };
-}
+const REMINDER = { event: 'reminder', to: 'support', type: 'contact', count: 1, ids: [] };
 
 onBothQueues('an entry of the outbox', (kind) => {
   test('is said once however many say it, and again after its key has ended', async () => {
     const world = await setUp(kind, settings());
-    const say = () => outboxOf(world).say('reminder', cardTo('support', 'Reminder'));
+    const say = () => outboxOf(world).say('reminder', REMINDER);
     expect((await Promise.all([say(), say(), say()])).filter(Boolean)).toHaveLength(1);
     await Promise.all([world.runOnce(), world.runOnce()]);
     expect(await say()).toBe(false);
     await world.runOnce();
-    expect(world.slack.count('Reminder', 'support')).toBe(1);
+    expect(world.slack.count('Nobody has handled 1 contact message', 'support')).toBe(1);
 
     const outbox = outboxOf(world);
     await outbox.refresh();
     await outbox.end('reminder');
     expect(await say()).toBe(true);
     await world.runOnce();
-    expect(world.slack.count('Reminder', 'support')).toBe(2);
+    expect(world.slack.count('Nobody has handled 1 contact message', 'support')).toBe(2);
   });
 
   test("waits at its destination's gate, and is retried after a fault", async () => {
     const [world, clock] = [await setUp(kind, settings()), fakeClock()];
     await world.cli('pause', 'support');
-    await outboxOf(world).say('reminder', cardTo('support', 'Reminder'));
+    await outboxOf(world).say('reminder', REMINDER);
     await world.runOnce({ clock });
     expect(world.slack.requests).toEqual([]);
 
@@ -62,13 +54,13 @@ onBothQueues('an entry of the outbox', (kind) => {
     world.slack.reply = undefined;
     clock.advance(2 * MINUTE);
     await world.runOnce({ clock });
-    expect(world.slack.count('Reminder', 'support')).toBe(1);
+    expect(world.slack.count('Nobody has handled 1 contact message', 'support')).toBe(1);
   });
 
   test('that a firewall turns away holds up no message', async () => {
     const world = await setUp(kind, settings());
-    world.slack.reply = ({ raw }) => raw.includes('script') && { status: 403 };
-    await outboxOf(world).say('reminder', cardTo('support', 'A script'));
+    world.slack.reply = ({ raw }) => raw.includes('Nobody') && { status: 403 };
+    await outboxOf(world).say('reminder', REMINDER);
     await world.send('Hello');
     expect(await world.runOnce()).toMatchObject({ delivered: 1, faults: 1 });
     expect((await world.json('status')).destinations[0].state).toBe('ok');
@@ -76,14 +68,19 @@ onBothQueues('an entry of the outbox', (kind) => {
 
   test('goes to an address alone, and one that is put off or refused holds up no other', async () => {
     const mail = await startMail();
-    const world = await setUp(kind, settings({ mail: mail.settings({ to: 'owner@site.example' }) }));
+    const names = ['grey', 'gone', 'ada'];
+    const members = Object.fromEntries(names.map((name) => [name, { email: `${name}@example.com` }]));
+    const world = await setUp(kind, (slack) => ({
+      ...settings({ mail: mail.settings({ to: 'owner@site.example' }) })(slack),
+      relay: { url: 'https://forms.site.example' },
+      inbox: { mailVia: 'mail', members },
+    }));
     const replies = { 'grey@example.com': '451 Try later', 'gone@example.com': '550 5.1.1 No such user' };
     mail.reply = (step, address) => step === 'to' && replies[address];
-    for (const address of [...Object.keys(replies), 'ada@example.com'])
-      await outboxOf(world).say(address, cardTo('mail', 'Your link', address));
+    for (const member of names) await outboxOf(world).say(member, { event: 'sign-in', member, next: '' });
     const clock = fakeClock();
     await world.runOnce({ clock });
-    expect(mail.mails).toMatchObject([{ recipients: ['ada@example.com'], subject: 'Your link' }]);
+    expect(mail.mails).toMatchObject([{ recipients: ['ada@example.com'], subject: 'Sign in to your inbox' }]);
     expect((await world.json('status')).destinations[2]).toMatchObject({ name: 'mail', state: 'ok' });
 
     mail.reply = undefined;
@@ -97,17 +94,20 @@ onBothQueues('an entry of the outbox', (kind) => {
 
   test('for an address never goes to a chat', async () => {
     const world = await setUp(kind, settings());
-    await outboxOf(world).say('link', cardTo('support', 'Your link', 'ada@example.com'));
+    await outboxOf(world).say('link', { event: 'sign-in', member: 'ada', next: '' });
     await world.runOnce();
     expect(world.slack.requests).toEqual([]);
-    expect(world.logs).toContainEqual(expect.objectContaining({ level: 'error', destination: 'support' }));
+    expect((await world.json('status')).inboxMail).toEqual({
+      waiting: 1,
+      problem: 'the settings lack inbox.mailVia',
+    });
   });
 
   test('that only a newer release knows is kept, and holds up no other', async () => {
     const world = await setUp(kind, settings());
     const newer = { id: 'n1', at: 1, notice: { event: 'fax', to: 'support' }, priority: 2 };
     await world.store.shared.put({ key: 'alerts', value: { entries: [newer], later: true } });
-    await outboxOf(world).say('reminder', cardTo('support', 'Reminder'));
+    await outboxOf(world).say('reminder', REMINDER);
     await world.runOnce();
     expect(world.slack.posts).toHaveLength(1);
     expect((await world.store.shared.get('alerts')).value).toMatchObject({ entries: [newer], later: true });

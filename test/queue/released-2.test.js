@@ -4,6 +4,7 @@
 import { DatabaseSync } from '@photostructure/sqlite';
 import { Agent } from 'undici';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { targetOf } from '../../src/destinations/identity.ts';
 import { createInbox, createSlackApp } from '../../src/index.ts';
 import { exportLines } from '../../src/operations/archive/archive.ts';
@@ -78,7 +79,7 @@ function contentsOf(lines) {
 }
 
 async function found({ store }, search) {
-  const { messages } = await searchMessages(store, search, { limit: 100 });
+  const { messages } = await searchMessages(store, COMMAND_LINE, search, { limit: 100 });
   return messages.map(({ id }) => id).sort();
 }
 
@@ -105,7 +106,7 @@ async function expectLearnerToHold(world) {
 /** Ends every wait. Each message goes on from where it was, and nothing that has arrived goes again. */
 async function expectRestDelivered(world) {
   const { config, store, slack, mail } = world;
-  for (const name of config.destinations.keys()) await resumeDestination(config, store, name);
+  for (const name of config.destinations.keys()) await resumeDestination(config, store, COMMAND_LINE, name);
   await world.runAfter(15 * MINUTE);
   const texts = (hook) => slack.to(hook).map(({ text }) => text);
   expect(['archive', 'sales', 'crm'].map(texts)).toEqual(

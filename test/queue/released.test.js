@@ -2,6 +2,7 @@
 // released/2/upgraded and released/schema-4 hold the same after its upgrade to SQLite's later schemas. None is ever edited.
 // For 2/upgraded, format 1's store first took and deleted a message of 200 KB, whose free pages the upgrade notes.
 import { expect, test } from 'vitest';
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { resumeDestination } from '../../src/operations/destinations/pause.ts';
 import { findMessage, searchMessages } from '../../src/operations/messages/find.ts';
 import { retryMessages } from '../../src/operations/messages/retry.ts';
@@ -15,15 +16,15 @@ const EXPORT = fixture('1/export.jsonl');
 
 async function expectWhole({ config, store, slack, runOnce }, { shared = true } = {}) {
   for (const { id, state, type, payload, extra, createdAt, hookpost } of jsonLines(EXPORT)) {
-    const shown = viewOf(await findMessage(store, id));
+    const shown = viewOf(await findMessage(store, COMMAND_LINE, id));
     expect(shown).toMatchObject({ state, type, payload, createdAt, ...(extra && { extra }) });
     expect(shown.attempts).toHaveLength(hookpost?.history.length ?? 0);
   }
-  const found = await searchMessages(store, { text: 'zoe second' }, { limit: 10 });
+  const found = await searchMessages(store, COMMAND_LINE, { text: 'zoe second' }, { limit: 10 });
   expect(found.messages).toMatchObject([{ id: 'delivered' }]);
   if (shared) expect((await readStatus(config, store)).destinations).toMatchObject([{ state: 'paused' }]);
-  await resumeDestination(config, store, 'support');
-  await retryMessages(config, store, ['backing-off']);
+  await resumeDestination(config, store, COMMAND_LINE, 'support');
+  await retryMessages(config, store, COMMAND_LINE, ['backing-off']);
   await runOnce();
   expect(await readStatus(config, store)).toMatchObject({ pending: 0, delivered: 3, failed: 1, spam: 1 });
   expect(slack.posts).toHaveLength(2);

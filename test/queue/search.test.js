@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { allFound, searchMessages } from '../../src/operations/messages/find.ts';
 import { finishIndex } from '../../src/operations/messages/indexing.ts';
 import { deleteMessages, purgeMessages } from '../../src/operations/messages/purge.ts';
@@ -22,7 +23,11 @@ const idsOf = (messages) => messages.map(({ id }) => id);
 
 async function found(store, search) {
   const ids = [];
-  for await (const { id } of allFound(store, typeof search === 'string' ? { text: search } : search))
+  for await (const { id } of allFound(
+    store,
+    COMMAND_LINE,
+    typeof search === 'string' ? { text: search } : search,
+  ))
     ids.push(id);
   return ids;
 }
@@ -30,7 +35,7 @@ async function found(store, search) {
 async function paged(store, search, size) {
   const ids = [];
   for (let after, isFirst = true; after || isFirst; isFirst = false) {
-    const page = await searchMessages(store, { ...search, after }, size);
+    const page = await searchMessages(store, COMMAND_LINE, { ...search, after }, size);
     ids.push(...idsOf(page.messages));
     after = page.next;
   }
@@ -85,7 +90,7 @@ onBothQueues('listing', (kind) => {
       world,
       [...'abcde'].map((id) => saying(id, 'Hi', { createdAt: START })),
     );
-    const { messages, next } = await searchMessages(world.store, {}, { limit: 2 });
+    const { messages, next } = await searchMessages(world.store, COMMAND_LINE, {}, { limit: 2 });
     await world.store.remove(messages);
     expect(await found(world.store, { after: next })).toEqual(['c', 'b', 'a']);
   });
@@ -256,7 +261,7 @@ describe("SQLite's search index", () => {
     world.defer(() => Promise.all(stores.map((each) => each.close())));
     const [store] = stores;
     await Promise.all(stores.map((each) => finishIndex(each)));
-    expect([rows(), sql(file, 'SELECT * FROM pragma_user_version')]).toEqual([before, [4]]);
+    expect([rows(), sql(file, 'SELECT * FROM pragma_user_version')]).toEqual([before, [5]]);
     expect(sql(file, 'SELECT count(*) FROM texts')).toEqual([others.length + 1]);
     expect(await found(store, oldest)).toContain(oldest);
     const always = [{ since: 0, until: 2 * START }];
@@ -323,7 +328,7 @@ describe("SQLite's search index", () => {
     [
       'deleting in the inbox',
       3,
-      (world) => deleteMessages(world.config, world.store, ['gone0', 'gone1', 'gone2']),
+      (world) => deleteMessages(world.config, world.store, COMMAND_LINE, ['gone0', 'gone1', 'gone2']),
     ],
   ])(
     '%s leaves no trigram of the text in any file, and the rest is still found',
@@ -359,7 +364,7 @@ describe("SQLite's search index", () => {
     );
     await insertAll(world, [saying('gone', 'Ωмега退 '.repeat(3000))]);
     await finishIndex(world.store);
-    await deleteMessages(world.config, world.store, ['gone']);
+    await deleteMessages(world.config, world.store, COMMAND_LINE, ['gone']);
     expect(filesHold(world.folder, 'мег')).toBe(false);
     expect(sql(world.env.HOOKPOST_DB, 'SELECT * FROM pragma_freelist_count')[0]).toBeGreaterThan(0);
   });

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { createRelay, openQueue } from '../../src/index.ts';
 import { readRefusals } from '../../src/operations/status/refusals.ts';
 import { storeRefusals } from '../../src/records/kinds/refusals.ts';
@@ -9,7 +10,7 @@ import { eventually, onBothQueues, onFirestore } from '../support/world.js';
 
 const WWW = 'https://www.shop.example';
 const SETTINGS = { relay: { origins: 'https://shop.example' } };
-const refused = (world) => readRefusals(world.config, world.store, Date.now());
+const refused = (world) => readRefusals(world.config, world.store, COMMAND_LINE, Date.now());
 const sum = (lines) => lines.reduce((total, { count }) => total + count, 0);
 const ask = (relay, type) => relay.fetch(new Request(`http://relay.example/f/${type}`, { method: 'POST' }));
 

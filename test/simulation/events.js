@@ -1,6 +1,7 @@
 // What happens to the site. Each event resolves when it is over.
 import { pauseDestination, resumeDestination } from '../../dist/operations/destinations/pause.js';
 import { retryFailed, retryMessages } from '../../dist/operations/messages/retry.js';
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { TROUBLE_NAMES as QUEUE_TROUBLES } from './queue.js';
 import { TROUBLE_NAMES as SERVICE_TROUBLES } from './services.js';
 import { HOUR, MINUTE, SECOND } from './time.js';
@@ -118,9 +119,9 @@ export const EVENTS = {
     const name = dice.pick([...config.destinations.keys()].filter((each) => each !== 'ops'));
     if (waits.paused.has(name)) return;
     waits.paused.add(name);
-    await pauseDestination(config, store, name);
+    await pauseDestination(config, store, COMMAND_LINE, name);
     await lasting(world, span(world), `${name} is paused`);
-    await resumeDestination(config, store, name);
+    await resumeDestination(config, store, COMMAND_LINE, name);
     waits.paused.delete(name);
   },
 
@@ -129,9 +130,9 @@ export const EVENTS = {
     const id = dice.chance(0.5) ? dice.pick(waits.pendingIds) : undefined;
     trace?.(`EVENT retry ${id ?? '--all'}`);
     waits.ownerLookedAt = time.elapsed;
-    if (!id) return retryFailed(ownersSettings(world), store);
+    if (!id) return retryFailed(ownersSettings(world), store, COMMAND_LINE);
     audit.messages.get(id).notBefore = undefined;
-    await retryMessages(ownersSettings(world), store, [id]);
+    await retryMessages(ownersSettings(world), store, COMMAND_LINE, [id]);
   },
 
   async editByHand({ dice, audit, waits, queue, time, trace }) {

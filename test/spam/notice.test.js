@@ -1,11 +1,13 @@
 import { expect, test } from 'vitest';
 import { KINDS } from '../../src/destinations/index.ts';
-import { lineOf, MOST_LINES, spamCard } from '../../src/postman/outbox/spam-wording.ts';
+import { wordReminder } from '../../src/postman/outbox/reminder-wording.ts';
+import { wordSpam } from '../../src/postman/outbox/spam-wording.ts';
+import { MOST_LINES } from '../../src/postman/outbox/worded.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
 import { PITCH, PITCH_AGAIN } from '../support/form-texts.js';
 import { buttonsIn, OPERATOR, setUpApp } from '../support/slack-requests.js';
 import { setUpSpam } from '../support/spam.js';
-import { eventually, fakeClock, onBothQueues } from '../support/world.js';
+import { eventually, fakeClock, onBothQueues, setUp } from '../support/world.js';
 
 const HOUR = 3_600_000;
 const BLOCK = { block: ['casino'] };
@@ -154,20 +156,34 @@ test('in Slack, the Spam button teaches, /hookpost shows and marks, and the noti
   expect((await world.answer(`/hookpost mark ham ${copy}`)).text).toContain('spam, not-spam, handled');
 });
 
-test.each(['&', '*_', '語', '😀', '@all '])('a full notice of "%s" is one post of every kind', (piece) => {
-  const text = piece.repeat(500);
-  const message = {
-    id: 'x'.repeat(64),
-    type: 'contact',
-    payload: { name: text.slice(0, 200), message: text },
-    hookpost: { mark: { as: 'spam', by: 'block', reason: `it has the blocked word "${'w'.repeat(250)}"` } },
-  };
-  const messages = Array(MOST_LINES).fill(lineOf({ types: new Map() }, message, true));
-  const cut = [...KINDS].filter(([name, kind]) => {
-    const { layout } = kind.carrier({ name, unset: [], from: { address: 'a@example.com' }, to: [] }, {});
-    const card = spamCard({ count: 1000, messages }, 'alert-1', 0, layout);
-    expect(card.releasable.length).toBeGreaterThan(2);
-    return layout?.part(card, { offset: 0, number: 1, plain: false, buttons: true }).next;
-  });
-  expect(cut.map(([name]) => name)).toEqual([]);
-});
+test.each(['&', '*_', '語', '😀', '@all '])(
+  'a full notice or reminder of "%s" is one post of every kind',
+  async (piece) => {
+    const text = piece.repeat(500);
+    const { config } = await setUp('sqlite', { relay: { url: 'https://forms.example.com' } });
+    const ids = Array.from({ length: MOST_LINES }, (_, index) => `${index}`.repeat(64));
+    const mark = { as: 'spam', by: 'block', reason: `it has the blocked word "${'w'.repeat(250)}"` };
+    const payload = { name: text.slice(0, 200), message: text };
+    const storeWith = (hookpost) => ({
+      get: (id) => ({ id, type: 'contact', payload, createdAt: 0, hookpost }),
+    });
+    const [entry, notice] = [
+      { id: 'alert-1', at: 0 },
+      { to: 'support', type: 'contact', count: 1000, ids },
+    ];
+
+    const cut = [];
+    for (const [name, kind] of KINDS) {
+      const carrier = kind.carrier({ name, unset: [], from: { address: 'a@example.com' }, to: [] }, {});
+      const context = { config, carrier, destination: { name: 'support' } };
+      const spam = await wordSpam({ ...context, store: storeWith({ mark }) }, entry, notice);
+      const reminder = await wordReminder({ ...context, store: storeWith() }, entry, notice);
+      expect(spam.card.releasable.length).toBeGreaterThan(2);
+      expect(reminder.card.rows.length).toBeGreaterThan(4);
+      const isCut = ({ card }) =>
+        carrier.layout?.part(card, { offset: 0, number: 1, plain: false, buttons: true }).next;
+      if ([spam, reminder].some(isCut)) cut.push(name);
+    }
+    expect(cut).toEqual([]);
+  },
+);

@@ -7,7 +7,7 @@ import { setUp } from './world.js';
 /** Serves the inbox on a loopback socket, and gives it with its `url`. */
 export async function hostInbox(world, options) {
   const inbox = createInbox({ config: world.config, queue: world.queue, log: world.log, ...options });
-  const server = await listen(inbox.fetch, 0, '127.0.0.1');
+  const server = await listen((request, ip) => inbox.fetch(request, { ip }), 0, '127.0.0.1');
   world.defer(() => server.close(0).then(inbox.close));
   return { ...inbox, url: server.url, link: () => inbox.signInLink(server.url) };
 }

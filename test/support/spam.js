@@ -1,3 +1,4 @@
+import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { explainEach } from '../../src/operations/messages/effects.ts';
 import { markMessages } from '../../src/operations/messages/mark.ts';
 import { createClient } from '../../src/relay/browser/index.ts';
@@ -23,9 +24,7 @@ export async function setUpSpam(kind, spam, more = {}, env = {}) {
     },
     /** Gives the lines that `hookpost mark` prints. */
     mark: async (as, ...ids) =>
-      explainEach(
-        await markMessages(world.config, world.store, as, ids, { by: 'cli', at: Date.now() }),
-      ).split('\n'),
+      explainEach(await markMessages(world.config, world.store, COMMAND_LINE, as, ids)).split('\n'),
     /** What becomes of each text in one run: `delivered`, or the check that holds it. */
     async fates(...texts) {
       const ids = await world.writeAll(texts);

@@ -1,3 +1,4 @@
+import { COMMAND_LINE } from '../../access/viewer.js';
 import { explainEach } from '../../operations/messages/effects.js';
 import { findOwnMessages } from '../../operations/messages/find.js';
 import { deleteFound } from '../../operations/messages/purge.js';
@@ -11,7 +12,7 @@ export function run(invocation: Invocation<{ yes?: boolean }>) {
   const { yes } = invocation.options;
   if (!yes) needTerminal('Add --yes to delete.');
   return withStore(invocation, async (store, config) => {
-    const messages = await findOwnMessages(store, invocation.args);
+    const messages = await findOwnMessages(store, COMMAND_LINE, invocation.args);
     const pending = messages.filter((message) => stateOf(message) === 'pending').length;
     const doomed = `${plural(messages.length, 'message')}${pending ? ` (${pending} not delivered yet)` : ''}`;
     if (!yes && !(await agreesToDelete(doomed, store))) return;

@@ -1,3 +1,4 @@
+import { COMMAND_LINE } from '../../access/viewer.js';
 import { gistOf, toCard } from '../../messages/card.js';
 import { findMessage, searchMessages } from '../../operations/messages/find.js';
 import { spamReasonOf } from '../../operations/messages/spam.js';
@@ -24,10 +25,11 @@ export function run(invocation: Invocation<Options>) {
   };
   const size = { limit: wholeNumber('--limit', limit, 1, 100_000) };
   return withStore(invocation, async (store, config) => {
-    const previous = after === undefined ? undefined : await findMessage(store, after);
+    const previous = after === undefined ? undefined : await findMessage(store, COMMAND_LINE, after);
     if (text) await indexWithProgress(store);
     const { messages, next } = await searchMessages(
       store,
+      COMMAND_LINE,
       { ...search, types: config.types, after: previous },
       size,
     );

@@ -1,3 +1,4 @@
+import { COMMAND_LINE } from '../../access/viewer.js';
 import { explainSwitch, pauseDestination } from '../../operations/destinations/pause.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { print } from '../terminal.js';
@@ -5,7 +6,7 @@ import { print } from '../terminal.js';
 export async function run(invocation: Invocation) {
   const [name = ''] = invocation.args;
   const done = await withQueue(configOf(invocation), ({ store }, config) =>
-    pauseDestination(config, store, name),
+    pauseDestination(config, store, COMMAND_LINE, name),
   );
   print(explainSwitch(done));
 }

@@ -1,3 +1,4 @@
+import { COMMAND_LINE } from '../../access/viewer.js';
 import { explainEach } from '../../operations/messages/effects.js';
 import { retryFailed, retryMessages } from '../../operations/messages/retry.js';
 import { mistake } from '../../support/errors.js';
@@ -10,8 +11,10 @@ export function run(invocation: Invocation<{ all?: boolean }>) {
   const hasIds = ids.length > 0;
   if (hasIds === Boolean(options.all)) throw mistake('Give either message ids or --all.');
   return withStore(invocation, async (store, config) => {
-    if (!options.all) return print(explainEach(await retryMessages(config, store, ids)));
-    const count = await withProgress('Reviving', (progress) => retryFailed(config, store, { progress }));
+    if (!options.all) return print(explainEach(await retryMessages(config, store, COMMAND_LINE, ids)));
+    const count = await withProgress('Reviving', (progress) =>
+      retryFailed(config, store, COMMAND_LINE, progress),
+    );
     print(`Revived ${plural(count, 'failed message')}.`);
   });
 }

@@ -24,7 +24,7 @@ export async function run(invocation: Invocation<{ postman: boolean; port?: stri
     const inbox = createInbox({ config, queue, postman, log });
 
     function answer(request: Request, ip: string | undefined): Promise<Response> {
-      if (isForInbox(request, config)) return inbox.fetch(request);
+      if (isForInbox(request, config)) return inbox.fetch(request, { ip });
       if (slackApp && new URL(request.url).pathname.startsWith('/slack/')) return slackApp.fetch(request);
       return relay.fetch(request, { ip });
     }

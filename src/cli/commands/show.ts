@@ -1,16 +1,18 @@
 import { FileLinks } from '../../access/file-links.js';
+import { COMMAND_LINE } from '../../access/viewer.js';
 import { toCard } from '../../messages/card.js';
 import { viewOfFile } from '../../messages/files/attachment.js';
 import { inputsOf } from '../../messages/inputs.js';
 import { findMessage } from '../../operations/messages/find.js';
-import { fateRows, viewOf } from '../../operations/messages/view.js';
+import { fateRows, headingOf, viewOf } from '../../operations/messages/view.js';
+import { notesOf } from '../../queue/notes.js';
 import { recordsOf } from '../../records/records.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { print, printJson, printTable, shortTime } from '../terminal.js';
 
 export function run(invocation: Invocation<{ json?: boolean }>) {
   return withStore(invocation, async (store, config) => {
-    const message = await findMessage(store, invocation.args[0] ?? '');
+    const message = await findMessage(store, COMMAND_LINE, invocation.args[0] ?? '');
     const view = viewOf(message);
     const linkTo = message.files && (await new FileLinks(config, recordsOf(store)).signer())(Date.now());
     const files = message.files?.map((file) => viewOfFile(file, linkTo));
@@ -30,6 +32,7 @@ export function run(invocation: Invocation<{ json?: boolean }>) {
     const hidden = inputsOf(message, type).filter((input) => input.hidden);
     if (hidden.length)
       print(`\nNot shown to readers (see --json): ${hidden.map(({ name }) => name).join(', ')}`);
+    for (const note of notesOf(message)) print(`\n${headingOf(note)}\n${note.text}`);
     if (!view.attempts.length) return;
     print();
     printTable([

@@ -28,7 +28,7 @@ export async function checkCaptcha(
   if (!mayAsk) return [];
   const answer = await verify(
     captcha,
-    { token: 'hookpost-doctor', isOwnSite: () => true },
+    { token: 'hookpost-doctor', sites: { setting: '', has: () => true } },
     { proxy: env.proxy },
   );
   if (answer.result === 'unverified')

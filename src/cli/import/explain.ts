@@ -20,6 +20,7 @@ const USES: Record<Column['role'], string> = {
   uid: 'its Firebase user',
   signedIn: 'whether they were signed in',
   other: 'undeclared inputs',
+  _notes: 'its notes and replies, as one note',
   handled: 'nothing: all count as handled',
 };
 

@@ -40,6 +40,18 @@ export function mailOf({ cards, plain }: Letter, destination: MailDestination, a
     const content = textAsHtml(text);
     return { ...common, ...toStranger(only?.address), subject, headers: FROM_A_ROBOT, text, content };
   }
+  if (only?.reply) {
+    const { text, writer } = only.reply;
+    return {
+      ...common,
+      ...toStranger(address),
+      from: from && { ...from, name: writer?.name || from.name },
+      replyTo: writer,
+      subject: forHeader(only.title),
+      text,
+      content: textAsHtml(text),
+    };
+  }
   return {
     ...common,
     ...(address ? toStranger(address) : { to, cc, isToStranger: false }),

@@ -43,6 +43,9 @@ summary { cursor: pointer }
 .icon { flex: none; width: 1.125rem; height: 1.125rem; fill: none; stroke: currentColor; stroke-width: 1.6; stroke-linecap: round; stroke-linejoin: round }
 
 .button, select, input:not([type=checkbox]) { min-height: 2.25rem; padding: 0 .75rem; border: 1px solid var(--edge); border-radius: 8px; background: var(--card); color: var(--text); font: inherit; font-size: .875rem }
+textarea { padding: .5rem .75rem; border: 1px solid var(--edge); border-radius: 8px; background: var(--card); color: var(--text); font: inherit; resize: vertical }
+.writing { display: grid; grid-template-columns: minmax(0, 1fr); gap: .5rem }
+.writing label { font-size: .8125rem; font-weight: 500; color: var(--soft) }
 input::placeholder { color: var(--soft) }
 input[type=checkbox] { width: 1rem; height: 1rem; margin: 0; accent-color: var(--fill); cursor: pointer }
 .button { display: inline-flex; align-items: center; justify-content: center; gap: .4rem; font-weight: 500; white-space: nowrap; text-decoration: none; cursor: pointer }
@@ -114,7 +117,7 @@ section.card > details > summary { font-size: .8125rem; color: var(--soft) }
   .banner:has(a) { flex-wrap: wrap; row-gap: 0 }
   .banner:has(a) span { flex-basis: 9rem }
   .button, select, input:not([type=checkbox]) { min-height: 2.5rem }
-  select, input:not([type=checkbox]) { font-size: 1rem }
+  select, textarea, input:not([type=checkbox]) { font-size: 1rem }
   .solo { margin-top: 3rem }
   .solo .card { padding: 1.5rem }
 }

@@ -19,6 +19,8 @@ const LIST = `
 #selected { order: 1; margin-left: auto; padding-right: .5rem; font-size: .8125rem; color: var(--soft); white-space: nowrap }
 .pick { display: grid; flex: none; place-items: center; align-self: stretch; width: 3rem; cursor: pointer }
 .row { position: relative; display: flex }
+.row > a:first-child { padding-left: 1rem }
+.rows:first-child .row:first-child { border-radius: 11px 11px 0 0 }
 .row + .row { border-top: 1px solid var(--line) }
 .row:last-child { border-radius: 0 0 11px 11px }
 .row:hover { background: var(--hover) }
@@ -81,6 +83,13 @@ const MESSAGE = `
 .file bdi { min-width: 0; overflow: clip }
 .picture { display: block; width: fit-content; margin-top: .5rem }
 .picture img { display: block; min-width: 1.5rem; min-height: 1.5rem; max-width: 100%; max-height: 24rem; border: 1px solid var(--line); border-radius: 8px; background: #fff repeating-conic-gradient(#dcdce4 0 25%, #fff 0 50%) 0 0 / 1rem 1rem }
+.notes li { display: grid; grid-template-columns: minmax(0, 1fr); gap: .25rem; padding: .875rem 0; border-top: 1px solid var(--line) }
+.notes li:last-child { padding-bottom: 0 }
+.notes li > :first-child { display: flex; flex-wrap: wrap; align-items: center; gap: .125rem .625rem }
+.notes b { font-weight: 600; color: var(--text) }
+.notes .words { max-width: 46rem; line-height: 1.6; white-space: pre-wrap; overflow: clip; unicode-bidi: plaintext }
+.notes .writing { justify-items: start }
+#notes ~ .writing, #notes ~ p { margin-top: .875rem; padding-top: .875rem; border-top: 1px solid var(--line) }
 .facts { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: .375rem 1rem; font-size: .875rem }
 .facts dt { color: var(--soft) }
 #timeline ~ h3 { display: flex; justify-content: space-between; align-items: center; gap: .5rem; margin-top: .875rem; padding-top: .875rem; border-top: 1px solid var(--line) }
@@ -130,6 +139,8 @@ thead th { font-weight: 600 }
 @media (max-width: 24rem) { .totals { grid-template-columns: 1fr 1fr } }`;
 
 const DOORS = `
+.solo summary { font-size: .8125rem; color: var(--soft) }
+.solo summary + * { margin-top: .75rem }
 .ways dt { font-size: .8125rem; color: var(--soft) }
 .ways dd:not(:last-child) { margin-bottom: .75rem }
 .ways code { display: block; margin-top: .125rem; padding: .5rem .75rem; border-radius: 8px }

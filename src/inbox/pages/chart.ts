@@ -1,6 +1,6 @@
 // Messages a day, as stacked bars. Its measures are percentages, so that it stretches and its text does not.
 import { html } from 'hono/html';
-import type { DayCounts } from '../../operations/status/days.js';
+import type { DayCounts } from '../../operations/status/counts.js';
 import type { State } from '../../queue/message.js';
 import type { Counts } from '../../queue/store.js';
 import type { Html } from '../../support/server/page.js';

@@ -44,7 +44,8 @@ function empty(symbol: Icon, title: string, content: Html): Html {
   return html`<div class="card empty"><span class="symbol">${icon(symbol)}</span><h2>${title}</h2>${content}</div>`;
 }
 
-function firstMessage({ config }: Frame): Html {
+function firstMessage({ config, reader }: Frame): Html {
+  if (reader.viewer.role !== 'owner') return html`<p>They appear here as soon as they are sent.</p>`;
   const [open] = openTypes(config);
   const type = open ?? [...config.types.values()][0];
   return html`<p>Send the first one from your project's folder:</p>

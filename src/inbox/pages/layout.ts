@@ -1,7 +1,8 @@
 // What every signed-in page has around it: the views, what is wrong, and what the last action did.
 import { html } from 'hono/html';
 import type { Config } from '../../config/config.js';
-import { type Health, MOST_COUNTED, problemsIn } from '../../operations/status/health.js';
+import { MOST_COUNTED } from '../../operations/status/counts.js';
+import { type Health, problemsIn } from '../../operations/status/health.js';
 import type { Totals } from '../../queue/store.js';
 import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
@@ -12,6 +13,7 @@ import { type Icon, icon } from './icons.js';
 import { csrfField, VIEW_NAMES } from './parts.js';
 
 export interface Frame {
+  /** Only what the reader may know of. */
   config: Config;
   reader: Reader;
   health: Health;
@@ -26,14 +28,14 @@ const TROUBLES_NAMED = 3;
 
 export function layout(frame: Frame, place: Place, title: string, content: Html): Html {
   const { reader, outcome } = frame;
-  const { base, times, pass } = reader;
+  const { base, times, viewer } = reader;
   const body = html`<a class="skip" href="#content">Skip to the content</a>
 <div class="shell">
 <header class="side">
 <a class="brand" href="${base}">${BRAND}</a>
 ${navigation(frame, place)}
 <form class="account" method="post" action="${base}/sign-out">${csrfField(reader)}
-<span>${pass.name ?? 'Signed in'}</span><button class="button quiet">Sign out</button>
+<span>${viewer.name ?? 'Signed in'}</span><button class="button quiet">Sign out</button>
 </form>
 </header>
 <main id="content" tabindex="-1">

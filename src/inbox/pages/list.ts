@@ -1,4 +1,5 @@
 import { html } from 'hono/html';
+import { may } from '../../access/viewer.js';
 import type { Page } from '../../operations/messages/find.js';
 import type { Html } from '../../support/server/page.js';
 import { mostExported } from '../export.js';
@@ -55,6 +56,8 @@ ${isFiltered(query) && html`<a class="button quiet" href="${listPath(reader, { v
 }
 
 function rows(frame: Frame, query: ListQuery, { messages }: Page, allSelected: boolean): Html {
+  const list = html`<ul class="rows">${messages.map((message) => listRow(frame, query, message, allSelected))}</ul>`;
+  if (!may(frame.reader.viewer, 'edit')) return html`<div class="card list">${list}</div>`;
   const here = listPath(frame.reader, query);
   const selectAll = withParameter(here, 'select', 'all');
   const labelOf = (action: Action) =>
@@ -67,7 +70,7 @@ function rows(frame: Frame, query: ListQuery, { messages }: Page, allSelected: b
 <span id="selected" role="status"></span>
 <div class="buttons">${ACTIONS[query.view].map((action) => actionButton(action, labelOf(action), 'quiet'))}</div>
 </div>
-<ul class="rows">${messages.map((message) => listRow(frame, query, message, allSelected))}</ul>
+${list}
 <a class="skip" href="#actions">Back to the actions</a>`;
   return messagesForm(frame.reader, query, 'card list', content);
 }

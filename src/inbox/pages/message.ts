@@ -1,12 +1,13 @@
 import { html } from 'hono/html';
-import { withLinks } from '../../destinations/links.js';
-import { type Card, gistOf, type Row, toCard } from '../../messages/card.js';
+import { may } from '../../access/viewer.js';
+import { type Card, type Row, subjectOfReplyTo, toCard } from '../../messages/card.js';
 import { toExtra } from '../../messages/extra.js';
 import { inputsOf } from '../../messages/inputs.js';
 import type { MessageType } from '../../messages/type.js';
+import { replyFor } from '../../operations/messages/notes.js';
 import { type MessageView, viewOf } from '../../operations/messages/view.js';
 import { checkNamed } from '../../queue/marks.js';
-import { isNewer, type Stored } from '../../queue/message.js';
+import { isNewer, type Stored, stateOf } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
 import type { Neighbours } from '../lists.js';
@@ -15,7 +16,8 @@ import type { ListQuery } from '../query.js';
 import { fileList } from './files.js';
 import { icon } from './icons.js';
 import { type Frame, layout } from './layout.js';
-import { actionButton, avatar, badge, messagesForm, opening, senderOf, VIEW_NAMES } from './parts.js';
+import { notesSection } from './notes.js';
+import { actionButton, avatar, badge, linked, messagesForm, opening, senderOf, VIEW_NAMES } from './parts.js';
 import { timeline, whoIs } from './timeline.js';
 
 export function messagePage(frame: Frame, query: ListQuery, message: Stored, neighbours: Neighbours): Html {
@@ -26,7 +28,7 @@ export function messagePage(frame: Frame, query: ListQuery, message: Stored, nei
   const isSpam = view.state === 'spam';
   const texts = card.rows.filter(({ file }) => !file);
   const buttons = html`<input type="hidden" name="id" value="${message.id}"><input type="hidden" name="opened" value="yes">
-${replyLink(card, view)}${!isNewer(message) && actions(message, view)}`;
+${replyLink(frame, message, card)}${may(reader.viewer, 'edit') && !isNewer(message) && actions(message, view)}`;
 
   const content = html`${steps(reader, query, neighbours)}
 <div class="heading letterhead">${avatar(card)}
@@ -37,11 +39,14 @@ ${badge(view.state)} ${view.mark?.as === 'handled' && badge('spam', 'Handled')}<
 ${messagesForm(reader, query, 'buttons', buttons)}
 ${whyNotDelivered(view)}
 <div class="columns">
+<div class="stack">
 <section class="card" aria-labelledby="written"><h2 id="written"><bdi>${opening(card.title, 100) || 'Message'}</bdi></h2>
 ${fields(texts, !isSpam)}
 ${fileList(reader, card, !isSpam)}
 ${unshownInputs(message, type)}
 </section>
+${notesSection(frame, query, message)}
+</div>
 <div class="stack">
 ${timeline(reader, view)}
 <section class="card" aria-labelledby="details"><h2 id="details">Details</h2>
@@ -72,13 +77,14 @@ function unshownInputs(message: Stored, type: MessageType | undefined): Html | u
 ${fields(rows, false)}</details>`;
 }
 
-/** Encoded, so that neither the address nor the subject can add a recipient. */
-function replyLink(card: Card, { state }: MessageView): Html | undefined {
+/** Leads to the form below or, without one, to the reader's own mail program. */
+function replyLink({ config, reader }: Frame, message: Stored, card: Card): Html | undefined {
   if (!card.address) return undefined;
+  const hasForm = may(reader.viewer, 'edit') && typeof replyFor(config, reader.viewer, message) !== 'string';
+  // Encoded, so that neither the address nor the subject can add a recipient.
   const address = encodeURIComponent(card.address).replace('%40', '@');
-  const about = card.hasSubject ? card.title : opening(gistOf(card), 60) || card.title;
-  const subject = encodeURIComponent(`Re: ${about}`.toWellFormed());
-  return html`<a class="button ${state === 'spam' ? '' : 'primary'}" href="mailto:${address}?subject=${subject}">${icon('reply')}Reply</a>`;
+  const href = hasForm ? '#reply' : `mailto:${address}?subject=${encodeURIComponent(subjectOfReplyTo(card))}`;
+  return html`<a class="button ${stateOf(message) === 'spam' ? '' : 'primary'}" href="${href}">${icon('reply')}Reply</a>`;
 }
 
 function actions({ read }: Stored, { state, mark }: MessageView): Html {
@@ -105,10 +111,6 @@ function whyNotDelivered({ state, mark, spamReason, reason }: MessageView): Html
 /** The addresses in spam stay text, so that none is opened by mistake. */
 function fields(rows: Row[], hasLinks: boolean): Html {
   if (!rows.length) return html`<p class="small">It has no text.</p>`;
-  const linked = (value: string) =>
-    withLinks(value).map(({ text, link }) =>
-      link ? html`<a href="${link}" rel="noopener noreferrer">${text}</a>` : text,
-    );
   return html`<dl class="fields">${rows.map(
     ({ label, value }) =>
       html`<dt><bdi>${label}</bdi></dt><dd dir="auto">${hasLinks ? linked(value) : value}</dd>`,

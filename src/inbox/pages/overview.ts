@@ -1,5 +1,6 @@
 import { html } from 'hono/html';
-import type { DayCounts } from '../../operations/status/days.js';
+import { may } from '../../access/viewer.js';
+import type { DayCounts } from '../../operations/status/counts.js';
 import { failedTitle, type Health, type Problem } from '../../operations/status/health.js';
 import { REFUSAL_CURES, type RefusalStatus } from '../../operations/status/refusals.js';
 import { type DestinationStatus, REFUSALS_SHOWN } from '../../operations/status/status.js';
@@ -74,11 +75,12 @@ function destinationItem(reader: Reader, destination: Health['destinations'][num
   const button = (verb: 'pause' | 'resume', label: string, as = '') =>
     html`<form method="post" action="${reader.base}/destinations/${name}/${verb}">${csrfField(reader)}
 <button class="button" name="as" value="${as}">${icon(verb === 'pause' ? 'pause' : 'play')}${label}<span class="unseen"> ${name}</span></button></form>`;
+  const buttons = html`<div class="buttons">${(state === 'held' || state === 'failing') && button('resume', 'Try now', 'try')}
+${state === 'paused' ? button('resume', 'Resume') : button('pause', 'Pause')}</div>`;
   return html`<li><div><h3>${name} <span class="tag">${kind}</span> ${badge(...DESTINATION_BADGES[state])}
 ${since && html`<span class="small">since ${reader.times.short(Date.parse(since))}</span>`}</h3>
 ${explanation(problem ?? { reason })}</div>
-<div class="buttons">${(state === 'held' || state === 'failing') && button('resume', 'Try now', 'try')}
-${state === 'paused' ? button('resume', 'Resume') : button('pause', 'Pause')}</div></li>`;
+${may(reader.viewer, 'pause') && buttons}</li>`;
 }
 
 function refusalList({ times }: Reader, refusals: RefusalStatus[]): Html {

@@ -1,5 +1,6 @@
 // Pieces that several pages have.
 import { html } from 'hono/html';
+import { withLinks } from '../../destinations/links.js';
 import type { Card } from '../../messages/card.js';
 import type { State } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
@@ -45,6 +46,13 @@ export function senderOf({ author, sender }: Card): string {
 /** The start of a visitor's text, on one line. */
 export function opening(text: string, max: number): string {
   return excerpt(text.length > 10 * max ? text.slice(0, characterBoundary(text, 10 * max)) : text, max);
+}
+
+/** Text whose addresses are links. */
+export function linked(value: string): (Html | string)[] {
+  return withLinks(value).map(({ text, link }) =>
+    link ? html`<a href="${link}" rel="noopener noreferrer">${text}</a>` : text,
+  );
 }
 
 /** Hookpost's own advice, as a sentence with its commands set off. */

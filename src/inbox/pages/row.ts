@@ -1,7 +1,9 @@
 import { html } from 'hono/html';
+import { may } from '../../access/viewer.js';
 import { gistOf, toCard } from '../../messages/card.js';
 import { viewOf } from '../../operations/messages/view.js';
 import type { Stored } from '../../queue/message.js';
+import { notesOf } from '../../queue/notes.js';
 import { isToHandle } from '../../queue/search.js';
 import type { Html } from '../../support/server/page.js';
 import { plural } from '../../support/text/text.js';
@@ -29,14 +31,18 @@ export function listRow(
   const clip =
     message.files &&
     html`<span class="clip">${icon('clip')}<span class="unseen">${plural(message.files.length, 'file')}</span></span>`;
+  const noted =
+    notesOf(message).length > 0 &&
+    html`<span class="clip">${icon('note')}<span class="unseen">Has notes or replies</span></span>`;
+  const pick = html`<label class="pick"><input type="checkbox" name="id" value="${message.id}" ${selected && 'checked'}><span class="unseen">Select the message from ${sender}</span></label>`;
   return html`<li class="row ${isToHandle(message) ? 'fresh' : ''}">
-<label class="pick"><input type="checkbox" name="id" value="${message.id}" ${selected && 'checked'}><span class="unseen">Select the message from ${sender}</span></label>
+${may(reader.viewer, 'edit') && pick}
 <a href="${messagePath(reader, message.id, query)}">
 ${avatar(card)}
 <span class="who"><bdi class="name">${sender}</bdi> ${address && html`<bdi class="small">${address}</bdi>`}</span>
 <span class="what"><bdi>${gist || '(no text)'}</bdi> ${why && html`<bdi class="small">${opening(why, 160)}</bdi>`}</span>
 <span class="type"><bdi class="tag">${opening(message.type, 64) || 'no type'}</bdi></span>
-<span class="state">${badge(state)} ${handled}${clip}</span>
+<span class="state">${badge(state)} ${handled}${noted}${clip}</span>
 ${reader.times.short(message.createdAt)}
 </a></li>`;
 }

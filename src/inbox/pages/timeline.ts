@@ -2,7 +2,7 @@
 import { html } from 'hono/html';
 import { OWNER } from '../../access/sign-ins.js';
 import { byWhom, type MessageView } from '../../operations/messages/view.js';
-import { checkNamed, IMPORT } from '../../queue/marks.js';
+import { CLI, checkNamed, IMPORT } from '../../queue/marks.js';
 import type { State } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
@@ -27,7 +27,7 @@ const RESULTS: Partial<Record<string, [text: string, tone: State]>> = {
 
 const PLACES: Partial<Record<string, string>> = {
   [OWNER]: 'in the inbox',
-  cli: 'on the command line',
+  [CLI]: 'on the command line',
   [IMPORT]: 'by an import',
   hand: 'by hand, in the queue',
 };

@@ -2,12 +2,15 @@ import type { Config } from '../../config/config.js';
 import { joinedText, toExtra } from '../../messages/extra.js';
 import { isHandled } from '../../queue/marks.js';
 import { type Message, stateOf } from '../../queue/message.js';
+import { notesOf } from '../../queue/notes.js';
 import { isRecord } from '../../support/text/json.js';
 import { printable } from '../../support/text/text.js';
 import type { Zone } from '../../support/units/zone.js';
-import { iso } from '../messages/view.js';
+import { headingOf, iso } from '../messages/view.js';
 
 export const FIXED = ['id', 'type', 'state', 'createdAt', 'uid', 'signedIn'];
+/** No field's name starts like this. */
+export const NOTES = '_notes';
 
 /** What makes a cell a formula, also behind quotes and behind the apostrophes that mark one. */
 const FORMULA = /(?=[\p{Zs}\ufeff"']*[=+\-@＝＋－＠])/u.source;
@@ -23,17 +26,20 @@ export interface CsvOptions {
   types?: readonly string[];
   /** For a reader in the inbox: times are in this zone, and a last column says what is handled. */
   zone?: Zone;
+  /** Adds a column with the notes and replies. */
+  hasNotes?: boolean;
 }
 
 /** One column for each declared field, and `other` for whatever else a message holds. */
 export async function* toCsv(
   config: Config,
   messages: AsyncIterable<Message>,
-  { types, zone }: CsvOptions = {},
+  { types, zone, hasNotes }: CsvOptions = {},
 ): AsyncIterable<string> {
   const shown = [...config.types.values()].filter(({ name }) => !types || types.includes(name));
   const fields = [...new Set(shown.flatMap((type) => type.fields.map(({ name }) => name)))];
-  const last = zone ? ['other', 'handled'] : ['other'];
+  const last = ['other', ...(hasNotes ? [NOTES] : []), ...(zone ? ['handled'] : [])];
+  const timeOf = (ms: number) => zone?.isoOf(ms) ?? iso(ms);
   const headings = fields.map((name) => ([...FIXED, ...last].includes(name) ? `payload.${name}` : name));
   // Excel reads a file as UTF-8 only when it starts with a byte-order mark.
   yield `\ufeff${csvRow([...FIXED, ...headings, ...last])}`;
@@ -46,10 +52,12 @@ export async function* toCsv(
       ...extra,
       ...toExtra(Object.entries(own)),
     ];
+    const notes = notesOf(message).map((note) => `${headingOf(note, timeOf)}\n${note.text}`);
     yield csvRow([
-      ...[id, type, stateOf(message), zone?.isoOf(createdAt) ?? iso(createdAt), uid, signedIn ?? false],
+      ...[id, type, stateOf(message), timeOf(createdAt), uid, signedIn ?? false],
       ...fields.map((name) => values.get(name)),
       other.map(({ name, value }) => `${name}: ${value}`).join('\n'),
+      ...(hasNotes ? [notes.join('\n\n')] : []),
       ...(zone ? [isHandled(message)] : []),
     ]);
   }

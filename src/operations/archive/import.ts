@@ -10,6 +10,7 @@ import { randomToken } from '../../support/hash.js';
 import { excerpt } from '../../support/text/text.js';
 import { MAX_BYTES } from '../../support/units/limits.js';
 import { forgetLessons } from '../messages/lessons.js';
+import { resumeReplies } from '../messages/notes.js';
 import { fromLine } from './archive.js';
 import { Assembly } from './files.js';
 
@@ -110,7 +111,7 @@ async function restore(store: Store, item: Item): Promise<Result> {
   const contents = { spools: parts.map(({ spool }) => spool), maxTotal: Infinity };
   try {
     const isNew = files ? await insertWithFiles(store, message, contents) : await store.insert(message);
-    if (isNew) return 'imported';
+    if (isNew) return await resumeReplies(store, message).then(() => 'imported' as const);
   } catch (error) {
     if (codeOf(error) !== 'INVALID_MESSAGE') throw error;
     return { problem: messageOf(error).replace(/\.$/, '') };

@@ -1,4 +1,6 @@
+import { demand, type Viewer } from '../../access/viewer.js';
 import { type Config, destinationNamed } from '../../config/config.js';
+import { CLI } from '../../queue/marks.js';
 import type { Store } from '../../queue/store.js';
 import { changeDestination, resumed } from '../../records/kinds/destination.js';
 import { recordsOf } from '../../records/records.js';
@@ -29,10 +31,12 @@ export function explainSwitch({ name, effect }: Switched): string {
 export async function pauseDestination(
   config: Config,
   store: Store,
+  viewer: Viewer,
   name: string,
-  by?: string,
 ): Promise<Switched> {
+  demand(viewer, 'pause');
   destinationNamed(config, name);
+  const by = viewer.by === CLI ? undefined : viewer.by;
   const changed = await changeDestination(recordsOf(store), name, ({ paused }, at) =>
     paused ? undefined : { paused: { at, by } },
   );
@@ -40,7 +44,13 @@ export async function pauseDestination(
 }
 
 /** Ends a pause, and any back-off too. */
-export async function resumeDestination(config: Config, store: Store, name: string): Promise<Switched> {
+export async function resumeDestination(
+  config: Config,
+  store: Store,
+  viewer: Viewer,
+  name: string,
+): Promise<Switched> {
+  demand(viewer, 'pause');
   destinationNamed(config, name);
   const changed = await changeDestination(recordsOf(store), name, (state, now) =>
     state.paused || state.fault ? resumed(state, now) : undefined,

@@ -1,4 +1,6 @@
 // A visitor's file as a response in which nothing can run, for the relay's links and the inbox alike.
+
+import { sees, type Viewer } from '../../access/viewer.js';
 import { type Attachment, isPicture } from '../../messages/files/attachment.js';
 import { cleanName } from '../../messages/files/name.js';
 import { readFile } from '../../queue/files.js';
@@ -22,10 +24,10 @@ const HEADERS = {
 const ACTIVE = /(html|xml|script|css|json|wasm)$/i;
 
 /** Rejects with `NOT_FOUND` if the file or its message is gone. */
-export async function download(store: Store, fileId: string): Promise<Response> {
+export async function download(store: Store, viewer: Viewer, fileId: string): Promise<Response> {
   const messageId = /^[\da-f]{32}$/.test(fileId) ? await store.files.messageIdOf(fileId) : undefined;
   const message = messageId === undefined ? undefined : await store.get(messageId);
-  const file = message?.files?.find(({ id }) => id === fileId);
+  const file = message && sees(viewer, message) && message.files?.find(({ id }) => id === fileId);
   if (!file) throw new HookpostError('NOT_FOUND', 'The file has been deleted.');
 
   const chunks = readFile(store.files, file);

@@ -1,3 +1,4 @@
+import { demand, sees, typesFor, type Viewer } from '../../access/viewer.js';
 import { isNewer, type Stored } from '../../queue/message.js';
 import type { Filter, Position } from '../../queue/query.js';
 import { isWanted, type Wanted } from '../../queue/search.js';
@@ -6,9 +7,9 @@ import { HookpostError } from '../../support/errors.js';
 import { wordsIn } from '../../support/text/searchable.js';
 import { excerpt } from '../../support/text/text.js';
 
-export async function findMessage(store: Store, id: string): Promise<Stored> {
+export async function findMessage(store: Store, viewer: Viewer, id: string): Promise<Stored> {
   const message = await store.get(id);
-  if (message) return message;
+  if (message && sees(viewer, message)) return message;
   throw new HookpostError('NOT_FOUND', `There is no message with the id "${excerpt(id, 100)}".`);
 }
 
@@ -18,18 +19,26 @@ export async function existingAmong(store: Store, ids: readonly string[]): Promi
   return found.filter((message) => message !== undefined);
 }
 
-/** The messages that the owner has named in order to change them. Rejects unless all can be. */
-export async function findOwnMessages(store: Store, ids: readonly string[]): Promise<Stored[]> {
-  const messages = await Promise.all([...new Set(ids)].map((id) => findMessage(store, id)));
-  const newer = messages.find(isNewer);
-  if (!newer) return messages;
-  throw new HookpostError(
-    'QUEUE_INCOMPATIBLE',
-    `Message ${newer.id} belongs to a newer release of Hookpost.`,
-  );
+/** What is left of a selection that the viewer has made in order to change it. */
+export async function editableAmong(store: Store, viewer: Viewer, ids: readonly string[]): Promise<Stored[]> {
+  demand(viewer, 'edit');
+  return (await existingAmong(store, ids)).filter((message) => sees(viewer, message));
+}
+
+/** A message that the viewer has named in order to change it. Rejects unless they can. */
+export async function findOwnMessage(store: Store, viewer: Viewer, id: string): Promise<Stored> {
+  demand(viewer, 'edit');
+  const message = await findMessage(store, viewer, id);
+  if (!isNewer(message)) return message;
+  throw new HookpostError('QUEUE_INCOMPATIBLE', `Message ${id} belongs to a newer release of Hookpost.`);
+}
+
+export function findOwnMessages(store: Store, viewer: Viewer, ids: readonly string[]): Promise<Stored[]> {
+  return Promise.all([...new Set(ids)].map((id) => findOwnMessage(store, viewer, id)));
 }
 
 export interface Search extends Filter, Omit<Wanted, 'words'> {
+  type?: string;
   /** Words and quoted phrases that must all occur in the message, however they are spelled. */
   text?: string;
 }
@@ -45,13 +54,14 @@ export interface Page {
 /** One page, newest first. */
 export async function searchMessages(
   store: Store,
+  viewer: Viewer,
   search: Search,
   { limit, mostRead = Infinity }: { limit: number; mostRead?: number },
 ): Promise<Page> {
   const wanted = wantedBy(search);
   const messages: Stored[] = [];
   let read = 0;
-  for await (const message of store.find({ order: 'newest', ...search, ...wanted, expected: limit + 1 })) {
+  for await (const message of candidates(store, viewer, { ...search, ...wanted }, limit + 1)) {
     if (isWanted(message, wanted)) {
       if (messages.length === limit) return { messages, next: messages.at(-1) };
       messages.push(message);
@@ -64,17 +74,26 @@ export async function searchMessages(
 /** Every page of it. `cutShort` is told of the first message that is left out. */
 export async function* allFound(
   store: Store,
+  viewer: Viewer,
   search: Search,
   bound?: { mostRead: number; cutShort(next: Stored): void },
 ): AsyncIterable<Stored> {
   const wanted = wantedBy(search);
   let read = 0;
-  for await (const message of store.find({ order: 'newest', ...search, ...wanted })) {
+  for await (const message of candidates(store, viewer, { ...search, ...wanted })) {
     if (bound && ++read > bound.mostRead) return bound.cutShort(message);
     if (isWanted(message, wanted)) yield message;
   }
 }
 
-function wantedBy({ type, state, toHandle, text, types }: Search): Wanted {
+/** A store may give other types too. They stop here, or the place where a search ends could be one of them. */
+async function* candidates(store: Store, viewer: Viewer, search: Search & Wanted, expected?: number) {
+  const type = typesFor(viewer, search.type);
+  if (type?.length === 0) return;
+  for await (const message of store.find({ order: 'newest', ...search, type, expected }))
+    if (sees(viewer, message)) yield message;
+}
+
+function wantedBy({ type, state, toHandle, text, types }: Search): Search & Wanted {
   return { type, state, toHandle, types, words: wordsIn(text) };
 }

@@ -1,3 +1,4 @@
+import { clickOf, demand, type Viewer } from '../../access/viewer.js';
 import type { Config } from '../../config/config.js';
 import { changeMessages } from '../../queue/change.js';
 import { caughtBy, isHandled, judgementOf, spamMarkOf, withMark } from '../../queue/marks.js';
@@ -12,11 +13,19 @@ export const MARKINGS = ['spam', 'not-spam', 'handled', 'not-handled'] as const;
 export type Marking = (typeof MARKINGS)[number];
 
 /** For a button that several people may press. The first mark stands; resolves to whether this one was it. */
-export async function markFirst(config: Config, store: Store, id: string, mark: Mark): Promise<boolean> {
-  const marked = await changeMessages(store, [await findMessage(store, id)], (message) =>
+export async function markFirst(
+  config: Config,
+  store: Store,
+  viewer: Viewer,
+  id: string,
+  as: Mark['as'],
+): Promise<boolean> {
+  demand(viewer, 'edit');
+  const mark = { as, ...clickOf(viewer) };
+  const marked = await changeMessages(store, [await findMessage(store, viewer, id)], (message) =>
     message.hookpost?.mark ? undefined : withMark(message, mark),
   );
-  if (mark.as === 'spam') await learnFrom(config, store, [id]);
+  if (as === 'spam') await learnFrom(config, store, [id]);
   return marked.length > 0;
 }
 
@@ -24,11 +33,12 @@ export async function markFirst(config: Config, store: Store, id: string, mark: 
 export async function markMessages(
   config: Config,
   store: Store,
+  viewer: Viewer,
   marking: Marking,
   ids: readonly string[],
-  click: Click,
 ): Promise<Done[]> {
-  const messages = await findOwnMessages(store, ids);
+  const messages = await findOwnMessages(store, viewer, ids);
+  const click = clickOf(viewer);
   const change = (message: Stored) => changeOf(config, message, marking, click);
   const changed = await changeMessages(store, messages, (message) => change(message).after);
   // Also from those that were marked already, in case the last try got no further than that.

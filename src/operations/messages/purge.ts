@@ -1,4 +1,6 @@
 // Deleting messages, with all that the queue holds about them.
+
+import type { Viewer } from '../../access/viewer.js';
 import type { Config } from '../../config/config.js';
 import { removeMessages } from '../../queue/change.js';
 import { clearAbandoned } from '../../queue/files.js';
@@ -12,7 +14,7 @@ import { HookpostError, messageOf } from '../../support/errors.js';
 import { plural } from '../../support/text/text.js';
 import { HOUR } from '../../support/units/duration.js';
 import type { Done } from './effects.js';
-import { existingAmong } from './find.js';
+import { editableAmong } from './find.js';
 import { forgetLessons, forgetLessonsFrom } from './lessons.js';
 import { type Selection, selected, testFor, uidIn } from './selection.js';
 
@@ -49,9 +51,15 @@ export async function purgeMessages(
 }
 
 /** Deletes these messages, whatever their state, without keeping a server's requests waiting. */
-export async function deleteMessages(config: Config, store: Store, ids: readonly string[]): Promise<Done[]> {
-  const { isErased } = await deleteFound(config, store, await existingAmong(store, ids), () => true, 'brief');
-  return ids.map((id) => ({ id, effect: isErased ? 'deleted' : 'deleted-not-erased' }));
+export async function deleteMessages(
+  config: Config,
+  store: Store,
+  viewer: Viewer,
+  ids: readonly string[],
+): Promise<Done[]> {
+  const messages = await editableAmong(store, viewer, ids);
+  const { isErased } = await deleteFound(config, store, messages, () => true, 'brief');
+  return messages.map(({ id }) => ({ id, effect: isErased ? 'deleted' : 'deleted-not-erased' }));
 }
 
 /** For a bounded number of messages. It reads no more of the queue than they need. */

@@ -1,9 +1,10 @@
+import { clickOf, demand, sees, type Viewer } from '../../access/viewer.js';
 import { type Config, planOf, waysOf } from '../../config/config.js';
 import { routeOf } from '../../messages/routes.js';
 import type { MessageType } from '../../messages/type.js';
 import { changeMessages } from '../../queue/change.js';
 import { deliveriesOf, dropDeliveries, lastingPartOf, withDestinations } from '../../queue/deliveries.js';
-import { onCommandLine, spamMarkOf, unmarking } from '../../queue/marks.js';
+import { CLI, spamMarkOf, unmarking } from '../../queue/marks.js';
 import { type Click, type Delivery, type State, type Stored, stateOf, track } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 import { changeDestination, retried, woken } from '../../records/kinds/destination.js';
@@ -28,14 +29,15 @@ const EFFECTS: Record<State, Effect> = {
 export async function retryMessages(
   config: Config,
   store: Store,
+  viewer: Viewer,
   ids: readonly string[],
-  { click, keepSpam = false }: { click?: Click; keepSpam?: boolean } = {},
+  { keepSpam = false } = {},
 ): Promise<Done[]> {
   const staysSpam = (message: Stored) => keepSpam && spamMarkOf(message) !== undefined;
-  const messages = await findOwnMessages(store, ids);
+  const messages = await findOwnMessages(store, viewer, ids);
   const revived = await changeMessages(store, messages, (message) => {
     if (stateOf(message) === 'delivered' || staysSpam(message)) return undefined;
-    return revive(config, message, ['pending', 'failed'], click);
+    return retry(config, message, ['pending', 'failed'], clickOf(viewer));
   });
   const released = keepSpam ? [] : messages.filter(spamMarkOf).map(({ id }) => id);
   await learnFrom(config, store, released);
@@ -48,19 +50,22 @@ export async function retryMessages(
 
 /** Takes a message out of spam, and sends it wherever it has not arrived. */
 export function release(config: Config, message: Stored, click: Click): Stored {
-  return track(revive(config, message, ['pending', 'failed'], undefined), { released: click });
+  return track(revive(config, message, ['pending', 'failed'], click), { released: click });
 }
 
 /** Revives every message that has failed, also one that still waits for another destination, and counts them. */
 export async function retryFailed(
   config: Config,
   store: Store,
-  { click, progress }: { click?: Click; progress?: (count: number) => void } = {},
+  viewer: Viewer,
+  progress?: (count: number) => void,
 ): Promise<number> {
+  demand(viewer, 'edit');
+  const click = clickOf(viewer);
   const types = new Set<string>();
   let count = 0;
   const edit = (message: Stored) =>
-    hasFailed(message) ? revive(config, message, ['failed'], click) : undefined;
+    sees(viewer, message) && hasFailed(message) ? retry(config, message, ['failed'], click) : undefined;
   for (const state of ['pending', 'failed'] as const) {
     for await (const batch of inBatches(store.find({ order: 'any', state }), 100)) {
       // One that cannot be written stays as it is, and must not keep the rest from being revived.
@@ -82,13 +87,14 @@ function hasFailed(message: Stored): boolean {
   );
 }
 
+/** Notes who asked for it, unless that was a command. */
+function retry(config: Config, message: Stored, states: Delivery['state'][], click: Click): Stored {
+  const revived = revive(config, message, states, click);
+  return click.by === CLI ? revived : track(revived, { retried: click });
+}
+
 /** Makes the deliveries in the given states due now, and routes the message by these settings. */
-function revive(
-  config: Config,
-  message: Stored,
-  states: Delivery['state'][],
-  click: Click | undefined,
-): Stored {
+function revive(config: Config, message: Stored, states: Delivery['state'][], click: Click): Stored {
   const now = Date.now();
   const { plan } = message.hookpost ?? {};
   const isInFlight = ({ claim, dueAt = 0 }: Delivery) => claim !== undefined && dueAt > now;
@@ -107,8 +113,7 @@ function revive(
     plan: message.read ? plan : undefined,
     reason: undefined,
     ...(states.includes('pending') && { notBefore: undefined }),
-    ...(click && { retried: click }),
-    ...(spamMarkOf(message) && unmarking(message, click ?? onCommandLine())),
+    ...(spamMarkOf(message) && unmarking(message, click)),
   });
   const type = config.types.get(message.type);
   if (message.read || !deliveries.length || !type) return revived;

@@ -1,6 +1,6 @@
 import { viewOfFile } from '../../messages/files/attachment.js';
-import { checkNamed } from '../../queue/marks.js';
-import { type Click, contentOf, isNewer, type Message, stateOf } from '../../queue/message.js';
+import { checkNamed, memberIn } from '../../queue/marks.js';
+import { type Click, contentOf, isNewer, type Message, type Note, stateOf } from '../../queue/message.js';
 import { formatDuration } from '../../support/units/duration.js';
 import { spamReasonOf } from './spam.js';
 
@@ -16,11 +16,23 @@ export function ageOf(time: string, now: number): string {
 }
 
 export function byWhom({ by, name }: Pick<Click, 'by' | 'name'>): string {
+  if (memberIn(by)) return `by ${memberIn(by)}`;
   return name ? `by ${name} (${by})` : `by ${by}`;
 }
 
 function withIsoTime<Each extends Click>(click: Each | undefined) {
   return click && ({ ...click, at: iso(click.at) } as Omit<Each, 'at'> & { at: string });
+}
+
+function viewOfNote({ reply, ...note }: Note) {
+  return { ...note, at: iso(note.at), reply: reply && { ...reply, sentAt: iso(reply.sentAt) } };
+}
+
+/** Who wrote a note or a reply, and when, on one line. */
+export function headingOf({ reply, ...note }: Note, timeOf = (ms: number) => iso(ms)): string {
+  const written = `${byWhom(note)} at ${timeOf(note.at)}`;
+  if (!reply) return `Note ${written}`;
+  return `Reply to ${reply.to} ${written} (${[reply.state, reply.reason].filter(Boolean).join(': ')})`;
 }
 
 /** A message as `show --json` and `list --json` print it. */
@@ -52,6 +64,7 @@ export function viewOf(message: Message) {
     released: withIsoTime(tracking?.released),
     unverified: tracking?.unverified,
     retried: withIsoTime(tracking?.retried),
+    notes: tracking?.notes?.map(viewOfNote),
     route: tracking?.route,
     destinations,
     attempts: (tracking?.history ?? []).map((attempt) => ({ ...attempt, at: iso(attempt.at) })),

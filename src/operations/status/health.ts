@@ -1,10 +1,14 @@
 // What needs the owner's attention. It reads less than `status` does, since every page of the inbox asks.
+
+import { seesAll, settingsFor, type Viewer } from '../../access/viewer.js';
 import { type Config, takesFiles } from '../../config/config.js';
 import type { Counts, Store } from '../../queue/store.js';
-import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
+import { HEARTBEAT, type Heartbeat } from '../../records/kinds/heartbeat.js';
 import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
+import { countUndelivered, MOST_COUNTED } from './counts.js';
+import { explainInboxMail, readInboxMail, UNSENT_CURE } from './inbox-mail.js';
 import type { Monitored } from './monitor.js';
 import { explainSpace, readSpace, SPACE_CURE } from './space.js';
 import { alertsStatus, type DestinationStatus, destinationStatus, explainDestination } from './status.js';
@@ -12,8 +16,7 @@ import { readUnproven, UNPROVEN_CURE, unprovenTitle } from './unproven.js';
 import { explainUnverified, readUnverified, UNVERIFIED_CURE } from './unverified.js';
 import { CURES, cureOfHold, FEW_READ, isQuiet, readWaits, type Wait } from './waits.js';
 
-/** A count from here on may be too low. */
-export const MOST_COUNTED = 1000;
+const OWNERS_BUSINESS = 'Your messages are kept. Whoever runs this inbox can see the cause.';
 
 export interface Problem {
   title: string;
@@ -36,29 +39,71 @@ export interface Health {
 export async function readHealth(
   config: Config,
   store: Store,
+  viewer: Viewer,
   own?: Pick<Monitored, 'problem'>,
   now = Date.now(),
 ): Promise<Health> {
   const heartbeat = await recordsOf(store).read(HEARTBEAT);
   const quiet = isQuiet(config, heartbeat, now);
-  const [counts, destinations, waits, alerts, unverified, unproven, space] = await Promise.all([
-    store.count({ skipDelivered: true, enough: MOST_COUNTED }),
-    Promise.all(
-      [...config.destinations.values()].map((each) => destinationStatus(config, store, each, heartbeat)),
-    ),
+  const theirs = [...settingsFor(config, viewer).destinations.values()];
+  const [counts, statuses] = await Promise.all([
+    countUndelivered(store, viewer),
+    Promise.all(theirs.map((each) => destinationStatus(config, store, each, heartbeat))),
+  ]);
+  const postman = {
+    lastRunAt: heartbeat.at,
+    isHere: own !== undefined,
+    problem: problemOfPostman(own, quiet),
+  };
+  const destinations = statuses.map((each) => ({ ...each, problem: problemAt(each, now) }));
+  if (!seesAll(viewer)) return withoutCauses({ counts, postman, destinations });
+  const others = await readOthers(config, store, heartbeat, destinations, now);
+  return { counts, postman, destinations, others };
+}
+
+/** A destination may serve other types too, and its trouble may have come from one of their messages. */
+function withoutCauses({ counts, postman, destinations }: Omit<Health, 'others'>): Health {
+  const bare = (problem?: Problem) => problem && { title: problem.title, cure: OWNERS_BUSINESS };
+  return {
+    counts,
+    postman: { ...postman, problem: bare(postman.problem) },
+    destinations: destinations.map(({ name, kind, state, problem }) => ({
+      name,
+      kind,
+      state,
+      problem: bare(problem),
+    })),
+    others: [],
+  };
+}
+
+async function readOthers(
+  config: Config,
+  store: Store,
+  heartbeat: Heartbeat,
+  destinations: Health['destinations'],
+  now: number,
+): Promise<Problem[]> {
+  const [waits, alerts, mail, unverified, unproven, space] = await Promise.all([
     // Without a postman, there is no need to read messages to know why they wait.
-    readWaits(config, store, heartbeat, now, quiet ? 0 : FEW_READ),
+    readWaits(config, store, heartbeat, now, isQuiet(config, heartbeat, now) ? 0 : FEW_READ),
     alertsStatus(config, store),
+    config.inbox.mailVia ? readInboxMail(config, store, now) : undefined,
     readUnverified(store, now),
     readUnproven(config, store, now),
     takesFiles(config) ? readSpace(config, store) : undefined,
   ]);
 
-  const withProblem = destinations.map((each) => ({ ...each, problem: problemAt(each, now) }));
   const isExplained = ({ destination, cause }: Wait) =>
-    cause !== 'other-settings' && withProblem.some(({ name, problem }) => problem && name === destination);
+    cause !== 'other-settings' && destinations.some(({ name, problem }) => problem && name === destination);
   const others = waits.filter((wait) => !isExplained(wait)).map((wait) => problemOfWait(wait, now));
   if (alerts?.problem) others.push({ title: `Alerts do not reach ${alerts.to}`, reason: alerts.problem });
+  if (mail?.problem)
+    others.push({
+      title: 'Replies or sign-in links are waiting',
+      reason: explainInboxMail(mail),
+      cure: UNSENT_CURE,
+    });
   if (unverified) {
     const reason = explainUnverified(unverified, now);
     others.push({ title: 'Captchas could not be checked', reason, cure: UNVERIFIED_CURE });
@@ -70,12 +115,7 @@ export async function readHealth(
       reason: explainSpace(space),
       cure: SPACE_CURE,
     });
-  return {
-    counts,
-    postman: { lastRunAt: heartbeat.at, isHere: own !== undefined, problem: problemOfPostman(own, quiet) },
-    destinations: withProblem,
-    others,
-  };
+  return others;
 }
 
 /** The titles of all that is wrong, the gravest first. */

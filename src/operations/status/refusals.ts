@@ -1,4 +1,6 @@
 // What relays have turned away, in words and with cures.
+
+import { sees, type Viewer } from '../../access/viewer.js';
 import { type Config, openTypes } from '../../config/config.js';
 import type { Store } from '../../queue/store.js';
 import { hasNames, recentRefusals, type Tally } from '../../records/kinds/refusals.js';
@@ -13,8 +15,14 @@ export interface RefusalStatus extends Omit<Tally, 'lastAt'> {
 }
 
 /** The most frequent first. */
-export async function readRefusals(config: Config, store: Store, now: number): Promise<RefusalStatus[]> {
+export async function readRefusals(
+  config: Config,
+  store: Store,
+  viewer: Viewer,
+  now: number,
+): Promise<RefusalStatus[]> {
   return (await recentRefusals(recordsOf(store), now))
+    .filter((line) => sees(viewer, line))
     .sort((a, b) => b.count - a.count || b.lastAt - a.lastAt)
     .map((line) => ({
       ...line,

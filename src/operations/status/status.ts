@@ -1,3 +1,4 @@
+import { COMMAND_LINE } from '../../access/viewer.js';
 import { type Config, type Destination, takesFiles } from '../../config/config.js';
 import type { Counts, Store } from '../../queue/store.js';
 import { ALERTS } from '../../records/kinds/alerts.js';
@@ -9,6 +10,7 @@ import { formatDuration } from '../../support/units/duration.js';
 import { type GateState, readGate } from '../destinations/gate.js';
 import { countSpam, explainSpam, type SpamCounts } from '../messages/spam.js';
 import { ageOf, iso } from '../messages/view.js';
+import { explainInboxMail, type InboxMailStatus, readInboxMail } from './inbox-mail.js';
 import { explainGap, explainKeep, type KeepStatus, readKeep } from './keep.js';
 import { explainRefusal, type RefusalStatus, readRefusals } from './refusals.js';
 import { explainSpace, readSpace, type Space } from './space.js';
@@ -46,6 +48,8 @@ export interface Status extends Counts {
   files?: Space;
   keep: KeepStatus;
   alerts?: { to: string; waiting: number; problem?: string };
+  /** Replies and sign-in links. Absent while none waits. */
+  inboxMail?: InboxMailStatus;
 }
 
 export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
@@ -59,7 +63,7 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
     Promise.all(
       [...config.destinations.values()].map((each) => destinationStatus(config, store, each, heartbeat)),
     ),
-    readRefusals(config, store, now),
+    readRefusals(config, store, COMMAND_LINE, now),
     readUnverified(store, now),
     readSpace(config, store),
     readKeep(config, store, heartbeat, now),
@@ -82,6 +86,7 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
     files: space.used || takesFiles(config) ? space : undefined,
     keep,
     alerts,
+    inboxMail: await readInboxMail(config, store, now),
   };
 }
 
@@ -131,6 +136,7 @@ export function statusRows(status: Status, now = Date.now()): [label: string, va
     const problem = alerts.problem ? ` (${alerts.problem})` : '';
     rows.push(['Alerts', `${plural(alerts.waiting, 'notice')} waiting for ${alerts.to}${problem}`]);
   }
+  if (status.inboxMail) rows.push(['Inbox mail', explainInboxMail(status.inboxMail)]);
   if (status.unverified) rows.push(['Unverified', explainUnverified(status.unverified, now)]);
   for (const type of status.unproven)
     rows.push(['Proof', `${unprovenTitle(type)}, so its page probably lacks the script`]);

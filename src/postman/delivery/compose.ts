@@ -1,10 +1,11 @@
 // Decides which due messages travel in which post.
 
 import { FileLinks } from '../../access/file-links.js';
+import { messageLink } from '../../access/inbox-links.js';
 import type { Config, Destination } from '../../config/config.js';
 import type { Carrier, OutgoingMessage, Target } from '../../destinations/carrier.js';
 import { runsOf, textOf } from '../../destinations/runs.js';
-import { type Card, isSlackBody, toCard } from '../../messages/card.js';
+import { type Card, isSlackBody, toCard, withInboxLink } from '../../messages/card.js';
 import { type LinkTo, viewOfFile } from '../../messages/files/attachment.js';
 import { allowedExtra } from '../../messages/inputs.js';
 import { iso } from '../../operations/messages/view.js';
@@ -150,7 +151,9 @@ export class Composer {
   }
 
   #card(message: Stored, linkedAt = this.#linkTime(message)): Card {
-    return toCard(message, this.#config.types.get(message.type), this.#linksFrom?.(linkedAt));
+    const card = toCard(message, this.#config.types.get(message.type), this.#linksFrom?.(linkedAt));
+    const link = linkOnPosts(this.#config, message);
+    return link ? withInboxLink(card, link) : card;
   }
 
   /** Links are renewed in steps. A retry is then the same post, which an idempotency key can tell a service. */
@@ -169,10 +172,15 @@ function layoutNameOf(card: Card): string {
   return fingerprint(`${card.title}\n${textOf(runsOf(card))}`).slice(0, 12);
 }
 
-function outgoing(message: Stored, { types }: Config, linkTo: LinkTo | undefined): OutgoingMessage {
+function linkOnPosts(config: Config, { id }: Stored): string | undefined {
+  return config.inbox.links ? messageLink(config, id) : undefined;
+}
+
+function outgoing(message: Stored, config: Config, linkTo: LinkTo | undefined): OutgoingMessage {
   const { id, type, createdAt, payload, files } = message;
   const unverified = message.hookpost?.unverified;
-  const extra = allowedExtra(message, types.get(type));
+  const extra = allowedExtra(message, config.types.get(type));
+  const inbox = linkOnPosts(config, message);
   return {
     id,
     type,
@@ -181,5 +189,6 @@ function outgoing(message: Stored, { types }: Config, linkTo: LinkTo | undefined
     ...(extra?.length && { extra }),
     ...(files && { files: files.map((file) => viewOfFile(file, linkTo)) }),
     ...(unverified && { unverified }),
+    ...(inbox && { inbox }),
   };
 }

@@ -1,27 +1,21 @@
 // Posts the outbox's entries to a destination, through the same gate, pace and carrier as its messages.
 import { closedByOwner, type Gate } from '../../operations/destinations/gate.js';
 import { destinationRecord } from '../../records/kinds/destination.js';
-import { type Entry, isAlert } from '../../records/outbox.js';
+import { type Entry, isAlert, isInboxMail } from '../../records/outbox.js';
 import { composeEntry } from '../outbox/compose.js';
+import { followUpMail } from '../outbox/inbox-mail.js';
 import { goesTo, type Try } from '../outbox/outbox.js';
 import type { DestinationContext } from './context.js';
 import { learnFromReply } from './faults.js';
 import { isFault, send } from './post.js';
 
 export async function sendNotice(context: DestinationContext, gate: Gate): Promise<void> {
-  const { config, log, outbox, destination, carrier, pacer } = context;
+  const { config, log, outbox, destination, pacer } = context;
   let learn = async (): Promise<unknown> => undefined;
 
   async function post(entry: Entry): Promise<Try> {
     const composed = await composeEntry(context, entry);
     if (!composed) return { outcome: { result: 'skipped' } };
-    if (composed.about?.address !== undefined && !carrier.layoutForAddress) {
-      log.error(
-        { destination: destination.name },
-        'A notice for an address needs a destination that sends mail',
-      );
-      return { outcome: { result: 'refused' } };
-    }
     const slot = await pacer.take(gate);
     if (!slot) return { outcome: { result: 'rate-limited' }, waitsAtGate: true };
 
@@ -35,6 +29,8 @@ export async function sendNotice(context: DestinationContext, gate: Gate): Promi
     // Only an alert is sure to quote nothing that a filter turns away. No other may hold the customers' messages.
     const mayBeItsOwn = !isAlert(entry) && isFault(result) && !reached?.length;
     learn = () => (mayBeItsOwn ? pacer.posted(slot, sent) : learnFromReply(context, gate, slot, sent));
+    const isGivenUp = isInboxMail(entry) && (await followUpMail(context, entry, outcome));
+    if (isGivenUp) return { outcome: { result: 'refused' } };
     return { outcome, waitsAtGate: !mayBeItsOwn && (result === 'rate-limited' || result === 'held') };
   }
 

@@ -1,13 +1,25 @@
 // An alert as people read it.
+
+import { inboxLink } from '../../access/inbox-links.js';
+import type { Config } from '../../config/config.js';
 import type { Card } from '../../messages/card.js';
+import { UNSENT_CURE } from '../../operations/status/inbox-mail.js';
 import { SPACE_CURE } from '../../operations/status/space.js';
 import { UNPROVEN_CURE, unprovenTitle } from '../../operations/status/unproven.js';
 import { UNVERIFIED_CURE } from '../../operations/status/unverified.js';
 import { type Cause, CURES, cureOfHold } from '../../operations/status/waits.js';
 import type { Alert, Entry } from '../../records/outbox.js';
 import { plural } from '../../support/text/text.js';
+import { FROM_HOOKPOST, type Worded } from './worded.js';
 
-export function alertCard({ id, at, notice }: Entry<Alert>, inbox = ''): Card {
+export function wordAlert(config: Config, entry: Entry<Alert>): Worded {
+  const { notice } = entry;
+  const isFailure = notice.event === 'failed';
+  const inbox = inboxLink(config, isFailure ? '?state=failed' : '/overview');
+  return { card: alertCard(entry, inbox), payload: { ...notice, inbox }, hasButtons: isFailure };
+}
+
+function alertCard({ id, at, notice }: Entry<Alert>, inbox = ''): Card {
   const { event, reason, count = 1, messageId } = notice;
   const [title, advice] = wordsFor(notice);
   const ofFailure = count > 1 ? 'First of them' : 'Failed message';
@@ -22,8 +34,7 @@ export function alertCard({ id, at, notice }: Entry<Alert>, inbox = ''): Card {
     id,
     title,
     createdAt: at,
-    sender: 'From Hookpost',
-    alert: true,
+    ...FROM_HOOKPOST,
     rows: rows.filter(({ value }) => value),
   };
 }
@@ -61,6 +72,8 @@ function wordsFor({
       return [unprovenTitle(type), UNPROVEN_CURE];
     case 'space':
       return ["Hookpost's space for files is nearly full", SPACE_CURE];
+    case 'unsent':
+      return [`Hookpost could not send a reply or a sign-in link${naming('through')}`, UNSENT_CURE];
     case 'failed':
       return [
         `Hookpost could not deliver ${plural(count, 'message')}${naming('to')}`,

@@ -128,6 +128,15 @@ export class Alerts {
       this.#context.log.warn({ reason }, 'The space for files is nearly full');
   }
 
+  /** Tells at most once a day that a reply or a sign-in link has failed, or has waited too long. */
+  async unsent(failure: Failure): Promise<void> {
+    const { clock, log } = this.#context;
+    const { destination, reason, messageId: id } = failure;
+    const alert: Alert = { event: 'unsent', ...failure };
+    if (await this.#outbox.say(keyOf(alert), alert, { since: clock.now() - DAY }))
+      log.warn({ destination, reason, id }, 'A reply or a sign-in link could not be sent');
+  }
+
   /** Tells of the end of a hold or of failures, if their start was told. */
   async recovered(destination: string | undefined): Promise<void> {
     const failedKey = keyOf({ event: 'failed', destination });

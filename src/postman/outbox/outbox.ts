@@ -4,6 +4,7 @@ import type { Outcome } from '../../destinations/outcome.js';
 import { recordsInMemory } from '../../records/in-memory.js';
 import { ALERTS } from '../../records/kinds/alerts.js';
 import {
+  afterLeaving,
   destinationOf,
   dueTimeOf,
   type Entry,
@@ -147,7 +148,10 @@ export class Outbox {
     const { result, reason = result } = tried.outcome;
     const isNews = isAlert(entry) && result !== 'rate-limited';
     const news = isNews ? { problem: result === 'accepted' ? undefined : reason } : {};
-    await this.change((state) => ({ ...withEntryReplaced(state, entry.id, next), ...news }));
+    await this.change((state, now) => {
+      const settled = { ...withEntryReplaced(state, entry.id, next), ...news };
+      return next ? settled : afterLeaving(settled, entry, now);
+    });
     return next ? dueTimeOf(next) : Infinity;
   }
 }
@@ -159,7 +163,7 @@ function afterTry(
   { firstWait, longestWait }: Timing,
   now: number,
 ): Entry | undefined {
-  const { result, reached, retryAfterMs = 0 } = tried.outcome;
+  const { result, reason: problem, reached, retryAfterMs = 0 } = tried.outcome;
   // What some of its recipients have is not repeated for the sake of the others.
   if (result === 'accepted' || result === 'skipped' || reached?.length) return tried.followUp;
   if (tried.waitsAtGate) return { ...entry, notBefore: undefined };
@@ -170,5 +174,5 @@ function afterTry(
   const tries = (entry.tries ?? 0) + 1;
   const wait = Math.max(backoff(tries, firstWait, longestWait), retryAfterMs);
   const plain = entry.plain || (quotesSpam && (result === 'refused' || result === 'held')) || undefined;
-  return { ...entry, tries, plain, notBefore: Math.min(now + wait, entry.expiresAt ?? Infinity) };
+  return { ...entry, tries, problem, plain, notBefore: Math.min(now + wait, entry.expiresAt ?? Infinity) };
 }

@@ -17,7 +17,7 @@ import type { RecordKind } from '../../records/records.js';
 import { backoff } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 import { goesTo, type Outbox } from './outbox.js';
-import { MOST_LINES } from './spam-wording.js';
+import { MOST_LINES } from './worded.js';
 
 export class SpamNotices {
   readonly kind: RecordKind<GatheredSpam>;

@@ -1,22 +1,25 @@
 // The notice of spam as people read it, and as a webhook gets it.
+import { inboxLink } from '../../access/inbox-links.js';
 import type { Config } from '../../config/config.js';
-import type { Layout } from '../../destinations/layout.js';
-import { type Card, gistOf, toCard } from '../../messages/card.js';
+import type { Card } from '../../messages/card.js';
+import { existingAmong } from '../../operations/messages/find.js';
 import { spamReasonOf } from '../../operations/messages/spam.js';
+import { caughtBy } from '../../queue/marks.js';
 import type { Stored } from '../../queue/message.js';
+import { readerOf } from '../../records/kinds/spam-notice.js';
+import type { Entry, SpamNotice } from '../../records/outbox.js';
 import { excerpt, plural } from '../../support/text/text.js';
+import type { Context } from '../context.js';
+import type { Outlet } from '../delivery/context.js';
+import { FROM_HOOKPOST, type Quote, quoteOf, spellQuote, type Worded, withLinesThatFit } from './worded.js';
 
-export const MOST_LINES = 10;
-
-export interface SpamLine {
+interface SpamLine extends Quote {
   id: string;
   type: string;
   reason: string;
-  from?: string;
-  excerpt?: string;
 }
 
-export interface SpamPayload {
+interface SpamPayload {
   event: 'spam';
   count: number;
   /** First those that look like a person's, and then the newest. */
@@ -24,32 +27,40 @@ export interface SpamPayload {
   inbox?: string;
 }
 
-export function lineOf({ types }: Config, message: Stored, withText: boolean): SpamLine {
+/** Leaves out those that the owner has dealt with since the notice was made, and those that now have another reader. */
+export async function wordSpam(
+  { config, store, destination, carrier }: Context & Outlet,
+  entry: Entry,
+  { ids, count }: SpamNotice,
+): Promise<Worded | undefined> {
+  const isToTell = (message: Stored) =>
+    caughtBy(message) && readerOf(config, message.type) === destination.name;
+  const caught = (await existingAmong(store, ids)).filter(isToTell);
+  const left = count - ids.length + caught.length;
+  if (!left) return undefined;
+  const messages = caught.map((message) => lineOf(config, message, !entry.plain));
+  const payload: SpamPayload = {
+    event: 'spam',
+    count: left,
+    messages,
+    inbox: inboxLink(config, '?state=spam'),
+  };
+  const card = withLinesThatFit(
+    messages,
+    (some) => cardOf({ ...payload, messages: some }, entry),
+    carrier.layout,
+  );
+  return { card, payload, hasButtons: true };
+}
+
+function lineOf(config: Config, message: Stored, withText: boolean): SpamLine {
   const line = { id: message.id, type: message.type, reason: excerpt(spamReasonOf(message) ?? '', 100) };
-  if (!withText) return line;
-  const card = toCard(message, types.get(message.type));
-  // Without its scheme, a spammer's address does not become a link.
-  const quote = (text: string, max: number) => excerpt(text.slice(0, 1000).replace(/https?:\/\//gi, ''), max);
-  return { ...line, from: card.author && quote(card.author, 40), excerpt: quote(gistOf(card), 90) };
+  return withText ? { ...line, ...quoteOf(config, message) } : line;
 }
 
-/** With as many of the lines as fit one post. */
-export function spamCard(
-  payload: SpamPayload,
-  id: string,
-  createdAt: number,
-  layout: Layout | undefined,
-): Card {
-  const card = cardOf(payload, id, createdAt);
-  const { messages } = payload;
-  const isCut = layout?.part(card, { offset: 0, number: 1, plain: false, buttons: false }).next !== undefined;
-  if (!isCut || messages.length <= 1) return card;
-  return spamCard({ ...payload, messages: messages.slice(0, -1) }, id, createdAt, layout);
-}
-
-function cardOf({ count, messages, inbox }: SpamPayload, id: string, createdAt: number): Card {
+function cardOf({ count, messages, inbox }: SpamPayload, { id, at: createdAt }: Entry): Card {
   const rows = messages.map((line, index) => {
-    const quoted = [line.from, line.excerpt && `"${line.excerpt}"`].filter(Boolean).join(': ');
+    const quoted = spellQuote(line);
     return {
       label: `${index + 1}. ${excerpt(line.id, 64)}`,
       value: `${quoted ? `${quoted}\n` : ''}Held because ${line.reason}.`,
@@ -64,8 +75,7 @@ function cardOf({ count, messages, inbox }: SpamPayload, id: string, createdAt: 
     id,
     title: `Hookpost has held ${plural(count, 'message')} as spam`,
     createdAt,
-    sender: 'From Hookpost',
-    alert: true,
+    ...FROM_HOOKPOST,
     releasable: messages.map((line) => line.id),
     rows: [
       ...rows,

@@ -37,7 +37,10 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
     },
   };
   const { clock, log } = context;
-  const { outbox, alerts, pass, loops, housekeeper, fileKeeper, expiry } = assemble(context, outlets);
+  const { outbox, alerts, pass, loops, housekeeper, fileKeeper, expiry, reminders } = assemble(
+    context,
+    outlets,
+  );
 
   await outbox.refresh();
   const { pending } = await pass.make('whole');
@@ -79,6 +82,7 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
     ...(pending || alerts.hasOpenWaits ? loops.map(drain) : []),
   ]);
   await alerts.endWaits();
+  await reminders.work();
   await allFinished(loops.filter(({ noticeAt }) => noticeAt <= clock.now()).map(drain));
   await expiry.work();
   return report;

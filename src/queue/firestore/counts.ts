@@ -1,14 +1,10 @@
 // The counts behind `status`. None needs a composite index.
-import type { CollectionReference } from 'firebase-admin/firestore';
+import type { CollectionReference, Query } from 'firebase-admin/firestore';
 import { CHECKS, type Check } from '../marks.js';
 import type { Counts } from '../store.js';
 import type { Connection } from './connection.js';
 
-export async function count(
-  connection: Connection,
-  messages: CollectionReference,
-  skipDelivered = false,
-): Promise<Counts> {
+export async function count(connection: Connection, messages: Query, skipDelivered = false): Promise<Counts> {
   const countOf = (read: boolean, state?: string) => {
     const query = messages.where('read', '==', read);
     return connection.count(state ? query.where('hookpost.state', '==', state) : query);

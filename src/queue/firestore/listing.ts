@@ -2,7 +2,7 @@
 import type { CollectionReference, Query } from 'firebase-admin/firestore';
 import { isDocumentId, type State, type Stored, stateOf } from '../message.js';
 import type { Filter, Position } from '../query.js';
-import type { Wanted } from '../search.js';
+import { typesIn, type Wanted } from '../search.js';
 import type { Connection } from './connection.js';
 import { fromDocument, type Version } from './documents.js';
 import { lacksIndex } from './errors.js';
@@ -12,6 +12,8 @@ import { spansToHandle } from './to-handle.js';
 
 /** So many pending messages are read at once and sorted here, to spare reading the failed and the spam among them. */
 const FEW_PENDING = 100;
+/** Firestore takes 100 conditions and orders in a query, with each `in` multiplied out. Those to handle need 8 a type. */
+const MOST_TYPES = 12;
 
 export async function* list(
   connection: Connection,
@@ -77,10 +79,11 @@ async function* withAnyIndexes(
 async function* dated(
   connection: Connection,
   messages: CollectionReference,
-  { state, since, until = Infinity, after, type, toHandle }: Filter & Wanted,
+  filter: Filter & Wanted,
   expected: number | undefined,
 ): AsyncIterable<Stored> {
-  const query = inState(type ? messages.where('type', '==', type) : messages, state);
+  const { state, since, until = Infinity, after, toHandle } = filter;
+  const query = inState(ofTypes(messages, typesIn(filter)), state);
   const whole = { since, until: Math.min(until, (after?.createdAt ?? Infinity) + 1) };
   // Firestore's times are finer than a millisecond, so only the document itself tells where it stands.
   const previous = after && (await datedDocument(connection, messages, after));
@@ -90,6 +93,10 @@ async function* dated(
     const rest = isInSpan ? sorted.startAfter(previous) : sorted;
     for await (const page of connection.pages(rest, expected)) yield* page.map(fromDocument);
   }
+}
+
+function ofTypes(query: Query, types: readonly string[] = []): Query {
+  return types.length && types.length <= MOST_TYPES ? query.where('type', 'in', types) : query;
 }
 
 function inState(query: Query, state: State | undefined): Query {

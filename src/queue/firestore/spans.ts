@@ -1,5 +1,5 @@
 // Queries and counts over spans of `createdAt`.
-import { type CollectionReference, type Query, Timestamp } from 'firebase-admin/firestore';
+import { type Query, Timestamp } from 'firebase-admin/firestore';
 import type { Counts, Span } from '../store.js';
 import type { Connection } from './connection.js';
 import { lacksIndex } from './errors.js';
@@ -19,7 +19,7 @@ export function newestFirst(query: Query, { since = EARLIEST, until = LATEST }: 
 
 export async function countIn(
   connection: Connection,
-  messages: CollectionReference,
+  messages: Query,
   spans: readonly Span[],
 ): Promise<Counts[]> {
   const inState = (state: string) =>
@@ -42,11 +42,7 @@ export async function countIn(
 }
 
 /** Where its index has not been deployed, any number may be. */
-async function mostPending(
-  connection: Connection,
-  messages: CollectionReference,
-  span: Span,
-): Promise<number> {
+async function mostPending(connection: Connection, messages: Query, span: Span): Promise<number> {
   const unread = newestFirst(messages.where('read', '==', false), span);
   try {
     return Math.max(await countPending(connection, unread, await connection.count(unread)), 0);

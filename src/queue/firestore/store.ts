@@ -33,6 +33,7 @@ export function openFirestore(config: Config): Store {
   const senders = db.collection(config.queue.sendersCollection);
   const files = new FirestoreFiles(connection, shared, messages);
   const versionOf = ({ version }: Stored) => version as Version;
+  const ofType = (type?: string) => (type === undefined ? messages : messages.where('type', '==', type));
 
   return {
     name: `Firestore project ${config.env.firebaseProjectId}${config.env.firestoreEmulator ? ' (emulator)' : ''}`,
@@ -118,9 +119,9 @@ export function openFirestore(config: Config): Store {
     watch: (watcher) => watch(connection, messages, shared, watcher),
 
     census: (options) => census(connection, messages, options),
-    count: (options) => count(connection, messages, options?.skipDelivered),
-    totals: () => totals(connection, messages),
-    countIn: (spans) => countIn(connection, messages, spans),
+    count: (options) => count(connection, ofType(options?.type), options?.skipDelivered),
+    totals: (_, type) => totals(connection, ofType(type)),
+    countIn: (spans, type) => countIn(connection, ofType(type), spans),
     countCaught: () => countCaught(connection, messages),
     oldestPending: () => oldestPending(connection, messages),
 

@@ -18,7 +18,7 @@ interface Tally {
 
 const withMark = (query: Query) => query.where('hookpost.mark.as', 'in', ['handled', 'spam']);
 
-export async function totals(connection: Connection, messages: CollectionReference): Promise<Totals> {
+export async function totals(connection: Connection, messages: Query): Promise<Totals> {
   const [all, marked] = await Promise.all([connection.count(messages), connection.count(withMark(messages))]);
   return { all, toHandle: Math.max(all - marked, 0) };
 }

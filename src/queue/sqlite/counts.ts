@@ -2,35 +2,62 @@ import { MINUTE } from '../../support/units/duration.js';
 import { CHECKS, type Check } from '../marks.js';
 import { STATES, type State } from '../message.js';
 import type { Census, CensusOptions } from '../query.js';
-import { type Counts, NO_MESSAGES, type Span, type Totals } from '../store.js';
+import { type CountOptions, type Counts, NO_MESSAGES, type Span, type Totals } from '../store.js';
 import type { Connection } from './connection.js';
-import { TO_HANDLE } from './listing.js';
-import { MARKED_BY, UNROUTED } from './rows.js';
+import { IS_HANDLED, MARKED_BY, TO_HANDLE, TYPE, UNROUTED } from './rows.js';
 
 /** What a row of `tally` spans. In every time zone, a day begins with one. */
 const QUARTER = 15 * MINUTE;
 
+const OF_TYPE = `messages INDEXED BY messages_of_type WHERE ${TYPE} = ?`;
+
+const countUpTo = (rows: string) => `(SELECT count(*) FROM (SELECT 1 FROM ${rows} LIMIT ?))`;
+
 /** In one query, so that a message whose state changes meanwhile counts once. */
-export async function count(db: Connection, skipDelivered = false, enough = -1): Promise<Counts> {
+export async function count(
+  db: Connection,
+  { skipDelivered, enough = -1, type }: CountOptions = {},
+): Promise<Counts> {
   const states = STATES.filter((state) => !skipDelivered || state !== 'delivered');
-  const sql = `SELECT value, (SELECT count(*) FROM (SELECT 1 FROM messages WHERE state = value LIMIT ?))
-    FROM json_each(?)`;
-  const rows = await db.read(() => db.rows<[State, number]>(sql, enough, JSON.stringify(states)));
-  return { ...NO_MESSAGES, ...Object.fromEntries(rows) };
+  const inState = type === undefined ? 'messages WHERE state = value' : `${OF_TYPE} AND state = value`;
+  const sql = `SELECT value, ${countUpTo(inState)} FROM json_each(?)`;
+  const values = [type ?? [], enough, JSON.stringify(states)].flat();
+  return countsOf(await db.read(() => db.rows<[State, number]>(sql, ...values)));
 }
 
-export async function totals(db: Connection, enough: number): Promise<Totals> {
-  const sql = `SELECT (SELECT count(*) FROM (SELECT 1 FROM messages LIMIT ?)),
-    (SELECT count(*) FROM (SELECT 1 FROM messages INDEXED BY messages_to_handle WHERE ${TO_HANDLE} LIMIT ?))`;
-  const [[all = 0, toHandle = 0] = []] = await db.read(() => db.rows<[number, number]>(sql, enough, enough));
+export async function totals(db: Connection, enough: number, type?: string): Promise<Totals> {
+  const selections =
+    type === undefined
+      ? ['messages', `messages INDEXED BY messages_to_handle WHERE ${TO_HANDLE}`]
+      : [OF_TYPE, `${OF_TYPE} AND state IN ('pending', 'delivered', 'failed') AND ${IS_HANDLED} = 0`];
+  const sql = `SELECT ${selections.map(countUpTo).join(', ')}`;
+  const values = [type ?? [], enough].flat();
+  const [[all = 0, toHandle = 0] = []] = await db.read(() => db.rows<number[]>(sql, ...values, ...values));
   return { all, toHandle };
 }
 
-export function countIn(db: Connection, spans: readonly Span[]): Promise<Counts[]> {
+export async function countIn(db: Connection, spans: readonly Span[], type?: string): Promise<Counts[]> {
+  if (type !== undefined) return countTypeIn(db, spans, type);
   const sql = 'SELECT state, sum(count) FROM tally WHERE quarter >= ? AND quarter < ? GROUP BY state';
-  const countsOf = ({ since, until }: Span) =>
-    db.rows<[State, number]>(sql, since / QUARTER, until / QUARTER);
-  return db.read(() => spans.map((span) => ({ ...NO_MESSAGES, ...Object.fromEntries(countsOf(span)) })));
+  return db.read(() =>
+    spans.map(({ since, until }) =>
+      countsOf(db.rows<[State, number]>(sql, since / QUARTER, until / QUARTER)),
+    ),
+  );
+}
+
+/** No tally has the types, so this counts in their index. Other work gets its turn after each span. */
+async function countTypeIn(db: Connection, spans: readonly Span[], type: string): Promise<Counts[]> {
+  const sql = `SELECT value, (SELECT count(*) FROM ${OF_TYPE} AND state = value AND ${IS_HANDLED} IN (0, 1)
+    AND created_at >= ? AND created_at < ?) FROM json_each('${JSON.stringify(STATES)}')`;
+  const found: Counts[] = [];
+  for (const { since, until } of spans)
+    found.push(countsOf(await db.readInTurn(() => db.rows<[State, number]>(sql, type, since, until))));
+  return found;
+}
+
+function countsOf(rows: [State, number][]): Counts {
+  return { ...NO_MESSAGES, ...Object.fromEntries(rows) };
 }
 
 export async function census(db: Connection, { plan }: CensusOptions = {}): Promise<Census> {

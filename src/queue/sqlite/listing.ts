@@ -1,11 +1,11 @@
 // Messages, newest first. No query here goes through more than a stretch of rows, since it blocks the process.
 import type { State, Stored } from '../message.js';
 import type { Filter } from '../query.js';
-import type { Wanted } from '../search.js';
+import { typesIn, type Wanted } from '../search.js';
 import type { Condition, Connection } from './connection.js';
 import { fewMatches, mayHaveWords, seqsOf } from './matching.js';
 import { pendingPlans } from './plans.js';
-import { COLUMNS, fromRow, PAGE, type Row, type Version } from './rows.js';
+import { COLUMNS, fromRow, PAGE, type Row, TO_HANDLE, TYPE, type Version } from './rows.js';
 
 const STRETCH = 2000;
 /** Indexes are compared by their number of rows, up to this. */
@@ -25,10 +25,6 @@ interface Range {
 
 const IN_RANGE = 'created_at >= ? AND (created_at, seq) < (?, ?)';
 const NEWEST_FIRST = 'ORDER BY created_at DESC, seq DESC';
-
-// These are worded as in the schema, or SQLite would not know them for its indexes'.
-const TYPE = "CASE WHEN json_valid(content) THEN json_extract(content, '$.type') END";
-export const TO_HANDLE = `state != 'spam' AND instr(coalesce(hookpost, ''), '"as":"handled"') = 0`;
 
 export async function* newestFirst(
   db: Connection,
@@ -51,7 +47,9 @@ export async function* newestFirst(
 async function rangeOf(db: Connection, filter: Filter): Promise<Range> {
   const { since = Number.MIN_SAFE_INTEGER, until = Number.MAX_SAFE_INTEGER, after } = filter;
   if (!after || after.createdAt >= until) return { since, before: [until, 0] };
-  const seq = await db.readInTurn(() => db.value<number>('SELECT seq FROM messages WHERE id = ?', after.id));
+  // With its time, so that a made-up position does not show whether some message has that id.
+  const sql = 'SELECT seq FROM messages WHERE id = ? AND created_at = ?';
+  const seq = await db.readInTurn(() => db.value<number>(sql, after.id, after.createdAt));
   return { since, before: [after.createdAt, seq ?? Number.MAX_SAFE_INTEGER] };
 }
 
@@ -63,12 +61,16 @@ async function inState(db: Connection, state: State): Promise<Indexed> {
   return { index, sql: "state = 'pending' AND plan IN (SELECT value FROM json_each(?))", values: [plans] };
 }
 
-async function indexedConditions(
-  db: Connection,
-  { state, type, toHandle }: Filter & Wanted,
-): Promise<Indexed[]> {
+async function indexedConditions(db: Connection, wanted: Wanted): Promise<Indexed[]> {
+  const { state, toHandle } = wanted;
+  const types = typesIn(wanted);
   const conditions: Indexed[] = [];
-  if (type) conditions.push({ index: 'messages_by_type', sql: `${TYPE} = ?`, values: [type] });
+  if (types)
+    conditions.push({
+      index: 'messages_by_type',
+      sql: `${TYPE} IN (${types.map(() => '?')})`,
+      values: [...types],
+    });
   if (toHandle) conditions.push({ index: 'messages_to_handle', sql: TO_HANDLE, values: [] });
   if (state) conditions.push(await inState(db, state));
   return conditions;

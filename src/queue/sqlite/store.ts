@@ -4,6 +4,7 @@ import { contentOf, dueTimes, type Message, needsRouting, type Stored } from '..
 import type { Census, CensusOptions, Found, Query } from '../query.js';
 import {
   type Compaction,
+  type CountOptions,
   type Counts,
   type FileStore,
   fileGivenUp,
@@ -156,16 +157,16 @@ class SqliteStore implements Store {
     return census(this.#db, options);
   }
 
-  count(options?: { skipDelivered: boolean; enough?: number }): Promise<Counts> {
-    return count(this.#db, options?.skipDelivered, options?.enough);
+  count(options?: CountOptions): Promise<Counts> {
+    return count(this.#db, options);
   }
 
-  totals(enough: number): Promise<Totals> {
-    return totals(this.#db, enough);
+  totals(enough: number, type?: string): Promise<Totals> {
+    return totals(this.#db, enough, type);
   }
 
-  countIn(spans: readonly Span[]): Promise<Counts[]> {
-    return countIn(this.#db, spans);
+  countIn(spans: readonly Span[], type?: string): Promise<Counts[]> {
+    return countIn(this.#db, spans, type);
   }
 
   countCaught(): Promise<Record<Check, number>> {

@@ -1,7 +1,14 @@
 // The spam that gathers for the owner's next notice. It has ids and no text, and never expires.
 import * as z from 'zod';
-import { type Config, destinationNamed, waysOf } from '../../config/config.js';
-import { kindOf } from '../../destinations/index.js';
+import {
+  type Config,
+  destinationNamed,
+  hasClients,
+  isReadByPeople,
+  sendsTo,
+  typesSentTo,
+  waysOf,
+} from '../../config/config.js';
 import { latestNextTry } from '../../queue/stored-times.js';
 import { isAhead } from '../../support/async/clock.js';
 import { DAY } from '../../support/units/duration.js';
@@ -69,14 +76,17 @@ export function spamNoticeRecord(config: Config): RecordKind<GatheredSpam> {
   };
 }
 
-/** Where the owner hears of a type's spam. A type that has left the settings goes by the others. */
+/** Where a type's spam is told of. A notice quotes it, and so goes to no destination of another client. */
 export function readerOf(config: Config, type: string): string | undefined {
+  const { alertTo } = config.postman;
+  const isAnothers = (name: string) =>
+    hasClients(config) && !sendsTo(config, type, name) && typesSentTo(config, name).length > 0;
+  if (alertTo && !isAnothers(alertTo)) return alertTo;
+  // A type that has left the settings goes by the others.
   const types = config.types.has(type) ? [type] : [...config.types.keys()];
-  const isReadByPeople = (name: string) => {
-    const destination = destinationNamed(config, name);
-    return !destination.confirm && !kindOf(destination).isForPrograms;
-  };
-  return config.postman.alertTo ?? types.flatMap((name) => waysOf(config, name)).find(isReadByPeople);
+  return types
+    .flatMap((name) => waysOf(config, name))
+    .find((name) => isReadByPeople(destinationNamed(config, name)) && !isAnothers(name));
 }
 
 export function untoldAt(config: Config, record: GatheredSpam, destination: string): Untold[] {

@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import { FileLinks } from '../../access/file-links.js';
+import { FileLinks, LINK_HOLDER } from '../../access/file-links.js';
 import type { Config } from '../../config/config.js';
 import { download } from '../../operations/messages/download.js';
 import type { Store } from '../../queue/store.js';
@@ -19,7 +19,7 @@ export function filesRoute(config: Config, store: Store, log: Log) {
       if (!link) return say(404, 'This link opens no file', 'Check that all of it was copied.');
       if (link.hasExpired)
         return say(410, 'This link has expired', 'The inbox has the file for as long as it has the message.');
-      return await download(store, link.fileId);
+      return await download(store, LINK_HOLDER, link.fileId);
     } catch (error) {
       if (codeOf(error) === 'NOT_FOUND') return say(404, 'This file is gone', 'It has been deleted.');
       log.error({ reason: safeReason(error) }, 'A file could not be read');

@@ -1,5 +1,5 @@
 // Stores a checked form: once however often it is sent, within its sender's throttle, and behind its guards against spam.
-import { type Config, captchaTypes, relayFor, spaceForFiles } from '../../config/config.js';
+import { type Config, captchaTypes, originsSetting, relayFor, spaceForFiles } from '../../config/config.js';
 import { factsOf } from '../../messages/files/attachment.js';
 import type { IncomingFile } from '../../messages/files/uploads.js';
 import type { Content } from '../../queue/message.js';
@@ -64,9 +64,10 @@ export class Keeper {
     if (captcha) {
       if (!token) throw missingToken();
       const id = keyedId ?? idForToken(token, whole);
-      const isOwnSite = (hostname: string) => isAllowedHost(hostname, request, relayFor(this.#config, type));
+      const has = (hostname: string) => isAllowedHost(hostname, request, relayFor(this.#config, type));
+      const sites = { setting: originsSetting(type), has };
       const keep = (unverified?: string) => this.#admit(arrival, id, unverified);
-      return this.#throttled(content, id, () => captcha.pass({ token, id, ip, isOwnSite }, keep));
+      return this.#throttled(content, id, () => captcha.pass({ token, id, ip, sites }, keep));
     }
     const keep = (id: string | undefined) => this.#throttled(content, id, () => this.#admit(arrival, id));
     return isPlainForm && ip && !keyedId

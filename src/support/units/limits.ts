@@ -14,6 +14,9 @@ export const MAX_LEVELS = { settings: 100, rules: 100, message: 1000 };
 /** Of destinations, of types, of one type's fields and of aliases; and of the fields in a message file. */
 export const MAX_NAMES = 1000;
 
+/** Notes and replies: the length of one, the number and size of one message's, and the replies that wait in all. */
+export const MAX_NOTES = { characters: 10_000, count: 50, bytes: 100 * KB, waiting: 500 };
+
 /** In a JSON file or line, and in the settings with each alias spelled out. No stored message has as many. */
 export const MAX_VALUES = 500_000;
 

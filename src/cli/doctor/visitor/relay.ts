@@ -1,4 +1,6 @@
 // A visitor's way through the relay: the script, the preflight from each site, the form and its redirect.
+
+import { COMMAND_LINE } from '../../../access/viewer.js';
 import { type Config, relayFor } from '../../../config/config.js';
 import { searchMessages } from '../../../operations/messages/find.js';
 import { admit } from '../../../queue/queue.js';
@@ -152,7 +154,7 @@ async function submit(walk: Walk, store: Store, form: string, origin: string): P
 
   // A redirect does not give the id. The relay's clock may be behind this machine's.
   const search = { text: message.mark, since: Date.now() - HOUR };
-  const id = (await searchMessages(store, search, { limit: 1 })).messages[0]?.id;
+  const id = (await searchMessages(store, COMMAND_LINE, search, { limit: 1 })).messages[0]?.id;
   if (id) removeAfterwards(walk, store, id);
   checks.push(checkForm(answer, origin, id !== undefined));
   const location = answer.headers.get('location');

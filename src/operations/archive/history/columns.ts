@@ -6,11 +6,11 @@ import type { MessageType } from '../../../messages/type.js';
 import { keyOf } from '../../../messages/values.js';
 import { fold } from '../../../support/text/text.js';
 import { readDate, readNumberAsDate } from '../../../support/units/dates.js';
-import { FIXED } from '../csv.js';
+import { FIXED, NOTES } from '../csv.js';
 import type { Layout } from './table.js';
 
 /** What a column of Hookpost's own export says of its message. */
-const OWN_ROLES = ['id', 'type', 'state', 'uid', 'signedIn', 'other', 'handled'] as const;
+const OWN_ROLES = ['id', 'type', 'state', 'uid', 'signedIn', 'other', NOTES, 'handled'] as const;
 
 export interface Column {
   heading: string;

@@ -7,9 +7,11 @@ import type { MessageType } from '../../../messages/type.js';
 import { cleanText, type Entry, isEmpty, isYes } from '../../../messages/values.js';
 import { IMPORT } from '../../../queue/marks.js';
 import { type Content, isDocumentId, type Message, track } from '../../../queue/message.js';
+import { withNote } from '../../../queue/notes.js';
 import { fingerprint } from '../../../support/hash.js';
 import { parseJson } from '../../../support/text/json.js';
 import { MINUTE } from '../../../support/units/duration.js';
+import { NOTES } from '../csv.js';
 import { type Column, nameOfColumn } from './columns.js';
 import type { Dated } from './dating.js';
 
@@ -44,7 +46,9 @@ export class RowReader {
       createdAt: at,
     };
     // Dated as the message, so that the learner goes on preferring what the owner has marked since.
-    return track(message, { mark: { as: isSpam ? 'spam' : 'handled', by: IMPORT, at } });
+    const marked = track(message, { mark: { as: isSpam ? 'spam' : 'handled', by: IMPORT, at } });
+    const text = cleanText(cellOf(NOTES)).trim();
+    return text ? withNote(marked, { id: IMPORT, by: IMPORT, at, text }) : marked;
   }
 
   /** A value that its field would refuse is kept as an undeclared input. */

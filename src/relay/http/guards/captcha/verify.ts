@@ -35,7 +35,7 @@ export interface Question {
   token: string;
   /** The visitor's, where it is known. */
   ip?: string;
-  isOwnSite(hostname: string): boolean;
+  sites: { setting: string; has(hostname: string): boolean };
 }
 
 export async function verify(captcha: Captcha, question: Question, network: Network): Promise<Answer> {
@@ -83,10 +83,10 @@ function readVerdict(captcha: Captcha, question: Question, verdict: Verdict): An
   return { result: mayBeGood ? 'bad-or-wrong-secret' : 'bad' };
 }
 
-function whyForeign(captcha: Captcha, { isOwnSite }: Question, { hostname, action, metadata }: Verdict) {
+function whyForeign(captcha: Captcha, { sites }: Question, { hostname, action, metadata }: Verdict) {
   if (isRecord(metadata) && metadata.result_with_testing_key) return undefined;
-  if (typeof hostname === 'string' && !NO_SITE.includes(hostname) && !isOwnSite(hostname))
-    return `it is from ${quoted(hostname)}, which is not in relay.origins, or in the type's own`;
+  if (typeof hostname === 'string' && !NO_SITE.includes(hostname) && !sites.has(hostname))
+    return `it is from ${quoted(hostname)}, which is not in ${sites.setting}`;
   if (captcha.action && typeof action === 'string' && action !== captcha.action)
     return `it is for the action "${quoted(action)}", and not for relay.captcha.action`;
 }

@@ -1,0 +1,44 @@
+// Reading a form, and knowing whether it came from the inbox's own page.
+import type { Context, MiddlewareHandler } from 'hono';
+import type { Config } from '../config/config.js';
+import type { Pass } from '../records/kinds/sign-ins.js';
+import { isOwnOrigin, originOf } from '../support/server/origin.js';
+import { CLOSE, readRequestBody } from '../support/server/request-body.js';
+import { formatBytes, KB } from '../support/units/size.js';
+import type { InboxEnv } from './context.js';
+import { problemPage } from './pages/doors.js';
+
+/** A page of the longest ids fits. */
+const MAX_BODY = 512 * KB;
+
+export const isReading = (c: Context) => c.req.method === 'GET' || c.req.method === 'HEAD';
+
+/** A request that names no page comes from no browser, and still needs its token. */
+export function isFromInbox(config: Config, c: Context, pass: Pass): boolean {
+  const site = c.req.header('sec-fetch-site');
+  const origin = c.req.header('origin');
+  if (site === 'cross-site' || site === 'same-site') return false;
+  // A proxy that adds `Referrer-Policy: no-referrer` has the browser hide the origin.
+  if (origin === undefined || (origin === 'null' && site === 'same-origin')) return true;
+  return origin === originOf(pass.url) || isOwnOrigin(origin, c.req.raw, config.relay);
+}
+
+const UNREAD = {
+  'too-large': [
+    413,
+    `The form is larger than ${formatBytes(MAX_BODY)}. Select fewer messages, or write less.`,
+  ],
+  'too-slow': [408, 'The form took too long to arrive. Go back and try again.'],
+  broken: [400, 'The form broke off on its way. Go back and try again.'],
+} as const;
+
+export const readsForm: MiddlewareHandler<InboxEnv> = async (c, next) => {
+  if (isReading(c)) return next();
+  const body = await readRequestBody(c.req.raw, MAX_BODY);
+  if (typeof body === 'string') {
+    const [status, cause] = UNREAD[body];
+    return c.html(problemPage('Nothing was changed', cause, c.var.reader), status, CLOSE);
+  }
+  c.set('form', new URLSearchParams(body.toString()));
+  return next();
+};
