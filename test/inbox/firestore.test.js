@@ -1,5 +1,8 @@
 // What the inbox costs on Firestore, and which indexes it needs. The emulator itself never asks for one.
 import { expect, test } from 'vitest';
+import { SignIns } from '../../src/access/sign-ins.ts';
+import { asMember } from '../../src/access/viewer.ts';
+import { recordsOf } from '../../src/records/records.ts';
 import { mergeIndexes } from '../../src/relay/rules/indexes.ts';
 import { HOUR } from '../../src/support/units/duration.ts';
 import { STATUS } from '../support/firestore-proxy.js';
@@ -46,8 +49,8 @@ const onlyWith =
   };
 
 /** Nearly all are handled or spam. The few others lie far back. */
-async function withLongQueue(count) {
-  const world = await setUp('firestore');
+async function withLongQueue(count, settings) {
+  const world = await setUp('firestore', settings);
   const rare = { [count - 5]: 'delivered', [count - 40]: 'pending', [count / 2]: 'failed' };
   const messages = Array.from({ length: count }, (_, index) =>
     messageWith(rare[index] ?? (index % 3 ? 'handled' : 'spam'), {
@@ -65,6 +68,32 @@ async function withLongQueue(count) {
 }
 
 onFirestore('the inbox on Firestore', () => {
+  test("a member's pages need no other index, and read none of the other types' messages", async () => {
+    const inbox = { members: { one: { types: ['quote'] }, two: { types: ['quote', 'bug'] } } };
+    const world = await withLongQueue(700, { types: { contact: {}, quote: {}, bug: {} }, inbox });
+    for (const [index, member] of [...world.config.inbox.members.values()].entries()) {
+      const signIns = new SignIns(world.config, recordsOf(world.store));
+      const reader = await signIn(await signIns.createLink(world.inbox.url, asMember(member)));
+      for (const path of [
+        '',
+        '?state=to-handle',
+        '?state=delivered',
+        '?q=zebra',
+        '/messages/m695',
+        '/overview',
+      ]) {
+        world.proxy.take();
+        const { status, text } = await reader.get(path);
+        expect([status, text], path).toEqual([
+          200,
+          expect.stringContaining(path === '/overview' ? 'Delivered 1 ' : 'Zebra'),
+        ]);
+        const { reads } = world.proxy.take();
+        expect(reads, path).toBeLessThanOrEqual((path === '/overview' ? 30 : 20) + 10 * index);
+      }
+    }
+  });
+
   test('a page reads about what it shows, and a search goes further only when asked', async () => {
     const { owner, proxy } = await withLongQueue(700);
     const budgets = {

@@ -286,7 +286,7 @@ test('`inbox --as` prints a link for the relay, another address or this machine'
 
 test('no page reaches the queue but through an operation', () => {
   const files = readdirSync(`${ROOT}src/inbox`, { recursive: true }).filter((file) => file.endsWith('.ts'));
-  const direct = /\bstore\.(?!js)|existingAmong|COMMAND_LINE/;
+  const direct = /\bstore\.(?!js)\w|existingAmong|COMMAND_LINE/;
   expect(files.filter((file) => direct.test(readFileSync(`${ROOT}src/inbox/${file}`, 'utf8')))).toEqual([]);
 });
 

@@ -142,7 +142,7 @@ onBothQueues('notes and replies', (kind) => {
     const importInto = async (name, text, ...options) => {
       const other = await setUpTeam('sqlite');
       writeFileSync(join(other.folder, name), text);
-      expect((await other.cli('import', name, ...options)).code).toBe(0);
+      expect((await other.cli('import', name, ...options)).status).toBe(0);
       return other;
     };
 
@@ -164,7 +164,7 @@ onBothQueues('notes and replies', (kind) => {
         /^Note by ana at .*\n'=SUM\(1\)\n\nReply to vera@example.com by ana at .* \(sent\)\nSent already/,
       );
     }
-    const history = await importInto('all.csv', sheets[0], '--type', 'appointment', '--yes');
+    const history = await importInto('all.csv', sheets[0], '--type', 'appointment');
     await history.runOnce();
     expect((await history.get(world.id)).hookpost.notes).toMatchObject([
       { text: expect.stringContaining('\n=SUM(1)\n') },
