@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MAX_TEXT_UNITS } from '../../src/relay/rules/block.ts';
 import { MAX_COMMAND_TEXT } from '../../src/slack-app/command-text.ts';
-import { MAX_BYTES, MAX_LEVELS, MAX_NAMES, MAX_VALUES } from '../../src/support/units/limits.ts';
+import { MAX_BYTES, MAX_LEVELS, MAX_NAMES, MAX_NOTES, MAX_VALUES } from '../../src/support/units/limits.ts';
 import { formatBytes } from '../../src/support/units/size.ts';
 import { ROOT } from '../support/process.js';
 import { onBothQueues, setUp } from '../support/world.js';
@@ -127,7 +127,10 @@ test('the manual states each limit', () => {
   const counts = [...Object.values(MAX_LEVELS), MAX_NAMES, MAX_VALUES, MAX_TEXT_UNITS, MAX_COMMAND_TEXT];
   const stated = [
     ...Object.values(MAX_BYTES).map(formatBytes),
-    ...counts.map((count) => count.toLocaleString('en')),
+    formatBytes(MAX_NOTES.bytes),
+    ...[...counts, MAX_NOTES.characters, MAX_NOTES.count, MAX_NOTES.waiting].map((count) =>
+      count.toLocaleString('en'),
+    ),
   ];
   expect(stated.filter((limit) => !page.includes(` ${limit} `))).toEqual([]);
 });

@@ -182,9 +182,9 @@ onBothQueues('notes and replies', (kind) => {
     }
     await refused('note', ' \n ', 'The note is empty');
     await refused('reply', 'x'.repeat(10_001), 'has 10,001 characters, and may have 10,000');
-    for (const key of ['a', 'b']) await writeOn(ana, id, 'note', '😀'.repeat(10_000), key);
+    for (const key of ['a', 'b', 'c']) await writeOn(ana, id, 'note', '語'.repeat(10_000), key);
     await refused('reply', '語'.repeat(9000), '100 KB in all');
-    for (let count = 2; count < 50; count++) await writeOn(ana, id, 'note', `Note ${count}`);
+    for (let count = 3; count < 50; count++) await writeOn(ana, id, 'note', `Note ${count}`);
     await refused('reply', 'One more', 'has 50 notes and replies');
     expect([(await world.notes()).length, (await world.json('status')).inboxMail]).toEqual([50, undefined]);
   });

@@ -7,7 +7,7 @@ export const RELAY_URL = 'https://forms.studio.example';
 
 const FIELDS = { name: { kind: 'text' }, email: { kind: 'email' }, message: { kind: 'text' } };
 
-export const MEMBERS = {
+const MEMBERS = {
   ana: { email: 'Ana Silva <ana@dentist.example>', types: ['appointment'], role: 'editor' },
   rita: { email: 'rita@dentist.example', types: ['appointment'] },
   bo: { email: 'bo@bakery.example', types: ['order'], role: 'editor' },

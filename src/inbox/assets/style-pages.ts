@@ -25,7 +25,7 @@ const LIST = `
 .row:last-child { border-radius: 0 0 11px 11px }
 .row:hover { background: var(--hover) }
 .row:has(:checked) { background: var(--tint) }
-.row > a { display: grid; flex: 1; grid-template-columns: auto minmax(0, 4fr) minmax(0, 7fr) 6.5rem 8rem 6.75rem; align-items: center; gap: .75rem; min-width: 0; min-height: 3.5rem; padding: .375rem 1rem .375rem 0; color: var(--soft); font-size: .875rem; line-height: 1.35; text-decoration: none; outline-offset: -2px }
+.row > a { display: grid; flex: 1; grid-template-columns: auto minmax(0, 4fr) minmax(0, 7fr) 6.5rem 10rem 6.75rem; align-items: center; gap: .75rem; min-width: 0; min-height: 3.5rem; padding: .375rem 1rem .375rem 0; color: var(--soft); font-size: .875rem; line-height: 1.35; text-decoration: none; outline-offset: -2px }
 .who bdi, .what bdi { display: block; width: fit-content; max-width: 100%; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
 .fresh .name, .fresh .what { color: var(--text) }
 .fresh .name { font-weight: 600 }

@@ -111,7 +111,9 @@ async function restore(store: Store, item: Item): Promise<Result> {
   const contents = { spools: parts.map(({ spool }) => spool), maxTotal: Infinity };
   try {
     const isNew = files ? await insertWithFiles(store, message, contents) : await store.insert(message);
-    if (isNew) return await resumeReplies(store, message).then(() => 'imported' as const);
+    // Also for one that is there already, in case the last import got no further than that.
+    await resumeReplies(store, message);
+    if (isNew) return 'imported';
   } catch (error) {
     if (codeOf(error) !== 'INVALID_MESSAGE') throw error;
     return { problem: messageOf(error).replace(/\.$/, '') };

@@ -1,4 +1,6 @@
 // Writing a note on a message, or a reply to its sender.
+
+import { isDeepStrictEqual } from 'node:util';
 import { clickOf, type Viewer } from '../../access/viewer.js';
 import type { Config } from '../../config/config.js';
 import { toCard } from '../../messages/card.js';
@@ -9,7 +11,14 @@ import { type Message, type Note, type Reply, type Stored, stateOf } from '../..
 import { noteOn, notesOf, withNote } from '../../queue/notes.js';
 import type { Store } from '../../queue/store.js';
 import { ALERTS } from '../../records/kinds/alerts.js';
-import { isInboxMail, newEntry, withEntry, withEntryReplaced, withNotice } from '../../records/outbox.js';
+import {
+  isInboxMail,
+  newEntry,
+  type ReplyMail,
+  withEntry,
+  withEntryReplaced,
+  withNotice,
+} from '../../records/outbox.js';
 import { recordsOf } from '../../records/records.js';
 import { mistake } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
@@ -63,17 +72,19 @@ export function replyFor({ inbox, types }: Config, viewer: Viewer, message: Mess
   return { to, writer: viewer.email, state: 'waiting' };
 }
 
-/** For a message that comes from an export. */
+/** Puts the waiting replies of an imported message in the outbox, unless they are there. */
 export async function resumeReplies(store: Store, message: Message): Promise<void> {
   for (const { id: noteId } of notesOf(message).filter(({ reply }) => reply?.state === 'waiting'))
-    await recordsOf(store).change(ALERTS, (state, now) =>
-      withNotice(state, { event: 'reply-mail', messageId: message.id, noteId }, now),
-    );
+    await recordsOf(store).change(ALERTS, (state, now) => {
+      const mail: ReplyMail = { event: 'reply-mail', messageId: message.id, noteId };
+      const waits = state.entries.some(({ notice }) => isDeepStrictEqual(notice, mail));
+      return waits ? undefined : withNotice(state, mail, now);
+    });
 }
 
 function noteFor(viewer: Viewer, { text: typed, key }: Draft, kind: 'note' | 'reply'): Note {
   const text = cleanText(typed).trim();
-  const length = [...text].length;
+  const { length } = text;
   if (isEmpty(text)) throw mistake(`The ${kind} is empty.`);
   if (length > MAX_NOTES.characters) {
     const [has, most] = [length, MAX_NOTES.characters].map((count) => count.toLocaleString('en'));
