@@ -30,6 +30,13 @@ const SEARCHES = {
   'a common word': '?q=table',
 };
 
+const MEMBERS = { rare: { types: ['quote'] }, both: { types: ['quote', 'contact'] } };
+const SETTINGS = {
+  types: { contact: { fields: { message: { kind: 'text' } } }, quote: {} },
+  relay: { perIpPerMinute: 0 },
+  inbox: { members: MEMBERS },
+};
+
 /** Nearly all are handled or spam. What the narrow views show is spread over the whole month. */
 function fill(file) {
   const db = new DatabaseSync(file, { timeout: 5000 });
@@ -68,6 +75,12 @@ function fill(file) {
   return id;
 }
 
+async function medianTime(work) {
+  const times = [];
+  while (times.length < 5) times.push(await timed(work));
+  return median(times);
+}
+
 async function ownersCommands(node) {
   const commands = {
     'export --sender': ['export', '--sender', 'visitor111111@example.com'],
@@ -84,7 +97,7 @@ async function ownersCommands(node) {
 }
 
 export const round = () =>
-  withProject('sqlite', { relay: { perIpPerMinute: 0 } }, async ({ env, queue, hookpost, node }) => {
+  withProject('sqlite', SETTINGS, async ({ env, queue, hookpost, node }) => {
     const megabytes = () => statSync(env.HOOKPOST_DB).size / 1e6;
     const id = fill(env.HOOKPOST_DB);
     const figures = { 'file without the index, MB': megabytes() };
@@ -98,10 +111,11 @@ export const round = () =>
       if (text.includes('card empty')) throw new Error(`${path} shows nothing`);
     }
     const paths = { ...PAGES, ...SEARCHES };
-    for (const [name, path] of Object.entries(paths)) {
-      const times = [];
-      while (times.length < 5) times.push(await timed(() => open(path)));
-      figures[name] = median(times);
+    for (const [name, path] of Object.entries(paths)) figures[name] = await medianTime(() => open(path));
+    for (const member of Object.keys(MEMBERS)) {
+      const askAs = await signIn({ hookpost }, url, '--as', member);
+      for (const [name, path] of Object.entries(paths).filter(([, each]) => !each.includes('ID')))
+        figures[`${name}, as ${member}`] = await medianTime(() => askAs(path));
     }
     const slowestOf = (group) => Math.max(...Object.keys(group).map((name) => figures[name]));
 

@@ -19,9 +19,9 @@ export const postMessage = (url, fields) =>
     headers: { 'content-type': 'application/json' },
   });
 
-/** Gives a function that asks for a path of the inbox as its owner. */
-export async function signIn({ hookpost }, url) {
-  const link = new URL((await hookpost('inbox', '--url', url).done).stdout);
+/** Gives a function that asks for a path of the inbox as its owner, or as whom the options of `inbox` name. */
+export async function signIn({ hookpost }, url, ...options) {
+  const link = new URL((await hookpost('inbox', '--url', url, ...options).done).stdout);
   const { headers } = await expectStatus(303, `${url}/inbox/sign-in`, {
     method: 'POST',
     body: link.searchParams,

@@ -148,11 +148,13 @@ export function isReadByPeople(destination: Destination): boolean {
   return !destination.confirm && !kindOf(destination).isForPrograms;
 }
 
+export function hasMembersWithTypes({ inbox }: Config): boolean {
+  return [...inbox.members.values()].some(({ types }) => types);
+}
+
 /** Whether the types belong to different people, as far as the settings show it. */
-export function hasClients({ types, inbox }: Config): boolean {
-  return (
-    [...inbox.members.values()].some((each) => each.types) || [...types.values()].some((each) => each.origins)
-  );
+export function hasClients(config: Config): boolean {
+  return hasMembersWithTypes(config) || [...config.types.values()].some(({ origins }) => origins);
 }
 
 /** Firestore bills each read and write, so some things are done more seldom there. */

@@ -31,8 +31,9 @@ export interface InboxOptions {
 }
 
 export interface Inbox {
+  // Without `object`, TypeScript would refuse it to a server that passes a second argument of its own.
   /** Serves `/inbox` and all below it, under whatever path that is mounted. `ip` is as for the relay. */
-  fetch(request: Request, client?: { ip?: string }): Promise<Response>;
+  fetch(request: Request, client?: object & { ip?: string }): Promise<Response>;
   /** A link that signs one browser in, within ten minutes. `url` is the public address that `/inbox` follows. */
   signInLink(url: string): Promise<string>;
   /** Ends the work that goes on beside the requests. Call it before closing the queue. */

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { type Config, typeNamed } from '../config/config.js';
+import { type Config, hasMembersWithTypes, typeNamed } from '../config/config.js';
 import { factsOf } from '../messages/files/attachment.js';
 import type { IncomingFile } from '../messages/files/uploads.js';
 import { ID } from '../messages/id.js';
@@ -32,9 +32,10 @@ export interface Queue {
 
 /** Firestore when `FIREBASE_PROJECT_ID` is set, and otherwise the SQLite file, which is created if need be. */
 export async function openQueue(config: Config): Promise<Queue> {
+  const countsByType = hasMembersWithTypes(config);
   const store = config.env.firebaseProjectId
     ? await (await import('./firestore/store.js')).openFirestore(config)
-    : await (await import('./sqlite/store.js')).openSqlite(config.env.database);
+    : await (await import('./sqlite/store.js')).openSqlite(config.env.database, { countsByType });
   return {
     store,
     close: () => store.close(),

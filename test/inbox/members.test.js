@@ -1,5 +1,6 @@
 // What a member sees and may do. The same requests go to two inboxes, of which only one has a second client.
 import { readdirSync, readFileSync } from 'node:fs';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { expect, test } from 'vitest';
 import { SignIns } from '../../src/access/sign-ins.ts';
 import { asMember } from '../../src/access/viewer.ts';
@@ -14,7 +15,7 @@ import { pdf } from '../support/files.js';
 import { insertAll, messageWith, request, signIn, tokenOf } from '../support/inbox.js';
 import { ROOT } from '../support/process.js';
 import { setUpTeam } from '../support/team.js';
-import { onBothQueues } from '../support/world.js';
+import { onBothQueues, setUp } from '../support/world.js';
 
 const NOW = Date.now();
 const FATES = ['delivered', 'handled', 'pending', 'failed', 'spam'];
@@ -282,6 +283,32 @@ test('`inbox --as` prints a link for the relay, another address or this machine'
   const id = await world.write('appointment', 'Teeth');
   const link = await world.start(['inbox', '--as', 'ana', '--port', '0']).says(/http:\S+token=\S+/);
   expect(await (await signIn(link)).ids()).toEqual([id]);
+});
+
+test('on SQLite, only members with types bring their index, and the counts are the same without it', async () => {
+  const world = await setUpTeam('sqlite');
+  const plain = await setUp('sqlite');
+  const found = [];
+  for (const each of [world, plain]) {
+    await insertAll(each, [...messagesOf('a', 'appointment'), ...messagesOf('b', 'order')]);
+    const { store, env } = each;
+    const db = new DatabaseSync(env.HOOKPOST_DB);
+    const indexes = db.prepare("SELECT 1 FROM sqlite_master WHERE name = 'messages_of_type'").all().length;
+    db.close();
+    const spans = [{ since: 0, until: NOW }];
+    found.push([
+      indexes,
+      await store.count({ type: 'order' }),
+      await store.totals(9, 'order'),
+      await store.countIn(spans, 'order'),
+    ]);
+  }
+  const others = { pending: 1, failed: 1, spam: 1 };
+  const counts = [{ ...others, delivered: 2 }, { all: 5, toHandle: 3 }, [{ ...others, delivered: 1 }]];
+  expect(found).toEqual([
+    [1, ...counts],
+    [0, ...counts],
+  ]);
 });
 
 test('no page reaches the queue but through an operation', () => {

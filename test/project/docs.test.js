@@ -44,6 +44,12 @@ test('the code samples type-check against the built package', async () => {
   const samples = samplesOf('ts');
   for (const [index, [page, text]] of samples.entries())
     writeFileSync(join(folder, `${page.replace('/', '-')}-${index}.ts`), text);
+  writeFileSync(
+    join(folder, 'inbox-as-handler.ts'),
+    `import { serve } from '@hono/node-server';
+import type { Inbox } from 'hookpost';
+export const host = ({ fetch }: Inbox) => serve({ fetch });`,
+  );
   const compilerOptions = {
     strict: true,
     noEmit: true,

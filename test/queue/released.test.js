@@ -1,5 +1,5 @@
 // released/1 holds one queue as format 1 stored it: messages in each state, and a pause. released/schema-2,
-// released/2/upgraded and released/schema-4 hold the same after its upgrade to SQLite's later schemas. None is ever edited.
+// released/2/upgraded, schema-4 and schema-5 hold the same after its upgrade to SQLite's later schemas. None is ever edited.
 // For 2/upgraded, format 1's store first took and deleted a message of 200 KB, whose free pages the upgrade notes.
 import { expect, test } from 'vitest';
 import { COMMAND_LINE } from '../../src/access/viewer.ts';
@@ -32,7 +32,7 @@ async function expectWhole({ config, store, slack, runOnce }, { shared = true } 
 
 const SETTINGS = (slack) => ({ destinations: { support: { url: slack.url('support'), rate: 100 } } });
 
-test.each(['1', 'schema-2', '2/upgraded', 'schema-4'])(
+test.each(['1', 'schema-2', '2/upgraded', 'schema-4', 'schema-5'])(
   'the SQLite file in released/%s opens',
   async (folder) => {
     await expectWhole(await setUpFromSql(fixture(`${folder}/queue.sql`), SETTINGS));

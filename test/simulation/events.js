@@ -1,7 +1,7 @@
 // What happens to the site. Each event resolves when it is over.
+import { COMMAND_LINE } from '../../dist/access/viewer.js';
 import { pauseDestination, resumeDestination } from '../../dist/operations/destinations/pause.js';
 import { retryFailed, retryMessages } from '../../dist/operations/messages/retry.js';
-import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { TROUBLE_NAMES as QUEUE_TROUBLES } from './queue.js';
 import { TROUBLE_NAMES as SERVICE_TROUBLES } from './services.js';
 import { HOUR, MINUTE, SECOND } from './time.js';

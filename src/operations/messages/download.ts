@@ -1,5 +1,4 @@
 // A visitor's file as a response in which nothing can run, for the relay's links and the inbox alike.
-
 import { sees, type Viewer } from '../../access/viewer.js';
 import { type Attachment, isPicture } from '../../messages/files/attachment.js';
 import { cleanName } from '../../messages/files/name.js';

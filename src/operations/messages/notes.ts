@@ -1,5 +1,4 @@
 // Writing a note on a message, or a reply to its sender.
-
 import { isDeepStrictEqual } from 'node:util';
 import { clickOf, type Viewer } from '../../access/viewer.js';
 import type { Config } from '../../config/config.js';

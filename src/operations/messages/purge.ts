@@ -1,5 +1,4 @@
 // Deleting messages, with all that the queue holds about them.
-
 import type { Viewer } from '../../access/viewer.js';
 import type { Config } from '../../config/config.js';
 import { removeMessages } from '../../queue/change.js';

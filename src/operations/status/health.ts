@@ -1,5 +1,4 @@
 // What needs the owner's attention. It reads less than `status` does, since every page of the inbox asks.
-
 import { seesAll, settingsFor, type Viewer } from '../../access/viewer.js';
 import { type Config, takesFiles } from '../../config/config.js';
 import type { Counts, Store } from '../../queue/store.js';

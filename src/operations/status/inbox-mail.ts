@@ -1,5 +1,4 @@
 // The replies and sign-in links that have yet to leave, for `status`.
-
 import type { Config } from '../../config/config.js';
 import type { Store } from '../../queue/store.js';
 import { ALERTS } from '../../records/kinds/alerts.js';

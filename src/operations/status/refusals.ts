@@ -1,5 +1,4 @@
 // What relays have turned away, in words and with cures.
-
 import { sees, type Viewer } from '../../access/viewer.js';
 import { type Config, openTypes } from '../../config/config.js';
 import type { Store } from '../../queue/store.js';

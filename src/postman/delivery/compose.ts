@@ -1,5 +1,4 @@
 // Decides which due messages travel in which post.
-
 import { FileLinks } from '../../access/file-links.js';
 import { messageLink } from '../../access/inbox-links.js';
 import type { Config, Destination } from '../../config/config.js';

@@ -1,5 +1,4 @@
 // An alert as people read it.
-
 import { inboxLink } from '../../access/inbox-links.js';
 import type { Config } from '../../config/config.js';
 import type { Card } from '../../messages/card.js';

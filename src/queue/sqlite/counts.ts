@@ -4,14 +4,25 @@ import { STATES, type State } from '../message.js';
 import type { Census, CensusOptions } from '../query.js';
 import { type CountOptions, type Counts, NO_MESSAGES, type Span, type Totals } from '../store.js';
 import type { Connection } from './connection.js';
-import { IS_HANDLED, MARKED_BY, TO_HANDLE, TYPE, UNROUTED } from './rows.js';
+import { MARKED_BY, TO_HANDLE, TYPE, UNROUTED } from './rows.js';
 
 /** What a row of `tally` spans. In every time zone, a day begins with one. */
 const QUARTER = 15 * MINUTE;
 
-const OF_TYPE = `messages INDEXED BY messages_of_type WHERE ${TYPE} = ?`;
+const OF_TYPE = `messages WHERE ${TYPE} = ?`;
+const IS_HANDLED = `(instr(coalesce(hookpost, ''), '"as":"handled"') > 0)`;
 
 const countUpTo = (rows: string) => `(SELECT count(*) FROM (SELECT 1 FROM ${rows} LIMIT ?))`;
+
+/**
+ * With this index, a type's counts read no row. It slows every write, and so is no step of the schema. A file that
+ * cannot take it now gives the same counts without it.
+ */
+export async function prepareCountsByType(db: Connection): Promise<void> {
+  if (await db.read(() => db.value("SELECT 1 FROM sqlite_master WHERE name = 'messages_of_type'"))) return;
+  const sql = `CREATE INDEX IF NOT EXISTS messages_of_type ON messages (${TYPE}, state, ${IS_HANDLED}, created_at)`;
+  await db.write(() => db.run(sql)).catch(() => {});
+}
 
 /** In one query, so that a message whose state changes meanwhile counts once. */
 export async function count(

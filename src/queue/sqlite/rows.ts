@@ -19,7 +19,6 @@ export const MARKED_BY = trackedField('mark.by');
 // These are worded as in the schema, or SQLite would not know them for its indexes'.
 export const TYPE = "CASE WHEN json_valid(content) THEN json_extract(content, '$.type') END";
 export const TO_HANDLE = `state != 'spam' AND instr(coalesce(hookpost, ''), '"as":"handled"') = 0`;
-export const IS_HANDLED = `(instr(coalesce(hookpost, ''), '"as":"handled"') > 0)`;
 
 export type Row = [
   seq: number,

@@ -116,14 +116,8 @@ const MIGRATIONS = [
      SELECT RAISE(ABORT, 'A newer release of Hookpost keeps this index.');
    END;`,
 
-  // A member's counts read no row, and notes are searched.
-  `CREATE INDEX messages_of_type ON messages (
-     CASE WHEN json_valid(content) THEN json_extract(content, '$.type') END,
-     state,
-     (instr(coalesce(hookpost, ''), '"as":"handled"') > 0),
-     created_at
-   );
-   CREATE TRIGGER message_noted AFTER UPDATE OF hookpost ON messages
+  // Notes are searched too.
+  `CREATE TRIGGER message_noted AFTER UPDATE OF hookpost ON messages
    WHEN instr(new.hookpost, '"notes":') OR instr(old.hookpost, '"notes":') BEGIN
      INSERT OR IGNORE INTO to_index VALUES (new.seq);
    END;`,

@@ -16,7 +16,7 @@ import {
 } from '../store.js';
 import { backUp } from './backup.js';
 import { Connection, IN_MEMORY } from './connection.js';
-import { census, count, countCaught, countIn, totals } from './counts.js';
+import { census, count, countCaught, countIn, prepareCountsByType, totals } from './counts.js';
 import { canKeep, giveUp, keep, sqliteFiles } from './files.js';
 import { find } from './find.js';
 import { updateIndex } from './indexing.js';
@@ -27,9 +27,11 @@ import { Upkeep } from './upkeep.js';
 /** How often a watcher asks whether another process has written. */
 const POLL_MS = 20;
 
-export async function openSqlite(file: string): Promise<Store> {
+export async function openSqlite(file: string, { countsByType = false } = {}): Promise<Store> {
   const writtenAt = existsSync(file) ? Math.floor(statSync(file).mtimeMs) : undefined;
-  return new SqliteStore(await Connection.open(file), file, writtenAt);
+  const db = await Connection.open(file);
+  if (countsByType) await prepareCountsByType(db);
+  return new SqliteStore(db, file, writtenAt);
 }
 
 /** What the file would hold if it were created now. Nothing is written to disk. */

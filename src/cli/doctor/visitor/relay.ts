@@ -1,5 +1,4 @@
 // A visitor's way through the relay: the script, the preflight from each site, the form and its redirect.
-
 import { COMMAND_LINE } from '../../../access/viewer.js';
 import { type Config, relayFor } from '../../../config/config.js';
 import { searchMessages } from '../../../operations/messages/find.js';

@@ -1,5 +1,4 @@
 // A mail as every provider's API takes it.
-
 import type { Mailbox } from '../../../messages/mailbox.js';
 import { fingerprint } from '../../../support/hash.js';
 import { ZERO_WIDTH_SPACE } from '../../runs.js';
