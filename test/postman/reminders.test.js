@@ -3,7 +3,7 @@ import { DAY, HOUR } from '../../src/support/units/duration.ts';
 import { opsOf } from '../support/alerts.js';
 import { insertAll, messageWith } from '../support/inbox.js';
 import { RELAY_URL, setUpTeam } from '../support/team.js';
-import { eventually, fakeClock, onBothQueues } from '../support/world.js';
+import { eventually, fakeClock, onBothQueues, onFirestore } from '../support/world.js';
 
 const reminders = ({ slack }, hook) =>
   slack
@@ -103,4 +103,26 @@ test('a reminder follows the routes, and reaches no program and no visitor', asy
   expect(world.mail.mails).toMatchObject([
     { recipients: ['sam@studio.example'], text: expect.stringContaining('Text private') },
   ]);
+});
+
+onFirestore('on Firestore', () => {
+  test('a type with nothing to remind of costs four reads an hour', async () => {
+    async function readsOfLaterRuns(world) {
+      const proxy = await world.proxy();
+      await world.runOnce({ queue: proxy.queue });
+      const clock = fakeClock();
+      const reads = [];
+      for (const wait of [HOUR + 1000, 1000]) {
+        clock.advance(wait);
+        proxy.take();
+        await world.runOnce({ clock, queue: proxy.queue });
+        reads.push(proxy.take().reads);
+      }
+      return reads;
+    }
+    const without = await readsOfLaterRuns(await setUpTeam('firestore'));
+    const [looking, between] = await readsOfLaterRuns(await withReminders('firestore'));
+    // Two types, and the outbox, which notes the look.
+    expect([looking - without[0], between - without[1]]).toEqual([2 * 4 + 1, 0]);
+  });
 });
