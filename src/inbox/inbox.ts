@@ -8,6 +8,7 @@ import { keepIndex } from '../operations/messages/indexing.js';
 import type { Monitored } from '../operations/status/monitor.js';
 import type { Queue } from '../queue/queue.js';
 import { recordsOf } from '../records/records.js';
+import { Unfinished } from '../support/async/unfinished.js';
 import { HookpostError, safeReason } from '../support/errors.js';
 import { type Log, logFrom } from '../support/log.js';
 import { tidyPath } from '../support/server/request-path.js';
@@ -77,14 +78,10 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
   // With the key at hand before the first request, not even that one costs a read if it is forged.
   signIns.key().catch(() => {});
 
-  const unfinished = new Set<Promise<unknown>>();
+  const unfinished = new Unfinished();
   const logFailure = (error: unknown) =>
     log.error({ reason: safeReason(error) }, 'A request to the inbox failed');
-  const aside = (work: Promise<void>) => {
-    const finishing = work.catch(logFailure);
-    unfinished.add(finishing);
-    void finishing.then(() => unfinished.delete(finishing));
-  };
+  const aside = (work: Promise<void>) => void unfinished.add(work.catch(logFailure));
 
   const app = new Hono<InboxEnv>({ getPath: pathInInbox })
     .use('/inbox/files/*', async (c, next) => {
@@ -125,7 +122,7 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
     signInLink: (url) => signIns.createLink(url),
     async close() {
       closing.abort();
-      await Promise.all([indexing, ...unfinished]);
+      await Promise.all([indexing, unfinished.settled()]);
     },
   };
 }

@@ -8,6 +8,7 @@ import type { Monitored, PostmanEvent } from '../operations/status/monitor.js';
 import type { Queue } from '../queue/queue.js';
 import { Records } from '../records/records.js';
 import { type Clock, systemClock } from '../support/async/clock.js';
+import { Unfinished } from '../support/async/unfinished.js';
 import { type Log, logFrom } from '../support/log.js';
 import type { Context } from './context.js';
 import { Pacer } from './delivery/pace.js';
@@ -54,7 +55,7 @@ export function createPostman(options: PostmanOptions): Postman {
     recorder: new Recorder(store, clock, setAside.refused),
   }));
   const listeners: ((event: PostmanEvent) => void)[] = [];
-  const running = new Set<Promise<unknown>>();
+  const running = new Unfinished();
   let stopper = new AbortController();
   let worker: Worker | undefined;
 
@@ -81,13 +82,8 @@ export function createPostman(options: PostmanOptions): Postman {
     };
   }
 
-  function untilDone<Result>(work: Promise<Result>): Promise<Result> {
-    running.add(work);
-    return work.finally(() => running.delete(work));
-  }
-
   return {
-    runOnce: () => untilDone(runOnce(context(), outlets)),
+    runOnce: () => running.add(runOnce(context(), outlets)),
     async start() {
       if (worker && worker.state !== 'stopped') return;
       worker = new Worker(context(), outlets);
@@ -95,7 +91,7 @@ export function createPostman(options: PostmanOptions): Postman {
     async stop() {
       stopper.abort();
       stopper = new AbortController();
-      await Promise.allSettled([worker && untilDone(worker.finished), ...running]);
+      await Promise.allSettled([worker && running.add(worker.finished), running.settled()]);
     },
     problem: () => worker?.problem,
     observe: (listener) => void listeners.push(listener),

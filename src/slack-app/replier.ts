@@ -5,6 +5,7 @@ import { recordsInMemory } from '../records/in-memory.js';
 import { replyRecord } from '../records/kinds/reply.js';
 import type { Entry, SlackReply } from '../records/outbox.js';
 import type { Records } from '../records/records.js';
+import { Unfinished } from '../support/async/unfinished.js';
 import { safeReason } from '../support/errors.js';
 
 /** A slow queue may hold up a reply this long before the reply goes ahead of its own record. */
@@ -14,7 +15,7 @@ const STORE_PATIENCE = 1000;
 export class Replier {
   readonly #context: ReplyContext;
   readonly #origins: string[];
-  readonly #work = new Set<Promise<void>>();
+  readonly #work = new Unfinished();
   readonly #closing = new AbortController();
 
   constructor(context: ReplyContext, slackOrigin: string) {
@@ -24,14 +25,9 @@ export class Replier {
   }
 
   inBackground(work: Promise<unknown>): void {
-    const tracked = work
-      .then(
-        () => {},
-        (error) =>
-          this.#context.log.error({ reason: safeReason(error) }, 'A reply to Slack was left to the postman'),
-      )
-      .finally(() => this.#work.delete(tracked));
-    this.#work.add(tracked);
+    const logFailure = (error: unknown) =>
+      this.#context.log.error({ reason: safeReason(error) }, 'A reply to Slack was left to the postman');
+    void this.#work.add(work.catch(logFailure));
   }
 
   /** Resolves after the first try. `close` waits for that, whether or not the caller does. */
@@ -44,7 +40,7 @@ export class Replier {
   /** Waits for handlers and first tries. Stored replies that are backing off are left to a postman. */
   async close(): Promise<void> {
     this.#closing.abort();
-    while (this.#work.size) await Promise.all(this.#work);
+    while (this.#work.size) await this.#work.settled();
   }
 
   async #send(reply: SlackReply, requestedAt: number): Promise<void> {

@@ -9,6 +9,7 @@ import type { Config } from '../../config/config.js';
 import type { Environment } from '../../config/environment.js';
 import { systemClock, withDeadline } from '../../support/async/clock.js';
 import { remember } from '../../support/async/remember.js';
+import { Unfinished } from '../../support/async/unfinished.js';
 import type { HookpostError } from '../../support/errors.js';
 import { MINUTE } from '../../support/units/duration.js';
 import { queueClosed } from '../store.js';
@@ -29,7 +30,7 @@ export class Connection {
   /** Resolves once the credentials have been checked. */
   readonly ready: () => Promise<void>;
   readonly #env: Environment;
-  readonly #calls = new Set<Promise<unknown>>();
+  readonly #calls = new Unfinished();
   /** Each probe is billed, so a write that worked is trusted for long. */
   readonly #writes = new WriteCheck(5 * MINUTE);
   /** The last call failed for good. Until one works, none is retried. */
@@ -49,10 +50,7 @@ export class Connection {
   /** `work` must be safe to repeat. A write that times out may still have been applied. */
   async call<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.#closed) throw queueClosed();
-    const call: Promise<Result> = this.ready()
-      .then(() => this.#withRetries(work))
-      .finally(() => this.#calls.delete(call));
-    this.#calls.add(call);
+    const call = this.#calls.add(this.ready().then(() => this.#withRetries(work)));
     try {
       return await withDeadline(call, DEADLINE, () => TIMED_OUT);
     } catch (error) {
@@ -130,7 +128,7 @@ export class Connection {
   async close(): Promise<void> {
     this.#closed = true;
     // A call past its deadline may still be retrying, and on a terminated client that throws outside any `try`.
-    const closing = Promise.allSettled(this.#calls).then(() => this.db.terminate());
+    const closing = this.#calls.settled().then(() => this.db.terminate());
     await withDeadline(closing, 1000, () => TIMED_OUT).catch(() => {});
   }
 }
