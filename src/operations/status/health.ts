@@ -2,15 +2,15 @@
 import { seesAll, settingsFor, type Viewer } from '../../access/viewer.js';
 import { type Config, takesFiles } from '../../config/config.js';
 import type { Counts, Store } from '../../queue/store.js';
-import { HEARTBEAT, type Heartbeat } from '../../records/kinds/heartbeat.js';
+import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
 import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
 import { countUndelivered, MOST_COUNTED } from './counts.js';
-import { explainInboxMail, readInboxMail, UNSENT_CURE } from './inbox-mail.js';
 import type { Monitored } from './monitor.js';
+import { explainInboxMail, readOutbox, UNSENT_CURE } from './outbox.js';
 import { explainSpace, readSpace, SPACE_CURE } from './space.js';
-import { alertsStatus, type DestinationStatus, destinationStatus, explainDestination } from './status.js';
+import { type DestinationStatus, destinationStatus, explainDestination } from './status.js';
 import { readUnproven, UNPROVEN_CURE, unprovenTitle } from './unproven.js';
 import { explainUnverified, readUnverified, UNVERIFIED_CURE } from './unverified.js';
 import { CURES, cureOfHold, FEW_READ, isQuiet, readWaits, type Wait } from './waits.js';
@@ -45,9 +45,12 @@ export async function readHealth(
   const heartbeat = await recordsOf(store).read(HEARTBEAT);
   const quiet = isQuiet(config, heartbeat, now);
   const theirs = [...settingsFor(config, viewer).destinations.values()];
-  const [counts, statuses] = await Promise.all([
+  const [counts, statuses, waits, others] = await Promise.all([
     countUndelivered(store, viewer),
     Promise.all(theirs.map((each) => destinationStatus(config, store, each, heartbeat))),
+    // Without a postman, there is no need to read messages to know why they wait.
+    seesAll(viewer) ? readWaits(config, store, heartbeat, now, quiet ? 0 : FEW_READ) : [],
+    seesAll(viewer) ? readOthers(config, store, now) : [],
   ]);
   const postman = {
     lastRunAt: heartbeat.at,
@@ -56,8 +59,10 @@ export async function readHealth(
   };
   const destinations = statuses.map((each) => ({ ...each, problem: problemAt(each, now) }));
   if (!seesAll(viewer)) return withoutCauses({ counts, postman, destinations });
-  const others = await readOthers(config, store, heartbeat, destinations, now);
-  return { counts, postman, destinations, others };
+  const isExplained = ({ destination, cause }: Wait) =>
+    cause !== 'other-settings' && destinations.some(({ name, problem }) => problem && name === destination);
+  const unexplained = waits.filter((wait) => !isExplained(wait)).map((wait) => problemOfWait(wait, now));
+  return { counts, postman, destinations, others: [...unexplained, ...others] };
 }
 
 /** A destination may serve other types too, and its trouble may have come from one of their messages. */
@@ -76,28 +81,18 @@ function withoutCauses({ counts, postman, destinations }: Omit<Health, 'others'>
   };
 }
 
-async function readOthers(
-  config: Config,
-  store: Store,
-  heartbeat: Heartbeat,
-  destinations: Health['destinations'],
-  now: number,
-): Promise<Problem[]> {
-  const [waits, alerts, mail, unverified, unproven, space] = await Promise.all([
-    // Without a postman, there is no need to read messages to know why they wait.
-    readWaits(config, store, heartbeat, now, isQuiet(config, heartbeat, now) ? 0 : FEW_READ),
-    alertsStatus(config, store),
-    config.inbox.mailVia ? readInboxMail(config, store, now) : undefined,
+async function readOthers(config: Config, store: Store, now: number): Promise<Problem[]> {
+  const { postman, inbox } = config;
+  const [outbox, unverified, unproven, space] = await Promise.all([
+    postman.alertTo || inbox.mailVia ? readOutbox(config, store, now) : undefined,
     readUnverified(store, now),
     readUnproven(config, store, now),
     takesFiles(config) ? readSpace(config, store) : undefined,
   ]);
-
-  const isExplained = ({ destination, cause }: Wait) =>
-    cause !== 'other-settings' && destinations.some(({ name, problem }) => problem && name === destination);
-  const others = waits.filter((wait) => !isExplained(wait)).map((wait) => problemOfWait(wait, now));
+  const { alerts, inboxMail: mail } = outbox ?? {};
+  const others: Problem[] = [];
   if (alerts?.problem) others.push({ title: `Alerts do not reach ${alerts.to}`, reason: alerts.problem });
-  if (mail?.problem)
+  if (inbox.mailVia && mail?.problem)
     others.push({
       title: 'Replies or sign-in links are waiting',
       reason: explainInboxMail(mail),

@@ -1,17 +1,15 @@
 import { COMMAND_LINE } from '../../access/viewer.js';
 import { type Config, type Destination, takesFiles } from '../../config/config.js';
 import type { Counts, Store } from '../../queue/store.js';
-import { ALERTS } from '../../records/kinds/alerts.js';
 import { HEARTBEAT, type Heartbeat } from '../../records/kinds/heartbeat.js';
-import { isAlert } from '../../records/outbox.js';
 import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
 import { type GateState, readGate } from '../destinations/gate.js';
 import { countSpam, explainSpam, type SpamCounts } from '../messages/spam.js';
 import { ageOf, iso } from '../messages/view.js';
-import { explainInboxMail, type InboxMailStatus, readInboxMail } from './inbox-mail.js';
 import { explainGap, explainKeep, type KeepStatus, readKeep } from './keep.js';
+import { explainInboxMail, type OutboxStatus, readOutbox } from './outbox.js';
 import { explainRefusal, type RefusalStatus, readRefusals } from './refusals.js';
 import { explainSpace, readSpace, type Space } from './space.js';
 import { readUnproven, unprovenTitle } from './unproven.js';
@@ -33,7 +31,7 @@ export interface WaitStatus extends Omit<Wait, 'since'> {
   overdue: boolean;
 }
 
-export interface Status extends Counts {
+export interface Status extends Counts, OutboxStatus {
   queue: string;
   oldestPendingSeconds: number | null;
   lastRunAt: string | null;
@@ -47,19 +45,16 @@ export interface Status extends Counts {
   /** Absent while no type takes files and none is stored. */
   files?: Space;
   keep: KeepStatus;
-  alerts?: { to: string; waiting: number; problem?: string };
-  /** Replies and sign-in links. Absent while none waits. */
-  inboxMail?: InboxMailStatus;
 }
 
 export async function readStatus(config: Config, store: Store, now = Date.now()): Promise<Status> {
   const { alertAfter } = config.postman;
   const heartbeat = await recordsOf(store).read(HEARTBEAT);
-  const [counts, oldest, waits, alerts, destinations, refused, unverified, space, keep] = await Promise.all([
+  const [counts, oldest, waits, outbox, destinations, refused, unverified, space, keep] = await Promise.all([
     store.count(),
     store.oldestPending(),
     readWaits(config, store, heartbeat, now),
-    alertsStatus(config, store),
+    readOutbox(config, store, now),
     Promise.all(
       [...config.destinations.values()].map((each) => destinationStatus(config, store, each, heartbeat)),
     ),
@@ -85,15 +80,8 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
     unproven: await readUnproven(config, store, now),
     files: space.used || takesFiles(config) ? space : undefined,
     keep,
-    alerts,
-    inboxMail: await readInboxMail(config, store, now),
+    ...outbox,
   };
-}
-
-export async function alertsStatus({ postman }: Config, store: Store): Promise<Status['alerts']> {
-  if (postman.alertTo === undefined) return undefined;
-  const { entries, problem } = await recordsOf(store).read(ALERTS);
-  return { to: postman.alertTo, waiting: entries.filter(isAlert).length, problem };
 }
 
 /** The destination's gate and, where that is open, what this process's own settings add. */

@@ -2,7 +2,7 @@
 import { inboxLink } from '../../access/inbox-links.js';
 import type { Config } from '../../config/config.js';
 import type { Card } from '../../messages/card.js';
-import { UNSENT_CURE } from '../../operations/status/inbox-mail.js';
+import { UNSENT_CURE } from '../../operations/status/outbox.js';
 import { SPACE_CURE } from '../../operations/status/space.js';
 import { UNPROVEN_CURE, unprovenTitle } from '../../operations/status/unproven.js';
 import { UNVERIFIED_CURE } from '../../operations/status/unverified.js';
