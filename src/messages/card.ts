@@ -1,5 +1,5 @@
 import { isRecord } from '../support/text/json.js';
-import { excerpt } from '../support/text/text.js';
+import { excerpt, opening } from '../support/text/text.js';
 import type { Field } from './fields.js';
 import { type Attachment, describeFile, type LinkTo } from './files/attachment.js';
 import { type Input, inputsOf } from './inputs.js';
@@ -201,7 +201,7 @@ export function headlineOf(card: Card, shorten = excerpt): string {
 }
 
 export function subjectOfReplyTo(card: Card): string {
-  const about = card.hasSubject ? card.title : excerpt(gistOf(card).slice(0, 600), 60) || card.title;
+  const about = card.hasSubject ? card.title : opening(gistOf(card), 60) || card.title;
   return `Re: ${about}`.toWellFormed();
 }
 

@@ -3,13 +3,13 @@ import type { Config } from '../../config/config.js';
 import { gistOf, toCard } from '../../messages/card.js';
 import { type Stored, stateOf } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
-import { plural } from '../../support/text/text.js';
+import { opening, plural } from '../../support/text/text.js';
 import type { Reader } from '../context.js';
 import { listPath, messagePath } from '../paths.js';
 import type { Selection } from '../query.js';
 import { soloPage } from './document.js';
 import { icon } from './icons.js';
-import { messagesForm, opening, senderOf } from './parts.js';
+import { messagesForm, senderOf } from './parts.js';
 
 const MOST_SHOWN = 5;
 

@@ -9,6 +9,7 @@ import { type MessageView, viewOf } from '../../operations/messages/view.js';
 import { checkNamed } from '../../queue/marks.js';
 import { isNewer, type Stored, stateOf } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
+import { opening } from '../../support/text/text.js';
 import type { Reader } from '../context.js';
 import type { Neighbours } from '../lists.js';
 import { listPath, messagePath } from '../paths.js';
@@ -17,7 +18,7 @@ import { fileList } from './files.js';
 import { icon } from './icons.js';
 import { type Frame, layout } from './layout.js';
 import { notesSection } from './notes.js';
-import { actionButton, avatar, badge, linked, messagesForm, opening, senderOf, VIEW_NAMES } from './parts.js';
+import { actionButton, avatar, badge, linked, messagesForm, senderOf, VIEW_NAMES } from './parts.js';
 import { timeline, whoIs } from './timeline.js';
 
 export function messagePage(frame: Frame, query: ListQuery, message: Stored, neighbours: Neighbours): Html {

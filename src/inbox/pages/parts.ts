@@ -4,7 +4,7 @@ import { withLinks } from '../../destinations/links.js';
 import type { Card } from '../../messages/card.js';
 import type { State } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
-import { characterBoundary, excerpt } from '../../support/text/text.js';
+import { opening } from '../../support/text/text.js';
 import type { Reader } from '../context.js';
 import { type ListQuery, queryString, type View } from '../query.js';
 import { type Icon, icon } from './icons.js';
@@ -41,11 +41,6 @@ export function avatar({ author = '' }: Card): Html {
 
 export function senderOf({ author, sender }: Card): string {
   return opening(author ?? sender, 80);
-}
-
-/** The start of a visitor's text, on one line. */
-export function opening(text: string, max: number): string {
-  return excerpt(text.length > 10 * max ? text.slice(0, characterBoundary(text, 10 * max)) : text, max);
 }
 
 /** Text whose addresses are links. */

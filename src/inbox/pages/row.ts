@@ -6,12 +6,12 @@ import type { Stored } from '../../queue/message.js';
 import { notesOf } from '../../queue/notes.js';
 import { isToHandle } from '../../queue/search.js';
 import type { Html } from '../../support/server/page.js';
-import { plural } from '../../support/text/text.js';
+import { opening, plural } from '../../support/text/text.js';
 import { messagePath } from '../paths.js';
 import type { ListQuery } from '../query.js';
 import { icon } from './icons.js';
 import type { Frame } from './layout.js';
-import { avatar, badge, opening, senderOf } from './parts.js';
+import { avatar, badge, senderOf } from './parts.js';
 
 export function listRow(
   { config, reader }: Frame,

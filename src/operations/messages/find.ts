@@ -61,7 +61,7 @@ export async function searchMessages(
   const wanted = wantedBy(search);
   const messages: Stored[] = [];
   let read = 0;
-  for await (const message of candidates(store, viewer, { ...search, ...wanted }, limit + 1)) {
+  for await (const message of candidates(store, viewer, wanted, limit + 1)) {
     if (isWanted(message, wanted)) {
       if (messages.length === limit) return { messages, next: messages.at(-1) };
       messages.push(message);
@@ -80,7 +80,7 @@ export async function* allFound(
 ): AsyncIterable<Stored> {
   const wanted = wantedBy(search);
   let read = 0;
-  for await (const message of candidates(store, viewer, { ...search, ...wanted })) {
+  for await (const message of candidates(store, viewer, wanted)) {
     if (bound && ++read > bound.mostRead) return bound.cutShort(message);
     if (isWanted(message, wanted)) yield message;
   }
@@ -94,6 +94,6 @@ async function* candidates(store: Store, viewer: Viewer, search: Search & Wanted
     if (sees(viewer, message)) yield message;
 }
 
-function wantedBy({ type, state, toHandle, text, types }: Search): Search & Wanted {
-  return { type, state, toHandle, types, words: wordsIn(text) };
+function wantedBy(search: Search): Search & Wanted {
+  return { ...search, words: wordsIn(search.text) };
 }

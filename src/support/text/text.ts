@@ -28,6 +28,11 @@ export function excerpt(text: string, max: number): string {
   return line.length <= max ? line : `${line.slice(0, characterBoundary(line, max - 1))}…`;
 }
 
+/** An excerpt that looks only at the start of a long text. */
+export function opening(text: string, max: number): string {
+  return excerpt(text.length > 10 * max ? text.slice(0, characterBoundary(text, 10 * max)) : text, max);
+}
+
 let graphemes: Intl.Segmenter | undefined;
 
 /** The nearest position at or before `index` that is inside no emoji or accented letter. */
