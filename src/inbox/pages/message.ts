@@ -7,7 +7,7 @@ import type { MessageType } from '../../messages/type.js';
 import { replyFor } from '../../operations/messages/notes.js';
 import { type MessageView, viewOf } from '../../operations/messages/view.js';
 import { checkNamed } from '../../queue/marks.js';
-import { isNewer, type Stored, stateOf } from '../../queue/message.js';
+import { isNewer, type Stored } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
 import { opening } from '../../support/text/text.js';
 import type { Reader } from '../context.js';
@@ -27,9 +27,11 @@ export function messagePage(frame: Frame, query: ListQuery, message: Stored, nei
   const card = toCard(message, type);
   const view = viewOf(message);
   const isSpam = view.state === 'spam';
+  const mayEdit = may(reader.viewer, 'edit');
+  const reply = replyFor(config, reader.viewer, message, card);
   const texts = card.rows.filter(({ file }) => !file);
   const buttons = html`<input type="hidden" name="id" value="${message.id}"><input type="hidden" name="opened" value="yes">
-${replyLink(frame, message, card)}${may(reader.viewer, 'edit') && !isNewer(message) && actions(message, view)}`;
+${replyLink(card, view, mayEdit && typeof reply !== 'string')}${mayEdit && !isNewer(message) && actions(message, view)}`;
 
   const content = html`${steps(reader, query, neighbours)}
 <div class="heading letterhead">${avatar(card)}
@@ -46,7 +48,7 @@ ${fields(texts, !isSpam)}
 ${fileList(reader, card, !isSpam)}
 ${unshownInputs(message, type)}
 </section>
-${notesSection(frame, query, message)}
+${notesSection(frame, query, message, reply)}
 </div>
 <div class="stack">
 ${timeline(reader, view)}
@@ -79,13 +81,12 @@ ${fields(rows, false)}</details>`;
 }
 
 /** Leads to the form below or, without one, to the reader's own mail program. */
-function replyLink({ config, reader }: Frame, message: Stored, card: Card): Html | undefined {
+function replyLink(card: Card, { state }: MessageView, hasForm: boolean): Html | undefined {
   if (!card.address) return undefined;
-  const hasForm = may(reader.viewer, 'edit') && typeof replyFor(config, reader.viewer, message) !== 'string';
   // Encoded, so that neither the address nor the subject can add a recipient.
   const address = encodeURIComponent(card.address).replace('%40', '@');
   const href = hasForm ? '#reply' : `mailto:${address}?subject=${encodeURIComponent(subjectOfReplyTo(card))}`;
-  return html`<a class="button ${stateOf(message) === 'spam' ? '' : 'primary'}" href="${href}">${icon('reply')}Reply</a>`;
+  return html`<a class="button ${state === 'spam' ? '' : 'primary'}" href="${href}">${icon('reply')}Reply</a>`;
 }
 
 function actions({ read }: Stored, { state, mark }: MessageView): Html {

@@ -2,7 +2,6 @@
 import { html } from 'hono/html';
 import { may } from '../../access/viewer.js';
 import type { Config } from '../../config/config.js';
-import { replyFor } from '../../operations/messages/notes.js';
 import { isNewer, type Note, type Reply, type State, type Stored } from '../../queue/message.js';
 import { notesOf } from '../../queue/notes.js';
 import { randomToken } from '../../support/hash.js';
@@ -22,7 +21,13 @@ const FATES: Record<Reply['state'], [State, string]> = {
 
 type Form = (action: string, content: Html) => Html;
 
-export function notesSection(frame: Frame, query: ListQuery, message: Stored): Html | undefined {
+/** `reply` is the one that the reader could write, or why they cannot. */
+export function notesSection(
+  frame: Frame,
+  query: ListQuery,
+  message: Stored,
+  reply: Reply | string,
+): Html | undefined {
   const { config, reader } = frame;
   const notes = notesOf(message);
   const mayWrite = may(reader.viewer, 'edit') && !isNewer(message);
@@ -33,7 +38,6 @@ export function notesSection(frame: Frame, query: ListQuery, message: Stored): H
 <input type="hidden" name="list" value="${queryString(query)}"><input type="hidden" name="key" value="${randomToken()}">
 <input type="hidden" name="action" value="${action}">${content}</form>`;
   const items = notes.map((note) => noteItem(frame, note, mayWrite ? form : undefined));
-  const reply = replyFor(config, reader.viewer, message);
   return html`<section class="card" aria-labelledby="notes"><h2 id="notes">Notes and replies</h2>
 ${items.length > 0 && html`<ol class="notes">${items}</ol>`}
 ${mayWrite && config.inbox.mailVia && (typeof reply === 'string' ? html`<p class="small">${reply}</p>` : form('reply', replyFields(config, reply)))}

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { clickOf, type Viewer } from '../../access/viewer.js';
 import type { Config } from '../../config/config.js';
-import { toCard } from '../../messages/card.js';
+import { type Card, toCard } from '../../messages/card.js';
 import { cleanText, isEmpty } from '../../messages/values.js';
 import { changeMessages } from '../../queue/change.js';
 import { withMark } from '../../queue/marks.js';
@@ -61,8 +61,12 @@ export async function replyAgain(
 }
 
 /** The reply that the viewer could write, or why they cannot. */
-export function replyFor({ inbox, types }: Config, viewer: Viewer, message: Message): Reply | string {
-  const to = toCard(message, types.get(message.type)).address;
+export function replyFor(
+  { inbox }: Config,
+  viewer: Viewer,
+  message: Message,
+  { address: to }: Card,
+): Reply | string {
   if (!inbox.mailVia) return 'Replies need inbox.mailVia in the settings.';
   if (!to) return 'This message has no address to reply to.';
   if (stateOf(message) === 'spam') return 'Spam gets no reply. Release the message first.';
@@ -131,7 +135,7 @@ async function send(
   message: Stored,
   note: Note,
 ): Promise<void> {
-  const reply = replyFor(config, viewer, message);
+  const reply = replyFor(config, viewer, message, toCard(message, config.types.get(message.type)));
   if (typeof reply === 'string') throw mistake(reply);
   const edit = (current: Stored) => {
     const known = noteOn(current, note.id)?.reply;

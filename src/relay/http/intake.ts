@@ -39,6 +39,8 @@ interface Exchange {
   request: Request;
   typeName: string;
   type: MessageType | undefined;
+  /** With the type's origins. */
+  relay: Config['relay'];
   /** Its page may post here. */
   allowed: boolean;
   cors: HeaderValues;
@@ -83,6 +85,7 @@ export class Intake {
       request,
       typeName,
       type,
+      relay,
       allowed,
       cors: allowed ? corsHeaders(request.headers.get('origin')) : {},
       uploads,
@@ -102,8 +105,7 @@ export class Intake {
 
   async #accept(exchange: Exchange, peer: string | undefined): Promise<Response> {
     const { env } = this.#config;
-    const { request, typeName, type, allowed, uploads } = exchange;
-    const relay = relayFor(this.#config, type);
+    const { request, typeName, type, relay, allowed, uploads } = exchange;
     if (!allowed && !isFormOfHiddenOrigin(request)) throw foreignOrigin(type);
     const isServer = hasApiKey(request, env);
     const ip = isServer ? undefined : clientAddress(request, peer, relay.trustProxy);
