@@ -1,6 +1,7 @@
 // The signed links to files. A forged one is known without a read.
 import type { Config } from '../config/config.js';
 import type { LinkTo } from '../messages/files/attachment.js';
+import type { Content } from '../queue/message.js';
 import { linkKey } from '../records/kinds/link-key.js';
 import type { Records } from '../records/records.js';
 import { safeEqual, signature } from '../support/hash.js';
@@ -32,6 +33,11 @@ export class FileLinks {
         const body = `${id}-${String(expiresAt).padStart(15, '0')}`;
         return `${relay.url}/files/${body}-${signature(key, body)}`;
       };
+  }
+
+  /** Links that last from now on. Messages without files cost no read of the key. */
+  async forFilesOf(messages: readonly Content[]): Promise<LinkTo | undefined> {
+    return messages.some(({ files }) => files) ? (await this.signer())(Date.now()) : undefined;
   }
 
   /** Undefined for a token that was never given out. */

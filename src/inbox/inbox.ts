@@ -11,6 +11,7 @@ import { recordsOf } from '../records/records.js';
 import { Unfinished } from '../support/async/unfinished.js';
 import { HookpostError, safeReason } from '../support/errors.js';
 import { type Log, logFrom } from '../support/log.js';
+import { statusFor } from '../support/server/replies.js';
 import { tidyPath } from '../support/server/request-path.js';
 import { accessRoutes } from './access.js';
 import { actionRoutes } from './actions.js';
@@ -61,13 +62,6 @@ const HEADERS = secureHeaders({
   strictTransportSecurity: false,
 });
 
-const STATUSES: Partial<Record<HookpostError['code'], 400 | 403 | 404 | 409>> = {
-  INVALID_ARGUMENT: 400,
-  FORBIDDEN: 403,
-  NOT_FOUND: 404,
-  QUEUE_INCOMPATIBLE: 409,
-};
-
 export function createInbox({ config, queue, postman, log: given }: InboxOptions): Inbox {
   const { store } = queue;
   const log = logFrom(given, config.env.logLevel);
@@ -108,7 +102,7 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
   app.onError((error, c) => {
     const { reader, form } = c.var;
     const known = error instanceof HookpostError ? error : undefined;
-    const status = known ? (STATUSES[known.code] ?? 503) : 500;
+    const status = statusFor(error);
     if (status >= 500) logFailure(error);
     const cause = (reader && known?.message) || "Try again in a moment. The server's log has the cause.";
     const title = status === 404 ? 'Not found' : 'That did not work';

@@ -1,14 +1,12 @@
 // A page of a list, and the messages before and after one of its own.
-import { type Config, isBilled } from '../config/config.js';
-import { type Page, searchMessages } from '../operations/messages/find.js';
+import type { Config } from '../config/config.js';
+import { mostReadForPage, type Page, searchMessages } from '../operations/messages/find.js';
 import type { Filter, Position } from '../queue/query.js';
 import type { Store } from '../queue/store.js';
 import type { Reader } from './context.js';
 import { type ListQuery, searchOf } from './query.js';
 
 const PAGE = 50;
-/** Of the messages that one page looks through, where each is billed. */
-const MOST_READ = 350;
 
 /** A message, and the page of the list that has it. */
 export interface Neighbour {
@@ -35,10 +33,7 @@ export class Lists {
   page(query: ListQuery, narrower: Filter = {}, limit = PAGE): Promise<Page> {
     const { viewer, times } = this.#reader;
     const search = { ...searchOf(this.#config, query, times.zone), ...narrower };
-    return searchMessages(this.#store, viewer, search, {
-      limit,
-      mostRead: isBilled(this.#config) ? MOST_READ : undefined,
-    });
+    return searchMessages(this.#store, viewer, search, { limit, mostRead: mostReadForPage(this.#config) });
   }
 
   /** `query` is the page that it was opened from, which need not have it any more. */

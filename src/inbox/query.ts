@@ -2,7 +2,7 @@
 import type { Config } from '../config/config.js';
 import type { Search } from '../operations/messages/find.js';
 import type { State } from '../queue/message.js';
-import type { Position } from '../queue/query.js';
+import { type Position, readPosition, spellPosition } from '../queue/query.js';
 import { mistake } from '../support/errors.js';
 import { excerpt } from '../support/text/text.js';
 import { addDays, isDay, type Zone } from '../support/units/zone.js';
@@ -72,9 +72,9 @@ export function selectionOf(form: URLSearchParams): Selection {
 }
 
 function toPosition(text: string): Position {
-  const [, time, id] = /^(-?\d{1,15})_(.+)$/s.exec(text) ?? [];
-  if (!id) throw mistake('This address names no page of the list.');
-  return { createdAt: Number(time), id };
+  const position = readPosition(text);
+  if (!position) throw mistake('This address names no page of the list.');
+  return position;
 }
 
 /** With its `?`, or empty. */
@@ -83,8 +83,7 @@ export function queryString({ view, q, type, from, to, trail = [] }: ListQuery):
   const parameters = new URLSearchParams(
     named.filter((entry): entry is [string, string] => Boolean(entry[1])),
   );
-  for (const { createdAt, id } of trail.slice(-LONGEST_TRAIL))
-    parameters.append('after', `${createdAt}_${id}`);
+  for (const position of trail.slice(-LONGEST_TRAIL)) parameters.append('after', spellPosition(position));
   return parameters.size ? `?${parameters}` : '';
 }
 

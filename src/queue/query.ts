@@ -58,6 +58,15 @@ export interface Filter {
 
 export type Position = Pick<Message, 'id' | 'createdAt'>;
 
+export function spellPosition({ createdAt, id }: Position): string {
+  return `${createdAt}_${id}`;
+}
+
+export function readPosition(text: string): Position | undefined {
+  const [, time, id] = /^(-?\d{1,15})_(.+)$/s.exec(text) ?? [];
+  return id ? { createdAt: Number(time), id } : undefined;
+}
+
 /** Where a message stands in a destination's line. */
 export interface Place {
   dueAt: number;

@@ -33,7 +33,7 @@ export function run(invocation: Invocation<Options>) {
       { ...search, types: config.types, after: previous },
       size,
     );
-    if (json) printJson(messages.map(viewOf));
+    if (json) printJson(messages.map((message) => viewOf(message)));
     else if (!messages.length) {
       const unknown =
         type === undefined || config.types.has(type) ? '' : ` The settings have no type "${type}".`;

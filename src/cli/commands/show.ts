@@ -1,7 +1,6 @@
 import { FileLinks } from '../../access/file-links.js';
 import { COMMAND_LINE } from '../../access/viewer.js';
 import { toCard } from '../../messages/card.js';
-import { viewOfFile } from '../../messages/files/attachment.js';
 import { inputsOf } from '../../messages/inputs.js';
 import { findMessage } from '../../operations/messages/find.js';
 import { fateRows, headingOf, viewOf } from '../../operations/messages/view.js';
@@ -13,10 +12,9 @@ import { print, printJson, printTable, shortTime } from '../terminal.js';
 export function run(invocation: Invocation<{ json?: boolean }>) {
   return withStore(invocation, async (store, config) => {
     const message = await findMessage(store, COMMAND_LINE, invocation.args[0] ?? '');
-    const view = viewOf(message);
-    const linkTo = message.files && (await new FileLinks(config, recordsOf(store)).signer())(Date.now());
-    const files = message.files?.map((file) => viewOfFile(file, linkTo));
-    if (invocation.options.json) return printJson({ ...view, files });
+    const linkTo = await new FileLinks(config, recordsOf(store)).forFilesOf([message]);
+    const view = viewOf(message, linkTo);
+    if (invocation.options.json) return printJson(view);
 
     const type = config.types.get(message.type);
     const card = toCard(message, type, linkTo);

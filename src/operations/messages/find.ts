@@ -1,4 +1,5 @@
 import { demand, sees, typesFor, type Viewer } from '../../access/viewer.js';
+import { type Config, isBilled } from '../../config/config.js';
 import { isNewer, type Stored } from '../../queue/message.js';
 import type { Filter, Position } from '../../queue/query.js';
 import { isWanted, type Wanted } from '../../queue/search.js';
@@ -49,6 +50,11 @@ export interface Page {
   next?: Position;
   /** The search stopped at `mostRead`, before the page was full. */
   isCutShort?: boolean;
+}
+
+/** How many messages a served page may look through, where each is billed. */
+export function mostReadForPage(config: Config): number {
+  return isBilled(config) ? 350 : Infinity;
 }
 
 /** One page, newest first. */

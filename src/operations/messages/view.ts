@@ -1,4 +1,4 @@
-import { viewOfFile } from '../../messages/files/attachment.js';
+import { type LinkTo, viewOfFile } from '../../messages/files/attachment.js';
 import { checkNamed, memberIn } from '../../queue/marks.js';
 import { type Click, contentOf, isNewer, type Message, type Note, stateOf } from '../../queue/message.js';
 import { formatDuration } from '../../support/units/duration.js';
@@ -36,7 +36,7 @@ export function headingOf({ reply, ...note }: Note, timeOf = (ms: number) => iso
 }
 
 /** A message as `show --json` and `list --json` print it. */
-export function viewOf(message: Message) {
+export function viewOf(message: Message, linkTo?: LinkTo) {
   const tracking = isNewer(message) ? undefined : message.hookpost;
   const state = stateOf(message);
   const destinations = Object.entries(tracking?.to ?? {}).map(([name, delivery]) => ({
@@ -57,7 +57,7 @@ export function viewOf(message: Message) {
     createdAt: iso(message.createdAt),
     ...contentOf(message),
     payload: message.payload ?? null,
-    files: message.files?.map((file) => viewOfFile(file)),
+    files: message.files?.map((file) => viewOfFile(file, linkTo)),
     reason: tracking?.reason ?? (reasons.join('; ') || undefined),
     mark: withIsoTime(tracking?.mark),
     spamReason: spamReasonOf(message),

@@ -10,6 +10,7 @@ import type { Content } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 import type { Log } from '../../support/log.js';
 import { clientAddress, networkOf, RateLimit } from '../../support/server/rate-limit.js';
+import { type HeaderValues, json } from '../../support/server/replies.js';
 import { MINUTE } from '../../support/units/duration.js';
 import {
   bodyLimit,
@@ -22,6 +23,7 @@ import {
   readPosted,
   refuseGuessedText,
 } from './body/body.js';
+import { errorJson } from './error-json.js';
 import { takeToken } from './guards/captcha/token.js';
 import { corsHeaders, isAllowed, PREFLIGHT_HEADERS } from './guards/origins.js';
 import { hasApiKey, identify } from './guards/senders.js';
@@ -32,7 +34,6 @@ import { errorPage } from './pages/pages.js';
 import { say } from './pages/wording.js';
 import { Refusal, refuse, tooSoon } from './refusal.js';
 import type { RefusalCounter } from './refusal-counter.js';
-import { errorJson, type HeaderValues, json } from './replies.js';
 
 /** One request, for the step that accepts it and the one that turns it away. */
 interface Exchange {

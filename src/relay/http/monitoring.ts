@@ -9,10 +9,11 @@ import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
 import { keyOfCause, MOST_NAMED, withoutNames } from '../../records/kinds/refusals.js';
 import { recordsOf } from '../../records/records.js';
 import { withDeadline } from '../../support/async/clock.js';
+import { json } from '../../support/server/replies.js';
 import { SECOND } from '../../support/units/duration.js';
+import { errorJson } from './error-json.js';
 import { hasApiKey, unauthorized } from './guards/senders.js';
 import type { RefusalCounter } from './refusal-counter.js';
-import { errorJson, json } from './replies.js';
 
 const UNREACHABLE = 'The queue cannot be reached.';
 

@@ -8,6 +8,7 @@ import { type Log, logFrom } from '../../support/log.js';
 import { tidyPath } from '../../support/server/request-path.js';
 import { removeLeftovers } from '../../support/spool.js';
 import { browserScript } from '../browser-script.js';
+import { errorJson } from './error-json.js';
 import { filesRoute } from './files.js';
 import { originCheck } from './guards/origins.js';
 import { hookRoute } from './hook.js';
@@ -16,7 +17,6 @@ import { healthRoute, metricsRoute } from './monitoring.js';
 import { thanksPage } from './pages/pages.js';
 import { refuse } from './refusal.js';
 import { RefusalCounter } from './refusal-counter.js';
-import { errorJson } from './replies.js';
 
 export interface RelayOptions {
   config: Config;

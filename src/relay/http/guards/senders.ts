@@ -1,12 +1,9 @@
 import type { Environment } from '../../../config/environment.js';
 import type { MessageType } from '../../../messages/type.js';
 import { safeEqual } from '../../../support/hash.js';
+import { bearerOf } from '../../../support/server/bearer.js';
 import { refuse } from '../refusal.js';
 import { type User, verifyIdToken } from './id-token.js';
-
-function bearerOf(request: Request): string | undefined {
-  return /^Bearer +(\S.*)$/i.exec(request.headers.get('authorization') ?? '')?.[1];
-}
 
 export function hasApiKey(request: Request, { apiKey }: Environment): boolean {
   const token = bearerOf(request);
