@@ -1,5 +1,6 @@
 // Everything that commands print passes through here, so no visitor's control character reaches a terminal.
 import { createInterface } from 'node:readline/promises';
+import { stringifyExact } from '../support/text/exact-json.js';
 import { printable } from '../support/text/text.js';
 
 export function print(text = ''): void {
@@ -13,7 +14,7 @@ export function note(text: string): void {
 
 /** `printable` spells characters as JSON does, so the result still parses to the same value. */
 export function printJson(value: unknown): void {
-  print(JSON.stringify(value, null, 2));
+  print(stringifyExact(value, 2));
 }
 
 /** Aligned columns. Only the last may have line breaks, and its further lines are indented. */

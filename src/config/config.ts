@@ -93,6 +93,10 @@ export function proofTypes(config: Pick<Config, 'types'>): MessageType[] {
   return openTypes(config).filter(({ proof }) => proof);
 }
 
+export function sourceTypes({ types }: Pick<Config, 'types'>): MessageType[] {
+  return [...types.values()].filter(({ source }) => source);
+}
+
 export function takesFiles({ types }: Pick<Config, 'types'>): boolean {
   return [...types.values()].some(({ fields }) => fileFields(fields).length > 0);
 }

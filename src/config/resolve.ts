@@ -13,6 +13,7 @@ import { resolveKeep } from './keep.js';
 import type { Path } from './problems.js';
 import { resolveRoute } from './routes.js';
 import type { Settings } from './schema.js';
+import { checkSource, resolveSource } from './source.js';
 import { checkTemplates } from './templates.js';
 import { CAPTCHA_SECRET } from './variables.js';
 
@@ -137,7 +138,8 @@ function resolveType(
   context: Resolving,
 ): MessageType {
   const { subject, strict, raw, honeypot, hide, proof, captcha, relayOnly, origins, next, token } = given;
-  const senders = given.senders ?? (raw ? 'server' : 'anyone');
+  const source = given.source && resolveSource(['types', name, 'source'], given.source, context);
+  const senders = given.senders ?? (raw || source ? 'server' : 'anyone');
   const to = [...new Set(given.to ?? impliedDestinations(destinations, context))];
   const fields = resolveFields(['types', name, 'fields'], given.fields, context);
 
@@ -150,7 +152,7 @@ function resolveType(
   });
 
   checkDestinations(['types', name, 'to'], to, destinations, context);
-  const title = given.title ?? `New ${name} message`;
+  const title = given.title ?? `New ${name} ${source ? 'event' : 'message'}`;
   const words = resolveWords(given.words);
   const type = {
     name,
@@ -172,8 +174,10 @@ function resolveType(
     words,
     keep,
     token,
+    source,
   };
   checkCombination(type, context);
+  checkSource(type, context);
   return type;
 }
 

@@ -25,6 +25,7 @@ import { anyDestination, destination } from './destinations.js';
 import { inbox } from './inbox.js';
 import { keep } from './keep.js';
 import { route } from './routes.js';
+import { from, source } from './source.js';
 import { spam } from './spam.js';
 import { fileKind, name, named, origin, SLACK_MEMBER_ID } from './values.js';
 
@@ -47,6 +48,7 @@ const fieldKinds = Object.entries(FIELD_KINDS).map(([kind, { settings }]) =>
     kind: z.literal(kind),
     label: filledText.optional(),
     required: z.union([flag, z.literal('if-present')], 'must be true, false or if-present').default(false),
+    from,
     ...settings(ofFields),
   }),
 );
@@ -104,6 +106,7 @@ const type = z.strictObject({
     .refine((token) => /^[^\s?#%\\]+$/.test(token), 'must fit in a URL. Make one with: openssl rand -hex 24')
     .optional()
     .describe('For a raw type: opens POST /hook/TYPE/TOKEN. Write ${NAME}.'),
+  source: source.optional().describe('Opens POST /in/TYPE for the signed webhooks of a service.'),
 });
 
 const postman = z.strictObject({

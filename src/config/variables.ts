@@ -1,4 +1,5 @@
 import { KINDS } from '../destinations/index.js';
+import { HookpostError } from '../support/errors.js';
 import { isUnreadable, SAVE_AS_UTF8 } from '../support/text/encoding.js';
 import { isRecord } from '../support/text/json.js';
 import { GARBLED_IN_ENV, type Variables } from './env-file.js';
@@ -10,10 +11,21 @@ const VARIABLE = /\$\{(\w+)\}/g;
 
 export const CAPTCHA_SECRET = 'relay.captcha.secret';
 
+/** A postman on another machine reads the same settings, and need not be given these. */
+const ONLY_FOR_SERVERS =
+  /^(relay\.captcha\.secret|types\.[^.]+\.source\.secret|inbox\.members\.[^.]+\.key)(?=\.\d+$|$)/;
+
+/** For the server that needs such a setting. */
+export function demandSet(setting: string, unset: readonly string[]): void {
+  if (!unset.length) return;
+  const problem = `${setting} needs ${unset.join(' and ')}, which is not set`;
+  throw new HookpostError('INVALID_SETTINGS', `${problem}. Set it in the environment or in .env.`);
+}
+
 export interface Substituted {
   data: unknown;
   problems: Problem[];
-  /** The unset variables that only some commands need: by destination, and at `CAPTCHA_SECRET`. */
+  /** The unset variables that only some commands need: by destination, or by the path of a server's secret. */
   unset: Map<string, string[]>;
   /** The variables that each value was read from, by its path joined with dots. */
   sources: Map<string, string[]>;
@@ -48,7 +60,8 @@ export function substitute(settings: unknown, variables: Variables): Substituted
   function replace(text: string, path: Path): string | undefined {
     checkReadable(text, path);
     const isKey = path[0] === 'destinations' && (path[2] === 'key' || path[2] === 'token');
-    if ((path.at(-1) === 'url' || isKey) && /^\$\w+$/.test(text))
+    const serverSecret = ONLY_FOR_SERVERS.exec(path.join('.'))?.[0];
+    if ((path.at(-1) === 'url' || isKey || serverSecret) && /^\$\w+$/.test(text))
       result.problems.push({ path, message: 'needs braces around its variable, as in ${NAME}' });
     const names = [...text.matchAll(VARIABLE)].map((match) => String(match[1]));
     if (!names.length || reachesBrowsers(path)) return text;
@@ -57,11 +70,10 @@ export function substitute(settings: unknown, variables: Variables): Substituted
     if (garbled) result.problems.push({ path, message: `needs ${garbled}, which ${GARBLED_IN_ENV}` });
     const missing = names.filter((name) => !variables[name]?.trim());
     if (!missing.length) return text.replace(VARIABLE, (_, name) => variables[name]?.trim() ?? '');
-    if (path[0] === 'destinations' && ONLY_FOR_DELIVERY.has(String(path[2]))) {
-      const destination = String(path[1]);
-      result.unset.set(destination, [...(result.unset.get(destination) ?? []), ...missing]);
-    } else if (path.join('.') === CAPTCHA_SECRET) {
-      result.unset.set(CAPTCHA_SECRET, missing);
+    const isForDelivery = path[0] === 'destinations' && ONLY_FOR_DELIVERY.has(String(path[2]));
+    const neededBy = isForDelivery ? String(path[1]) : serverSecret;
+    if (neededBy !== undefined) {
+      result.unset.set(neededBy, [...(result.unset.get(neededBy) ?? []), ...missing]);
     } else {
       result.problems.push({
         path,

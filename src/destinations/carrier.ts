@@ -15,6 +15,10 @@ export interface OutgoingMessage {
   extra?: Extra[];
   /** Absent when there are none. */
   files?: FileView[];
+  /** A source's whole event. A handler gets a number that JavaScript would round as text. */
+  event?: unknown;
+  /** What its sender calls such an event. */
+  eventKind?: string;
   /** Why its captcha could not be checked. */
   unverified?: string;
   /** With `inbox.links`: the address of its page. */

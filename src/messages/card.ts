@@ -2,13 +2,13 @@ import { isRecord } from '../support/text/json.js';
 import { excerpt, opening } from '../support/text/text.js';
 import type { Field } from './fields.js';
 import { type Attachment, describeFile, type LinkTo } from './files/attachment.js';
-import { type Input, inputsOf } from './inputs.js';
+import { type Input, inputsOf, type Written } from './inputs.js';
 import { labelFor } from './label.js';
 import type { Mailbox } from './mailbox.js';
 import { checkPayload } from './schema.js';
 import { addressesOf, isMessage, nameOf, replyAddressOf } from './sender.js';
 import { fillLine, type Values, valuesOf } from './template.js';
-import type { Extra, MessageType } from './type.js';
+import type { MessageType } from './type.js';
 import { isNo, isYes } from './values.js';
 
 /** A message as a reader sees it, whatever shows it. */
@@ -49,22 +49,20 @@ export interface Row {
   file?: Attachment;
 }
 
-interface Source {
+interface Shown extends Written {
   id: string;
   type: string;
-  payload: unknown;
   createdAt: number;
-  extra?: Extra[];
-  files?: Attachment[];
   uid?: string;
   signedIn?: boolean;
-  via?: string;
+  eventJson?: string;
+  eventKind?: string;
   hookpost?: { unverified?: string };
 }
 
 const LONGEST_SUBJECT = 250;
 
-export function toCard(message: Source, type: MessageType | undefined, linkTo?: LinkTo): Card {
+export function toCard(message: Shown, type: MessageType | undefined, linkTo?: LinkTo): Card {
   const card = cardOf(message, type, linkTo);
   if (!type?.subject) return card;
   // In a subject, files have their names alone.
@@ -73,7 +71,7 @@ export function toCard(message: Source, type: MessageType | undefined, linkTo?: 
   return { ...card, title: saysSomething ? excerpt(subject, LONGEST_SUBJECT) : card.title, hasSubject: true };
 }
 
-function cardOf(message: Source, type: MessageType | undefined, linkTo?: LinkTo): Card {
+function cardOf(message: Shown, type: MessageType | undefined, linkTo?: LinkTo): Card {
   const { id, payload, createdAt, files } = message;
   const inputs: Input[] = isSlackBody(message, type)
     ? [{ name: 'text', label: 'Text', value: textOfSlackBody(payload) }]
@@ -103,11 +101,7 @@ function cardOf(message: Source, type: MessageType | undefined, linkTo?: LinkTo)
   };
 }
 
-function valueIn(
-  { payload, files = [] }: Source,
-  { name, kind }: Field,
-  linkTo: LinkTo | undefined,
-): unknown {
+function valueIn({ payload, files = [] }: Shown, { name, kind }: Field, linkTo: LinkTo | undefined): unknown {
   if (kind !== 'file') return isRecord(payload) ? payload[name] : undefined;
   const own = files.filter(({ field }) => field === name);
   return own.map((file) => linkTo?.(file) ?? file.name).join('\n');
@@ -128,12 +122,12 @@ export function filesOn({ rows }: Card): Attachment[] {
 }
 
 /** A type may have become raw since the message was accepted, and a visitor's words must never ping or link. */
-export function isSlackBody(message: Source, type: MessageType | undefined): boolean {
+export function isSlackBody(message: Shown, type: MessageType | undefined): boolean {
   if (!type?.raw || isByVisitor(message) || message.extra?.length || message.files) return false;
   return checkPayload(type, message.payload).length === 0;
 }
 
-export function isByVisitor({ uid, via }: Pick<Source, 'uid' | 'via'>): boolean {
+export function isByVisitor({ uid, via }: Pick<Shown, 'uid' | 'via'>): boolean {
   return via === 'relay' || (via === undefined && uid !== undefined);
 }
 
@@ -168,7 +162,8 @@ function longestOf(rows: { value: string }[]): { value: string } | undefined {
   return rows.toSorted((a, b) => b.value.length - a.value.length)[0];
 }
 
-function senderOf({ uid, signedIn, via }: Source): string {
+function senderOf({ uid, signedIn, via, eventJson, eventKind }: Shown): string {
+  if (eventJson !== undefined) return eventKind ? `Event: ${eventKind}` : 'Signed event';
   if (signedIn) return uid ? `Signed in as ${uid}` : 'Signed in';
   return uid !== undefined || via === 'relay' ? 'Anonymous visitor' : 'Sent by a server';
 }

@@ -23,7 +23,7 @@ export function toExtra(entries: readonly Entry[]): Extra[] {
     byName.set(name, group);
   }
   return [...byName]
-    .map(([name, group]) => ({ name, value: valuesOf(group).map(asText).join(', ') }))
+    .map(([name, group]) => ({ name, value: asText(valuesOf(group)) }))
     .filter(({ value }) => value);
 }
 
@@ -32,15 +32,24 @@ export function joinedText(value: unknown): string {
   return toExtra([['', value]])[0]?.value ?? '';
 }
 
+/** A list with objects or lists in it stays one value. */
 function valuesOf(group: Entry[]): unknown[] {
-  const values = group.flatMap(([, value]) => value).filter((value) => !isEmpty(value));
+  const values = group
+    .flatMap(([, value]) => (Array.isArray(value) && value.some(isNested) ? [value] : value))
+    .filter((value) => !isEmpty(value));
   const isPair = group.length === 2 && values.length === 2 && !group[0]?.[0].endsWith('[]');
   const isBoxWithHiddenTwin = isPair && values.some(isYes) && values.some(isNo);
   return isBoxWithHiddenTwin ? values.filter(isYes) : values;
 }
 
-function asText(value: unknown): string {
-  return typeof value === 'object' ? JSON.stringify(value) : cleanText(String(value));
+function isNested(value: unknown): boolean {
+  return typeof value === 'object' && value !== null;
+}
+
+/** Plain values are listed for people. Anything nested is JSON as a whole. */
+function asText(values: unknown[]): string {
+  if (values.some(isNested)) return JSON.stringify(values.length > 1 ? values : values[0]);
+  return cleanText(values.join(', '));
 }
 
 /** What a browser sent as `extraJson`. Anyone may write it, so text of any other shape is one plain value. */

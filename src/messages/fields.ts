@@ -6,7 +6,11 @@ import { keyOf } from './values.js';
 
 export type { FieldRule };
 
-export type Field = FieldRule & { label: string };
+export type Field = FieldRule & {
+  label: string;
+  /** For a type with a source: where its value is in the event. */
+  from?: string;
+};
 
 export interface FieldError {
   /** Absent when the error is about the whole message. */

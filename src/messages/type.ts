@@ -39,6 +39,26 @@ export interface MessageType {
   keep: Keep;
   /** The secret in the path of `/hook/:type/:token`. */
   token?: string;
+  /** Opens `/in/:type`. */
+  source?: Source;
+}
+
+export const WAYS_TO_VERIFY = ['github', 'stripe', 'shopify', 'standard', 'hmac', 'token'] as const;
+
+/** The service that sends a type's events, and how it signs them. */
+export interface Source {
+  verify: (typeof WAYS_TO_VERIFY)[number];
+  /** Any one will do. */
+  secrets: string[];
+  /** The variables that `secret` needs, and that are not set. */
+  unset: string[];
+  /** The kinds that are wanted. Absent for all. */
+  events?: string[];
+  /** These are for `hmac` and `token`. */
+  header?: string;
+  encoding?: 'hex' | 'base64';
+  idHeader?: string;
+  kindHeader?: string;
 }
 
 export interface Route {

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Attachment, factsOf } from '../messages/files/attachment.js';
 import type { Mailbox } from '../messages/mailbox.js';
 import { type Extra, FINISHED_STATES } from '../messages/type.js';
+import { JsonText } from '../support/text/exact-json.js';
 
 /** The version of everything Hookpost stores: `hookpost.v`, shared records and exported lines. */
 export const FORMAT = 1;
@@ -21,6 +22,10 @@ export interface Content {
   signedIn?: boolean;
   /** Absent on a message that was written straight into Firestore. */
   via?: 'relay' | 'server';
+  /** A signed event, as its sender wrote it. It stays text, so that no number is rounded and no store minds its shape. */
+  eventJson?: string;
+  /** What its sender calls such an event. */
+  eventKind?: string;
   /** A Firestore document's other top-level fields, which are its owner's. */
   own?: Record<string, unknown>;
 }
@@ -206,14 +211,20 @@ function firstRecord({ createdAt, dueAt = createdAt }: Message): Omit<Tracking, 
   return { to: {}, history: [], ...(dueAt > createdAt && { notBefore: dueAt }) };
 }
 
-export function contentOf({ type, payload, extra, files, uid, signedIn, via, own }: Content): Content {
-  return { type, payload, extra, files, uid, signedIn, via, own };
+export function contentOf(message: Content): Content {
+  const { type, payload, extra, files, uid, signedIn, via, eventJson, eventKind, own } = message;
+  return { type, payload, extra, files, uid, signedIn, via, eventJson, eventKind, own };
+}
+
+export function eventOf({ eventJson }: Content): JsonText | undefined {
+  return eventJson === undefined ? undefined : new JsonText(eventJson);
 }
 
 export function isSame(a: Content, b: Content): boolean {
-  const essence = ({ type, payload, extra = [], files = [], uid, via }: Content) => {
+  const essence = ({ type, payload, extra = [], files = [], uid, via, eventJson }: Content) => {
     // A document with neither `via` nor `uid` was written by the Admin SDK, which is a server too.
-    return [type, payload, extra, files.map(factsOf), via ?? (uid === undefined ? 'server' : 'browser')];
+    const way = via ?? (uid === undefined ? 'server' : 'browser');
+    return [type, payload, extra, files.map(factsOf), way, eventJson];
   };
   return isDeepStrictEqual(essence(a), essence(b));
 }

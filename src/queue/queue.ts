@@ -61,7 +61,7 @@ export function checkId(id: string): string {
 }
 
 /** A Firestore document holds 1 MiB, and the postman's record needs room too. */
-const MAX_BYTES = 900_000;
+export const MAX_CONTENT = 900_000;
 
 interface Admission {
   id?: string;
@@ -103,19 +103,28 @@ function toAttachment(file: IncomingFile) {
   return { id: randomToken(), ...factsOf(file) };
 }
 
+function jsonBesideEvent(content: Content): string {
+  return JSON.stringify({ ...contentOf(content), eventJson: undefined });
+}
+
 /** Why no store takes a message of this size. */
-export function sizeProblem(content: Content, json = JSON.stringify(contentOf(content))): string | undefined {
-  if (Buffer.byteLength(json) > MAX_BYTES) return `it is larger than ${MAX_BYTES.toLocaleString('en')} bytes`;
+export function sizeProblem(content: Content, json = jsonBesideEvent(content)): string | undefined {
+  const bytes = Buffer.byteLength(json) + Buffer.byteLength(content.eventJson ?? '');
+  if (bytes > MAX_CONTENT) return `it is larger than ${MAX_CONTENT.toLocaleString('en')} bytes`;
 }
 
 /** The content as either store gives it back. */
 function asStored(content: Content): Content {
-  const json = JSON.stringify(contentOf(content));
+  const json = jsonBesideEvent(content);
   const problem = sizeProblem(content, json);
   if (problem) throw invalidMessage(content.type, problem);
   // JSON.stringify spells out exactly the halves of emoji, which Firestore cannot hold.
-  if (!/\\ud[89a-f]/.test(json)) return JSON.parse(json);
-  return JSON.parse(json, (_, value) => (typeof value === 'string' ? value.toWellFormed() : value));
+  const stored = JSON.parse(json, /\\ud[89a-f]/.test(json) ? wellFormed : undefined);
+  return { ...stored, eventJson: content.eventJson };
+}
+
+function wellFormed(_: string, value: unknown): unknown {
+  return typeof value === 'string' ? value.toWellFormed() : value;
 }
 
 /** 20 random letters and digits. Rising ids would make a hot spot in Firestore. */

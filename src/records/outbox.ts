@@ -20,6 +20,7 @@ const ALERT_EVENTS = [
   'proof',
   'space',
   'unsent',
+  'refused',
   'recovered',
 ] as const;
 
@@ -29,7 +30,7 @@ export interface Alert {
   /** Absent when the messages have none yet, or the cause lies elsewhere. */
   destination?: string;
   cause?: string;
-  /** The type whose messages lack proofs. */
+  /** The type whose messages lack proofs, or whose events are refused. */
   type?: string;
   reason?: string;
   count?: number;

@@ -14,6 +14,8 @@ export const accessKey = text
   .transform((key) => key.trim())
   .refine((key) => /^[!-~]+$/.test(key), 'must be the key alone, without spaces or letters beyond ASCII');
 
+export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
 export const flag = z.union([z.boolean(), z.stringbool()], 'must be true or false');
 
 export const number = z.union(

@@ -16,6 +16,7 @@ import {
   onThisMachine,
   standIn,
   withoutCaptchas,
+  withoutUnsetSecrets,
   withStandIns,
   withUploads,
 } from '../dev/settings.js';
@@ -28,7 +29,7 @@ import { note, print } from '../terminal.js';
 export async function run(invocation: Invocation<{ firebase?: boolean; port?: string }>) {
   const { options } = invocation;
   const stopping = stopSignal();
-  const given = withUploads(await configOf(invocation));
+  const given = withUploads(withoutUnsetSecrets(await configOf(invocation)));
   if (captchaTypes(given).length) note('Captchas are shown in dev, and not checked.');
   const port = options.port === undefined ? given.env.port : wholeNumber('--port', options.port, 0, 65_535);
   // Many dev servers want port 3000.

@@ -30,6 +30,7 @@ export function run(invocation: Invocation<{ json?: boolean }>) {
     const hidden = inputsOf(message, type).filter((input) => input.hidden);
     if (hidden.length)
       print(`\nNot shown to readers (see --json): ${hidden.map(({ name }) => name).join(', ')}`);
+    if (view.event) print(`\n${view.event.indented}`);
     for (const note of notesOf(message)) print(`\n${headingOf(note)}\n${note.text}`);
     if (!view.attempts.length) return;
     print();

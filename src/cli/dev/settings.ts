@@ -4,6 +4,7 @@ import { type Config, type Destination, destinationNamed } from '../../config/co
 import type { Carrier } from '../../destinations/carrier.js';
 import { carrierFor, isBuiltIn } from '../../destinations/index.js';
 import { type Field, fileFields } from '../../messages/fields.js';
+import type { MessageType } from '../../messages/type.js';
 import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
 import { recordsOf } from '../../records/records.js';
 import { MB } from '../../support/units/size.js';
@@ -65,6 +66,16 @@ export function withUploads(config: Config): Config {
 /** For what takes the forms. Checking a captcha needs its secret, and a provider that allows this machine. */
 export function withoutCaptchas(config: Config): Config {
   const types = [...config.types].map(([name, type]) => [name, { ...type, captcha: false }] as const);
+  return { ...config, types: new Map(types) };
+}
+
+/** A source whose secret is not set here refuses every event, and keeps no form from being tried. */
+export function withoutUnsetSecrets(config: Config): Config {
+  const types = [...config.types].map(([name, type]): [string, MessageType] => {
+    if (!type.source?.unset.length) return [name, type];
+    note(`${type.source.unset.join(' and ')} is not set, so /in/${name} refuses what is signed with it.`);
+    return [name, { ...type, source: { ...type.source, unset: [] } }];
+  });
   return { ...config, types: new Map(types) };
 }
 

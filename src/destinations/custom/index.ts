@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { systemClock, withDeadline } from '../../support/async/clock.js';
 import { httpUrl } from '../../support/settings.js';
+import { JsonText } from '../../support/text/exact-json.js';
 import type { Carrier, OutgoingMessage } from '../carrier.js';
 import { type Destination, type Kind, undeliverable } from '../kind.js';
 import type { HandlerOutcome } from '../outcome.js';
@@ -62,7 +63,7 @@ function carrierOf({ name, secret }: Destination, deliver: Deliver): Carrier {
         return new Error('timeout');
       };
       try {
-        const work = Promise.resolve(deliver(structuredClone(message as OutgoingMessage), context));
+        const work = Promise.resolve(deliver(copyOf(message as OutgoingMessage), context));
         return outcomeOfReturned(await withDeadline(work, timeout, giveUp), clock.now());
       } catch (error) {
         if (late.signal.aborted) return { result: 'unavailable', reason: 'timeout' };
@@ -70,4 +71,9 @@ function carrierOf({ name, secret }: Destination, deliver: Deliver): Carrier {
       }
     },
   };
+}
+
+/** The function may change it. */
+function copyOf({ event, ...message }: OutgoingMessage): OutgoingMessage {
+  return { ...structuredClone(message), ...(event instanceof JsonText && { event: event.value }) };
 }

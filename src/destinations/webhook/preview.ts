@@ -2,6 +2,7 @@
 import { html } from 'hono/html';
 import { mapTexts } from '../../messages/template.js';
 import type { Html } from '../../support/server/page.js';
+import { JsonText } from '../../support/text/exact-json.js';
 import { HIDDEN } from '../../support/text/secrets.js';
 import { type Given, requestOf } from './request.js';
 import type { WebhookDestination } from './settings.js';
@@ -20,8 +21,6 @@ export function shownRequest(given: Given, destination: WebhookDestination): str
     `${method} ${HIDDEN}`,
     ...Object.keys(headers).map((name) => `${name}: ${HIDDEN}`),
     '',
-    format === 'form'
-      ? body.replaceAll(encodeURIComponent(HIDDEN), HIDDEN)
-      : JSON.stringify(JSON.parse(body), null, 2),
+    format === 'form' ? body.replaceAll(encodeURIComponent(HIDDEN), HIDDEN) : new JsonText(body).indented,
   ].join('\n');
 }

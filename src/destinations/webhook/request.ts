@@ -1,6 +1,7 @@
 // The request that a webhook gets: the whole message, or the owner's `body` with a card's values in it.
 import type { Card } from '../../messages/card.js';
 import { fillBody, valuesOf } from '../../messages/template.js';
+import { JsonText, stringifyExact } from '../../support/text/exact-json.js';
 import { isRecord } from '../../support/text/json.js';
 import type { OutgoingMessage } from '../carrier.js';
 import type { WebhookDestination } from './settings.js';
@@ -15,7 +16,7 @@ export function requestOf(given: Given, { method, headers = {}, format, body }: 
   return {
     method: method ?? 'POST',
     headers: { 'content-type': type, ...Object.fromEntries(own) } as Record<string, string>,
-    body: format === 'form' ? String(new URLSearchParams(pairsOf(content))) : JSON.stringify(content),
+    body: format === 'form' ? String(new URLSearchParams(pairsOf(content))) : stringifyExact(content),
   };
 }
 
@@ -23,6 +24,7 @@ export function requestOf(given: Given, { method, headers = {}, format, body }: 
 function pairsOf(value: unknown, name?: string): [string, string][] {
   const nested = (item: unknown, key: string | number) =>
     pairsOf(item, name ? `${name}[${key}]` : String(key));
+  if (value instanceof JsonText) return pairsOf(value.compact, name);
   if (Array.isArray(value))
     return value.flatMap((item, index) =>
       typeof item === 'object' ? nested(item, index) : pairsOf(item, name),

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { text } from '../../support/settings.js';
+import { HEADER_NAME, text } from '../../support/settings.js';
 import { isRecord } from '../../support/text/json.js';
 import { requireUrl, urlSetting } from '../http.js';
 import type { Complain, Destination } from '../kind.js';
@@ -17,7 +17,6 @@ const SECRET = /^(whsec_)?([A-Za-z0-9+/]{4})+([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3
 const OWN_HEADERS =
   /^(host|connection|keep-alive|upgrade|expect|content-length|transfer-encoding|webhook-(id|timestamp|signature))$/i;
 
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 /** It names no key, which after a missing space holds the value. */
 const NOT_A_PAIR = 'has an entry that is not NAME: VALUE, with a space after the colon';
 

@@ -87,6 +87,7 @@ const MESSAGE = `
 .notes li:last-child { padding-bottom: 0 }
 .notes li > :first-child { display: flex; flex-wrap: wrap; align-items: center; gap: .125rem .625rem }
 .notes b { font-weight: 600; color: var(--text) }
+.event { margin: .75rem 0 0; padding: .625rem 1rem; border-radius: 8px; background: var(--grey-tint); white-space: pre-wrap; overflow-wrap: anywhere }
 .notes .words { max-width: 46rem; line-height: 1.6; white-space: pre-wrap; overflow: clip; unicode-bidi: plaintext }
 .notes .writing { justify-items: start }
 #notes ~ .writing, #notes ~ p { margin-top: .875rem; padding-top: .875rem; border-top: 1px solid var(--line) }

@@ -47,6 +47,7 @@ ${whyNotDelivered(view)}
 ${fields(texts, !isSpam)}
 ${fileList(reader, card, !isSpam)}
 ${unshownInputs(message, type)}
+${view.event && html`<details><summary>The whole event</summary><pre class="event">${view.event.indented}</pre></details>`}
 </section>
 ${notesSection(frame, query, message, reply)}
 </div>

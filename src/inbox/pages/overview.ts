@@ -86,7 +86,7 @@ ${may(reader.viewer, 'pause') && buttons}</li>`;
 function refusalList({ times }: Reader, refusals: RefusalStatus[]): Html {
   const items = refusals
     .slice(0, REFUSALS_SHOWN)
-    .map(({ type, code, origin, field, count, lastAt, nearest }) => {
+    .map(({ type, code, origin, field, kind, count, lastAt, nearest }) => {
       const cure = [nearest && `The nearest type is ${nearest}.`, REFUSAL_CURES[code]]
         .filter(Boolean)
         .join(' ');
@@ -94,6 +94,7 @@ function refusalList({ times }: Reader, refusals: RefusalStatus[]): Html {
 <span class="small">last ${times.short(Date.parse(lastAt))}</span></h3>
 ${origin !== undefined && html`<p class="reason">From <bdi>${origin}</bdi></p>`}
 ${field !== undefined && html`<p class="reason">In the field <bdi>${field}</bdi></p>`}
+${kind !== undefined && html`<p class="reason">Of the kind <bdi>${kind}</bdi></p>`}
 ${explanation({ cure })}</div></li>`;
     });
   const more = refusals.length - items.length;

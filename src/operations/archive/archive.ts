@@ -20,6 +20,11 @@ import { formatBytes } from '../../support/units/size.js';
 import { iso } from '../messages/view.js';
 import { type FileLine, fromFileLine, toFileLines } from './files.js';
 
+/** Of a line with an event, which a release that knows no events would otherwise import without it. */
+const WITH_EVENT = 2;
+
+const versionOf = ({ eventJson }: { eventJson?: unknown }) => (eventJson === undefined ? FORMAT : WITH_EVENT);
+
 /** Each message, followed by its files. */
 export async function* exportLines(
   store: Store,
@@ -37,7 +42,7 @@ function toLine(message: Message): string {
   const { id, read, createdAt, dueAt, hookpost } = message;
   const times = { createdAt: iso(createdAt), dueAt: iso(dueAt) };
   return JSON.stringify({
-    v: FORMAT,
+    v: versionOf(message),
     id,
     state: stateOf(message),
     ...contentOf(message),
@@ -57,7 +62,7 @@ const time = z.string().transform((text, context) => {
 });
 
 const line = z.object({
-  v: z.literal(FORMAT),
+  v: z.literal([FORMAT, WITH_EVENT]),
   id: z.string().refine(isDocumentId, 'not a usable id'),
   type: z.string(),
   payload: z.unknown().optional(),
@@ -66,6 +71,8 @@ const line = z.object({
   uid: z.string().optional(),
   signedIn: z.boolean().optional(),
   via: z.enum(['relay', 'server']).optional(),
+  eventJson: z.string().optional(),
+  eventKind: z.string().optional(),
   own: z.record(z.string(), z.unknown()).optional(),
   read: z.boolean(),
   createdAt: time,
@@ -82,7 +89,7 @@ export function fromLine(text: string): Message | FileLine | string {
   if (json === undefined && text.trimStart().startsWith('{'))
     return `not valid JSON: ${firstFault(text).cause}`;
   if (!isRecord(json)) return 'not a JSON object. `import` reads what `export --format jsonl` writes';
-  if (Number(json.v) > FORMAT)
+  if (Number(json.v) > versionOf(json))
     return fromFileLine(json) ?? 'written by a newer release of Hookpost; upgrade this one';
   // The schema notes every fault that it finds, and a real record is a few KB.
   if (JSON.stringify(json.hookpost ?? {}).length > MAX_BYTES.settings)

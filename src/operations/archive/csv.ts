@@ -1,7 +1,7 @@
 import type { Config } from '../../config/config.js';
 import { joinedText, toExtra } from '../../messages/extra.js';
 import { isHandled } from '../../queue/marks.js';
-import { type Message, stateOf } from '../../queue/message.js';
+import { eventOf, type Message, stateOf } from '../../queue/message.js';
 import { notesOf } from '../../queue/notes.js';
 import { isRecord } from '../../support/text/json.js';
 import { printable } from '../../support/text/text.js';
@@ -47,10 +47,12 @@ export async function* toCsv(
     const { id, type, createdAt, uid, signedIn, payload, extra = [], files = [], own = {} } = message;
     const values = new Map(Object.entries(isRecord(payload) ? payload : { payload }));
     for (const { field, name } of files) values.set(field, [values.get(field) ?? [], name].flat());
+    const event = { eventKind: message.eventKind, event: eventOf(message)?.compact };
     const other = [
       ...toExtra([...values].filter(([name]) => !fields.includes(name))),
       ...extra,
       ...toExtra(Object.entries(own)),
+      ...toExtra(Object.entries(event)),
     ];
     const notes = notesOf(message).map((note) => `${headingOf(note, timeOf)}\n${note.text}`);
     yield csvRow([

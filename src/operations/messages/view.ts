@@ -1,6 +1,14 @@
 import { type LinkTo, viewOfFile } from '../../messages/files/attachment.js';
 import { checkNamed, memberIn } from '../../queue/marks.js';
-import { type Click, contentOf, isNewer, type Message, type Note, stateOf } from '../../queue/message.js';
+import {
+  type Click,
+  contentOf,
+  eventOf,
+  isNewer,
+  type Message,
+  type Note,
+  stateOf,
+} from '../../queue/message.js';
 import { formatDuration } from '../../support/units/duration.js';
 import { spamReasonOf } from './spam.js';
 
@@ -39,6 +47,7 @@ export function headingOf({ reply, ...note }: Note, timeOf = (ms: number) => iso
 export function viewOf(message: Message, linkTo?: LinkTo) {
   const tracking = isNewer(message) ? undefined : message.hookpost;
   const state = stateOf(message);
+  const { eventJson: _, ...content } = contentOf(message);
   const destinations = Object.entries(tracking?.to ?? {}).map(([name, delivery]) => ({
     name,
     state: delivery.skipped ? 'skipped' : delivery.state,
@@ -55,7 +64,8 @@ export function viewOf(message: Message, linkTo?: LinkTo) {
     id: message.id,
     state,
     createdAt: iso(message.createdAt),
-    ...contentOf(message),
+    ...content,
+    event: eventOf(message),
     payload: message.payload ?? null,
     files: message.files?.map((file) => viewOfFile(file, linkTo)),
     reason: tracking?.reason ?? (reasons.join('; ') || undefined),

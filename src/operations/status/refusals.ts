@@ -37,10 +37,11 @@ export function nearestForm(config: Config, name: string): string | undefined {
 }
 
 export function explainRefusal(refusal: RefusalStatus, now = Date.now()): string {
-  const { type, code, origin, field, count, lastAt } = refusal;
+  const { type, code, origin, field, kind, count, lastAt } = refusal;
   const parts = [
     `${count} × ${code} for ${type}`,
     field !== undefined && `field "${field}"`,
+    kind !== undefined && `kind "${kind}"`,
     origin !== undefined && `from ${origin}`,
     refusal.nearest && `the nearest type is ${refusal.nearest}`,
     `last ${ageOf(lastAt, now)} ago`,
@@ -65,6 +66,11 @@ export const REFUSAL_CURES: Partial<Record<string, string>> = {
   UNAUTHORIZED: "Check the type's `senders`, and the caller's key or token.",
   INVALID_TOKEN: "Give the tool a URL that ends in the type's `token`.",
   NO_SERVICE: 'A /hook/ URL needs a type with `raw: true` and a `token`.',
+  SOURCE_NOT_FOUND: 'Give the sender a URL that ends in /in/ and the name of a type with a `source`.',
+  BAD_SIGNATURE:
+    "Unless a stranger sent them, the sender lacks the type's source.secret, or something on the way changes the body. Mend that, and have the sender deliver them again.",
+  OLD_SIGNATURE: "Check this machine's clock, and have the sender deliver them again.",
+  EVENT_TOO_LARGE: "The queue cannot hold so much. The sender's log of deliveries has such an event.",
   CAPTCHA_MISSING: "Bots cause this. If visitors do too, put the provider's widget inside the form.",
   CAPTCHA_FAILED: "If no message passes, check that the form's site key and relay.captcha.secret are a pair.",
   CAPTCHA_LOW_SCORE: 'If those were real visitors, lower relay.captcha.minScore.',

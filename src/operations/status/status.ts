@@ -2,6 +2,7 @@ import { COMMAND_LINE } from '../../access/viewer.js';
 import { type Config, type Destination, takesFiles } from '../../config/config.js';
 import type { Counts, Store } from '../../queue/store.js';
 import { HEARTBEAT, type Heartbeat } from '../../records/kinds/heartbeat.js';
+import { IGNORED } from '../../records/kinds/refusals.js';
 import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
@@ -132,7 +133,7 @@ export function statusRows(status: Status, now = Date.now()): [label: string, va
     rows.push([wait.cause === 'set-aside' ? 'Set aside' : 'Waiting', explainWait(wait, now)]);
   const { refused } = status;
   for (const refusal of refused.slice(0, REFUSALS_SHOWN))
-    rows.push(['Refused', explainRefusal(refusal, now)]);
+    rows.push([refusal.code === IGNORED ? 'Ignored' : 'Refused', explainRefusal(refusal, now)]);
   if (refused.length > REFUSALS_SHOWN)
     rows.push(['Refused', `${refused.length - REFUSALS_SHOWN} more in \`hookpost status --json\``]);
   return rows;

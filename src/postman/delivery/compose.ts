@@ -8,7 +8,7 @@ import { type Card, isSlackBody, toCard, withInboxLink } from '../../messages/ca
 import { type LinkTo, viewOfFile } from '../../messages/files/attachment.js';
 import { allowedExtra } from '../../messages/inputs.js';
 import { iso } from '../../operations/messages/view.js';
-import type { Delivery, Stored } from '../../queue/message.js';
+import { type Delivery, eventOf, type Stored } from '../../queue/message.js';
 import { fingerprint } from '../../support/hash.js';
 import type { Context } from '../context.js';
 
@@ -176,7 +176,8 @@ function linkOnPosts(config: Config, { id }: Stored): string | undefined {
 }
 
 function outgoing(message: Stored, config: Config, linkTo: LinkTo | undefined): OutgoingMessage {
-  const { id, type, createdAt, payload, files } = message;
+  const { id, type, createdAt, payload, files, eventKind } = message;
+  const event = eventOf(message);
   const unverified = message.hookpost?.unverified;
   const extra = allowedExtra(message, config.types.get(type));
   const inbox = linkOnPosts(config, message);
@@ -187,6 +188,8 @@ function outgoing(message: Stored, config: Config, linkTo: LinkTo | undefined): 
     payload,
     ...(extra?.length && { extra }),
     ...(files && { files: files.map((file) => viewOfFile(file, linkTo)) }),
+    ...(event && { event }),
+    ...(eventKind && { eventKind }),
     ...(unverified && { unverified }),
     ...(inbox && { inbox }),
   };

@@ -3,6 +3,7 @@ import { inboxLink } from '../../access/inbox-links.js';
 import type { Config } from '../../config/config.js';
 import type { Card } from '../../messages/card.js';
 import { UNSENT_CURE } from '../../operations/status/outbox.js';
+import { REFUSAL_CURES } from '../../operations/status/refusals.js';
 import { SPACE_CURE } from '../../operations/status/space.js';
 import { UNPROVEN_CURE, unprovenTitle } from '../../operations/status/unproven.js';
 import { UNVERIFIED_CURE } from '../../operations/status/unverified.js';
@@ -69,6 +70,11 @@ function wordsFor({
       ];
     case 'proof':
       return [unprovenTitle(type), UNPROVEN_CURE];
+    case 'refused':
+      return [
+        `Hookpost has refused ${plural(count, `${type} event`)} (${cause})`,
+        `They are not stored. ${REFUSAL_CURES[cause ?? '']}`,
+      ];
     case 'space':
       return ["Hookpost's space for files is nearly full", SPACE_CURE];
     case 'unsent':

@@ -44,8 +44,10 @@ export class Reminders implements Job {
     const isDue = ({ name }: MessageType) =>
       (this.#outbox.state.said[reminderKey(name)]?.until ?? 0) <= clock.now();
     const found = new Map<string, Reminder[]>();
-    // A raw type carries a tool's notifications, which nobody answers.
-    for (const type of [...config.types.values()].filter((each) => !each.raw && isDue(each))) {
+    // A raw type and a source carry a tool's notifications, which nobody answers.
+    for (const type of [...config.types.values()].filter(
+      (each) => !each.raw && !each.source && isDue(each),
+    )) {
       const reminders = await this.#look(type, remindAfter);
       if (reminders.length || isBilled(config)) found.set(type.name, reminders);
     }

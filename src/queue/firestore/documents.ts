@@ -62,7 +62,8 @@ export function fromDocument(snapshot: DocumentSnapshot): Stored {
 
 /** A field that is not Hookpost's, or does not hold what Hookpost would put there, is the owner's. */
 function readContent(fields: DocumentData): Content {
-  const { type, payload, payloadJson, files, uid, signedIn, via } = fields;
+  const { type, payload, payloadJson, files, uid, signedIn, via, eventJson, eventKind } = fields;
+  const isEvent = via === 'server' && typeof eventJson === 'string';
   const extra = readExtra(fields);
   const content: Content = {
     type: typeof type === 'string' ? type : '',
@@ -72,6 +73,8 @@ function readContent(fields: DocumentData): Content {
     ...(typeof uid === 'string' && { uid }),
     ...(typeof signedIn === 'boolean' && { signedIn }),
     ...((via === 'relay' || via === 'server') && { via }),
+    ...(isEvent && { eventJson }),
+    ...(isEvent && typeof eventKind === 'string' && { eventKind }),
   };
   const isRead = ([key, value]: [string, unknown]) =>
     Object.hasOwn(content, key) ||

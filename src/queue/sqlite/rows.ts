@@ -71,6 +71,7 @@ function readContent(text: string): Content {
     isRecord(content) &&
     typeof content.type === 'string' &&
     isExtraList(content.extra ?? []) &&
+    typeof (content.eventJson ?? '') === 'string' &&
     (content.files === undefined || isAttachmentList(content.files));
   return whole ? (content as unknown as Content) : { type: '', payload: text };
 }

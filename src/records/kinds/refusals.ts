@@ -7,15 +7,19 @@ import { fields, listOf, optionalText, parse } from '../schema.js';
 
 const KEPT_FOR = 7 * DAY;
 
-/** Senders choose origins, and the names of fields and unknown types. So many lines may hold such a name. */
+/** Senders choose origins, and the names of fields, events and unknown types. So many lines may hold such a name. */
 export const MOST_NAMED = 50;
 export const OTHER_TYPE = '(other)';
+/** The code of a signed event that is not wanted. It is counted with the refusals, though its sender gets a 200. */
+export const IGNORED = 'EVENT_IGNORED';
 
 const line = fields({
   type: z.string(),
   code: z.string(),
   origin: optionalText,
   field: optionalText,
+  /** Of an event. */
+  kind: optionalText,
   count: z.number(),
   lastAt: z.number(),
 });
@@ -36,16 +40,19 @@ export async function recentRefusals(records: Records, now: number): Promise<Tal
   return recent((await records.read(REFUSALS)).lines, now);
 }
 
-export async function storeRefusals(records: Records, tallies: readonly Tally[]): Promise<void> {
+/** Gives the sums that those lines have come to. */
+export async function storeRefusals(records: Records, tallies: readonly Tally[]): Promise<Tally[]> {
+  let table = new Map<string, Tally>();
   await records.change(REFUSALS, ({ lines }, now) => {
-    const table = new Map(recent(lines, now).map((each) => [keyOfCause(each), each]));
+    table = new Map(recent(lines, now).map((each) => [keyOfCause(each), each]));
     for (const tally of tallies) addTally(table, tally);
     return { lines: [...table.values()] };
   });
+  return tallies.flatMap((tally) => table.get(keyOfCause(tally)) ?? []);
 }
 
-export function keyOfCause({ type, code, origin, field }: Cause): string {
-  return JSON.stringify([type, code, origin, field]);
+export function keyOfCause({ type, code, origin, field, kind }: Cause): string {
+  return JSON.stringify([type, code, origin, field, kind]);
 }
 
 export function withoutNames({ type, code }: Cause): Cause {
@@ -69,6 +76,6 @@ export function addTally(table: Map<string, Tally>, tally: Tally): void {
   addTally(table, { ...withoutNames(least), count: least.count, lastAt: least.lastAt });
 }
 
-export function hasNames({ type, code, origin, field }: Cause): boolean {
-  return origin !== undefined || field !== undefined || (code === 'FORM_NOT_FOUND' && type !== OTHER_TYPE);
+export function hasNames({ type, code, origin, field, kind }: Cause): boolean {
+  return (origin ?? field ?? kind) !== undefined || (code === 'FORM_NOT_FOUND' && type !== OTHER_TYPE);
 }

@@ -9,11 +9,15 @@ import { recordsOf } from '../../records/records.js';
 import { codeOf } from '../../support/errors.js';
 import type { Log } from '../../support/log.js';
 import { networkOf, RateLimit } from '../../support/server/rate-limit.js';
+import { SECOND } from '../../support/units/duration.js';
 import { CaptchaCheck, missingToken } from './guards/captcha/check.js';
 import { isAllowedHost } from './guards/origins.js';
 import { idFor, idForProof, idForToken, Repeats } from './guards/repeats.js';
 import { type Form, SpamGuard } from './guards/spam/guard.js';
 import { tooSoon } from './refusal.js';
+
+/** A plain form has no key. Within this time, the same form from the same sender is a second click on Send. */
+const SECOND_CLICK = 10 * SECOND;
 
 export interface Arrival extends Form {
   files: IncomingFile[];
@@ -39,7 +43,7 @@ export class Keeper {
     this.#config = config;
     this.#maxTotal = spaceForFiles(config);
     this.#byUser = new RateLimit(1, relay.throttle);
-    this.#repeats = new Repeats(store);
+    this.#repeats = new Repeats(store, SECOND_CLICK, 'relay');
     this.#spam = new SpamGuard(config, recordsOf(store), log);
     if (relay.captcha && captchaTypes({ types }).length)
       this.#captcha = new CaptchaCheck(relay.captcha, store, { proxy: env.proxy }, log);
@@ -70,9 +74,10 @@ export class Keeper {
       return this.#throttled(content, id, () => captcha.pass({ token, id, ip, sites }, keep));
     }
     const keep = (id: string | undefined) => this.#throttled(content, id, () => this.#admit(arrival, id));
-    return isPlainForm && ip && !keyedId
-      ? this.#repeats.once(request, networkOf(ip), whole, keep)
-      : keep(keyedId);
+    if (!isPlainForm || !ip || keyedId) return keep(keyedId);
+    // Behind a proxy that the settings do not trust, all visitors have one address.
+    const sender = [networkOf(ip), request.headers.get('x-forwarded-for'), request.headers.get('user-agent')];
+    return this.#repeats.once([sender, whole], keep);
   }
 
   async #throttled({ uid }: Content, id: string | undefined, keep: () => Promise<string>): Promise<string> {

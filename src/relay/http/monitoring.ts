@@ -157,7 +157,7 @@ function countPosts(registry: Registry, config: Config, postman: Monitored | und
 function countRefusals(registry: Registry, refusals: RefusalCounter): void {
   const metric = metricsIn(registry);
   const refused = new Counter(
-    metric('refusals_total', 'Refusals by this process', 'type', 'code', 'origin', 'field'),
+    metric('refusals_total', 'Refusals by this process', 'type', 'code', 'origin', 'field', 'kind'),
   );
   const series = new Set<string>();
   refusals.observe((cause) => {

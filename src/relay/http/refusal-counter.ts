@@ -3,6 +3,7 @@ import { nearestForm, REFUSAL_CURES } from '../../operations/status/refusals.js'
 import {
   addTally,
   type Cause,
+  IGNORED,
   keyOfCause,
   OTHER_TYPE,
   storeRefusals,
@@ -15,6 +16,7 @@ import type { Log } from '../../support/log.js';
 import { RateLimit } from '../../support/server/rate-limit.js';
 import { excerpt, printable } from '../../support/text/text.js';
 import { MINUTE, SECOND } from '../../support/units/duration.js';
+import { alertOfRefusals } from '../sources/alerts.js';
 import { type Refusal, refusalOf, unavailable } from './refusal.js';
 
 /** Of one request. */
@@ -52,12 +54,14 @@ export class RefusalCounter {
       const cause: Cause = { type: isNamed ? short(typeName) : OTHER_TYPE, code };
       if (field !== undefined) cause.field = short(field);
       if (code === 'ORIGIN_NOT_ALLOWED') cause.origin = short(request.headers.get('origin') ?? '');
-      addTally(this.#unsaved, { ...cause, count: 1, lastAt: Date.now() });
-      for (const observer of this.#observers) observer(cause);
+      this.#add(cause);
       this.#tellLog(cause, error);
     }
-    this.#saveSoon();
     return refusal;
+  }
+
+  countIgnored(type: string, kind: string): void {
+    this.#add({ type, code: IGNORED, kind: short(kind) });
   }
 
   /** Saves what is counted. It does not wait long for a queue that is down. */
@@ -66,6 +70,12 @@ export class RefusalCounter {
     clearTimeout(this.#timer);
     const saving = this.#saving.then(() => this.#save());
     await withDeadline(saving, 2 * SECOND).catch(() => {});
+  }
+
+  #add(cause: Cause): void {
+    addTally(this.#unsaved, { ...cause, count: 1, lastAt: Date.now() });
+    for (const observer of this.#observers) observer(cause);
+    this.#saveSoon();
   }
 
   #tellLog(cause: Cause, error: unknown): void {
@@ -99,7 +109,11 @@ export class RefusalCounter {
     this.#unsaved.clear();
     let pause = 0;
     try {
-      await storeRefusals(this.#records, tallies);
+      const sums = await storeRefusals(this.#records, tallies);
+      // The counts are saved by now. The next refusal tries the alert again.
+      await alertOfRefusals(this.#config, this.#records, sums).catch((error) =>
+        this.#log.error({ reason: safeReason(error) }, 'An alert of refused events could not be stored'),
+      );
     } catch {
       for (const tally of tallies) addTally(this.#unsaved, tally);
       pause = 10 * SECOND;

@@ -8,6 +8,7 @@ import { type Log, logFrom } from '../../support/log.js';
 import { tidyPath } from '../../support/server/request-path.js';
 import { removeLeftovers } from '../../support/spool.js';
 import { browserScript } from '../browser-script.js';
+import { eventsRoute } from '../sources/route.js';
 import { errorJson } from './error-json.js';
 import { filesRoute } from './files.js';
 import { originCheck } from './guards/origins.js';
@@ -43,6 +44,7 @@ export function createRelay({ config, queue, postman, basePath = '', log: given 
   const refusals = new RefusalCounter(config, recordsOf(queue.store), log);
   const intake = new Intake(config, queue.store, refusals, base, log);
   const hook = hookRoute(config, queue.store, refusals);
+  const events = eventsRoute(config, queue.store, refusals);
   const file = filesRoute(config, queue.store, log);
   const metrics = metricsRoute(config, queue.store, postman, refusals);
   let script: string | undefined;
@@ -59,6 +61,7 @@ export function createRelay({ config, queue, postman, basePath = '', log: given 
     .route('/p/:project', forms)
     .all('/hook/:type/:token{.+}', (c) => hook(c.req.raw, c.req.param('type'), c.req.param('token')))
     .all('/hook/:type', (c) => hook(c.req.raw, c.req.param('type'), ''))
+    .all('/in/:type', (c) => events(c.req.raw, c.req.param('type')))
     .get('/files/:token', (c) => file(c.req.param('token')))
     .get('/thanks', (c) => thanksPage(c.req.raw, config))
     .get('/origin', (c) => originCheck(c.req.raw, config))

@@ -1,4 +1,4 @@
-import { type Config, sharedCollection, takesFiles } from '../../config/config.js';
+import { type Config, sharedCollection, sourceTypes, takesFiles } from '../../config/config.js';
 import { mistake } from '../../support/errors.js';
 import { isRecord } from '../../support/text/json.js';
 import { parseJsonFile } from '../../support/text/json-file.js';
@@ -19,6 +19,7 @@ function wanted(config: Config): Record<'indexes' | 'fieldOverrides', Entry[]> {
     ],
   });
   const unindexed = ['payload', 'payloadJson', 'extra', 'extraJson', 'hookpost.to', 'hookpost.history'];
+  if (sourceTypes(config).length) unindexed.push('eventJson');
   const unindexedShared = takesFiles(config) ? ['json', 'bytes'] : ['json'];
   return {
     indexes: [

@@ -24,8 +24,12 @@ export function unicodeEscape(unit: string): string {
 
 /** One line of at most `max` UTF-16 units, cut between characters. */
 export function excerpt(text: string, max: number): string {
-  const line = text.replace(/\s+/g, ' ').trim();
-  return line.length <= max ? line : `${line.slice(0, characterBoundary(line, max - 1))}…`;
+  return shortened(text.replace(/\s+/g, ' ').trim(), max);
+}
+
+/** As `excerpt`, with its line breaks. */
+export function shortened(text: string, max: number): string {
+  return text.length <= max ? text : `${text.slice(0, characterBoundary(text, max - 1))}…`;
 }
 
 /** An excerpt that looks only at the start of a long text. */

@@ -7,6 +7,8 @@ export const MAX_BYTES = {
   rules: 512 * KB,
   /** A message file, or a line of an export. JSON may take six bytes for each of a document's. */
   message: 8 * MB,
+  /** A signed event. The rest of what a stored message may have is for its fields. */
+  event: 850 * KB,
 };
 
 export const MAX_LEVELS = { settings: 100, rules: 100, message: 1000 };

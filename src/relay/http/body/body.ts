@@ -29,7 +29,7 @@ export interface Posted {
   cutShort?: Refusal;
 }
 
-const URLENCODED = 'application/x-www-form-urlencoded';
+export const URLENCODED = 'application/x-www-form-urlencoded';
 export const MULTIPART = 'multipart/form-data';
 
 export function mediaTypeOf(request: Request): string {
@@ -108,7 +108,7 @@ function hintsOf({ headers }: Request): [charset: string | undefined, language: 
   return [charset, headers.get('accept-language') ?? undefined];
 }
 
-function refusalFor(problem: BodyProblem, maxBytes: number): Refusal {
+export function refusalFor(problem: BodyProblem, maxBytes: number): Refusal {
   if (problem === 'too-slow')
     return refuse(408, 'TOO_SLOW', 'The request took more than 10 s to arrive.', CLOSE);
   if (problem === 'broken') return refuse(400, 'BAD_BODY', 'The request broke off.', CLOSE);
@@ -116,7 +116,7 @@ function refusalFor(problem: BodyProblem, maxBytes: number): Refusal {
 }
 
 /** Whatever a client calls it, JSON that is valid UTF-8 is that. */
-function decodeJson(body: Buffer, named: string | undefined, language: string | undefined) {
+export function decodeJson(body: Buffer, named?: string, language?: string) {
   const charset = named && encodingOf(named);
   const wide = encodingOfStart(body);
   const text = wide ? decodeAs(wide, body) : decodeUtf8(body);

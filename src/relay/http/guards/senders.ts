@@ -20,6 +20,7 @@ export async function identify(
   type: MessageType,
   env: Environment,
 ): Promise<User | undefined> {
+  if (type.source) throw unauthorized(`This type takes signed events, at /in/${type.name}.`);
   if (type.senders === 'server') throw unauthorized('This type needs the API key as a bearer token.');
   if (!request.headers.has('authorization')) {
     if (type.senders === 'anyone') return undefined;

@@ -2,11 +2,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import type { Captcha } from '../../../../config/captcha.js';
+import { CAPTCHA_SECRET, demandSet } from '../../../../config/variables.js';
 import type { Store } from '../../../../queue/store.js';
 import { hasPassed, notePassed } from '../../../../records/kinds/captcha.js';
 import { type Records, recordsOf } from '../../../../records/records.js';
 import type { Network } from '../../../../support/client/network.js';
-import { codeOf, HookpostError } from '../../../../support/errors.js';
+import { codeOf } from '../../../../support/errors.js';
 import { fingerprint } from '../../../../support/hash.js';
 import type { Log } from '../../../../support/log.js';
 import { RateLimit } from '../../../../support/server/rate-limit.js';
@@ -36,10 +37,7 @@ export class CaptchaCheck {
   readonly #owed = new LRUCache<string, Answer>({ max: 10_000, ttl: 10 * MINUTE });
 
   constructor(captcha: Captcha, store: Store, network: Network, log: Log) {
-    if (captcha.unset.length) {
-      const problem = `relay.captcha.secret needs ${captcha.unset.join(' and ')}, which is not set`;
-      throw new HookpostError('INVALID_SETTINGS', `${problem}. Set it in the environment or in .env.`);
-    }
+    demandSet(CAPTCHA_SECRET, captcha.unset);
     this.#captcha = captcha;
     this.#store = store;
     this.#records = recordsOf(store);
