@@ -1,3 +1,4 @@
+export { type Api, type ApiOptions, createApi } from './api/api.js';
 export type { Config } from './config/config.js';
 export { type LoadOptions, loadConfig } from './config/load.js';
 export type { OutgoingMessage } from './destinations/carrier.js';

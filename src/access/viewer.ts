@@ -21,8 +21,8 @@ export function asOwner({ by, name }: Omit<Click, 'at'>): Viewer {
   return { by, name, role: 'owner' };
 }
 
-export function asMember(member: Member): Viewer {
-  return { ...member, by: memberBy(member.name) };
+export function asMember({ name, role, types, email }: Member): Viewer {
+  return { by: memberBy(name), name, role, types, email };
 }
 
 export function clickOf({ by, name }: Viewer): Click {

@@ -156,6 +156,10 @@ export function hasMembersWithTypes({ inbox }: Config): boolean {
   return [...inbox.members.values()].some(({ types }) => types);
 }
 
+export function hasMembersWithKeys({ inbox }: Config): boolean {
+  return [...inbox.members.values()].some(({ keyHash, unset }) => keyHash || unset.length);
+}
+
 /** Whether the types belong to different people, as far as the settings show it. */
 export function hasClients(config: Config): boolean {
   return hasMembersWithTypes(config) || [...config.types.values()].some(({ origins }) => origins);

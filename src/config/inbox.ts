@@ -2,14 +2,24 @@
 import * as z from 'zod';
 import { mailbox } from '../destinations/email/settings.js';
 import { exactAddressOf, type Mailbox } from '../messages/mailbox.js';
-import { flag, listOf, positiveDuration } from '../support/settings.js';
+import { fingerprint } from '../support/hash.js';
+import { accessKey, flag, listOf, positiveDuration } from '../support/settings.js';
 import { nearest } from '../support/text/text.js';
 import type { Config } from './config.js';
 import type { Resolving } from './resolve.js';
 import { name, named } from './values.js';
 
+const SHORTEST_KEY = 24;
+
 const member = z.strictObject({
   email: mailbox.optional().describe('Where their sign-in links go, and the answers to their replies.'),
+  key: accessKey
+    .refine(
+      (key) => key.length >= SHORTEST_KEY,
+      `must have at least ${SHORTEST_KEY} characters. Make one with: openssl rand -hex 24`,
+    )
+    .optional()
+    .describe('Opens the API to a program, as this member. Write ${NAME}.'),
   types: listOf(z.string())
     .refine((types) => types.length > 0, 'must list at least one type. Leave it out for all')
     .optional()
@@ -35,6 +45,10 @@ export const inbox = z.strictObject({
 export interface Member {
   name: string;
   email?: Mailbox;
+  /** The `fingerprint` of their key to the API. */
+  keyHash?: string;
+  /** The variables that their key needs, and that are not set. */
+  unset: string[];
   /** Absent for a member who sees all. */
   types?: string[];
   role: 'reader' | 'editor';
@@ -47,10 +61,12 @@ export interface InboxSettings {
   members: ReadonlyMap<string, Member>;
 }
 
+export const keySetting = (member: string) => `inbox.members.${member}.key`;
+
 export function resolveInbox(
   given: z.output<typeof inbox>,
   { destinations, types, relayUrl }: Pick<Config, 'destinations' | 'types'> & { relayUrl?: string },
-  { complain }: Resolving,
+  { complain, unset, env }: Resolving,
 ): InboxSettings {
   const { mailVia, links } = given;
   const mailers = [...destinations.values()].filter(({ kind }) => kind === 'email').map((each) => each.name);
@@ -62,9 +78,16 @@ export function resolveInbox(
   if (links && !relayUrl) complain(['inbox', 'links'], 'needs relay.url, the address of `hookpost serve`');
 
   const members = Object.entries(given.members).map(
-    ([name, each]): Member => ({ ...each, name, types: each.types && [...new Set(each.types)] }),
+    ([name, { key, ...each }]): Member => ({
+      ...each,
+      name,
+      types: each.types && [...new Set(each.types)],
+      keyHash: key && fingerprint(key),
+      unset: unset.get(keySetting(name)) ?? [],
+    }),
   );
   checkMembers(members, [...types.keys()], complain);
+  checkKeys(members, env.apiKey, complain);
   return { ...given, members: new Map(members.map((each) => [each.name, each])) };
 }
 
@@ -82,5 +105,17 @@ function checkMembers(members: Member[], known: string[], complain: Resolving['c
     const twin = byAddress.get(address);
     if (twin) complain([...path, 'email'], `is that of ${twin} too. Give one member both their types`);
     byAddress.set(address, name);
+  }
+}
+
+function checkKeys(members: Member[], apiKey: string | undefined, complain: Resolving['complain']): void {
+  const holders = new Map(
+    apiKey === undefined ? [] : [[fingerprint(apiKey), 'HOOKPOST_API_KEY, which only sends']],
+  );
+  for (const { name, keyHash } of members) {
+    if (!keyHash) continue;
+    const twin = holders.get(keyHash);
+    if (twin) complain(['inbox', 'members', name, 'key'], `is the same as ${twin}. Make another`);
+    holders.set(keyHash, `the key of ${name}`);
   }
 }

@@ -40,8 +40,9 @@ test('only the Firestore queue and the code for tokens import firebase-admin', (
 test('the exports are those that have been promised', () => {
   expect(Object.keys(browser).sort()).toEqual(['SendError', 'createClient']);
   expect(Object.keys(hookpost).sort()).toEqual([
-    ...['HookpostError', 'UsageError', 'createInbox', 'createPostman', 'createRelay', 'createSlackApp'],
+    ...['HookpostError', 'UsageError', 'createApi', 'createInbox', 'createPostman', 'createRelay'],
     ...[
+      'createSlackApp',
       'defineCommand',
       'escapeSlack',
       'isValidSlackRequest',

@@ -21,7 +21,7 @@ import {
   withUploads,
 } from '../dev/settings.js';
 import { createSite } from '../dev/site.js';
-import { LOOPBACK } from '../inbox-hosting.js';
+import { LOOPBACK } from '../hosting.js';
 import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
 import { listenPreferring } from '../listen.js';
 import { note, print } from '../terminal.js';

@@ -7,7 +7,7 @@ import { recordsOf } from '../../records/records.js';
 import { mistake } from '../../support/errors.js';
 import { plural } from '../../support/text/text.js';
 import { publicUrl, wholeNumber } from '../arguments.js';
-import { isForInbox, LOOPBACK, refuseForeignHost } from '../inbox-hosting.js';
+import { isForInbox, LOOPBACK, refuseForeignHost } from '../hosting.js';
 import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
 import { listenPreferring } from '../listen.js';
 import { lacksQueue } from '../project/load.js';

@@ -1,4 +1,5 @@
-import { takesFiles } from '../../config/config.js';
+import { createApi } from '../../api/api.js';
+import { hasMembersWithKeys, takesFiles } from '../../config/config.js';
 import { createInbox } from '../../inbox/inbox.js';
 import { createPostman } from '../../postman/postman.js';
 import { createRelay } from '../../relay/http/relay.js';
@@ -6,7 +7,7 @@ import { createSlackApp } from '../../slack-app/app.js';
 import { isOpen } from '../../slack-app/authenticate.js';
 import { wholeNumber } from '../arguments.js';
 import { checkOrigins } from '../doctor/origins.js';
-import { isForInbox } from '../inbox-hosting.js';
+import { isForApi, isForInbox } from '../hosting.js';
 import { configAndLogOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
 import { listen } from '../listen.js';
 
@@ -21,10 +22,12 @@ export async function run(invocation: Invocation<{ postman: boolean; port?: stri
     const postman = options.postman ? createPostman({ config, queue, log }) : undefined;
     const relay = createRelay({ config, queue, postman, log });
     const slackApp = isOpen(config) ? createSlackApp({ config, queue, log }) : undefined;
+    const api = hasMembersWithKeys(config) ? createApi({ config, queue, log }) : undefined;
     const inbox = createInbox({ config, queue, postman, log });
 
     function answer(request: Request, ip: string | undefined): Promise<Response> {
       if (isForInbox(request, config)) return inbox.fetch(request, { ip });
+      if (api && isForApi(request, config)) return api.fetch(request, { ip });
       if (slackApp && new URL(request.url).pathname.startsWith('/slack/')) return slackApp.fetch(request);
       return relay.fetch(request, { ip });
     }
@@ -32,14 +35,14 @@ export async function run(invocation: Invocation<{ postman: boolean; port?: stri
     const server = await listen(answer, port, config.env.host, takesFiles(config));
     await postman?.start();
     log.info(
-      { queue: queue.store.name, postman: Boolean(postman), slackApp: Boolean(slackApp) },
+      { queue: queue.store.name, postman: Boolean(postman), slackApp: Boolean(slackApp), api: Boolean(api) },
       `Listening on ${server.url}`,
     );
 
     await stopping;
     const closing = server
       .close(5000)
-      .then(() => Promise.all([relay.close(), inbox.close(), slackApp?.close()]));
+      .then(() => Promise.all([relay.close(), inbox.close(), api?.close(), slackApp?.close()]));
     await Promise.all([closing, postman?.stop()]);
   });
 }

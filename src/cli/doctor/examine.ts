@@ -9,7 +9,7 @@ import { checkBacklog, checkKeep, checkSpace } from './backlog.js';
 import { type Check, fail, pass } from './check.js';
 import { checkDestinations } from './destinations.js';
 import { checkGenerated, checkIndexes, checkKey } from './firebase.js';
-import { checkRefusals, checkTypes } from './forms.js';
+import { checkRefusals, checkSecrets, checkTypes } from './forms.js';
 import { checkOrigins } from './origins.js';
 import { checkPages } from './pages.js';
 import { checkNewQueue, checkProject } from './project.js';
@@ -33,6 +33,7 @@ export async function examine({ file, sendTest, asVisitor }: Examination): Promi
   const { env, relay } = config;
   const checks = [...(await checkProject(project)), ...(await checkPages(config)), ...checkTypes(config)];
   checks.push(
+    ...checkSecrets(config),
     ...checkHeldNotices(config),
     ...(await checkCaptcha(config, sendTest || asVisitor !== undefined)),
   );

@@ -23,6 +23,14 @@ export function checkTypes({ types }: Config): Check[] {
   return checks;
 }
 
+/** The secrets that only `serve` needs, and that it would not start without. */
+export function checkSecrets({ types, inbox }: Config): Check[] {
+  const holders = [...[...types.values()].flatMap(({ source }) => source ?? []), ...inbox.members.values()];
+  return [...new Set(holders.flatMap(({ unset }) => unset))].map((variable) =>
+    warn('settings', `${variable} is not set here.`, '`hookpost serve` needs it.'),
+  );
+}
+
 /** A refusal never fails the check: anyone on the internet can cause one. */
 export function checkRefusals(refused: readonly RefusalStatus[]): Check[] {
   const checks = refused.map((refusal) => {

@@ -25,6 +25,12 @@ export class RateLimit {
     return 0;
   }
 
+  /** What `hit` would return. */
+  waitFor(key: string, now = Date.now()): number {
+    const window = this.#windows.get(key);
+    return window && window.hits >= this.#most ? Math.max(window.endsAt - now, 0) : 0;
+  }
+
   forget(key: string): void {
     this.#windows.delete(key);
   }

@@ -1,10 +1,11 @@
 // JSON replies, as the relay and the API give them.
 import { type ErrorCode, HookpostError } from '../errors.js';
+import { stringifyExact } from '../text/exact-json.js';
 
 export type HeaderValues = Record<string, string>;
 
 export function json(status: number, body: object, headers: HeaderValues = {}): Response {
-  return new Response(JSON.stringify(body), {
+  return new Response(stringifyExact(body), {
     status,
     headers: { 'content-type': 'application/json', ...headers },
   });
