@@ -1,5 +1,8 @@
-// Writes the JSON Schema that gives editors completion for hookpost.yaml.
+// Writes what gives editors completion: the JSON Schema for hookpost.yaml, and the type for `loadConfig({ settings })`.
 import { writeFileSync } from 'node:fs';
 import { settingsJsonSchema } from '../dist/config/schema.js';
+import { settingsType } from './settings-type.js';
 
-writeFileSync('hookpost.schema.json', `${JSON.stringify(settingsJsonSchema(), null, 2)}\n`);
+const schema = settingsJsonSchema();
+writeFileSync('hookpost.schema.json', `${JSON.stringify(schema, null, 2)}\n`);
+writeFileSync('src/config/settings.generated.ts', settingsType(schema));

@@ -1,6 +1,7 @@
 export { type Api, type ApiOptions, createApi } from './api/api.js';
 export type { Config } from './config/config.js';
 export { type LoadOptions, loadConfig } from './config/load.js';
+export type { Settings } from './config/settings.generated.js';
 export type { OutgoingMessage } from './destinations/carrier.js';
 export type { Deliver } from './destinations/custom/index.js';
 export type { HandlerOutcome as Outcome } from './destinations/outcome.js';

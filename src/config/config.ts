@@ -17,7 +17,7 @@ export type { Destination };
 
 /** Checked settings, as `loadConfig` returns them. Every duration is in milliseconds. */
 export interface Config {
-  /** Undefined when the built-in settings apply. */
+  /** Undefined when the settings are built in, or a program gave them. */
   file: string | undefined;
   destinations: ReadonlyMap<string, Destination>;
   types: ReadonlyMap<string, MessageType>;

@@ -10,15 +10,19 @@ import { readVariables, type Variables } from './env-file.js';
 import { parseEnvironment } from './environment.js';
 import { readOptional } from './file.js';
 import { keepWarnings } from './keep.js';
+import { settingsText } from './object.js';
 import { formatPath, MOST_PROBLEMS, type Problem, problemsOf } from './problems.js';
 import { resolveSettings } from './resolve.js';
 import { settingsSchema } from './schema.js';
+import type { Settings } from './settings.generated.js';
 import { substitute, valuesBelow } from './variables.js';
 import { parseSettings, spaceHint } from './yaml.js';
 
 export interface LoadOptions {
   /** Default: `hookpost.yaml` in the working directory, or the built-in settings when there is none. */
   file?: string;
+  /** In place of a file: what it would hold. */
+  settings?: Settings;
   /** Default: `process.env` over the working directory's `.env`. A `.env` beside the settings always counts. */
   env?: Variables;
 }
@@ -29,9 +33,14 @@ export const FILE_NAMES = ['hookpost.yaml', 'hookpost.yml', 'hookpost.json'];
 
 /** Reads and checks the settings and the environment. Throws `INVALID_SETTINGS` with every fault it finds. */
 export async function loadConfig(options: LoadOptions = {}): Promise<Config> {
-  const [first, ...shadowed] = options.file ? [] : FILE_NAMES.filter((name) => existsSync(name));
+  const { settings } = options;
+  if (settings !== undefined && options.file !== undefined)
+    throw new HookpostError('INVALID_SETTINGS', 'Give loadConfig either a file or settings, and not both.');
+  const isGiven = options.file || settings !== undefined;
+  const [first, ...shadowed] = isGiven ? [] : FILE_NAMES.filter((name) => existsSync(name));
   const file = options.file ?? first;
-  const read = file === undefined ? { text: '', isGuess: false } : await readOptional(file);
+  const text = settings === undefined ? '' : settingsText(settings);
+  const read = file === undefined ? { text, isGuess: false } : await readOptional(file);
   if (!read) throw new HookpostError('INVALID_SETTINGS', `The settings file ${file} does not exist.`);
   const folders = file ? [dirname(resolve(file))] : [];
   if (!options.env) folders.push(process.cwd());

@@ -12,7 +12,7 @@ import { resolveInbox } from './inbox.js';
 import { resolveKeep } from './keep.js';
 import type { Path } from './problems.js';
 import { resolveRoute } from './routes.js';
-import type { Settings } from './schema.js';
+import type { CheckedSettings } from './schema.js';
 import { checkSource, resolveSource } from './source.js';
 import { checkTemplates } from './templates.js';
 import { CAPTCHA_SECRET } from './variables.js';
@@ -30,7 +30,7 @@ export interface Resolving {
 }
 
 export function resolveSettings(
-  settings: Settings,
+  settings: CheckedSettings,
   context: Resolving,
 ): Omit<Config, 'file' | 'env' | 'warnings'> {
   const { queue, relay, files, spam, postman, slackApp } = settings;
@@ -91,7 +91,7 @@ function checkNeedsRelay(types: Config['types'], { complain }: Resolving): void 
 }
 
 function resolveCaptcha(
-  given: Settings['relay']['captcha'],
+  given: CheckedSettings['relay']['captcha'],
   types: Config['types'],
   { complain, unset: allUnset }: Resolving,
 ): Captcha | undefined {
@@ -128,7 +128,7 @@ function checkConfirmations(
     complain(['postman', 'alertTo'], 'names a confirmation, which writes only to visitors');
 }
 
-type GivenType = NonNullable<Settings['types']>[string];
+type GivenType = NonNullable<CheckedSettings['types']>[string];
 
 function resolveType(
   name: string,

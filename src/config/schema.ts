@@ -187,7 +187,7 @@ export const settingsSchema = z.strictObject({
     .prefault({}),
 });
 
-export type Settings = z.output<typeof settingsSchema>;
+export type CheckedSettings = z.output<typeof settingsSchema>;
 
 /** The JSON Schema that gives editors completion for hookpost.yaml. */
 export function settingsJsonSchema(): object {

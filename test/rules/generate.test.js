@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { settingsType } from '../../scripts/settings-type.js';
 import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { parseConfig } from '../../src/config/load.ts';
 import { settingsJsonSchema } from '../../src/config/schema.ts';
@@ -29,6 +30,9 @@ test("the repository's generated files are those of the default settings", async
     expect(read(ROOT, file), file).toBe(read(folder, file));
   expect(JSON.parse(read(ROOT, 'hookpost.schema.json')), 'npm run schema rewrites it').toEqual(
     settingsJsonSchema(),
+  );
+  expect(read(ROOT, 'src/config/settings.generated.ts'), 'npm run schema rewrites it').toBe(
+    settingsType(settingsJsonSchema()),
   );
   const script = read(folder, 'public/hookpost.js');
   expect(gzipSync(script).length).toBeLessThanOrEqual(7000);
