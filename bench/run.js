@@ -11,6 +11,7 @@ const MEASURES = [
   'script',
   'start',
   'intake',
+  'events',
   'drain',
   'import',
   'throughput',
