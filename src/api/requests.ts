@@ -45,7 +45,7 @@ export const listQuery = z
       .default(50),
     cursor: cursor.optional().describe('The next of the page before.'),
   })
-  .refine(({ from, to }) => !from || !to || Date.parse(from) <= endOf(to), {
+  .refine(({ from, to }) => !from || !to || from === to || Date.parse(from) < endOf(to), {
     path: ['from'],
     message: 'is later than to. Swap them',
   });

@@ -1,5 +1,6 @@
 // A type's `routes`, checked against its fields so that none is silently never taken.
 import * as z from 'zod';
+import { KIND, KIND_HINT } from '../messages/event-path.js';
 import { checkField, type Field } from '../messages/fields.js';
 import { isMet } from '../messages/routes.js';
 import type { Condition, Route } from '../messages/type.js';
@@ -50,6 +51,7 @@ export function resolveRoute(given: GivenRoute, index: number, fields: Field[], 
 }
 
 function notAField(name: string, fields: Field[]): string {
+  if (name === KIND) return `is not a field. ${KIND_HINT}`;
   const near = nearest(
     name,
     fields.map((field) => field.name),

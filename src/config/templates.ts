@@ -1,4 +1,6 @@
 // Checks the names in a type's `subject` and a webhook's `body`, and that placeholders stand nowhere else.
+
+import { KIND, KIND_HINT } from '../messages/event-path.js';
 import { mapTexts, OWN_VALUES, PLACEHOLDER } from '../messages/template.js';
 import type { MessageType } from '../messages/type.js';
 import { nearest } from '../support/text/text.js';
@@ -46,7 +48,8 @@ function checkNames(template: unknown, at: Path, types: MessageType[], { complai
       const name = written.trim();
       if (known.includes(name)) continue;
       const what = /^[\p{L}\p{N} ._[\]-]{1,100}$/u.test(name) ? `{{${name}}}, which` : 'a placeholder that';
-      complain(path, () => `has ${what} names no declared field. The nearest is {{${nearest(name, known)}}}`);
+      const hint = () => (name === KIND ? KIND_HINT : `The nearest is {{${nearest(name, known)}}}`);
+      complain(path, () => `has ${what} names no declared field. ${hint()}`);
     }
   });
 }

@@ -8,6 +8,9 @@ export const PATH = new RegExp(`^(?!\\$\\.)(?:${KEY}|${BRACKETS})(?:\\.${KEY}|${
 /** In place of a path: the event's kind, which some senders give only in a header. */
 export const KIND = '_event';
 
+/** For one who names it where only a field can stand. */
+export const KIND_HINT = `Declare a field with from: ${KIND}, and name that`;
+
 /** None where the path leads nowhere, and several after a `*`. */
 export function valuesAt(event: unknown, path: string): unknown[] {
   let values = [event];

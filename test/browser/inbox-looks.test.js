@@ -10,6 +10,7 @@ import { chromiumPath, newPage } from '../support/browser.js';
 import { APPLY, KB, pdf, png } from '../support/files.js';
 import { hostInbox, insertAll, messageWith } from '../support/inbox.js';
 import { inspectLooks } from '../support/looks.js';
+import { handTo, signedBy, sourceOf } from '../support/senders.js';
 import { AWKWARD, VARIED_TYPES, variedMessages } from '../support/varied.js';
 import { setUp } from '../support/world.js';
 
@@ -36,6 +37,7 @@ async function makeTrouble({ config, store }) {
       count: 14,
       lastAt: now - 600_000,
     },
+    { type: 'shop', code: 'EVENT_IGNORED', kind: 'ping', count: 1, lastAt: now },
     { type: 'contcat', code: 'FORM_NOT_FOUND', count: 3, lastAt: now - 90_000_000 },
   ]);
 }
@@ -65,7 +67,11 @@ test.skipIf(!chromiumPath)(
   async () => {
     const world = await setUp('sqlite', (slack) => ({
       destinations: { support: { url: slack.url('support') }, sales: { url: slack.url('sales') } },
-      types: { ...VARIED_TYPES, apply: { ...APPLY, to: ['support'], proof: true } },
+      types: {
+        ...VARIED_TYPES,
+        apply: { ...APPLY, to: ['support'], proof: true },
+        shop: { source: sourceOf('github'), to: ['support'] },
+      },
       relay: { url: 'https://forms.example.com' },
     }));
     const inbox = await hostInbox(world, { postman: { problem: () => undefined } });
@@ -111,6 +117,15 @@ test.skipIf(!chromiumPath)(
       });
     await insertAll(world, Array.from({ length: 1000 }, long));
     await inspect('list-with-files', '');
+
+    const push = {
+      event: { ref: 'refs/heads/main', repository: { full_name: 'studio/site' }, pad: 'x'.repeat(300) },
+      kind: 'push',
+    };
+    const { id } = await (await handTo(world.relay(), await signedBy('github', push))).json();
+    await page.goto(`${inbox.url}/inbox/messages/${id}`);
+    await page.getByText('The whole event').click();
+    await inspect('event');
 
     await makeTrouble(world);
     await insertAll(world, [messageWith('failed', AWKWARD)]);

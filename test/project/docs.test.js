@@ -22,7 +22,12 @@ const matchesOf = (pattern) =>
 const samplesOf = (language) => matchesOf(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm'));
 
 test.each(samplesOf('yaml'))('a settings sample in %s loads', (page, text) => {
-  const values = { URL: 'https://hooks.example/x', SECRET: 'whsec_c2VjcmV0', TOKEN: 'abc' };
+  const values = {
+    URL: 'https://hooks.example/x',
+    SECRET: 'whsec_c2VjcmV0',
+    TOKEN: 'abc',
+    KEY: 'k'.repeat(24),
+  };
   const valueFor = (name, kind) => (name === 'SMTP_URL' ? 'smtp://mail.example' : values[kind]);
   const variables = [...text.matchAll(/\$\{(\w+_(\w+))\}/g)].map(([, name, kind]) => [
     name,
@@ -49,6 +54,22 @@ test('the code samples type-check against the built package', async () => {
     `import { serve } from '@hono/node-server';
 import type { Inbox } from 'hookpost';
 export const host = ({ fetch }: Inbox) => serve({ fetch });`,
+  );
+  writeFileSync(
+    join(folder, 'mistaken-settings.ts'),
+    `import type { Settings } from 'hookpost';
+export const all: Settings[] = [
+  { destinations: { a: { url: process.env.URL }, b: { kind: 'custom:pager' } }, types: { c: { to: 'a' } } },
+  { types: { shop: { source: { verify: 'stripe', secret: ['a', 'b'] } } } } as const,
+  // @ts-expect-error
+  { relay: { orgins: [] } },
+  // @ts-expect-error
+  { types: { shop: { source: { verify: 'strip' } } } },
+  // @ts-expect-error
+  { types: { a: { fields: { b: { kind: 'choice' } } } } },
+  // @ts-expect-error
+  { destinations: { a: { kind: 'discord', buttons: true } } },
+];`,
   );
   const compilerOptions = {
     strict: true,

@@ -3,7 +3,7 @@ import { KIND, valuesAt } from '../../messages/event-path.js';
 import { joinedText } from '../../messages/extra.js';
 import { checkField, type Field, isTextField } from '../../messages/fields.js';
 import { READERS } from '../../messages/kinds/index.js';
-import { isEmpty, MAX_DEPTH, wordOf } from '../../messages/values.js';
+import { MAX_DEPTH, wordOf } from '../../messages/values.js';
 import { fitsNumber } from '../../support/text/exact-json.js';
 import { deeperThan } from '../../support/text/json.js';
 import { shortened } from '../../support/text/text.js';
@@ -23,9 +23,8 @@ export function pickFields(
   for (const field of fields) {
     const { name, from = name } = field;
     const found = from === KIND ? [kind] : valuesAt(event, from);
-    const given = found.flat().filter((each) => !isEmpty(each) && !deeperThan(MAX_DEPTH, each));
-    if (!given.length) continue;
-    const value = valueFor(field, given);
+    const value = valueFor(field, found.length > 1 ? found.flat() : found[0]);
+    if (value === undefined) continue;
     const bytes = Buffer.byteLength(JSON.stringify([name, value]));
     if (bytes > left) continue;
     payload[name] = value;
@@ -35,12 +34,15 @@ export function pickFields(
 }
 
 /** Read as a form's input is. What is not of the field's kind stays, as text. */
-function valueFor(field: Field, given: unknown[]): unknown {
-  const text = joinedText(given);
-  const inputs = field.kind === 'date' ? given.map(dayOf) : given;
+function valueFor(field: Field, given: unknown): unknown {
+  const text = deeperThan(MAX_DEPTH, given) ? '' : joinedText(given);
+  if (!text) return undefined;
+  const inputs = [field.kind === 'date' ? dayOf(given) : given].flat();
   const value = READERS[field.kind].read(isTextField(field) ? [text] : inputs, field);
-  const isRounded = field.kind === 'number' && /^-?[\d.]+(e.*)?$/i.test(text) && !fitsNumber(text);
-  if (!isRounded && !checkField(field, value)) return value;
+  const isRounded = typeof value === 'number' && /^-?[\d.]+(e.*)?$/i.test(text) && !fitsNumber(text);
+  // A number beyond its `max` is a number all the same, which a route may ask about.
+  const isOfKind = typeof value === field.kind || !checkField(field, value);
+  if (isOfKind && !isRounded) return value;
   return shortened(text, field.kind === 'text' ? field.max : LONGEST_MISFIT);
 }
 
