@@ -142,7 +142,14 @@ test('`events` chooses kinds, actions and beginnings, and the others are counted
   }).toEqual({ push: 202, published: 202, review: 202, unnamed: 202, created: 200, pushed: 200 });
   expect(await world.signAndPost({ kind: 'star', secret: OTHER_SECRET })).toMatchObject({ status: 401 });
   expect(await world.total()).toBe(4);
-  await eventually(async () => expect(await refusalsOf(world)).toHaveLength(3));
+  await statusOf('pushed');
+  await eventually(async () =>
+    expect(await refusalsOf(world)).toMatchObject([
+      { code: 'BAD_SIGNATURE', count: 1 },
+      { kind: 'pushed', count: 2 },
+      { kind: 'release', count: 1 },
+    ]),
+  );
   expect((await world.cli('status')).stdout).toMatch(/Ignored +1 × EVENT_IGNORED for shop, kind "release"/);
 });
 

@@ -59,9 +59,8 @@ describe.each(Object.entries(SENDERS))('from %s', (sender, { proof, signsTime, s
     expect(await world.total()).toBe(2);
   });
 
-  test.runIf(signsTime)(
-    'a signature holds for five minutes either way, and its time cannot be changed',
-    async () => {
+  if (signsTime)
+    test('a signature holds for five minutes either way, and its time cannot be changed', async () => {
       const world = await setUpSource('sqlite', sender);
       for (const shift of [-4, 4]) await world.storedEvent({ at: Date.now() + shift * MINUTE });
       for (const shift of [-6, 6])
@@ -76,8 +75,7 @@ describe.each(Object.entries(SENDERS))('from %s', (sender, { proof, signsTime, s
       );
       expect(await world.postEvent({ body, headers: renewed })).toMatchObject({ code: 'BAD_SIGNATURE' });
       expect(await world.total()).toBe(2);
-    },
-  );
+    });
 });
 
 test.each([

@@ -2,7 +2,7 @@
 import { sees, type Viewer } from '../../access/viewer.js';
 import { type Config, openTypes } from '../../config/config.js';
 import type { Store } from '../../queue/store.js';
-import { hasNames, recentRefusals, type Tally } from '../../records/kinds/refusals.js';
+import { hasNames, IGNORED, recentRefusals, type Tally } from '../../records/kinds/refusals.js';
 import { recordsOf } from '../../records/records.js';
 import { nearest } from '../../support/text/text.js';
 import { ageOf, iso } from '../messages/view.js';
@@ -13,16 +13,17 @@ export interface RefusalStatus extends Omit<Tally, 'lastAt'> {
   nearest?: string;
 }
 
-/** The most frequent first. */
+/** The most frequent first. Events that are not wanted come last, since they may be many, and are no trouble. */
 export async function readRefusals(
   config: Config,
   store: Store,
   viewer: Viewer,
   now: number,
 ): Promise<RefusalStatus[]> {
+  const rank = ({ code }: Tally) => Number(code === IGNORED);
   return (await recentRefusals(recordsOf(store), now))
     .filter((line) => sees(viewer, line))
-    .sort((a, b) => b.count - a.count || b.lastAt - a.lastAt)
+    .sort((a, b) => rank(a) - rank(b) || b.count - a.count || b.lastAt - a.lastAt)
     .map((line) => ({
       ...line,
       lastAt: iso(line.lastAt),
