@@ -59,9 +59,11 @@ export function substitute(settings: unknown, variables: Variables): Substituted
 
   function replace(text: string, path: Path): string | undefined {
     checkReadable(text, path);
-    const isKey = path[0] === 'destinations' && (path[2] === 'key' || path[2] === 'token');
     const serverSecret = ONLY_FOR_SERVERS.exec(path.join('.'))?.[0];
-    if ((path.at(-1) === 'url' || isKey || serverSecret) && /^\$\w+$/.test(text))
+    const isKey = path[0] === 'destinations' && (path[2] === 'key' || path[2] === 'token');
+    // Settings with such a captcha secret load in every release.
+    const isSecret = isKey || (serverSecret && serverSecret !== CAPTCHA_SECRET);
+    if ((path.at(-1) === 'url' || isSecret) && /^\$\w+$/.test(text))
       result.problems.push({ path, message: 'needs braces around its variable, as in ${NAME}' });
     const names = [...text.matchAll(VARIABLE)].map((match) => String(match[1]));
     if (!names.length || reachesBrowsers(path)) return text;

@@ -1,5 +1,6 @@
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { expect, test } from 'vitest';
+import { cursorOf } from '../../src/api/requests.ts';
 import { sendMessage } from '../../src/operations/messages/send.ts';
 import { track } from '../../src/queue/message.ts';
 import { hostApi, setUpApi } from '../support/api.js';
@@ -66,6 +67,10 @@ onBothQueues('the API', (kind) => {
       'state=pending': ['pending'],
       'state=to-handle': ['failed', 'pending', 'delivered'],
       'q=ABOUT+fail': ['failed'],
+      'type=order&from=0000-01-01&to=9999-12-31': ['cake'],
+      'state=to-handle&from=0000-01-01&to=0001-01-01': [],
+      [`type=order&cursor=${cursorOf({ id: 'a/b', createdAt: 10 ** 15 - 1 })}`]: ['cake'],
+      [`cursor=${cursorOf({ id: 'gone', createdAt: 1 - 10 ** 15 })}`]: [],
       'from=2026-01-11&to=2026-01-12': ['pending', 'handled'],
       'from=2026-01-11T13:00:00%2B01:00&to=2026-01-12T12:00:00Z': ['handled'],
     };

@@ -180,3 +180,10 @@ test('every destination takes an event, and neither its text, its keys nor its k
     ).toEqual([]);
   }
 });
+
+test('where a body is not JSON, readers get its beginning in place of the fields', async () => {
+  const world = await setUpSource('sqlite', 'shopify', { fields: { total: { kind: 'number' } } });
+  await world.storedEvent({ body: '{"total": NaN}' });
+  await world.runOnce();
+  expect(world.slack.posts[0].text).toContain('Text: {"total": NaN}');
+});

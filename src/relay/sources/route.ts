@@ -113,10 +113,12 @@ function isWanted({ kind, action }: Names, { greeting }: Way, { events = ['*'] }
 function contentFor(type: MessageType, way: Way, { json, value }: Event, kind: string | undefined): Content {
   const bytes = Buffer.byteLength(json);
   if (bytes > MAX_BYTES.event) throw tooLarge();
+  // In a body that is not JSON, no field would find anything.
+  const needsSummary = !type.fields.length || typeof value === 'string';
   return {
     type: type.name,
     payload: pickFields(type.fields, { event: value, kind }, MAX_CONTENT - bytes - KB),
-    extra: type.fields.length ? undefined : summaryOf(value, way),
+    extra: needsSummary ? summaryOf(value, way) : undefined,
     via: 'server',
     eventJson: json,
     eventKind: kind,
