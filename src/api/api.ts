@@ -28,7 +28,8 @@ export interface Api {
   close(): Promise<void>;
 }
 
-export function createApi({ config, queue: { store }, log: given }: ApiOptions): Api {
+export function createApi({ config, queue, log: given }: ApiOptions): Api {
+  const { store } = queue;
   const log = logFrom(given, config.env.logLevel);
   const keys = new Keys(config);
   const closing = new AbortController();
