@@ -1,9 +1,11 @@
 import { Hono } from 'hono';
+import { FileLinks } from '../access/file-links.js';
 import { Keys } from '../access/keys.js';
 import { demand } from '../access/viewer.js';
 import type { Config } from '../config/config.js';
 import { keepIndex } from '../operations/messages/indexing.js';
 import type { Queue } from '../queue/queue.js';
+import { recordsOf } from '../records/records.js';
 import { HookpostError, safeReason } from '../support/errors.js';
 import { type Log, logFrom } from '../support/log.js';
 import { bearerOf } from '../support/server/bearer.js';
@@ -32,6 +34,7 @@ export function createApi({ config, queue, log: given }: ApiOptions): Api {
   const { store } = queue;
   const log = logFrom(given, config.env.logLevel);
   const keys = new Keys(config);
+  const links = new FileLinks(config, recordsOf(store));
   const closing = new AbortController();
   const indexing = keepIndex(store, closing.signal);
   let description: object | undefined;
@@ -46,7 +49,7 @@ export function createApi({ config, queue, log: given }: ApiOptions): Api {
         'www-authenticate': 'Bearer',
       });
     if (route.method !== 'get') demand(viewer, 'edit');
-    const reply = await route.answer({ config, store, viewer, id }, await inputOf(request, route));
+    const reply = await route.answer({ config, store, links, viewer, id }, await inputOf(request, route));
     return reply ? json(200, reply) : new Response(null, { status: 204 });
   }
 

@@ -1,6 +1,6 @@
 // Every route that needs a key. The server and `openapi.json` both follow from this table.
 import type * as z from 'zod';
-import { FileLinks } from '../access/file-links.js';
+import type { FileLinks } from '../access/file-links.js';
 import type { Viewer } from '../access/viewer.js';
 import type { Config } from '../config/config.js';
 import { findMessage, findOwnMessage, mostReadForPage, searchMessages } from '../operations/messages/find.js';
@@ -9,13 +9,13 @@ import { deleteFound } from '../operations/messages/purge.js';
 import { viewOf } from '../operations/messages/view.js';
 import type { Stored } from '../queue/message.js';
 import type { Store } from '../queue/store.js';
-import { recordsOf } from '../records/records.js';
 import { message, page } from './replies.js';
 import { change, cursorOf, listQuery, searchOf } from './requests.js';
 
 export interface Call {
   config: Config;
   store: Store;
+  links: FileLinks;
   viewer: Viewer;
   /** The path's `:id`. */
   id: string;
@@ -88,7 +88,7 @@ async function show(call: Call) {
   return view;
 }
 
-async function viewsOf({ config, store }: Call, messages: Stored[]) {
-  const linkTo = await new FileLinks(config, recordsOf(store)).forFilesOf(messages);
+async function viewsOf({ links }: Call, messages: Stored[]) {
+  const linkTo = await links.forFilesOf(messages);
   return messages.map((each) => viewOf(each, linkTo));
 }

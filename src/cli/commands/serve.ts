@@ -1,4 +1,3 @@
-import { createApi } from '../../api/api.js';
 import { hasMembersWithKeys, takesFiles } from '../../config/config.js';
 import { createInbox } from '../../inbox/inbox.js';
 import { createPostman } from '../../postman/postman.js';
@@ -22,7 +21,9 @@ export async function run(invocation: Invocation<{ postman: boolean; port?: stri
     const postman = options.postman ? createPostman({ config, queue, log }) : undefined;
     const relay = createRelay({ config, queue, postman, log });
     const slackApp = isOpen(config) ? createSlackApp({ config, queue, log }) : undefined;
-    const api = hasMembersWithKeys(config) ? createApi({ config, queue, log }) : undefined;
+    const api = hasMembersWithKeys(config)
+      ? (await import('../../api/api.js')).createApi({ config, queue, log })
+      : undefined;
     const inbox = createInbox({ config, queue, postman, log });
 
     function answer(request: Request, ip: string | undefined): Promise<Response> {

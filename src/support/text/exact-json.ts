@@ -56,7 +56,8 @@ export class JsonText {
   }
 
   get value(): unknown {
-    return parseExact(this.compact);
+    const value = parseExact(this.#written);
+    return value === undefined ? this.#written : value;
   }
 }
 
