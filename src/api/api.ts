@@ -35,8 +35,7 @@ export function createApi({ config, queue, log: given }: ApiOptions): Api {
   const log = logFrom(given, config.env.logLevel);
   const keys = new Keys(config);
   const links = new FileLinks(config, recordsOf(store));
-  const closing = new AbortController();
-  const indexing = keepIndex(store, closing.signal);
+  const indexing = keepIndex(store);
   let description: object | undefined;
 
   async function call(route: Route, request: Request, id = '', peer?: string): Promise<Response> {
@@ -77,10 +76,7 @@ export function createApi({ config, queue, log: given }: ApiOptions): Api {
 
   return {
     fetch: async (request, client) => app.fetch(request, { ip: client?.ip }),
-    close() {
-      closing.abort();
-      return indexing;
-    },
+    close: indexing.stop,
   };
 }
 

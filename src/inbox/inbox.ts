@@ -67,8 +67,7 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
   const log = logFrom(given, config.env.logLevel);
   const signIns = new SignIns(config, recordsOf(store));
   const requests = new LinkRequests(config, recordsOf(store), log);
-  const closing = new AbortController();
-  const indexing = keepIndex(store, closing.signal);
+  const indexing = keepIndex(store);
   // With the key at hand before the first request, not even that one costs a read if it is forged.
   signIns.key().catch(() => {});
 
@@ -115,8 +114,7 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
     routes: app.routes,
     signInLink: (url) => signIns.createLink(url),
     async close() {
-      closing.abort();
-      await Promise.all([indexing, unfinished.settled()]);
+      await Promise.all([indexing.stop(), unfinished.settled()]);
     },
   };
 }

@@ -1,4 +1,6 @@
 // Where a value is in an event: keys and list positions, as in `commits.0.id`, `items[*].title` or `labels["app.name"]`.
+import { isNested } from '../support/text/json.js';
+
 const STEP = /\["([^"]*)"\]|[^.[\]]+/g;
 const BRACKETS = /\[(?:"[^"]*"|\d+|\*)\]/.source;
 const KEY = /[^.[\]{}]+/.source;
@@ -16,7 +18,7 @@ export function valuesAt(event: unknown, path: string): unknown[] {
   let values = [event];
   for (const [written, quoted] of path.matchAll(STEP))
     values = values.flatMap((value) => {
-      if (typeof value !== 'object' || value === null) return [];
+      if (!isNested(value)) return [];
       if (written === '*') return Object.values(value);
       const key = quoted ?? written;
       return Object.hasOwn(value, key) ? [Object(value)[key]] : [];

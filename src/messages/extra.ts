@@ -1,5 +1,5 @@
 // Inputs that a type does not declare. They are kept as text, beside the payload.
-import { deeperThan, parseJson } from '../support/text/json.js';
+import { deeperThan, isNested, parseJson } from '../support/text/json.js';
 import { isFilledIn } from './services.js';
 import type { Extra } from './type.js';
 import { cleanText, type Entry, isEmpty, isNo, isYes, keyOf, MAX_DEPTH } from './values.js';
@@ -40,10 +40,6 @@ function valuesOf(group: Entry[]): unknown[] {
   const isPair = group.length === 2 && values.length === 2 && !group[0]?.[0].endsWith('[]');
   const isBoxWithHiddenTwin = isPair && values.some(isYes) && values.some(isNo);
   return isBoxWithHiddenTwin ? values.filter(isYes) : values;
-}
-
-function isNested(value: unknown): boolean {
-  return typeof value === 'object' && value !== null;
 }
 
 /** Plain values are listed for people. Anything nested is JSON as a whole. */

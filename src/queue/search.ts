@@ -1,5 +1,6 @@
 // What a search looks for, and in which text. Both stores and the operations go by this.
 import { isForReaders, type OwnInputs, roleOf } from '../messages/services.js';
+import { isNested } from '../support/text/json.js';
 import { searchable, wordsIn } from '../support/text/searchable.js';
 import { isHandled } from './marks.js';
 import { type Message, type State, stateOf } from './message.js';
@@ -23,7 +24,7 @@ export function typesIn({ type }: Wanted): readonly string[] | undefined {
 }
 
 export function textsIn(value: unknown): string[] {
-  if (typeof value === 'object' && value) return Object.values(value).flatMap(textsIn);
+  if (isNested(value)) return Object.values(value).flatMap(textsIn);
   return typeof value === 'string' || typeof value === 'number' ? [String(value)] : [];
 }
 

@@ -20,7 +20,18 @@ export async function finishIndex(store: Store, progress?: (count: number) => vo
 }
 
 /** For a server: works on the index while there is little else to do, and keeps no process alive. */
-export async function keepIndex(store: Store, signal: AbortSignal): Promise<void> {
+export function keepIndex(store: Store): { stop(): Promise<void> } {
+  const stopping = new AbortController();
+  const working = indexWhenIdle(store, stopping.signal);
+  return {
+    stop() {
+      stopping.abort();
+      return working;
+    },
+  };
+}
+
+async function indexWhenIdle(store: Store, signal: AbortSignal): Promise<void> {
   for (let pause = SECOND; ; ) {
     const before = performance.eventLoopUtilization();
     await sleep(pause, undefined, { signal, ref: false }).catch(() => {});

@@ -2,6 +2,7 @@
 import { textAt } from '../../messages/event-path.js';
 import type { Extra } from '../../messages/type.js';
 import { isEmpty } from '../../messages/values.js';
+import { isRecord } from '../../support/text/json.js';
 import { opening } from '../../support/text/text.js';
 import type { Way } from './way.js';
 
@@ -37,7 +38,7 @@ function firstValues(event: unknown): Extra[] {
 /** A list's first item stands for it. */
 function partsOf(value: unknown, path: string[]) {
   if (Array.isArray(value)) return [{ path, value: value[0] }];
-  if (typeof value !== 'object' || value === null) return [];
+  if (!isRecord(value)) return [];
   return Object.entries(value)
     .filter(([key]) => !SECRET.test(key))
     .map(([key, inner]) => ({ path: [...path, key], value: inner }));

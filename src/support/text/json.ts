@@ -1,5 +1,10 @@
+/** An object or a list. */
+export function isNested(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
+
 export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return isNested(value) && !Array.isArray(value);
 }
 
 /** Undefined for text that is not JSON. The parser's own error would quote the text. */
@@ -13,7 +18,7 @@ export function parseJson(text: string): unknown {
 
 /** Whether arrays and objects nest more than `levels` deep. */
 export function deeperThan(levels: number, value: unknown): boolean {
-  if (typeof value !== 'object' || value === null) return false;
+  if (!isNested(value)) return false;
   return levels === 0 || Object.values(value).some((inner) => deeperThan(levels - 1, inner));
 }
 
