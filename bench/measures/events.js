@@ -34,6 +34,7 @@ const KINDS = {
   },
   // Each is another, or it would count as a second click on Send.
   'plain forms': {
+    status: 303,
     nextRequest: () =>
       requestTo(
         '/f/contact',

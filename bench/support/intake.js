@@ -12,7 +12,7 @@ export const FIELDS = { name: 'Ada', email: 'ada@example.com', message: TEXT };
 const FORM = requestTo('/f/contact', JSON.stringify(FIELDS));
 
 /** Counts the replies that say that a message is stored. Bare sockets leave the processor to the server. */
-async function flood(port, seconds, nextRequest) {
+async function flood(port, seconds, { nextRequest = () => FORM, status = 202 }) {
   const end = Date.now() + seconds * 1000;
   let accepted = 0;
   const one = () =>
@@ -20,7 +20,7 @@ async function flood(port, seconds, nextRequest) {
       const socket = connect(port, '127.0.0.1', () => socket.write(nextRequest()));
       socket.on('error', reject).on('close', resolve).setEncoding('latin1');
       socket.on('data', (reply) => {
-        if (!/^HTTP\/1.1 (202|303)/.test(reply)) return socket.destroy(new Error(reply));
+        if (!reply.startsWith(`HTTP/1.1 ${status}`)) return socket.destroy(new Error(reply));
         accepted++;
         return Date.now() < end ? socket.write(nextRequest()) : socket.end();
       });
@@ -30,11 +30,11 @@ async function flood(port, seconds, nextRequest) {
 }
 
 // The limit is as high as it goes, so that it is checked and never met.
-export const rateOf = (file, start, { settings, nextRequest = () => FORM } = {}) =>
+export const rateOf = (file, start, { settings, ...requests } = {}) =>
   withProject('sqlite', { ...settings, relay: { perIpPerMinute: 1_000_000 } }, async (project) => {
     const server = start(project);
     const port = Number(await server.says(/(?<=127\.0\.0\.1:)\d+/));
-    const [warmUp, accepted] = [await flood(port, 2, nextRequest), await flood(port, 5, nextRequest)];
+    const [warmUp, accepted] = [await flood(port, 2, requests), await flood(port, 5, requests)];
     await server.stop('SIGKILL');
     const db = new DatabaseSync(join(project.folder, file));
     const { stored } = db.prepare('SELECT count(*) AS stored FROM messages').get();
