@@ -1,5 +1,4 @@
 // Checks the names in a type's `subject` and a webhook's `body`, and that placeholders stand nowhere else.
-
 import { KIND, KIND_HINT } from '../messages/event-path.js';
 import { mapTexts, OWN_VALUES, PLACEHOLDER } from '../messages/template.js';
 import type { MessageType } from '../messages/type.js';

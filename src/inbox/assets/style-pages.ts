@@ -78,6 +78,7 @@ const MESSAGE = `
 .columns { display: grid; grid-template-columns: minmax(0, 1fr) 21rem; gap: 1rem; align-items: start }
 .fields dt { margin-top: 1rem; font-size: .8125rem; font-weight: 500; color: var(--soft); overflow: clip }
 .fields dd { max-width: 46rem; line-height: 1.6; white-space: pre-wrap; overflow: clip; overflow-clip-margin: 4px; unicode-bidi: plaintext }
+.event { margin: .75rem 0 0; padding: .625rem 1rem; border-radius: 8px; background: var(--grey-tint); white-space: pre-wrap; overflow-wrap: anywhere }
 .files li { margin-top: 1rem; padding-top: 1rem; border-top: 1px solid var(--line) }
 .file { display: flex; gap: .375rem; align-items: center; width: fit-content; max-width: 100%; min-height: 1.5rem; font-weight: 500 }
 .file bdi { min-width: 0; overflow: clip }
@@ -87,7 +88,6 @@ const MESSAGE = `
 .notes li:last-child { padding-bottom: 0 }
 .notes li > :first-child { display: flex; flex-wrap: wrap; align-items: center; gap: .125rem .625rem }
 .notes b { font-weight: 600; color: var(--text) }
-.event { margin: .75rem 0 0; padding: .625rem 1rem; border-radius: 8px; background: var(--grey-tint); white-space: pre-wrap; overflow-wrap: anywhere }
 .notes .words { max-width: 46rem; line-height: 1.6; white-space: pre-wrap; overflow: clip; unicode-bidi: plaintext }
 .notes .writing { justify-items: start }
 #notes ~ .writing, #notes ~ p { margin-top: .875rem; padding-top: .875rem; border-top: 1px solid var(--line) }
