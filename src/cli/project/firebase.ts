@@ -1,6 +1,6 @@
 // What the Firebase CLI's own files say, and the commands that deploy them.
 import { readBytes, readOptional } from '../../config/file.js';
-import { publicAllows } from '../../relay/rules/audit.js';
+import { type Finding, publicAllows, publicRealtimeRules } from '../../relay/rules/audit.js';
 import { parseRules } from '../../relay/rules/parse.js';
 import { isRecord } from '../../support/text/json.js';
 import { parseJsonFile } from '../../support/text/json-file.js';
@@ -29,22 +29,21 @@ export async function readFirebaseJson(): Promise<FirebaseJson | undefined> {
   return { text, entriesOf: (product) => [isRecord(json) && json[product]].flat().filter(isRecord) };
 }
 
-const ONLY_AUTH = /"\.(read|write)"\s*:\s*"[\s(]*auth(\.uid)?\s*!==?\s*null[\s)]*"/;
-const DATABASE_CURE = "Add: && auth.token.firebase.sign_in_provider !== 'anonymous'";
-
 /** Anonymous sign-in is for the whole project, so it opens such rules of Storage and the Realtime Database too. */
 export async function otherProductsWarnings(firebase: FirebaseJson | undefined): Promise<string[]> {
-  const warnings: string[] = [];
-  for (const [file, text] of await rulesOf(firebase, 'storage', 'storage.rules')) {
-    for (const { line, message } of publicAllows(parseRules(text, file, 'firebase.storage')))
-      warnings.push(`${file}:${line}: ${message}`);
-  }
-  for (const [file, text] of await rulesOf(firebase, 'database', 'database.rules.json')) {
-    const problem = 'this rule asks only for auth != null, which anonymous sign-in opens to the public';
-    for (const [index, line] of text.split('\n').entries())
-      if (ONLY_AUTH.test(line)) warnings.push(`${file}:${index + 1}: ${problem}. ${DATABASE_CURE}`);
-  }
-  return warnings;
+  const storage = await rulesOf(firebase, 'storage', 'storage.rules');
+  const realtime = await rulesOf(firebase, 'database', 'database.rules.json');
+  return [
+    ...storage.flatMap(([file, text]) =>
+      placed(file, publicAllows(parseRules(text, file, 'firebase.storage'))),
+    ),
+    ...realtime.flatMap(([file, text]) => placed(file, publicRealtimeRules(text))),
+  ];
+}
+
+/** Each as `FILE:LINE: what is wrong`. */
+export function placed(file: string, findings: readonly Finding[]): string[] {
+  return findings.map(({ line, message }) => `${file}:${line}: ${message}`);
 }
 
 async function rulesOf(firebase: FirebaseJson | undefined, product: string, usual: string) {

@@ -6,7 +6,7 @@ import { mergeRules } from '../../relay/rules/merge.js';
 import { mistake } from '../../support/errors.js';
 import { decodeText, decodeUtf8, SAVE_AS_UTF8, unreadableLine } from '../../support/text/encoding.js';
 import { MAX_BYTES } from '../../support/units/limits.js';
-import { type FirebaseJson, otherProductsWarnings, readFirebaseJson } from './firebase.js';
+import { type FirebaseJson, otherProductsWarnings, placed, readFirebaseJson } from './firebase.js';
 
 /** The largest rules file that Firebase deploys. */
 const DEPLOYABLE_BYTES = 256 * 1024;
@@ -42,9 +42,10 @@ export async function generateFiles(config: Config, scriptPath = 'public/hookpos
   }
   const { text, findings } = mergeRules(config, rules, paths.rules);
   const found = (kind: string) =>
-    findings
-      .filter((each) => each.kind === kind)
-      .map(({ line, message }) => `${paths.rules}:${line}: ${message}`);
+    placed(
+      paths.rules,
+      findings.filter((each) => each.kind === kind),
+    );
   const firestore = databaseId === '(default)' ? paths : [{ database: databaseId, ...paths }];
   const warnings = [...found('public'), ...(await otherProductsWarnings(firebaseJson))];
   if (Buffer.byteLength(text) > DEPLOYABLE_BYTES)

@@ -1,6 +1,7 @@
 // Rules are OR-ed, so an owner's own rule can open what Hookpost's keep closed.
 import { type Config, sharedCollection } from '../../config/config.js';
-import type { ParsedRules } from './parse.js';
+import { type ParsedRules, tokensOf } from './parse.js';
+import { strangerTest } from './strangers.js';
 
 export interface Finding {
   /** `opens`: the queue is not safe. `public`: the owner's own data is not, once anyone can sign in. */
@@ -9,24 +10,47 @@ export interface Finding {
   message: string;
 }
 
-const OPEN_TO_ANONYMOUS =
-  "this allow asks only for request.auth != null, which anonymous sign-in opens to the public. Add: && request.auth.token.firebase.sign_in_provider != 'anonymous'";
+const OPEN_TO_ANONYMOUS = 'this rule admits any signed-in user, so anonymous sign-in opens it to the public.';
 
-/** For Cloud Storage, whose rules are in the same language. */
-export function publicAllows({ allows, functions }: ParsedRules): Finding[] {
-  const asksOnlyForAuth = authOnlyTest(functions);
+/** For Firestore and Cloud Storage, whose rules are in the same language. */
+export function publicAllows({ allows }: ParsedRules): Finding[] {
+  const admitsStrangers = strangerTest();
+  const message = `${OPEN_TO_ANONYMOUS} Add: && request.auth.token.firebase.sign_in_provider != 'anonymous'`;
   return allows
-    .filter(({ condition }) => asksOnlyForAuth(condition))
-    .map(({ line }) => ({ kind: 'public', line, message: OPEN_TO_ANONYMOUS }));
+    .filter(({ condition, scope }) => admitsStrangers(condition, scope))
+    .map(({ line }) => ({ kind: 'public', line, message }));
 }
 
-export function auditRules({ allows, functions }: ParsedRules, config: Config): Finding[] {
+/** The Realtime Database's rules are JSON with comments, whose texts may have line breaks. */
+const COMMENT_OR_TEXT = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\[\s\S]|[^"\\])*"?|[,}\n]/g;
+
+export function publicRealtimeRules(text: string): Finding[] {
+  const admitsStrangers = strangerTest();
+  const message = `${OPEN_TO_ANONYMOUS} Add: && auth.token.firebase.sign_in_provider !== 'anonymous'`;
+  const findings: Finding[] = [];
+  let line = 1;
+  let previous = '';
+  for (const [piece] of text.matchAll(COMMENT_OR_TEXT)) {
+    if (/^"\.(read|write)"$/.test(previous) && piece.startsWith('"')) {
+      const unescaped = piece
+        .slice(1, -1)
+        .replace(/\\[nrt]/g, ' ')
+        .replace(/\\(.)/g, '$1');
+      const condition = [...tokensOf(unescaped)].map(({ word }) => word);
+      if (admitsStrangers(condition)) findings.push({ kind: 'public', line, message });
+    }
+    if (/^[",}]/.test(piece)) previous = piece;
+    line += piece.split('\n').length - 1;
+  }
+  return findings;
+}
+
+export function auditRules(rules: ParsedRules, config: Config): Finding[] {
   const collections = [config.queue.collection, config.queue.sendersCollection, sharedCollection(config)];
   const findings: Finding[] = [];
-  const asksOnlyForAuth = authOnlyTest(functions);
   const openedBy = new Map<readonly string[], string[]>();
-  for (const { line, path, condition } of allows) {
-    if (bare(condition) === 'false') continue;
+  for (const { line, path, condition } of rules.allows) {
+    if (/^\(*false\)*$/.test(condition.join(''))) continue;
     const opened =
       openedBy.get(path) ??
       collections.filter((name) => canMatch(path, ['databases', undefined, 'documents', name, undefined]));
@@ -40,9 +64,8 @@ export function auditRules({ allows, functions }: ParsedRules, config: Config): 
         message: `this allow also applies to Hookpost's ${opened.join(', ')}. ${cure}`,
       });
     }
-    if (asksOnlyForAuth(condition)) findings.push({ kind: 'public', line, message: OPEN_TO_ANONYMOUS });
   }
-  return findings;
+  return [...findings, ...publicAllows(rules)];
 }
 
 /** In `target`, undefined stands for any segment. */
@@ -58,45 +81,4 @@ function canMatch(pattern: readonly string[], target: (string | undefined)[]): b
       : counts.filter(fits).map((count) => count + 1);
   }
   return counts.includes(target.length);
-}
-
-const bare = (tokens: readonly string[]) => tokens.join('').replace(/[()]/g, '');
-
-const CALLS_FOLLOWED = 5;
-
-/** Tells whether any signed-in user meets a condition. Each function is judged once for each depth of calls. */
-function authOnlyTest(functions: ParsedRules['functions']): (condition: readonly string[]) => boolean {
-  const judged = new Map<string, boolean>();
-
-  function isOnlyAuth(term: string, depth: number): boolean {
-    if (/^(request\.auth(\.uid)?!=null|null!=request\.auth(\.uid)?)$/.test(term)) return true;
-    const returned = functions.get(term);
-    if (!returned || depth === CALLS_FOLLOWED) return false;
-    const key = `${depth} ${term}`;
-    const verdict = judged.get(key) ?? test(returned, depth + 1);
-    judged.set(key, verdict);
-    return verdict;
-  }
-
-  function test(condition: readonly string[], depth = 0): boolean {
-    const termsOf = (tokens: string[]) => bare(tokens).split('&&');
-    return alternativesOf(condition).some((tokens) =>
-      termsOf(tokens).every((term) => isOnlyAuth(term, depth)),
-    );
-  }
-
-  return test;
-}
-
-/** The operands of the outermost `||`. */
-function alternativesOf(condition: readonly string[]): string[][] {
-  const alternatives: string[][] = [[]];
-  let depth = 0;
-  for (const token of condition) {
-    if (token === '(') depth++;
-    if (token === ')') depth--;
-    if (token === '||' && depth === 0) alternatives.push([]);
-    else alternatives.at(-1)?.push(token);
-  }
-  return alternatives;
 }

@@ -2,71 +2,82 @@
 import { mistake } from '../../support/errors.js';
 import { MAX_LEVELS } from '../../support/units/limits.js';
 
+/** What stands between a pair of braces. */
+export interface Scope {
+  /** The segments of the enclosing `match` paths. Undefined inside another service. */
+  path: readonly string[] | undefined;
+  /** By name, the tokens of a function after its name. */
+  functions: Map<string, string[]>;
+  outer?: Scope;
+  depth: number;
+}
+
 export interface Allow {
   line: number;
-  /** The segments of the enclosing `match` paths. */
   path: readonly string[];
+  scope: Scope;
   /** Its tokens after `if`. Empty for an `allow` without a condition. */
   condition: string[];
 }
 
 export interface ParsedRules {
   allows: Allow[];
-  /** By name, the tokens that a function returns. */
-  functions: Map<string, string[]>;
   /** The offset just past the brace of the service, as in `service cloud.firestore {`. */
   serviceStart?: number;
 }
 
 // Whatever opens also matches without its end, so that no stretch of text is scanned twice.
 const TOKEN =
-  /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|'(?:\\.|[^'\\\n])*'?|"(?:\\.|[^"\\\n])*"?|(?:\/(?:\{[^{}\n]*\}|[\w.%~@()$-]+))+|[\w.]+|&&|\|\||[!=]=|\S/g;
+  /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|'(?:\\.|[^'\\\n])*'?|"(?:\\.|[^"\\\n])*"?|(?:\/(?:\{[^{}\n]*\}|\(\w+\)|[\w.%~@-][\w.%~@$-]*))+|[\w.]+|&&|\|\||[!=]==?|\S/g;
 
 /** The semicolon is optional, so the next keyword or closing brace ends a statement too. */
 const ENDS_A_STATEMENT = /^([;}]|allow|match|function)$/;
 
 export function parseRules(text: string, file: string, service = 'cloud.firestore'): ParsedRules {
-  const rules: ParsedRules = { allows: [], functions: new Map() };
-  // For each open brace, the path so far; undefined inside another service.
-  const open: (readonly string[] | undefined)[] = [];
-  let opening: readonly string[] | undefined = [];
-  let statement: string[] | undefined;
-  let start: { keyword: string; tokens: string[] } | undefined;
+  const allows: Allow[] = [];
+  let serviceStart: number | undefined;
+  let scope: Scope = { path: [], functions: new Map(), depth: 0 };
+  let opening = scope.path;
+  // An `allow` or a function, with the number of its own braces that are open.
+  let statement: { tokens: string[]; braces: number } | undefined;
   let previous = '';
 
   for (const { word, line, end } of tokensOf(text)) {
-    const path = open.length ? open.at(-1) : [];
-    if (ENDS_A_STATEMENT.test(word)) statement = undefined;
-    statement?.push(word);
-    if (word === start?.keyword) {
-      statement = start.tokens;
-      start = undefined;
-    }
+    const startsAService = word === 'service' && !scope.outer;
+    if (!statement?.braces && (ENDS_A_STATEMENT.test(word) || startsAService)) statement = undefined;
 
-    if (word === '{') {
-      if (previous === service) rules.serviceStart ??= end;
-      open.push(opening);
+    if (statement) {
+      statement.tokens.push(word);
+      if (word === '{') statement.braces++;
+      if (word === '}') statement.braces--;
+    } else if (word === '{') {
+      if (previous === service) serviceStart ??= end;
+      scope = { path: opening, functions: new Map(), outer: scope, depth: scope.depth + 1 };
     } else if (word === '}') {
-      open.pop();
-      opening = open.length ? open.at(-1) : [];
-    } else if (previous === 'service' && !open.length && word !== service) opening = undefined;
-    else if (previous === 'match') opening = path?.concat(word.split('/').slice(1));
+      scope = scope.outer ?? scope;
+      opening = scope.path;
+    } else if (previous === 'service' && !scope.outer && word !== service) opening = undefined;
+    else if (previous === 'match') opening = scope.path?.concat(word.split('/').slice(1));
     else if (previous === 'function') {
-      start = { keyword: 'return', tokens: [] };
-      rules.functions.set(word, start.tokens);
-    } else if (word === 'allow' && path) {
-      start = { keyword: 'if', tokens: [] };
-      rules.allows.push({ line, path, condition: start.tokens });
+      statement = { tokens: [], braces: 0 };
+      scope.functions.set(word, statement.tokens);
+    } else if (word === 'allow' && scope.path) {
+      statement = { tokens: [], braces: 0 };
+      allows.push({ line, path: scope.path, scope, condition: statement.tokens });
     }
-    if (Math.max(open.length, opening?.length ?? 0) > MAX_LEVELS.rules)
+    if (Math.max(scope.depth, opening?.length ?? 0) > MAX_LEVELS.rules)
       throw mistake(`${file}:${line}: nests deeper than ${MAX_LEVELS.rules} levels.`);
     previous = word;
   }
-  return rules;
+  for (const allow of allows) {
+    const at = allow.condition.indexOf('if');
+    allow.condition = at < 0 ? [] : allow.condition.slice(at + 1);
+  }
+  return { allows, serviceStart };
 }
 
 /** Without the comments. */
-function* tokensOf(text: string): Iterable<{ word: string; line: number; end: number }> {
+export function* tokensOf(text: string): Iterable<{ word: string; line: number; end: number }> {
   let line = 1;
   let lineEnd = text.indexOf('\n');
   for (const { 0: word, index } of text.matchAll(TOKEN)) {
