@@ -17,6 +17,7 @@ const JSON_OPTION = { '--json': 'print JSON' };
 const URL_OPTION = { '--url <url>': 'the public address of `hookpost serve` (required)' };
 const TYPES_OPTION = { '--type <type>': 'only this type; may be repeated' };
 const YES_OPTION = { '-y, --yes': 'do not ask first' };
+const SCRIPT_OPTION = { '--script <file>': 'where the browser script goes (default: public/hookpost.js)' };
 const PORT_OPTION = { '--port <number>': 'instead of PORT, which defaults to 3000' };
 
 export const DEFINITIONS: Definition[] = [
@@ -28,7 +29,7 @@ export const DEFINITIONS: Definition[] = [
       '--origin <url>': "for sqlite: the address of the form's site",
       '--url <url>': 'for sqlite: the public address of `hookpost serve`',
       '--project-id <id>': 'for firestore: the Firebase project',
-      '--api-key <key>': "for firestore: the project's public web API key",
+      '--api-key <key>': 'for firestore: the public web API key, unless `deploy` is to fill it in',
       '-y, --yes': 'ask nothing, and take the defaults',
     },
     examples: [
@@ -74,9 +75,22 @@ export const DEFINITIONS: Definition[] = [
   {
     usage: 'generate',
     summary: 'write the Firestore rules, indexes and browser script from the settings',
-    options: { '--script <file>': 'where the browser script goes (default: public/hookpost.js)' },
+    options: SCRIPT_OPTION,
     examples: ['generate', 'generate --script static/hookpost.js'],
     load: () => import('./commands/generate.js'),
+  },
+  {
+    usage: 'deploy',
+    summary: 'set up Firebase: the database, rules, indexes, anonymous sign-in and the browser script',
+    options: {
+      '--project <id>': 'instead of FIREBASE_PROJECT_ID, or the one in your page',
+      '--location <id>': 'for a new database, such as eur3 or nam5; it cannot be changed later',
+      ...SCRIPT_OPTION,
+      '--dry-run': 'only say what it would do',
+      ...YES_OPTION,
+    },
+    examples: ['deploy', 'deploy --dry-run', 'deploy --project my-site --location eur3 --yes'],
+    load: () => import('./commands/deploy.js'),
   },
   {
     usage: 'doctor',

@@ -1,5 +1,6 @@
 // Everything that commands print passes through here, so no visitor's control character reaches a terminal.
 import { createInterface } from 'node:readline/promises';
+import { mistake } from '../support/errors.js';
 import { stringifyExact } from '../support/text/exact-json.js';
 import { printable } from '../support/text/text.js';
 
@@ -70,4 +71,12 @@ export async function ask(question: string, fallback = ''): Promise<string> {
   } finally {
     lines.close();
   }
+}
+
+export function needTerminal(otherwise: string): void {
+  if (!canAsk()) throw mistake(`There is no terminal to ask on. ${otherwise}`);
+}
+
+export async function agrees(question: string): Promise<boolean> {
+  return /^y(es)?$/i.test(await ask(`${question} (y/N)`));
 }

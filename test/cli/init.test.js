@@ -55,7 +55,7 @@ test('never overwrites a file, and adds each ignore entry once', async () => {
   for (const [file, text] of Object.entries({ ...own, '.gitignore': '/node_modules' }))
     writeFileSync(join(folder, file), text);
   await init(folder, '--queue', 'firestore');
-  expect((await init(folder, '--queue', 'firestore')).stdout).toContain('1. npx hookpost generate');
+  expect((await init(folder, '--queue', 'firestore')).stdout).toContain('2. npx hookpost deploy');
   for (const [file, text] of Object.entries(own)) expect(read(folder, file)).toBe(text);
   expect(read(folder, '.gitignore')).toBe('/node_modules\n.env\n.hookpost/\n');
   expect(read(folder, 'public/contact.html')).toContain('data-hookpost="quote"');
@@ -140,11 +140,8 @@ test('the steps for Firestore log in before they deploy, and warn of every produ
   writeFileSync(join(folder, 'database.rules.json'), '{ "rules": {\n  ".write": "auth !== null"\n} }');
   const { stdout, stderr } = await init(folder, '--project-id', 'my-site');
   const commands = /firebase-tools login\n.*firebase-tools deploy --only firestore --project my-site/;
-  expect(stdout).toMatch(/Standard edition[\s\S]*Cloud Storage and in the Realtime Database/);
-  expect([stdout, stderr]).toEqual([
-    expect.stringMatching(commands),
-    expect.stringMatching(/storage.rules:3: .*\n.*database.rules.json:2: /),
-  ]);
+  expect(stdout).toMatch(/firebase-tools login.*\n.*npx hookpost deploy/);
+  expect(stderr).toMatch(/storage.rules:3: .*\n.*database.rules.json:2: /);
   expect((await runCommand(['generate'], { cwd: folder })).stderr).toMatch(commands);
 });
 

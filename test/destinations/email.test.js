@@ -1,8 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadConfig, parseConfig } from '../../src/config/load.ts';
+import { certificateFor } from '../support/certificate.js';
 import { MAIL_PASSWORD, startMail } from '../support/mail.js';
 import { fakeClock, onBothQueues, setUp, tempFolder } from '../support/world.js';
 
@@ -210,12 +210,7 @@ describe('a password', () => {
   /** It leads to loopback, but not by a name that Hookpost takes for this machine. */
   const ELSEWHERE = '127.1';
 
-  function certificate() {
-    const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(tempFolder(), name));
-    const request = `req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=${ELSEWHERE} -addext subjectAltName=DNS:${ELSEWHERE}`;
-    execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
-    return { file: cert, key: readFileSync(key), cert: readFileSync(cert), disabledCommands: [] };
-  }
+  const certificate = () => ({ ...certificateFor(`DNS:${ELSEWHERE}`), disabledCommands: [] });
 
   async function runAgainst(server, urlOf, env) {
     const { mail, world, reconfigure } = await setUpMail('sqlite', { server });

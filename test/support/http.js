@@ -1,12 +1,13 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import http from 'node:http';
+import https from 'node:https';
 
 /**
  * A loopback server. `answer` returns `{ status, body, headers }`, or 'reset' to drop the connection,
- * or 'hang' to keep it open without a word.
+ * or 'hang' to keep it open without a word. With a `certificate`, it speaks HTTPS.
  */
-export async function startHttp(answer) {
-  const server = createServer(async (incoming, outgoing) => {
+export async function startHttp(answer, certificate) {
+  const server = (certificate ? https : http).createServer({ ...certificate }, async (incoming, outgoing) => {
     const at = Date.now();
     const bytes = await incoming.toArray().then(Buffer.concat, () => undefined);
     if (!bytes) return;
@@ -21,7 +22,7 @@ export async function startHttp(answer) {
     outgoing.end(isJson ? JSON.stringify(body) : body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const origin = `http://127.0.0.1:${server.address().port}`;
+  const origin = `${certificate ? 'https' : 'http'}://127.0.0.1:${server.address().port}`;
   return {
     origin,
     close() {

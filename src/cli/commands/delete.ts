@@ -4,9 +4,9 @@ import { findOwnMessages } from '../../operations/messages/find.js';
 import { deleteFound } from '../../operations/messages/purge.js';
 import { stateOf } from '../../queue/message.js';
 import { plural } from '../../support/text/text.js';
-import { agreesToDelete, NOT_ERASED, needTerminal } from '../deleting.js';
+import { agreesToDelete, NOT_ERASED } from '../deleting.js';
 import { type Invocation, withStore } from '../invocation.js';
-import { note, print } from '../terminal.js';
+import { needTerminal, note, print } from '../terminal.js';
 
 export function run(invocation: Invocation<{ yes?: boolean }>) {
   const { yes } = invocation.options;

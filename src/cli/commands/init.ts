@@ -40,9 +40,7 @@ export async function run({ options }: Invocation<Given & { yes?: boolean }>) {
     print(
       `\nThe files that were kept do not have your answers. Change these lines yourself:\n  ${changes.join('\n  ')}`,
     );
-  const unmerged =
-    generated?.files.some(({ text, existing }) => existing !== undefined && existing !== text) ?? false;
-  print(`\n${nextSteps(answers, unmerged)}`);
+  print(`\n${nextSteps(answers, config)}`);
 }
 
 async function ignore(): Promise<void> {

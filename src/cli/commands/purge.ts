@@ -5,10 +5,10 @@ import { countOf } from '../../support/async/batches.js';
 import { mistake } from '../../support/errors.js';
 import { plural } from '../../support/text/text.js';
 import { pointInTime } from '../arguments.js';
-import { agreesToDelete, NOT_ERASED, needTerminal } from '../deleting.js';
+import { agreesToDelete, NOT_ERASED } from '../deleting.js';
 import { type Invocation, withStore } from '../invocation.js';
 import { noteUnknownTypes, type SelectionOptions, selectionOf } from '../selection.js';
-import { note, print, shortTime, withProgress } from '../terminal.js';
+import { needTerminal, note, print, shortTime, withProgress } from '../terminal.js';
 
 interface Options extends SelectionOptions {
   olderThan?: string;

@@ -1,10 +1,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import type { Environment } from '../../config/environment.js';
 import { mistake } from '../../support/errors.js';
+import { installedFirebaseTools } from '../project/firebase.js';
 import { freePort, type Running, startServer } from './child.js';
 import { DEMO_PROJECT } from './settings.js';
 
@@ -89,13 +89,8 @@ async function startWithFirebaseTools(emulator: 'auth' | 'firestore', parent: st
 }
 
 function findFirebaseTools(): string[] {
-  for (const from of [resolve('package.json'), import.meta.url]) {
-    try {
-      return [process.execPath, createRequire(from).resolve('firebase-tools/lib/bin/firebase.js')];
-    } catch {
-      // Not installed there.
-    }
-  }
+  const folder = installedFirebaseTools();
+  if (folder) return [process.execPath, join(folder, 'lib/bin/firebase.js')];
   const firebase = onPath('firebase');
   if (firebase) return [firebase];
   throw mistake('The emulators need firebase-tools: npm install --save-dev firebase-tools');

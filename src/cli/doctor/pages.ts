@@ -21,7 +21,7 @@ function checkTarget({ env, relay: { url } }: Config, page: Page): Check | undef
     return warn('page', `${place} uses ${relay}, and relay.url is ${url}.`, 'Correct one of them.');
   if (projectId === undefined) return undefined;
   if (isPlaceholder(projectId) || isPlaceholder(apiKey)) {
-    const fix = 'Write the project id and the web API key there, from Project settings > General.';
+    const fix = 'Run `hookpost deploy`, which writes the project id and the web API key there.';
     return warn('page', `${place} still says YOUR-….`, fix);
   }
   // A template fills in anything else later.

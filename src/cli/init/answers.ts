@@ -6,7 +6,7 @@ import { excerpt } from '../../support/text/text.js';
 import { isLoopback } from '../../support/url.js';
 import { oneOf, publicUrl } from '../arguments.js';
 import { isMixedContent } from '../doctor/origins.js';
-import { isPlaceholder } from '../project/pages.js';
+import { isPlaceholder, NO_API_KEY, NO_PROJECT_ID } from '../project/pages.js';
 import { ask, canAsk, note } from '../terminal.js';
 
 export type Given = Partial<Record<'queue' | 'origin' | 'url' | 'projectId' | 'apiKey', string>>;
@@ -21,8 +21,9 @@ const QUESTIONS = {
   queue: ['--queue', 'Keep messages in sqlite (one machine of yours) or firestore (no back end)?', 'sqlite'],
   origin: ['--origin', 'Address of the site with the form?', 'http://localhost:8000'],
   url: ['--url', 'Address that Hookpost will have?', LOCAL_RELAY],
-  projectId: ['--project-id', 'Firebase project id?', 'YOUR-PROJECT-ID'],
-  apiKey: ['--api-key', "The project's web API key?", 'YOUR-WEB-API-KEY'],
+  projectId: ['--project-id', 'Firebase project id?', NO_PROJECT_ID],
+  // Never asked, since `deploy` reads it from the project.
+  apiKey: ['--api-key', undefined, NO_API_KEY],
 } as const;
 
 /** `earlier` is what the project's files say already, and stands where nothing else is said. */
@@ -33,7 +34,8 @@ export async function answersOf(flags: Given & { yes?: boolean }, earlier: Given
   async function answer<Value>(key: keyof Given, read: (text: string, source: string) => Value) {
     const [flag, question, usual] = QUESTIONS[key];
     const fallback = earlier[key] ?? usual;
-    if (given[key] !== undefined || given.yes || !canAsk()) return read(given[key] ?? fallback, flag);
+    if (given[key] !== undefined || given.yes || !question || !canAsk())
+      return read(given[key] ?? fallback, flag);
     for (;;) {
       const text = await ask(question, fallback);
       try {
@@ -63,7 +65,7 @@ export async function answersOf(flags: Given & { yes?: boolean }, earlier: Given
 /** Old projects have shorter ids or a domain before them, and the emulators take any id after `demo-`. */
 const PROJECT_ID = /^(demo-[a-z0-9-]+|([a-z0-9.-]+:)?[a-z][a-z0-9-]{2,28}[a-z0-9])$/;
 
-function projectIdOf(given: string, source: string): string {
+export function projectIdOf(given: string, source: string): string {
   const id = given.trim();
   if (PROJECT_ID.test(id) || isPlaceholder(id)) return id;
   throw mistake(

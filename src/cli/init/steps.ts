@@ -1,21 +1,30 @@
-// What `init` says is left to do.
+// What `init` and `deploy` say is left to do.
 import { existsSync } from 'node:fs';
-import { deployCommand, LOG_IN } from '../project/firebase.js';
+import type { Config } from '../../config/config.js';
+import { LOG_IN } from '../project/firebase.js';
 import { isPlaceholder } from '../project/pages.js';
 import type { Answers, FirestoreAnswers, RelayAnswers } from './answers.js';
 
 const PROVE = 'In a second terminal, prove that a message arrives: npx hookpost doctor --as-visitor';
 
-/** `unmerged`: the owner has rules or indexes of their own, which `init` left alone. */
-export function nextSteps(answers: Answers, unmerged: boolean): string {
-  const steps = answers.queue === 'sqlite' ? oneMachineSteps(answers) : firestoreSteps(answers, unmerged);
-  const lines = steps.map((step, index) => `  ${index + 1}. ${step.replaceAll('\n', '\n     ')}`);
-  return `Next:\n${lines.join('\n')}\n\nTo try it first, without Slack: npx hookpost dev`;
+export function nextSteps(answers: Answers, config: Config): string {
+  const steps = answers.queue === 'sqlite' ? oneMachineSteps(answers) : firestoreSteps(answers, config);
+  return `Next:\n${numbered(steps)}\n\nTo try it first, without Slack: npx hookpost dev`;
+}
+
+export function numbered(steps: string[]): string {
+  return steps.map((step, index) => `  ${index + 1}. ${step.replaceAll('\n', '\n     ')}`).join('\n');
 }
 
 /** Copying would overwrite a `.env` that is there. */
+function startsFromExample(): boolean {
+  return !existsSync('.env') && existsSync('.env.example');
+}
+
 function setStep(variables: string): string {
-  return existsSync('.env') ? `Set ${variables} in .env` : `cp .env.example .env, and set ${variables} in it`;
+  return startsFromExample()
+    ? `cp .env.example .env, and set ${variables} in it`
+    : `Set ${variables} in .env`;
 }
 
 function oneMachineSteps({ origin, url }: RelayAnswers): string[] {
@@ -32,26 +41,30 @@ function oneMachineSteps({ origin, url }: RelayAnswers): string[] {
   ];
 }
 
-function firestoreSteps({ projectId, apiKey }: FirestoreAnswers, unmerged: boolean): string[] {
-  const create =
-    'In the Firebase console, create a Firestore database: Standard edition, with the id (default).';
-  const first = unmerged
-    ? ['npx hookpost generate, which adds Hookpost to your own rules and indexes', create]
-    : [`${create}\nIf yours has rules already, put them in firestore.rules, and run: npx hookpost generate`];
-  if (isPlaceholder(projectId) || isPlaceholder(apiKey))
-    first.push('Replace YOUR-… in public/contact.html, in .env.example and in the commands below');
+function firestoreSteps({ projectId }: FirestoreAnswers, config: Config): string[] {
+  const project = isPlaceholder(projectId) ? ` --project ${projectId}` : '';
   return [
-    ...first,
-    LOG_IN,
-    deployCommand(projectId),
-    `Anonymous sign-in makes public any rule of yours that asks only for a signed-in user:
-in Firestore, in Cloud Storage and in the Realtime Database.
-Once none is left, turn on Authentication > Sign-in method > Anonymous.`,
-    setStep(
-      `${existsSync('.env') ? 'FIREBASE_PROJECT_ID, ' : ''}SLACK_WEBHOOK_URL and FIREBASE_SERVICE_ACCOUNT`,
-    ),
+    `${LOG_IN}, unless you are signed in`,
+    `npx hookpost deploy${project}, which sets up Firebase, and asks first`,
+    ...stepsAfterDeploy(projectId, config),
+  ];
+}
+
+export function stepsAfterDeploy(projectId: string, { env, destinations }: Config): string[] {
+  const needsKey = !env.serviceAccount && !env.credentialsFile;
+  const variables = [
+    ...(!startsFromExample() && env.firebaseProjectId !== projectId
+      ? [`FIREBASE_PROJECT_ID=${projectId}`]
+      : []),
+    ...new Set([...destinations.values()].flatMap(({ unset }) => unset)),
+    ...(needsKey ? ['FIREBASE_SERVICE_ACCOUNT'] : []),
+  ];
+  const keyPage = `https://console.firebase.google.com/project/${projectId}/settings/serviceaccounts/adminsdk`;
+  return [
+    ...(needsKey ? [`Download the postman's key, with "Generate new private key":\n${keyPage}`] : []),
+    ...(variables.length ? [setStep(variables.join(' and '))] : []),
     'Keep `npx hookpost postman` running, or run `npx hookpost postman --once` on a schedule',
     PROVE,
-    'Publish public/contact.html and public/hookpost.js with your site',
+    'Publish your page and the script, as in public/contact.html and public/hookpost.js',
   ];
 }

@@ -34,7 +34,7 @@ destinations:
     kind: slack # or email, teams, telegram and others: see node_modules/hookpost/docs/destinations.md
     url: \${SLACK_WEBHOOK_URL}
 
-# What visitors may send.${answers.queue === 'firestore' ? ' After a change, run `hookpost generate` and deploy again.' : ''}
+# What visitors may send.${answers.queue === 'firestore' ? ' After a change, run `hookpost deploy`.' : ''}
 types:
   contact:
     title: New contact message

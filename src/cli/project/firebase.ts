@@ -1,10 +1,24 @@
-// What the Firebase CLI's own files say, and the commands that deploy them.
+// Where the Firebase CLI is, what its own files say, and the commands that deploy them.
+import { createRequire } from 'node:module';
+import { dirname, resolve } from 'node:path';
 import { readBytes, readOptional } from '../../config/file.js';
 import { type Finding, publicAllows, publicRealtimeRules } from '../../relay/rules/audit.js';
 import { parseRules } from '../../relay/rules/parse.js';
 import { isRecord } from '../../support/text/json.js';
 import { parseJsonFile } from '../../support/text/json-file.js';
 import { MAX_BYTES } from '../../support/units/limits.js';
+
+/** The folder of firebase-tools, if the project has it, or else Hookpost's own clone. */
+export function installedFirebaseTools(): string | undefined {
+  for (const from of [resolve('package.json'), import.meta.url]) {
+    try {
+      return dirname(createRequire(from).resolve('firebase-tools/package.json'));
+    } catch {
+      // Not installed there.
+    }
+  }
+  return undefined;
+}
 
 export const LOG_IN = 'npx firebase-tools login';
 
@@ -13,7 +27,7 @@ export function deployCommand(projectId = 'PROJECT'): string {
 }
 
 export function redeployCure(projectId: string | undefined): string {
-  return `Run \`hookpost generate\`, then \`${deployCommand(projectId)}\`.`;
+  return `Run \`hookpost deploy\`; or by hand \`hookpost generate\`, then \`${deployCommand(projectId)}\`.`;
 }
 
 export interface FirebaseJson {

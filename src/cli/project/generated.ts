@@ -1,3 +1,4 @@
+import { isAbsolute, relative } from 'node:path';
 import type { Config } from '../../config/config.js';
 import { readBytes } from '../../config/file.js';
 import { browserScript, SCRIPT_MARK } from '../../relay/browser-script.js';
@@ -6,6 +7,7 @@ import { mergeRules } from '../../relay/rules/merge.js';
 import { mistake } from '../../support/errors.js';
 import { decodeText, decodeUtf8, SAVE_AS_UTF8, unreadableLine } from '../../support/text/encoding.js';
 import { MAX_BYTES } from '../../support/units/limits.js';
+import { fromStart } from './find.js';
 import { type FirebaseJson, otherProductsWarnings, placed, readFirebaseJson } from './firebase.js';
 
 /** The largest rules file that Firebase deploys. */
@@ -21,6 +23,11 @@ export interface Generated {
   /** The owner's rules that open the queue. */
   problems: string[];
   warnings: string[];
+}
+
+/** From the value of `--script`. */
+export function scriptPathOf(given: string | undefined): string | undefined {
+  return given && (isAbsolute(given) ? given : relative('.', fromStart(given)));
 }
 
 /** What a Firestore project's files should hold, beside what they do hold. Writes nothing. */

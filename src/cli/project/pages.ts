@@ -66,6 +66,9 @@ export async function wrongQueueWarning({ env }: Config): Promise<string[]> {
 }
 
 /** What `init` writes for an answer that it was not given. */
+export const NO_PROJECT_ID = 'YOUR-PROJECT-ID';
+export const NO_API_KEY = 'YOUR-WEB-API-KEY';
+
 export function isPlaceholder(value: string | undefined): boolean {
   return value?.startsWith('YOUR-') ?? false;
 }

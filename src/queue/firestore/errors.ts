@@ -82,10 +82,10 @@ function describe(error: unknown, { firebaseProjectId: project, firestoreEmulato
       : `Cannot reach Firestore (project ${project}). Check the network and Firebase's status page.`;
   }
   if (lacksIndex(error)) {
-    return `Firestore lacks an index, or is still building it. Run \`hookpost generate\`, then \`npx firebase-tools deploy --only firestore:indexes --project ${project}\`.`;
+    return `Firestore lacks an index, or is still building it. Run \`hookpost deploy\`; or by hand \`hookpost generate\`, then \`npx firebase-tools deploy --only firestore:indexes --project ${project}\`.`;
   }
   if (code === NOT_FOUND || /has not been used|disabled/.test(text)) {
-    return `Project ${project} has no such Firestore database. Create it in the Firebase console, in the Standard edition, or correct FIREBASE_PROJECT_ID and queue.databaseId.`;
+    return `Project ${project} has no such Firestore database. Create it in the Firebase console, in the Standard edition, or with \`hookpost deploy\`. Or correct FIREBASE_PROJECT_ID and queue.databaseId.`;
   }
   if (code === DENIED) {
     return `The credentials may not use Firestore in project ${project}. Check that the key is that project's, and has the role Cloud Datastore User.`;

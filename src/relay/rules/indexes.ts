@@ -5,10 +5,13 @@ import { parseJsonFile } from '../../support/text/json-file.js';
 
 type Entry = Record<string, unknown>;
 
+/** As an index file has them. */
+export type Indexes = Record<'indexes' | 'fieldOverrides', Entry[]>;
+
 const FILTERED = ['read', 'hookpost.state', 'hookpost.mark.as'];
 
 /** Delivery needs none of the composite indexes; `status`, `list` and the inbox do. */
-function wanted(config: Config): Record<'indexes' | 'fieldOverrides', Entry[]> {
+function wanted(config: Config): Indexes {
   const { collection: collectionGroup } = config.queue;
   const byTime = (order: string, ...fieldPaths: string[]) => ({
     collectionGroup,
@@ -47,14 +50,24 @@ export function mergeIndexes(config: Config, existing = '', file = 'firestore.in
   if (!isRecord(merged) || !isList(merged.indexes) || !isList(merged.fieldOverrides)) {
     throw mistake(`${file} is not a valid index file, so it is left as it is.`);
   }
-  let added = 0;
-  for (const [key, entries] of Object.entries(wanted(config))) {
-    const own = (merged[key] ?? []) as Entry[];
-    const missing = entries.filter((entry) => !own.some((other) => identity(other) === identity(entry)));
-    merged[key] = [...own, ...missing];
-    added += missing.length;
-  }
-  return added ? `${JSON.stringify(merged, null, 2)}\n` : existing;
+  const own = { indexes: merged.indexes ?? [], fieldOverrides: merged.fieldOverrides ?? [] } as Indexes;
+  const missing = missingIndexes(config, own);
+  if (!countOf(missing)) return existing;
+  merged.indexes = [...own.indexes, ...missing.indexes];
+  merged.fieldOverrides = [...own.fieldOverrides, ...missing.fieldOverrides];
+  return `${JSON.stringify(merged, null, 2)}\n`;
+}
+
+/** What Hookpost needs beyond these. A field that has an override of the owner's keeps it. */
+export function missingIndexes(config: Config, own: Indexes | undefined): Indexes {
+  const all = wanted(config);
+  const missing = (key: keyof Indexes) =>
+    all[key].filter((entry) => !own?.[key].some((other) => identity(other) === identity(entry)));
+  return { indexes: missing('indexes'), fieldOverrides: missing('fieldOverrides') };
+}
+
+export function countOf({ indexes, fieldOverrides }: Indexes): number {
+  return indexes.length + fieldOverrides.length;
 }
 
 /** The Firebase CLI exports indexes with `__name__` and other defaults spelled out. */

@@ -21,22 +21,34 @@ export function mergeRules(
   const newline = given.includes('\r\n') ? '\r\n' : '\n';
   const block = rulesBlock(config).replaceAll('\n', newline);
   const [before, after] = around(given, newline, file);
-  // Blank lines in the block's place keep the line numbers of the file as it will be.
-  const findings = auditRules(parseRules(before + block.replace(/[^\n]/g, '') + after, file), config);
+  const findings = auditRules(parseRules(before + blanked(block) + after, file), config);
   return { text: before + block + after, findings };
 }
 
-/** The text before and after the place of the block. */
-function around(text: string, newline: string, file: string): [string, string] {
+/** A file without Hookpost's block, if it has one. Every other line keeps its number. */
+export function ownRules(text: string, file: string): string {
+  const [start, end] = placeOfBlock(text, file) ?? [0, 0];
+  return text.slice(0, start) + blanked(text.slice(start, end)) + text.slice(end);
+}
+
+function blanked(text: string): string {
+  return text.replace(/[^\n]/g, '');
+}
+
+function placeOfBlock(text: string, file: string): [start: number, end: number] | undefined {
   const linesWith = (mark: string) => text.matchAll(new RegExp(`^[ \\t]*${mark}\\b.*`, 'gm'));
   const [begin, secondBegin] = linesWith(BEGIN);
   const [end, secondEnd] = linesWith(END);
   const repeats = secondBegin ?? secondEnd;
-  if (begin && end && !repeats && begin.index < end.index) {
-    return [text.slice(0, begin.index), text.slice(end.index + end[0].length)];
-  }
-  if (begin || end)
-    throw mistake(`${file} must have one "${BEGIN}" line and one "${END}" line after it, or neither.`);
+  if (begin && end && !repeats && begin.index < end.index) return [begin.index, end.index + end[0].length];
+  if (!begin && !end) return undefined;
+  throw mistake(`${file} must have one "${BEGIN}" line and one "${END}" line after it, or neither.`);
+}
+
+/** The text before and after the place of the block. */
+function around(text: string, newline: string, file: string): [string, string] {
+  const place = placeOfBlock(text, file);
+  if (place) return [text.slice(0, place[0]), text.slice(place[1])];
   const { serviceStart } = parseRules(text, file);
   if (serviceStart === undefined)
     throw mistake(`${file} has no "service cloud.firestore {", so it is left as it is.`);
