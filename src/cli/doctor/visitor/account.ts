@@ -3,7 +3,7 @@ import type { Environment } from '../../../config/environment.js';
 import { isRecord, parseJson } from '../../../support/text/json.js';
 import { excerpt } from '../../../support/text/text.js';
 import { type Check, fail } from '../check.js';
-import { type Answer, describe, request } from './http.js';
+import { type Answer, describe, request } from '../http.js';
 
 export interface Browser {
   env: Environment;

@@ -5,8 +5,8 @@ import { findNonce } from '../../../relay/browser/proof/nonce.js';
 import { write } from '../../../relay/browser/to-firestore.js';
 import { HookpostError } from '../../../support/errors.js';
 import { randomToken } from '../../../support/hash.js';
+import { request } from '../http.js';
 import { type Account, type Browser, claimsOf, errorOf, explain } from './account.js';
-import { request } from './http.js';
 import type { Payload } from './samples.js';
 
 export interface Content {

@@ -12,7 +12,7 @@ import { HOUR } from '../../../support/units/duration.js';
 import { httpOrigin, isLoopback } from '../../../support/url.js';
 import { CONTACT_PAGE, readPage } from '../../project/pages.js';
 import { type Check, fail, pass, warn } from '../check.js';
-import { type Answer, describe, request } from './http.js';
+import { type Answer, describe, request } from '../http.js';
 import { obstacleOf } from './samples.js';
 import { removeAfterwards, type Walk } from './walk.js';
 
