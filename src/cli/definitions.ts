@@ -96,6 +96,7 @@ export const DEFINITIONS: Definition[] = [
     usage: 'doctor',
     summary: 'check the settings, the queue, the rules and the destinations',
     options: {
+      '--page <url-or-file>': "instead, compare that page's forms with the settings; may be repeated",
       '--send-test': 'also post a test message straight to each destination',
       '--as-visitor': 'also send one the way that a visitor does, and follow it to each destination',
       '--type <type>': 'as a visitor: the type of that message',
@@ -104,7 +105,13 @@ export const DEFINITIONS: Definition[] = [
       '--app-check <token>': 'as a visitor: an App Check token, where that is enforced',
       ...JSON_OPTION,
     },
-    examples: ['doctor', 'doctor --as-visitor', 'doctor --as-visitor --type quote --wait 10m'],
+    repeatable: ['--page'],
+    examples: [
+      'doctor',
+      'doctor --page https://example.com/contact',
+      'doctor --as-visitor',
+      'doctor --as-visitor --type quote --wait 10m',
+    ],
     load: () => import('./commands/doctor.js'),
   },
   {

@@ -36,6 +36,16 @@ export function browserScript(config: Config): string {
   return `${SCRIPT_MARK}\n(HOOKPOST_SETTINGS=>{${bundle.trim()}})(${json});\n`;
 }
 
+/** How a copy of the script differs from today's. Its last line ends with the settings. */
+export function differenceOfScript(config: Config, copy: string): 'settings' | 'version' | undefined {
+  const [own = '', other = ''] = [browserScript(config), copy].map((text) =>
+    text.replaceAll('\r', '').trim(),
+  );
+  const settingsIn = (script: string) => script.slice(script.lastIndexOf('})({'));
+  if (own === other) return undefined;
+  return settingsIn(own) === settingsIn(other) ? 'version' : 'settings';
+}
+
 /** Defaults are left out, since the script has few bytes to spare. */
 export function scriptSettings({ types, queue, relay }: Config): ClientOptions {
   const open = openTypes({ types });

@@ -8,18 +8,19 @@ import type { Invocation } from '../invocation.js';
 import { print, printJson, printTable } from '../terminal.js';
 
 type Options = Partial<
-  Record<'sendTest' | 'asVisitor' | 'json', boolean> & Record<'type' | 'apiKey' | 'appCheck' | 'wait', string>
+  Record<'sendTest' | 'asVisitor' | 'json', boolean> &
+    Record<'type' | 'apiKey' | 'appCheck' | 'wait', string> & { page: string[] }
 >;
 
 export async function run({ options }: Invocation<Options>) {
-  const { config: file, sendTest = false } = options;
-  const checks = await examine({ file, sendTest, asVisitor: visitorOptions(options) });
+  const { config: file, sendTest = false, page: pages = [] } = options;
+  const checks = await examine({ file, sendTest, pages, asVisitor: visitorOptions(options) });
   if (options.json) printJson(checks);
   else printReport(checks, options);
   return checks.some(({ result }) => result === 'FAIL') ? 1 : 0;
 }
 
-function printReport(checks: Check[], { asVisitor }: Options): void {
+function printReport(checks: Check[], { asVisitor, page }: Options): void {
   printTable(
     checks.map(({ result, name, finding, fix }) => [result, name, fix ? `${finding}\nFix: ${fix}` : finding]),
   );
@@ -30,7 +31,7 @@ function printReport(checks: Check[], { asVisitor }: Options): void {
     return;
   }
   print(`\nAll checks passed${warned ? `, with ${plural(warned, 'warning')}` : ''}.`);
-  if (!asVisitor) print("`hookpost doctor --as-visitor` proves that a visitor's message arrives.");
+  if (!asVisitor && !page) print("`hookpost doctor --as-visitor` proves that a visitor's message arrives.");
 }
 
 function visitorOptions({ asVisitor, type, apiKey, appCheck, wait }: Options): VisitorOptions | undefined {

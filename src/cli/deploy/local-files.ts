@@ -34,9 +34,9 @@ export async function localChanges(config: Config, deployed: Deployed, scriptPat
   }
 
   const unfilled = ['.env.example'];
-  for (const { file, line, projectId } of await firestorePages()) {
+  for (const { file, script, projectId } of await firestorePages()) {
     if (projectId === deployed.project || projectId === NO_PROJECT_ID) unfilled.push(file);
-    else warnings.push(`${file}:${line} writes to the project ${projectId}, so it is left as it is.`);
+    else warnings.push(`${file}:${script.line} writes to the project ${projectId}, so it is left as it is.`);
   }
   for (const path of unfilled) changes.push(...(await filledIn(path, deployed)));
   return { changes, warnings: [...problems, ...warnings] };

@@ -11,8 +11,9 @@ import { checkDestinations } from './destinations.js';
 import { checkGenerated, checkIndexes, checkKey } from './firebase.js';
 import { checkRefusals, checkSecrets, checkTypes } from './forms.js';
 import { checkOrigins } from './origins.js';
+import { checkPublished } from './page/published.js';
 import { checkPages } from './pages.js';
-import { checkNewQueue, checkProject } from './project.js';
+import { checkFound, checkNewQueue, checkProject } from './project.js';
 import { checkCaptcha, checkHeldNotices, checkUnproven, checkUnverified } from './spam.js';
 import type { VisitorOptions } from './visitor/walk.js';
 
@@ -20,9 +21,11 @@ export interface Examination {
   file: string | undefined;
   sendTest: boolean;
   asVisitor: VisitorOptions | undefined;
+  /** Addresses or files. Given alone, they are all that is checked, so that neither the queue nor a secret is needed. */
+  pages: string[];
 }
 
-export async function examine({ file, sendTest, asVisitor }: Examination): Promise<Check[]> {
+export async function examine({ file, sendTest, asVisitor, pages }: Examination): Promise<Check[]> {
   let project: Project;
   try {
     project = await loadProject(file);
@@ -31,7 +34,16 @@ export async function examine({ file, sendTest, asVisitor }: Examination): Promi
   }
   const { config } = project;
   const { env, relay } = config;
-  const checks = [...(await checkProject(project)), ...(await checkPages(config)), ...checkTypes(config)];
+  const published: Check[] = [];
+  for (const page of pages) published.push(...(await checkPublished(config, page)));
+  if (pages.length && !sendTest && !asVisitor) return [...checkFound(project), ...published];
+
+  const checks = [
+    ...(await checkProject(project)),
+    ...published,
+    ...(await checkPages(config)),
+    ...checkTypes(config),
+  ];
   checks.push(
     ...checkSecrets(config),
     ...checkHeldNotices(config),

@@ -11,9 +11,11 @@ export interface Answer {
   status: number;
   headers: Pick<Headers, 'get'>;
   text: string;
+  /** Undefined when the body is larger than a page may be. */
+  bytes?: Buffer;
 }
 
-const PATIENCE = 15 * SECOND;
+export const PATIENCE = 15 * SECOND;
 
 /** One request, as a browser makes it. It follows no redirect unless told to, and never throws. */
 export async function request({ proxy }: Environment, url: string, init: RequestInit = {}): Promise<Answer> {
@@ -22,12 +24,12 @@ export async function request({ proxy }: Environment, url: string, init: Request
     const dispatcher = isLoopback(url) ? undefined : await dispatcherFor({ proxy });
     const reply = await fetch(url, {
       redirect: 'manual',
+      signal: AbortSignal.timeout(PATIENCE),
       ...init,
       dispatcher,
-      signal: AbortSignal.timeout(PATIENCE),
     });
-    const body = reply.body && (await readUpTo(reply.body, MAX_BYTES.message));
-    return { status: reply.status, headers: reply.headers, text: body?.toString() ?? '' };
+    const bytes = reply.body ? await readUpTo(reply.body, MAX_BYTES.page) : Buffer.alloc(0);
+    return { status: reply.status, headers: reply.headers, text: bytes?.toString() ?? '', bytes };
   } catch (error) {
     const isLate = error instanceof Error && error.name === 'TimeoutError';
     const text = isLate ? 'timeout' : safeReason((error as Error).cause ?? error);

@@ -7,11 +7,10 @@ import { projectAbove } from '../project/find.js';
 import { NO_PROJECT, type Project } from '../project/load.js';
 import { type Check, fail, pass, warn } from './check.js';
 
-export async function checkProject({ config, isMissing }: Project): Promise<Check[]> {
+export async function checkProject(project: Project): Promise<Check[]> {
+  const { config, isMissing } = project;
   const summary = `${plural(config.types.size, 'type')}, ${plural(config.destinations.size, 'destination')}`;
-  const checks = [pass('settings', `${config.file ?? 'built in'}: ${summary}`)];
-  if (isMissing)
-    checks.push(warn('project', NO_PROJECT, "Go to your project's folder, or run `hookpost init`."));
+  const checks = [pass('settings', `${config.file ?? 'built in'}: ${summary}`), ...checkFound(project)];
   const above = config.file || isMissing ? undefined : await projectAbove(process.cwd());
   if (above) {
     const finding = `${process.cwd()} has a queue or a .env of its own, so the project in ${above} is not used.`;
@@ -20,6 +19,12 @@ export async function checkProject({ config, isMissing }: Project): Promise<Chec
   for (const warning of config.warnings)
     checks.push(warn('settings', warning, 'Change the file, if that is not meant.'));
   return checks;
+}
+
+export function checkFound({ isMissing }: Project): Check[] {
+  return isMissing
+    ? [warn('project', NO_PROJECT, "Go to your project's folder, or run `hookpost init`.")]
+    : [];
 }
 
 /** For a SQLite file that does not exist. */

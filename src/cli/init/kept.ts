@@ -43,7 +43,10 @@ async function inSettings({ origin, url }: RelayAnswers, file: string, { relay }
   return changes;
 }
 
-function inPage(answers: Answers, { file, text, line, relay, projectId, apiKey }: Page): string[] {
+function inPage(
+  answers: Answers,
+  { file, text, script: { line }, relay, projectId, apiKey }: Page,
+): string[] {
   if ((answers.queue === 'firestore') !== (projectId !== undefined))
     return [
       `${file}:${line}: the page is still for the other queue. Delete it, and run \`hookpost init\` again`,

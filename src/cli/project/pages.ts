@@ -2,43 +2,38 @@
 import { readdir } from 'node:fs/promises';
 import type { Config } from '../../config/config.js';
 import { readOptional } from '../../config/file.js';
-import { lineAt } from '../../support/text/text.js';
+import type { Markup, Tag } from './markup.js';
 
 export const CONTACT_PAGE = 'public/contact.html';
 
 export interface Page {
   file: string;
   text: string;
-  /** Of the script's tag. */
-  line: number;
+  markup: Markup;
+  script: Tag;
   /** For a page that writes to Firestore. */
   projectId?: string;
   apiKey?: string;
   /** For a page that loads the script from a relay. */
   relay?: string;
-  /** The script's address, as written. */
-  source?: string;
+}
+
+async function textOf(file: string): Promise<string> {
+  return (await readOptional(file).catch(() => undefined))?.text ?? '';
 }
 
 /** Undefined for a file that does not load Hookpost's script, or cannot be read. */
 export async function readPage(file: string): Promise<Page | undefined> {
-  const text = (await readOptional(file).catch(() => undefined))?.text ?? '';
-  const tag = [...text.matchAll(/<script\b[^<>]*/gi)].find(([each]) => each.includes('hookpost.js'));
-  if (!tag) return undefined;
-  const attribute = (name: string) => new RegExp(`\\s${name}=["']?([^"'\\s]*)`).exec(tag[0])?.[1];
-  const projectId = attribute('data-project-id');
-  const source = attribute('src');
-  const relay =
-    projectId === undefined ? /^(https?:\/\/.*)\/hookpost\.js/.exec(source ?? '')?.[1] : undefined;
-  return {
-    file,
-    text,
-    line: lineAt(text, tag.index),
-    projectId,
-    apiKey: attribute('data-api-key'),
-    relay,
-    source,
-  };
+  const text = await textOf(file);
+  if (!text.includes('hookpost')) return undefined;
+  const markup = await import('./markup.js')
+    .then(({ readMarkup }) => readMarkup(text))
+    .catch(() => undefined);
+  if (!markup?.script) return undefined;
+  const { script } = markup;
+  const { src = '', 'data-project-id': projectId, 'data-api-key': apiKey } = script.attributes;
+  const relay = projectId === undefined ? /^(https?:\/\/.*)\/hookpost\.js/.exec(src)?.[1] : undefined;
+  return { file, text, markup, script, projectId, apiKey, relay };
 }
 
 /** Those in `public/`. */
@@ -58,8 +53,9 @@ export async function firestorePages(): Promise<Page[]> {
 
 /** A scheduler that lacks FIREBASE_PROJECT_ID would find an empty SQLite queue, and report success. */
 export async function wrongQueueWarning({ env }: Config): Promise<string[]> {
-  const projectId = env.firebaseProjectId ? undefined : (await readPage(CONTACT_PAGE))?.projectId;
-  if (projectId === undefined) return [];
+  // Most starts end here, without the parser.
+  if (env.firebaseProjectId || !(await textOf(CONTACT_PAGE)).includes('data-project-id')) return [];
+  if ((await readPage(CONTACT_PAGE))?.projectId === undefined) return [];
   return [
     `${CONTACT_PAGE} writes to Firestore, but FIREBASE_PROJECT_ID is not set, so this uses a SQLite file.`,
   ];

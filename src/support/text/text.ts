@@ -93,7 +93,8 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
   return [...candidates].sort((a, b) => distanceTo(a) - distanceTo(b))[0];
 }
 
-function distance(a: string, b: string): number {
+/** The number of letters to add, remove or replace. */
+export function distance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];

@@ -7,11 +7,13 @@ export const MAX_BYTES = {
   rules: 512 * KB,
   /** A message file, or a line of an export. JSON may take six bytes for each of a document's. */
   message: 8 * MB,
+  /** What `doctor` reads of a site. */
+  page: 5 * MB,
   /** A signed event. The rest of what a stored message may have is for its fields. */
   event: 850 * KB,
 };
 
-export const MAX_LEVELS = { settings: 100, rules: 100, message: 1000 };
+export const MAX_LEVELS = { settings: 100, rules: 100, message: 1000, page: 1000 };
 
 /** Of destinations, of types, of one type's fields and of aliases; and of the fields in a message file. */
 export const MAX_NAMES = 1000;

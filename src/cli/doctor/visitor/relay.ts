@@ -5,7 +5,7 @@ import { searchMessages } from '../../../operations/messages/find.js';
 import { admit } from '../../../queue/queue.js';
 import type { Store } from '../../../queue/store.js';
 import { findNonce } from '../../../relay/browser/proof/nonce.js';
-import { browserScript, SCRIPT_MARK } from '../../../relay/browser-script.js';
+import { differenceOfScript, SCRIPT_MARK } from '../../../relay/browser-script.js';
 import { PROOF_INPUT, TEST_ID } from '../../../spam/proof.js';
 import { excerpt } from '../../../support/text/text.js';
 import { HOUR } from '../../../support/units/duration.js';
@@ -93,13 +93,12 @@ function checkAddress(config: Config, url: string): Check {
 }
 
 function checkScript(config: Config, { text, headers }: Answer): Check {
-  const own = browserScript(config);
-  const settingsIn = (script: string) => script.slice(script.lastIndexOf('})({'));
+  const difference = differenceOfScript(config, text);
   if (!/javascript/.test(headers.get('content-type') ?? ''))
     return fail('script', 'It is not served as JavaScript.', 'Have the proxy leave Content-Type as it is.');
-  if (text === own) return pass('script', "it has today's types and fields");
+  if (!difference) return pass('script', "it has today's types and fields");
   const fix = `${RESTART} A cache may keep the script for five minutes more.`;
-  return settingsIn(text) === settingsIn(own)
+  return difference === 'version'
     ? warn('script', 'The relay runs another version of Hookpost.', fix)
     : fail('script', 'The relay runs with other types or fields than these settings have.', fix);
 }

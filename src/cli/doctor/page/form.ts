@@ -1,0 +1,139 @@
+// Which forms of a page are Hookpost's, and whether each would be taken.
+import { type Config, needsRelay, openTypes } from '../../../config/config.js';
+import type { MessageType } from '../../../messages/type.js';
+import { nearestForm } from '../../../operations/status/refusals.js';
+import { distance, excerpt } from '../../../support/text/text.js';
+import type { Form } from '../../project/markup.js';
+import { originFaults, plainly, resolve, siteOf, whyNotTheRelay } from './address.js';
+import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
+import { captchaFaults, inputFaults, kindOf } from './inputs.js';
+import { relayOfScript } from './script.js';
+
+export interface OwnForm {
+  form: Form;
+  /** The type that `data-hookpost` names, so that the script sends the form. */
+  byScript?: string;
+  /** Where it posts without the script, if that is meant to be the relay. */
+  action?: { address: string; relay?: string; type?: string };
+}
+
+/** Other form services have `/f/` in their addresses too. */
+export function ownForms(config: Config, page: Page): OwnForm[] {
+  const { url } = config.relay;
+  const isSiteItself = url === siteOf(config, page).origin;
+  return page.markup.forms.flatMap((form) => {
+    const byScript = form.attributes['data-hookpost'];
+    const written = settingOf(form, 'action');
+    const target = written && !written.startsWith('#') ? resolve(config, page, written) : undefined;
+    const address = target ? plainly(target) : '';
+    const [, relay, type] = /^(.*?)(?:\/p\/[^/]+)?\/f\/([^/]+)$/.exec(address) ?? [];
+    const isAtRelay = url && `${address}/`.startsWith(`${url}/`) && (type || !isSiteItself);
+    const isOwn = byScript !== undefined || isAtRelay || config.types.has(type?.toLowerCase() ?? '');
+    return isOwn ? { form, byScript, action: target && { address, relay, type } } : [];
+  });
+}
+
+/** The first Send button's own `formaction`, `formmethod` or `formenctype` wins. */
+function settingOf({ attributes, parts }: Form, name: 'action' | 'method' | 'enctype'): string {
+  const button = parts.find((part) => /^(submit|image)$/.test(kindOf(part) ?? ''));
+  return (button?.attributes[`form${name}`] ?? attributes[name] ?? '').trim();
+}
+
+export function formFaults(config: Config, page: Page, own: OwnForm): Fault[] {
+  const { form, byScript, action } = own;
+  const { type, faults } = typeOf(config, own);
+  faults.push(...actionFaults(config, page, own, type), ...encodingFaults(own), ...inputFaults(form, type));
+  if (byScript !== undefined && !page.markup.script) {
+    const tag = config.relay.url ? `src="${config.relay.url}/hookpost.js"` : 'src="hookpost.js" …';
+    const fix = `Add <script ${tag} defer></script>, as docs/forms.md shows.`;
+    faults.push(fault(form, "has data-hookpost, and the page does not load Hookpost's script.", fix));
+  }
+  if (!type) return faults;
+
+  if (byScript === undefined && (type.proof || type.senders === 'signed-in')) {
+    const need = type.proof ? 'a proof of work' : 'a signed-in user';
+    const fix = `Give it data-hookpost="${type.name}", and load Hookpost's script.`;
+    faults.push(
+      fault(form, `has a plain form, and ${type.name} needs ${need}, which only the script sends.`, fix),
+    );
+  }
+  const writesToFirestore = byScript !== undefined && page.markup.script && !relayOfScript(config, page);
+  if (writesToFirestore && needsRelay(type) && !config.relay.url)
+    faults.push(
+      fault(
+        form,
+        `sends ${type.name}, which only the relay takes.`,
+        'Set relay.url, and run `hookpost deploy`.',
+      ),
+    );
+  const byItsType = needsRelay(type) ? config.relay.url : undefined;
+  const relay =
+    action?.relay ?? (byScript === undefined ? undefined : (relayOfScript(config, page) ?? byItsType));
+  if (relay) faults.push(...originFaults(config, page, form, type, relay));
+  return [...faults, ...captchaFaults(config, page, form, type)];
+}
+
+const MOST_SLIPS = 3;
+
+/** After a slip in its name, the form is compared with the type that was plainly meant. */
+function typeOf(
+  config: Config,
+  { form, byScript, action }: OwnForm,
+): { type?: MessageType; faults: Fault[] } {
+  const open = openTypes(config);
+  const named = (name: string | undefined) => open.find((type) => type.name === name);
+  const names = [...new Set([byScript, action?.type])].filter((name) => name !== undefined);
+  const unknown = names.find((name) => !named(name));
+  const type = names.map(named).find(Boolean);
+  if (unknown === undefined) {
+    const finding = `sends ${byScript} with the script, and ${action?.type} without it.`;
+    return { type, faults: names.length > 1 ? [fault(form, finding, 'Name one type in both.')] : [] };
+  }
+  const shown = excerpt(unknown, 64);
+  const nearest = type ?? named(nearestForm(config, unknown));
+  const isMeant =
+    nearest && (type || open.length === 1 || distance(shown.toLowerCase(), nearest.name) <= MOST_SLIPS);
+  const finding = `sends the type ${shown || '""'}, which visitors may not send.`;
+  const fix = nearest
+    ? `Name one that they may, such as ${nearest.name}.`
+    : 'Add a type for it to the settings.';
+  return { type: isMeant ? nearest : undefined, faults: [fault(form, finding, fix)] };
+}
+
+function actionFaults(
+  config: Config,
+  page: Page,
+  { form, action }: OwnForm,
+  type: MessageType | undefined,
+): Fault[] {
+  if (!action) return [];
+  const why = action.relay
+    ? whyNotTheRelay(config, page, action.relay)
+    : "that is no form's address at the relay";
+  const right = `${config.relay.url ?? 'https://YOUR-RELAY'}/f/${type?.name ?? 'TYPE'}`;
+  return why
+    ? [fault(form, `posts to ${quoted(action.address)}, and ${why}.`, `Write action="${right}".`)]
+    : [];
+}
+
+function encodingFaults({ form, action }: OwnForm): Fault[] {
+  const faults: Fault[] = [];
+  const [method, enctype] = [settingOf(form, 'method'), settingOf(form, 'enctype')].map((text) =>
+    text.toLowerCase(),
+  );
+  const givePost = 'Give the form method="post".';
+  if (action && method !== 'post')
+    faults.push(
+      fault(form, 'has a form whose method is not post, so by itself it stores nothing.', givePost),
+    );
+  if (!action && !/^(post|dialog)$/i.test(form.attributes.method ?? ''))
+    faults.push(
+      doubt(form, 'has a form without method="post", which may put its text in the address.', givePost),
+    );
+  const hasFile = form.parts.some((part) => kindOf(part) === 'file');
+  if (action && hasFile && enctype !== 'multipart/form-data') {
+    const finding = "has a file input, and without JavaScript sends only the file's name.";
+    faults.push(fault(form, finding, 'Give the form enctype="multipart/form-data".'));
+  }
+  return faults;
+}

@@ -1,0 +1,142 @@
+// A form's inputs, against its type's fields.
+import { PROVIDERS } from '../../../config/captcha.js';
+import type { Config } from '../../../config/config.js';
+import { type Field, fieldNamed } from '../../../messages/fields.js';
+import { readForm } from '../../../messages/form.js';
+import { CAPTCHA_TOKEN, REPLY_TO, roleOf } from '../../../messages/services.js';
+import type { MessageType } from '../../../messages/type.js';
+import { keyOf } from '../../../messages/values.js';
+import { nearest } from '../../../support/text/text.js';
+import type { Form, Tag } from '../../project/markup.js';
+import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
+
+export function kindOf({ name, attributes }: Tag): string | undefined {
+  if (name === 'select' || name === 'textarea') return name;
+  if (name !== 'input' && name !== 'button') return undefined;
+  return attributes.type?.toLowerCase() ?? (name === 'input' ? 'text' : 'submit');
+}
+
+const isButton = (tag: Tag) => /^(submit|image|button|reset)$/.test(kindOf(tag) ?? '');
+const isDisabled = ({ attributes }: Tag) => 'disabled' in attributes;
+const nameOf = ({ attributes }: Tag) => attributes.name ?? '';
+
+/** Without a type, only what is wrong with any form. */
+export function inputFaults(form: Form, type: MessageType | undefined): Fault[] {
+  const inputs = form.parts.filter(kindOf);
+  const named = inputs.filter(nameOf);
+  const unfilled = type?.fields.filter((field) => !named.some((input) => fills(input, field))) ?? [];
+  const unnamed = inputs
+    .filter((input) => !nameOf(input) && !isButton(input) && !isDisabled(input) && kindOf(input) !== 'hidden')
+    .map((input) => ({ input, field: unfilled.find((field) => isMeantFor(input, field)) }));
+  const faults = unnamed.map(({ input, field }) =>
+    fault(
+      input,
+      'has an input with no name, so what a visitor enters there is not sent.',
+      field ? `Give it name="${field.name}".` : 'Give it a name.',
+    ),
+  );
+  if (!type) return faults;
+
+  for (const field of type.fields.filter(({ required }) => required === true)) {
+    const own = named.filter((input) => fills(input, field));
+    if (own[0] && own.every(isDisabled))
+      faults.push(
+        doubt(
+          own[0],
+          `has ${field.name} disabled, which ${type.name} requires.`,
+          'Enable it, if no script does.',
+        ),
+      );
+    if (own.length || unnamed.some((each) => each.field === field)) continue;
+    const fix = `Add one with name="${field.name}", or make the field optional.`;
+    faults.push(fault(form, `has no input for ${field.name}, which ${type.name} requires.`, fix));
+  }
+  return [
+    ...faults,
+    ...named.filter((input) => !isDisabled(input)).flatMap((input) => valueFaults(input, type)),
+  ];
+}
+
+function fills(input: Tag, field: Field): boolean {
+  const key = keyOf(nameOf(input));
+  return key === keyOf(field.name) || (keyOf(field.name) === 'email' && REPLY_TO.test(key));
+}
+
+function isMeantFor({ attributes, text }: Tag, { name, label }: Field): boolean {
+  const words = (written = '') => written.replace(/[^\p{L}\d]/gu, '').toLowerCase();
+  const hints = [attributes.id, attributes.placeholder, attributes['aria-label'], text].map(words);
+  return hints.some((hint) => hint && [name, label].map(words).includes(hint));
+}
+
+function valueFaults(input: Tag, type: MessageType): Fault[] {
+  const name = nameOf(input);
+  const field = fieldNamed(type.fields, name);
+  if (kindOf(input) === 'file') {
+    if (field?.kind === 'file') return [];
+    const finding = `has the file input ${quoted(name)}, and ${type.name} has no such file field, so a file is refused.`;
+    return [fault(input, finding, 'Declare it with `kind: file`, or remove the input.')];
+  }
+  if (!field) {
+    const isSentEmpty = (isButton(input) || kindOf(input) === 'hidden') && !input.attributes.value;
+    if (!type.strict || isSentEmpty || roleOf(type, name, input.attributes.value ?? '')) return [];
+    const finding = `has the input ${quoted(name)}, which the strict type ${type.name} refuses.`;
+    return [fault(input, finding, 'Declare it as a field, or correct its name.')];
+  }
+  return offeredBy(input).flatMap(([tag, value]) => {
+    const error = readForm([field], [[name, value]]).errors.find(({ code }) => code.startsWith('TYPE_'));
+    if (!error) return [];
+    const fix =
+      'options' in field
+        ? `Add it to the field's options, or give it a value such as "${nearest(value, field.options)}". A prompt takes value="".`
+        : 'Change its value, or the kind of the field.';
+    return fault(tag, `offers ${quoted(value)}, and ${type.name}.${field.name} ${error.message}.`, fix);
+  });
+}
+
+/** The values that a visitor can only pick, or not even see. */
+function offeredBy(input: Tag): [Tag, string][] {
+  const kind = kindOf(input);
+  if (kind === 'radio' || kind === 'checkbox') return [[input, input.attributes.value ?? 'on']];
+  if (kind === 'hidden' || kind === 'submit') return [[input, input.attributes.value ?? '']];
+  return input.options
+    .filter((option) => !isDisabled(option))
+    .map((option) => [option, option.attributes.value ?? option.text.replace(/[ \t\n\f\r]+/g, ' ').trim()]);
+}
+
+export function captchaFaults(
+  { relay: { captcha } }: Config,
+  page: Page,
+  form: Form,
+  type: MessageType,
+): Fault[] {
+  if (!type.captcha || !captcha) return [];
+  const { title, className, script } = PROVIDERS[captcha.provider];
+  const source = page.markup.scripts
+    .map(({ attributes }) => attributes.src)
+    .find((src) => src?.includes(captcha.provider));
+  const widget = form.parts.find(({ attributes }) => attributes.class?.split(/\s+/).includes(className));
+  if (!widget) {
+    const isDrawnByScript =
+      source?.includes('render=') || form.parts.some((part) => CAPTCHA_TOKEN.test(nameOf(part)));
+    const fix = `Put <div class="${className}" data-sitekey="${captcha.siteKey ?? 'YOUR-SITE-KEY'}"></div> in the form, and load ${script}`;
+    return isDrawnByScript
+      ? []
+      : [fault(form, `has no captcha widget of ${title}, which ${type.name} requires.`, fix)];
+  }
+  if (!source)
+    return [
+      fault(
+        widget,
+        `has ${title}'s widget, and not its script.`,
+        `Add <script src="${script}" async defer></script>`,
+      ),
+    ];
+  if (!captcha.siteKey || widget.attributes['data-sitekey'] === captcha.siteKey) return [];
+  return [
+    fault(
+      widget,
+      'has a widget whose key is not relay.captcha.siteKey.',
+      `Write data-sitekey="${captcha.siteKey}".`,
+    ),
+  ];
+}

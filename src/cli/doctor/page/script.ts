@@ -1,0 +1,86 @@
+// Hookpost's script on a page: where its tag sends forms, and whether the copy is today's.
+import type { Config } from '../../../config/config.js';
+import { differenceOfScript, SCRIPT_MARK } from '../../../relay/browser-script.js';
+import { messageOf } from '../../../support/errors.js';
+import type { Tag } from '../../project/markup.js';
+import { isPlaceholder } from '../../project/pages.js';
+import { plainly, resolve, siteOf, whyNotTheRelay } from './address.js';
+import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
+import { download, readBeside } from './read.js';
+
+/** Undefined when the page has no script, or writes to Firestore. */
+export function relayOfScript(config: Config, page: Page): string | undefined {
+  const {
+    src = '',
+    'data-endpoint': endpoint,
+    'data-project-id': projectId,
+  } = page.markup.script?.attributes ?? {};
+  if (!endpoint && (projectId || !src)) return undefined;
+  const url = resolve(config, page, endpoint || src);
+  return url && plainly(endpoint ? url : new URL('.', url));
+}
+
+/** What the tag alone shows. */
+export function tagFaults(config: Config, page: Page, tag: Tag): Fault[] {
+  const { type, 'data-project-id': projectId, 'data-api-key': apiKey } = tag.attributes;
+  if (type && !/javascript/i.test(type))
+    return [
+      fault(tag, `loads the script as type=${quoted(type)}, in which it does not work.`, 'Remove the type.'),
+    ];
+  const relay = relayOfScript(config, page);
+  if (relay) {
+    const why = whyNotTheRelay(config, page, relay);
+    const fix = `Load it from ${config.relay.url ?? 'https://YOUR-RELAY'}/hookpost.js, or for Firestore give it data-project-id and data-api-key.`;
+    const lacksProject =
+      config.env.firebaseProjectId && !config.relay.url && relay.startsWith(siteOf(config, page).origin);
+    return why || lacksProject
+      ? [fault(tag, `has a script that posts to ${quoted(relay)}, and ${why ?? 'not to Firestore'}.`, fix)]
+      : [];
+  }
+  if (!apiKey)
+    return [fault(tag, 'has a script with no data-api-key.', '`hookpost deploy` prints the whole tag.')];
+  if (!isPlaceholder(projectId) && !isPlaceholder(apiKey)) return [];
+  const fix = 'Run `hookpost deploy`, which writes the project id and the web API key there.';
+  return [(page.url ? fault : doubt)(tag, 'still says YOUR-….', fix)];
+}
+
+/** A page that writes where no postman reads thanks its visitors all the same. */
+export function projectFaults({ env }: Config, tag: Tag): Fault[] {
+  const { 'data-project-id': projectId = '', 'data-endpoint': endpoint } = tag.attributes;
+  // A template fills in anything else later.
+  if (endpoint || !/^[a-z0-9.:-]+$/.test(projectId) || projectId === env.firebaseProjectId) return [];
+  const queue = env.firebaseProjectId ? `project ${env.firebaseProjectId}` : 'a SQLite file';
+  const finding = `writes to the Firebase project ${projectId}, and the postman reads ${queue}.`;
+  const isOnEmulator = env.firestoreEmulator && env.firebaseProjectId;
+  const fix = `Set FIREBASE_PROJECT_ID=${projectId} in .env, or correct the page.`;
+  return [(isOnEmulator ? doubt : fault)(tag, finding, fix)];
+}
+
+/** Reads the script. For a file that loads it from the relay, the relay need not run. */
+export async function copyFaults(config: Config, page: Page, tag: Tag): Promise<Fault[]> {
+  const src = tag.attributes.src?.trim() ?? '';
+  const url = resolve(config, page, src);
+  const isRelays = url && plainly(url) === `${relayOfScript(config, page)}/hookpost.js`;
+  if (isRelays && !page.url) return [];
+
+  const renew = isRelays
+    ? 'Have `hookpost serve` run with these settings. A cache may keep the script for five minutes more.'
+    : 'Run `hookpost deploy`, or `hookpost generate`, and publish the script with the page.';
+  const loads = `loads the script ${quoted(src)}, which`;
+  let text = tag.text;
+  try {
+    const isBesideFile = !page.url && !/^(https?:)?\/\//i.test(src);
+    if (src && isBesideFile) text = String(await readBeside(page.name, src));
+    else if (src && url) text = String((await download(config.env, url)).bytes);
+  } catch (error) {
+    return [fault(tag, `${loads} ${messageOf(error)}.`, renew)];
+  }
+  if (!text.trim().startsWith(SCRIPT_MARK)) {
+    return text.includes('data-hookpost-state') && !text.trim().startsWith('<')
+      ? [doubt(tag, `${loads} a build has rewritten, so it cannot be compared.`, 'Publish it as it is.')]
+      : [fault(tag, `${loads} is not Hookpost's.`, renew)];
+  }
+  const difference = differenceOfScript(config, text);
+  if (difference === 'version') return [doubt(tag, `${loads} is of another version of Hookpost.`, renew)];
+  return difference ? [fault(tag, `${loads} is out of date: it has other types or fields.`, renew)] : [];
+}
