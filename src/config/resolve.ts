@@ -173,6 +173,7 @@ function resolveType(
     next,
     words,
     keep,
+    quietAfter: given.quietAfter,
     token,
     source,
   };

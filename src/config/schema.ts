@@ -93,6 +93,7 @@ const type = z.strictObject({
   relayOnly: flag
     .default(false)
     .describe("Close it in Firestore's rules, and have the script send it to relay.url."),
+  quietAfter: positiveDuration.optional().describe('An alert comes when no real message has for this long.'),
   origins: listOf(origin)
     .optional()
     .describe('The sites whose pages may post it, in place of relay.origins.'),

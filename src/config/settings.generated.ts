@@ -280,6 +280,8 @@ export interface Settings {
     captcha?: boolean | string;
     /** Close it in Firestore's rules, and have the script send it to relay.url. */
     relayOnly?: boolean | string;
+    /** An alert comes when no real message has for this long. */
+    quietAfter?: string | 0 | '0';
     /** The sites whose pages may post it, in place of relay.origins. */
     origins?: string | ReadonlyArray<string>;
     /** Where a plain form goes when it names no page. */

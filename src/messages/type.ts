@@ -37,6 +37,8 @@ export interface MessageType {
   next?: string;
   words: Words;
   keep: Keep;
+  /** So long without a real message raises an alert. */
+  quietAfter?: number;
   /** The secret in the path of `/hook/:type/:token`. */
   token?: string;
   /** Opens `/in/:type`. */

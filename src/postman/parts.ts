@@ -7,6 +7,7 @@ import { LineWatcher } from './delivery/line-watcher.js';
 import { DeliveryLoop } from './delivery/loop.js';
 import { Alerts } from './outbox/alerts.js';
 import { goesTo, Outbox, timingOf } from './outbox/outbox.js';
+import { QuietWatch } from './outbox/quiet.js';
 import { Reminders } from './outbox/reminders.js';
 import { SpamNotices } from './outbox/spam-notice.js';
 import { Roster } from './routing/roster.js';
@@ -25,7 +26,8 @@ export interface Parts {
   housekeeper: Housekeeper;
   fileKeeper: FileKeeper;
   expiry: Expiry;
-  reminders: Reminders;
+  /** They follow each whole pass, and may put a notice in the outbox. */
+  lookouts: (Reminders | QuietWatch)[];
 }
 
 export function assemble(context: Context, outlets: readonly Outlet[]): Parts {
@@ -45,6 +47,6 @@ export function assemble(context: Context, outlets: readonly Outlet[]): Parts {
   const loops = watched.map((each) => new DeliveryLoop({ ...context, ...each, alerts, outbox }, router));
   const pass = new Pass(context, { roster, router, alerts });
   const expiry = new Expiry(context, roster);
-  const reminders = new Reminders(context, outbox);
-  return { outbox, alerts, pass, loops, housekeeper, fileKeeper, expiry, reminders };
+  const lookouts = [new Reminders(context, outbox), new QuietWatch(context, outbox)];
+  return { outbox, alerts, pass, loops, housekeeper, fileKeeper, expiry, lookouts };
 }

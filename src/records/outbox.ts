@@ -58,6 +58,14 @@ export interface Reminder {
   ids: string[];
 }
 
+/** Goes to the reader of `type`, which has had no real message for its `quietAfter`. */
+export interface QuietNotice {
+  event: 'quiet';
+  type: string;
+  /** When the last one came; if none ever has, when a postman first looked. */
+  since: number;
+}
+
 /** Goes through `inbox.mailVia` to a member. The link is made when it is posted, so that the queue never holds one. */
 export interface SignInMail {
   event: 'sign-in';
@@ -86,7 +94,7 @@ export interface SlackReply {
   uses?: number;
 }
 
-export type Notice = Alert | SpamNotice | Reminder | InboxMail | SlackReply;
+export type Notice = Alert | SpamNotice | QuietNotice | Reminder | InboxMail | SlackReply;
 
 export interface Entry<Of extends Notice = Notice> {
   id: string;
@@ -239,7 +247,7 @@ export function destinationOf(config: Config, entry: Entry): string | undefined 
   const { notice } = entry;
   if (notice.event === 'reminder') return notice.to;
   if (isInboxMail(entry)) return config.inbox.mailVia;
-  if (notice.event === 'spam') return readerOf(config, notice.type);
+  if (notice.event === 'spam' || notice.event === 'quiet') return readerOf(config, notice.type);
   return isAlert(entry) ? config.postman.alertTo : undefined;
 }
 

@@ -5,6 +5,7 @@ import { removeMessages } from '../../queue/change.js';
 import { clearAbandoned } from '../../queue/files.js';
 import type { Stored } from '../../queue/message.js';
 import type { Compaction, SharedRecord, Store } from '../../queue/store.js';
+import { noteArrivals } from '../../records/kinds/quiet.js';
 import { isReply } from '../../records/kinds/reply.js';
 import { recordsOf } from '../../records/records.js';
 import { forgetRemembered, isWorthRemembering, remember } from '../../spam/remembered.js';
@@ -36,7 +37,7 @@ export async function purgeMessages(
   const uid = uidIn(selection);
   const isDoomed = testFor(config, selection);
   const records = recordsOf(store);
-  const count = await removeInSteps(store, selected(config, store, selection), isDoomed, {
+  const count = await removeInSteps(config, store, selected(config, store, selection), isDoomed, {
     before: sender ? undefined : (batch) => remember(config, records, batch),
     progress,
   });
@@ -76,7 +77,7 @@ export async function deleteFound(
     hasFiles ||= batch.some(({ files }) => files);
     await remember(config, recordsOf(store), batch);
   }
-  const count = await removeInSteps(store, messages, stillDoomed, { before });
+  const count = await removeInSteps(config, store, messages, stillDoomed, { before });
   if (!count) return { count, isErased: true };
   await forgetLessonsFrom(store, forgotten);
   if (hasFiles) await clearAbandoned(store.files, Date.now());
@@ -89,6 +90,7 @@ interface EachStep {
 }
 
 async function removeInSteps(
+  config: Config,
   store: Store,
   messages: AsyncIterable<Stored> | Iterable<Stored>,
   stillDoomed: (message: Stored) => boolean,
@@ -99,6 +101,7 @@ async function removeInSteps(
   for await (const batch of inBatches(messages, STEP)) {
     quoting ??= await lateReplies(store);
     await before?.(batch);
+    await noteArrivals(config, recordsOf(store), batch);
     // A postman may have changed a message since it was read, and `retry` may have revived it.
     count += await removeMessages(store, batch, stillDoomed);
     await forgetQuotes(store, quoting, batch);

@@ -19,9 +19,10 @@ export async function readRefusals(
   store: Store,
   viewer: Viewer,
   now: number,
+  span?: number,
 ): Promise<RefusalStatus[]> {
   const rank = ({ code }: Tally) => Number(code === IGNORED);
-  return (await recentRefusals(recordsOf(store), now))
+  return (await recentRefusals(recordsOf(store), now, span))
     .filter((line) => sees(viewer, line))
     .sort((a, b) => rank(a) - rank(b) || b.count - a.count || b.lastAt - a.lastAt)
     .map((line) => ({

@@ -9,6 +9,7 @@ import type { Post } from '../delivery/compose.js';
 import type { Outlet } from '../delivery/context.js';
 import { wordAlert } from './alert-wording.js';
 import { wordReply, wordSignIn } from './inbox-mail.js';
+import { wordQuiet } from './quiet-wording.js';
 import { wordReminder } from './reminder-wording.js';
 import { wordSpam } from './spam-wording.js';
 import type { Worded } from './worded.js';
@@ -47,6 +48,7 @@ function word(context: Composing, entry: Entry): Promise<Worded | undefined> | W
   const { notice } = entry;
   if (isAlert(entry)) return wordAlert(context.config, entry);
   if (notice.event === 'spam') return wordSpam(context, entry, notice);
+  if (notice.event === 'quiet') return wordQuiet(context, entry, notice);
   if (notice.event === 'reminder') return wordReminder(context, entry, notice);
   if (notice.event === 'sign-in') return wordSignIn(context, entry, notice);
   if (notice.event === 'reply-mail') return wordReply(context, notice);

@@ -37,7 +37,7 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
     },
   };
   const { clock, log } = context;
-  const { outbox, alerts, pass, loops, housekeeper, fileKeeper, expiry, reminders } = assemble(
+  const { outbox, alerts, pass, loops, housekeeper, fileKeeper, expiry, lookouts } = assemble(
     context,
     outlets,
   );
@@ -82,7 +82,7 @@ export async function runOnce(base: Context, outlets: readonly Outlet[]): Promis
     ...(pending || alerts.hasOpenWaits ? loops.map(drain) : []),
   ]);
   await alerts.endWaits();
-  await reminders.work();
+  for (const lookout of lookouts) await lookout.work();
   await allFinished(loops.filter(({ noticeAt }) => noticeAt <= clock.now()).map(drain));
   await expiry.work();
   return report;

@@ -89,7 +89,7 @@ export class Worker {
   async #run(): Promise<void> {
     const context = this.#context;
     const { clock, log, stopping } = context;
-    const { loops, alerts, housekeeper, fileKeeper, expiry, reminders } = this.#parts;
+    const { loops, alerts, housekeeper, fileKeeper, expiry, lookouts } = this.#parts;
     const patience: Patience = { horizon: () => clock.now(), waitsAt: () => false };
     const jobs: Job[] = [
       { alarm: this.#passAlarm, work: (isRetry) => this.#makePass(isRetry) },
@@ -97,7 +97,7 @@ export class Worker {
       { alarm: housekeeper.alarm, work: () => this.#keepHouse() },
       fileKeeper,
       expiry,
-      reminders,
+      ...lookouts,
       this.#listener,
       this.#outage,
     ];
@@ -128,7 +128,7 @@ export class Worker {
   }
 
   async #makePass(isRetry: boolean): Promise<number> {
-    const { pass, loops, expiry, reminders } = this.#parts;
+    const { pass, loops, expiry, lookouts } = this.#parts;
     const startedAt = this.#context.clock.now();
     const { extent: asked, handed } = this.#request;
     const wasAsked = asked !== 'handed' || handed.size > 0;
@@ -143,8 +143,7 @@ export class Worker {
     if (extent === 'whole') {
       this.#listener.passed(report.foundArrivals);
       this.#wholePassAt = pass.neededAfter(startedAt);
-      expiry.alarm.set();
-      reminders.alarm.set();
+      for (const { alarm } of [expiry, ...lookouts]) alarm.set();
     }
     return this.#wholePassAt;
   }

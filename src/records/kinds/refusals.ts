@@ -1,11 +1,12 @@
 // What relays have turned away: counts by type and cause. Never a value.
 import * as z from 'zod';
+import type { Config } from '../../config/config.js';
 import { isRecent } from '../../support/async/clock.js';
 import { DAY } from '../../support/units/duration.js';
 import type { RecordKind, Records } from '../records.js';
 import { fields, listOf, optionalText, parse } from '../schema.js';
 
-const KEPT_FOR = 7 * DAY;
+const RECENT = 7 * DAY;
 
 /** Senders choose origins, and the names of fields, events and unknown types. So many lines may hold such a name. */
 export const MOST_NAMED = 50;
@@ -28,23 +29,32 @@ const schema = fields({ lines: listOf(line) });
 export type Tally = z.infer<typeof line>;
 export type Cause = Omit<Tally, 'count' | 'lastAt'>;
 
-const REFUSALS: RecordKind<{ lines: Tally[] }> = {
-  id: 'refusals',
-  read: (stored) => parse(schema, stored),
-  dueAt: (_, now) => now + KEPT_FOR,
-};
+function refusalsRecord(keptFor: number): RecordKind<{ lines: Tally[] }> {
+  return { id: 'refusals', read: (stored) => parse(schema, stored), dueAt: (_, now) => now + keptFor };
+}
 
-const recent = (lines: Tally[], now: number) => lines.filter(({ lastAt }) => isRecent(lastAt, KEPT_FOR, now));
+/** The alert of a quiet type names all since its last message, and a postman may be late with it. */
+export function refusalsLast({ types }: Config): number {
+  return Math.max(RECENT, ...[...types.values()].map(({ quietAfter = 0 }) => 2 * quietAfter));
+}
 
-export async function recentRefusals(records: Records, now: number): Promise<Tally[]> {
-  return recent((await records.read(REFUSALS)).lines, now);
+function within(span: number, lines: Tally[], now: number): Tally[] {
+  return lines.filter(({ lastAt }) => isRecent(lastAt, span, now));
+}
+
+export async function recentRefusals(records: Records, now: number, span = RECENT): Promise<Tally[]> {
+  return within(span, (await records.read(refusalsRecord(span))).lines, now);
 }
 
 /** Gives the sums that those lines have come to. */
-export async function storeRefusals(records: Records, tallies: readonly Tally[]): Promise<Tally[]> {
+export async function storeRefusals(
+  records: Records,
+  tallies: readonly Tally[],
+  keptFor = RECENT,
+): Promise<Tally[]> {
   let table = new Map<string, Tally>();
-  await records.change(REFUSALS, ({ lines }, now) => {
-    table = new Map(recent(lines, now).map((each) => [keyOfCause(each), each]));
+  await records.change(refusalsRecord(keptFor), ({ lines }, now) => {
+    table = new Map(within(keptFor, lines, now).map((each) => [keyOfCause(each), each]));
     for (const tally of tallies) addTally(table, tally);
     return { lines: [...table.values()] };
   });

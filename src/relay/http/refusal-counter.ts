@@ -6,6 +6,7 @@ import {
   IGNORED,
   keyOfCause,
   OTHER_TYPE,
+  refusalsLast,
   storeRefusals,
   type Tally,
 } from '../../records/kinds/refusals.js';
@@ -109,7 +110,7 @@ export class RefusalCounter {
     this.#unsaved.clear();
     let pause = 0;
     try {
-      const sums = await storeRefusals(this.#records, tallies);
+      const sums = await storeRefusals(this.#records, tallies, refusalsLast(this.#config));
       // The counts are saved by now. The next refusal tries the alert again.
       await alertOfRefusals(this.#config, this.#records, sums).catch((error) =>
         this.#log.error({ reason: safeReason(error) }, 'An alert of refused events could not be stored'),
