@@ -60,18 +60,3 @@ export async function withStore<Result>(
   const store = await openAbsent(config.env.database);
   return work(store, config).finally(() => store.close());
 }
-
-/** Resolves at the first request to stop. A second Ctrl-C ends the process at once. */
-export function stopSignal(): Promise<void> {
-  let firstAt: number | undefined;
-  return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
-      process.on(signal, () => {
-        // npm passes on the Ctrl-C that the terminal has already sent to both.
-        if (signal === 'SIGINT' && firstAt && Date.now() - firstAt > 500) process.exit(130);
-        firstAt ??= Date.now();
-        resolve();
-      });
-    }
-  });
-}

@@ -7,23 +7,18 @@ import { httpOrigin } from '../support/url.js';
 
 export interface Listening {
   url: string;
+  /** From then on it is the relay that cuts off a request, once it makes no progress. */
+  allowUploads(): void;
   /** Lets the requests in flight finish, for `graceMs` at most. */
   close(graceMs: number): Promise<void>;
 }
 
 type Handler = (request: Request, ip: string | undefined) => Response | Promise<Response>;
 
-/** With `takesUploads`, it is the relay that cuts off a request, once it makes no progress. */
-export async function listen(
-  handle: Handler,
-  port: number,
-  host: string | undefined,
-  takesUploads = false,
-): Promise<Listening> {
-  const requestTimeout = takesUploads ? 6 * HOUR : 25_000;
+export async function listen(handle: Handler, port: number, host: string | undefined): Promise<Listening> {
   const server = createServer(
     // Node's own limits would let a slow caller keep a socket for five minutes.
-    { headersTimeout: 10_000, requestTimeout, connectionsCheckingInterval: 1000 },
+    { headersTimeout: 10_000, requestTimeout: 25_000, connectionsCheckingInterval: 1000 },
     getRequestListener((request, { incoming }) => handle(request, incoming.socket.remoteAddress)),
   );
   await new Promise<void>((resolve, reject) =>
@@ -35,6 +30,9 @@ export async function listen(
   });
   return {
     url: httpOrigin(host ?? 'localhost', (server.address() as AddressInfo).port),
+    allowUploads() {
+      server.requestTimeout = 6 * HOUR;
+    },
     async close(graceMs) {
       const idle = setInterval(() => server.closeIdleConnections(), 50);
       const grace = setTimeout(() => server.closeAllConnections(), graceMs);

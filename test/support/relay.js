@@ -11,12 +11,8 @@ export async function setUpRelay(kind, settings = {}, env = {}) {
     env,
   );
   const relay = world.relay();
-  const server = await listen(
-    (request, ip) => relay.fetch(request, { ip }),
-    0,
-    '127.0.0.1',
-    takesFiles(world.config),
-  );
+  const server = await listen((request, ip) => relay.fetch(request, { ip }), 0, '127.0.0.1');
+  if (takesFiles(world.config)) server.allowUploads();
   world.defer(() => server.close(0));
   return Object.assign(world, {
     url: server.url,

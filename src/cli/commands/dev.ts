@@ -22,8 +22,9 @@ import {
 } from '../dev/settings.js';
 import { createSite } from '../dev/site.js';
 import { LOOPBACK } from '../hosting.js';
-import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
+import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { listenPreferring } from '../listen.js';
+import { stopSignal } from '../signals.js';
 import { note, print } from '../terminal.js';
 
 export async function run(invocation: Invocation<{ firebase?: boolean; port?: string }>) {

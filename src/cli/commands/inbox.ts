@@ -8,9 +8,10 @@ import { mistake } from '../../support/errors.js';
 import { plural } from '../../support/text/text.js';
 import { publicUrl, wholeNumber } from '../arguments.js';
 import { isForInbox, LOOPBACK, refuseForeignHost } from '../hosting.js';
-import { configOf, type Invocation, stopSignal, withQueue } from '../invocation.js';
+import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { listenPreferring } from '../listen.js';
 import { lacksQueue } from '../project/load.js';
+import { stopSignal } from '../signals.js';
 import { note, print } from '../terminal.js';
 
 /** Beside the port of `serve`, and always the same, so that a bookmark keeps working. */

@@ -8,6 +8,7 @@ import { lacksQueue, loadProject, type Project } from '../project/load.js';
 import { checkBacklog, checkKeep, checkSpace } from './backlog.js';
 import { type Check, fail, pass } from './check.js';
 import { checkDestinations } from './destinations.js';
+import { checkDisk } from './disk.js';
 import { checkGenerated, checkIndexes, checkKey } from './firebase.js';
 import { checkRefusals, checkSecrets, checkTypes } from './forms.js';
 import { checkOrigins } from './origins.js';
@@ -46,6 +47,7 @@ export async function examine({ file, sendTest, asVisitor, pages }: Examination)
   ];
   checks.push(
     ...checkSecrets(config),
+    ...checkDisk(config),
     ...checkHeldNotices(config),
     ...(await checkCaptcha(config, sendTest || asVisitor !== undefined)),
   );

@@ -1,11 +1,12 @@
 // Whether this is the project that its owner thinks it is.
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Config } from '../../config/config.js';
 import { plural } from '../../support/text/text.js';
 import { projectAbove } from '../project/find.js';
 import { NO_PROJECT, type Project } from '../project/load.js';
 import { type Check, fail, pass, warn } from './check.js';
+import { nearestExisting } from './disk.js';
 
 export async function checkProject(project: Project): Promise<Check[]> {
   const { config, isMissing } = project;
@@ -29,8 +30,7 @@ export function checkFound({ isMissing }: Project): Check[] {
 
 /** For a SQLite file that does not exist. */
 export function checkNewQueue({ env }: Config): Check {
-  let folder = dirname(env.database);
-  while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
+  const folder = nearestExisting(dirname(env.database));
   if (isWritableFolder(folder))
     return pass('queue', `there is none at ${env.database} yet; \`hookpost serve\` will create it`);
   const fix = 'Let this user write to that folder, or set HOOKPOST_DB.';

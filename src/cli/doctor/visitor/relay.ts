@@ -16,7 +16,7 @@ import { type Answer, describe, request } from '../http.js';
 import { obstacleOf } from './samples.js';
 import { removeAfterwards, type Walk } from './walk.js';
 
-const RESTART = 'Restart `hookpost serve`, which reads its settings only at start.';
+const RESTART = 'Restart `hookpost serve`, or have it reload its settings with SIGHUP.';
 const SAME_QUEUE = 'Run this where `hookpost serve` runs, with its HOOKPOST_DB or FIREBASE_PROJECT_ID.';
 
 /** Gives the id of the test message, if it reached this queue. */

@@ -2,7 +2,7 @@
 import { type Config, needsRelay } from '../../../config/config.js';
 import type { Store } from '../../../queue/store.js';
 import { messageOf } from '../../../support/errors.js';
-import { stopSignal } from '../../invocation.js';
+import { stopSignal } from '../../signals.js';
 import { type Check, fail, pass, warn } from '../check.js';
 import { walkFirestore } from './firestore.js';
 import { follow } from './follow.js';
