@@ -14,7 +14,8 @@ export const FINDING_THE_PROJECT = 'find the project';
 
 export function explainFailure(thrown: unknown, doing: string, project: string): string {
   const chain = chainOf(thrown as Thrown);
-  const said = stripVTControlCharacters(chain.map(messageOf).join('\n'));
+  const messages = chain.map((each) => stripVTControlCharacters(messageOf(each))).filter(Boolean);
+  const said = messages.join('\n');
   const status = /HTTP Error: (\d+)/.exec(said)?.[1];
   const details = chain.flatMap(({ context }) => context?.body?.error?.details ?? []);
   const known = Object.assign({}, ...details.map(({ metadata }) => metadata));
@@ -35,7 +36,7 @@ export function explainFailure(thrown: unknown, doing: string, project: string):
     const page = `https://console.firebase.google.com/project/${project}/settings/iam`;
     return `You lack the permission ${permission ? `${permission} ` : ''}to ${doing}. An owner of ${project} can give it at ${page}`;
   }
-  const cause = stripVTControlCharacters(messageOf(chain.at(-1))).replace(/^Request to \S+ had /, '');
+  const cause = (messages.at(-1) ?? '').replace(/^Request to \S+ had /, '');
   return `Could not ${doing}: ${excerpt(cause, 500)}`;
 }
 

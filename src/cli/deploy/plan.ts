@@ -57,7 +57,7 @@ export async function planFor(
   const step = (says: string, run: () => Promise<void>) => steps.push({ says, run });
   if (!database) {
     const location = await locationOf(remote, options);
-    step(`Create the Firestore database ${remote.databaseId}, in ${location} for good.`, () =>
+    step(`Create the Firestore database ${remote.databaseId} in ${location}. It cannot be moved later.`, () =>
       remote.createDatabase(location),
     );
   } else if (options.location && options.location !== database.locationId)
