@@ -99,6 +99,16 @@ test.each([
   ['an input in a comment', plain(`<!-- ${EMAIL} -->`), /no input for email/],
   ['an input after the form', plain('') + EMAIL, /no input for email/],
   ['a disabled input', plain('<input name=email disabled>'), /^warn .*email disabled/],
+  ['a disabled group', plain(`<fieldset disabled><p>${EMAIL}</fieldset>`), /^warn .*email disabled/],
+  ['a filled honeypot', plain(`${EMAIL}<input type=hidden name=_gotcha value=x>`), /honeypot.*spam/],
+  ['text for a file', plain(`${EMAIL}<input name=cv>`), /type="file"/],
+  ['several for one', plain(`${EMAIL}<select name=plan multiple></select>`), /kind: choices/],
+  ['no script for two forms', plain(EMAIL, 'quote', ' data-hookpost=quote').repeat(2), /does not load/],
+  [
+    'a script without its project',
+    `<form data-hookpost=quote method=post>${EMAIL}</form><script src=hookpost.js data-api-key=k></script>`,
+    /no data-project-id/,
+  ],
   ['a radio button', plain(`${EMAIL}<input type=radio name=plan value=Huge>`), /offers "Huge"/],
   ["a box's value", plain(`${EMAIL}<input type=checkbox name=agree value=agreed>`), /offers "agreed"/],
   [
@@ -167,6 +177,11 @@ test.each([
     ),
   ],
   ['text/plain, which the relay reads', plain(EMAIL, 'quote', ' enctype="text/plain"')],
+  ['inputs that nobody fills in', plain(`${EMAIL}<input readonly><input hidden><input type=search>`)],
+  [
+    'honeypots that are empty',
+    plain(`${EMAIL}<input name=_gotcha><input type=checkbox name=botcheck value=1>`),
+  ],
   ['a widget', plain(WIDGET, 'guarded') + TURNSTILE],
   ['a widget that a script draws', plain('', 'guarded') + TURNSTILE.replace('.js', '.js?render=explicit')],
   [

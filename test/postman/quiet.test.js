@@ -104,7 +104,7 @@ onBothQueues('quietAfter', (kind) => {
   });
 });
 
-test('with nobody to tell, quietAfter writes one line to the log', async () => {
+test('with nobody to tell, quietAfter writes one line to the log, and doctor warns', async () => {
   const world = await setUp('sqlite', settingsWith({ quietAfter: '1d', to: 'ops' }, {}));
   const clock = fakeClock();
   for (const _ of [1, 2, 3]) {
@@ -113,6 +113,7 @@ test('with nobody to tell, quietAfter writes one line to the log', async () => {
   }
   expect(world.logs.filter(({ level }) => level === 'warn')).toMatchObject([{ type: 'contact' }]);
   expect((await world.store.shared.get('alerts')).value.entries).toEqual([]);
+  expect((await world.cli('doctor')).stdout).toMatch(/warn .*contact is quiet/);
 });
 
 onFirestore('on Firestore', () => {

@@ -32,6 +32,10 @@ const OPEN = [
   "id == 'public' || signedIn()",
   'signedIn() && !exists(/databases/$(database)/documents/banned/$(request.auth.uid))',
   "request.auth.token.get('banned', false) == false",
+  "request.auth.token.get('role', 'user') in ['user', 'admin']",
+  "request.auth['uid'] != null",
+  'request.auth.token.auth_time > 0',
+  'same(request.auth.uid, request.auth.uid)',
   "provider() == 'anonymous'",
   "provider() != 'phone'",
   "id == 'secret' ? isAdmin() : signedIn()",
@@ -53,6 +57,9 @@ const NOT_OPENED = [
   'signedIn() && request.auth.token.email_verified == true',
   'signedIn() && request.auth.token.email != null',
   "signedIn() && request.auth.token.email.matches('.*@example[.]com')",
+  "signedIn() && request.auth.token.role != 'guest'",
+  "signedIn() && request.auth.token.get('role', 'user') == 'admin'",
+  "signedIn() && request.auth.token.provider_id != 'anonymous'",
   "signedIn() && provider() != 'anonymous'",
   "signedIn() && !(provider() == 'anonymous')",
   "signedIn() && provider() in ['password', 'google.com']",
@@ -81,6 +88,19 @@ onFirestore('the emulator', () => {
         opened.push(condition);
     expect(opened).toEqual(OPEN);
   });
+});
+
+test("a user's id in the data that they bring is no bar to changing another's", () => {
+  const own = 'request.resource.data.owner == request.auth.uid';
+  const open = ['update', 'create, write'].map((methods) => `match /a/{id} { allow ${methods}: if ${own}; }`);
+  const closed = [
+    `match /b/{id} { allow create: if ${own}; }`,
+    `match /b/{id} { allow update: if ${own} && resource.data.owner == request.auth.uid; }`,
+    'match /b/{id} { allow update: if resource.data.teams[request.auth.uid] == request.resource.data.team; }',
+  ];
+  expect(linesOpenIn(rulesWith([...open, ...closed].join('\n')))).toEqual(open);
+  const realtime = `{ ".write": "newData.child('uid').val() === auth.uid" }`;
+  expect(publicRealtimeRules(realtime)).toHaveLength(1);
 });
 
 test('a function is the one of the nearest block, also when it follows its use', () => {

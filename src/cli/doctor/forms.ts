@@ -2,14 +2,17 @@ import type { Config } from '../../config/config.js';
 import { fieldNamed } from '../../messages/fields.js';
 import { explainRefusal, REFUSAL_CURES, type RefusalStatus } from '../../operations/status/refusals.js';
 import { REFUSALS_SHOWN } from '../../operations/status/status.js';
+import { readerOf } from '../../records/kinds/spam-notice.js';
 import { type Check, pass, warn } from './check.js';
 
 const SHORTEST_TOKEN = 16;
 
 /** Settings that are valid, and do not do what their author meant. */
-export function checkTypes({ types }: Config): Check[] {
+export function checkTypes(config: Config): Check[] {
   const checks: Check[] = [];
-  for (const { name, token, fields, honeypot, hide } of types.values()) {
+  for (const { name, token, fields, honeypot, hide, quietAfter } of config.types.values()) {
+    if (quietAfter && !readerOf(config, name))
+      checks.push(warn('types', `Only the log would say that ${name} is quiet.`, 'Set postman.alertTo.'));
     if (token !== undefined && token.length < SHORTEST_TOKEN) {
       const finding = `The token of ${name} is short enough to guess.`;
       checks.push(warn('types', finding, 'Make one with: openssl rand -hex 24'));

@@ -22,6 +22,6 @@ function checkScript(config: Config, { file: name, markup, script }: Page): Chec
 
 export function checkForms(config: Config, { file: name, markup }: Page): Check[] {
   const page = { name, markup };
-  const faults = ownForms(config, page).flatMap((form) => formFaults(config, page, form));
+  const faults = formFaults(config, page, ownForms(config, page));
   return faults.map((fault) => checkOf(page, { ...fault, isWarning: true }));
 }

@@ -7,6 +7,8 @@ export interface Tag {
   name: string;
   line: number;
   attributes: Partial<Record<string, string>>;
+  /** By itself, or by a group around it. */
+  isDisabled: boolean;
   /** Of a script or an option. For an input, that of the label around it. */
   text: string;
   /** Of a menu. */
@@ -93,16 +95,24 @@ function endOfForm(form: Tree.Element, html: string): number {
 
 function tagOf(element: Tree.Element): Tag {
   const { tagName: name, parentNode } = element;
-  const label = /^(input|select|textarea)$/.test(name) && parentNode?.nodeName === 'label' && parentNode;
+  const isInput = /^(input|select|textarea)$/.test(name);
+  const label = isInput && parentNode?.nodeName === 'label' && parentNode;
   const holder = /^(script|option)$/.test(name) ? element : label;
   const options = name === 'select' ? elementsOf(element).filter(({ tagName }) => tagName === 'option') : [];
   return {
     name,
     line: element.sourceCodeLocation?.startLine ?? 1,
     attributes: Object.fromEntries(element.attrs.map(({ name, value }) => [name, value])),
+    isDisabled: (isInput || name === 'option') && isDisabled(element),
     text: holder ? textOf(holder) : '',
     options: options.map(tagOf),
   };
+}
+
+function isDisabled(node: Tree.ParentNode | null): boolean {
+  if (!node || !('attrs' in node)) return false;
+  const canBe = /^(input|select|textarea|option|optgroup|fieldset)$/.test(node.tagName);
+  return (canBe && node.attrs.some(({ name }) => name === 'disabled')) || isDisabled(node.parentNode);
 }
 
 function textOf({ childNodes }: Tree.ParentNode): string {

@@ -15,10 +15,8 @@ const OPEN_TO_ANONYMOUS = 'this rule admits any signed-in user, so anonymous sig
 /** For Firestore and Cloud Storage, whose rules are in the same language. */
 export function publicAllows({ allows }: ParsedRules): Finding[] {
   const admitsStrangers = strangerTest();
-  const message = `${OPEN_TO_ANONYMOUS} Add: && request.auth.token.firebase.sign_in_provider != 'anonymous'`;
-  return allows
-    .filter(({ condition, scope }) => admitsStrangers(condition, scope))
-    .map(({ line }) => ({ kind: 'public', line, message }));
+  const message = `${OPEN_TO_ANONYMOUS} Write: (ITS CONDITION) && request.auth.token.firebase.sign_in_provider != 'anonymous'`;
+  return allows.filter(admitsStrangers).map(({ line }) => ({ kind: 'public', line, message }));
 }
 
 /** The Realtime Database's rules are JSON with comments, whose texts may have line breaks. */
@@ -26,18 +24,19 @@ const COMMENT_OR_TEXT = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\[\s\S]|[^"\\])*"?|[
 
 export function publicRealtimeRules(text: string): Finding[] {
   const admitsStrangers = strangerTest();
-  const message = `${OPEN_TO_ANONYMOUS} Add: && auth.token.firebase.sign_in_provider !== 'anonymous'`;
+  const message = `${OPEN_TO_ANONYMOUS} Write: (ITS CONDITION) && auth.token.firebase.sign_in_provider !== 'anonymous'`;
   const findings: Finding[] = [];
   let line = 1;
   let previous = '';
   for (const [piece] of text.matchAll(COMMENT_OR_TEXT)) {
-    if (/^"\.(read|write)"$/.test(previous) && piece.startsWith('"')) {
+    const method = /^"\.(read|write)"$/.exec(previous)?.[1];
+    if (method && piece.startsWith('"')) {
       const unescaped = piece
         .slice(1, -1)
         .replace(/\\[nrt]/g, ' ')
         .replace(/\\(.)/g, '$1');
       const condition = [...tokensOf(unescaped)].map(({ word }) => word);
-      if (admitsStrangers(condition)) findings.push({ kind: 'public', line, message });
+      if (admitsStrangers({ methods: [method], condition })) findings.push({ kind: 'public', line, message });
     }
     if (/^[",}]/.test(piece)) previous = piece;
     line += piece.split('\n').length - 1;

@@ -16,6 +16,8 @@ export interface Allow {
   line: number;
   path: readonly string[];
   scope: Scope;
+  /** Such as `read` and `create`. */
+  methods: string[];
   /** Its tokens after `if`. Empty for an `allow` without a condition. */
   condition: string[];
 }
@@ -63,15 +65,17 @@ export function parseRules(text: string, file: string, service = 'cloud.firestor
       scope.functions.set(word, statement.tokens);
     } else if (word === 'allow' && scope.path) {
       statement = { tokens: [], braces: 0 };
-      allows.push({ line, path: scope.path, scope, condition: statement.tokens });
+      allows.push({ line, path: scope.path, scope, methods: [], condition: statement.tokens });
     }
     if (Math.max(scope.depth, opening?.length ?? 0) > MAX_LEVELS.rules)
       throw mistake(`${file}:${line}: nests deeper than ${MAX_LEVELS.rules} levels.`);
     previous = word;
   }
   for (const allow of allows) {
-    const at = allow.condition.indexOf('if');
-    allow.condition = at < 0 ? [] : allow.condition.slice(at + 1);
+    const { condition: tokens } = allow;
+    const at = tokens.includes('if') ? tokens.indexOf('if') : tokens.length;
+    allow.methods = tokens.slice(0, at).filter((token) => /^\w+$/.test(token));
+    allow.condition = tokens.slice(at + 1);
   }
   return { allows, serviceStart };
 }

@@ -1,7 +1,7 @@
 // Whether a condition lets in a stranger who signs in anonymously: one with a new user id, and no claims.
 import { MAX_LEVELS } from '../../support/units/limits.js';
 import { closing, type Spend, split, type Tokens, writtenOut } from './expression.js';
-import type { Scope } from './parse.js';
+import type { Allow } from './parse.js';
 
 /** Which strangers may meet a condition. For `any`, signing in makes no difference. */
 type Admitted = 'none' | 'any' | 'signed-in';
@@ -11,16 +11,25 @@ const MOST_WORK = 2_000_000;
 
 class TooIntricate extends Error {}
 
-/** A test for the conditions of one file. One that is too intricate to judge counts as open. */
-export function strangerTest(): (condition: Tokens, scope?: Scope) => boolean {
+type Rule = Pick<Allow, 'methods' | 'condition'> & Partial<Pick<Allow, 'scope'>>;
+
+interface Judging {
+  spend: Spend;
+  /** The rule lets what exists be changed, so data that a stranger brings can take the place of another's. */
+  overwrites: boolean;
+}
+
+/** A test for the rules of one file. One that is too intricate to judge counts as open. */
+export function strangerTest(): (rule: Rule) => boolean {
   let work = 0;
   const spend: Spend = (tokens, depth) => {
     work += tokens + 1;
     if (work > MOST_WORK || depth > MAX_LEVELS.rules) throw new TooIntricate();
   };
-  return (condition, scope) => {
+  return ({ methods, condition, scope }) => {
+    const overwrites = methods.includes('write') || methods.includes('update');
     try {
-      return admittedBy(writtenOut(condition, scope, spend), false, spend, 0) === 'signed-in';
+      return admittedBy(writtenOut(condition, scope, spend), false, { spend, overwrites }, 0) === 'signed-in';
     } catch (error) {
       if (error instanceof TooIntricate) return true;
       throw error;
@@ -38,9 +47,9 @@ function allOf(parts: Admitted[]): Admitted {
 }
 
 /** Operators are taken from the loosest to the tightest. */
-function admittedBy(tokens: Tokens, isNegated: boolean, spend: Spend, depth: number): Admitted {
-  spend(tokens.length, depth);
-  const judge = (part: Tokens, negated = isNegated) => admittedBy(part, negated, spend, depth + 1);
+function admittedBy(tokens: Tokens, isNegated: boolean, judging: Judging, depth: number): Admitted {
+  judging.spend(tokens.length, depth);
+  const judge = (part: Tokens, negated = isNegated) => admittedBy(part, negated, judging, depth + 1);
 
   const [test = [], ...branches] = split(tokens, /^\?$/);
   if (branches.length) {
@@ -66,27 +75,41 @@ function admittedBy(tokens: Tokens, isNegated: boolean, spend: Spend, depth: num
   const texts = sides.map(withoutParentheses);
   if (texts.join() === String(isNegated)) return 'none';
   if (!texts.some((text) => MENTIONS_USER.test(text))) return 'any';
-  return holdsForStranger(texts, isUnequal) === isNegated ? 'none' : 'signed-in';
+  if (texts.some((text) => READS_A_CLAIM.test(text))) return 'none';
+  return holdsForStranger(texts, isUnequal, judging) === isNegated ? 'none' : 'signed-in';
 }
 
-/** Words stay apart, and `(request.auth).uid` reads as `request.auth.uid`. */
+/** Words stay apart, and both `(request.auth).uid` and `request.auth['uid']` read as `request.auth.uid`. */
 function withoutParentheses(tokens: Tokens): string {
   return tokens
     .filter((token) => token !== '(' && token !== ')')
     .join(' ')
+    .replace(/ \[ ['"](\w+)['"] \]/g, '.$1')
     .replaceAll(' .', '.');
 }
 
 /** The Realtime Database says `auth` for `request.auth`. */
 const MENTIONS_USER = /(^| )(request\.)?auth\b/;
-const IS_THE_USER = /^(request\.)?auth(\.uid|\.token(\.sub|\.user_id)?)?( is \w+|\.(size|length) > 0)?$/;
+/** What every user has. */
+const IS_THE_USER =
+  /^(request\.)?auth(\.uid|\.token(\.sub|\.user_id|\.auth_time)?)?( is \w+|(\.size|\.length)? > 0)?$/;
+/** One that an anonymous user lacks. Reading it is an error, which refuses whatever it is compared with. */
+const READS_A_CLAIM =
+  /request\.auth\.token\.(?!(aud|auth_time|exp|iat|iss|sub|user_id|firebase|provider_id|get|keys|size)\b)/;
+const READS_NEW_DATA = /request\.resource\.|newData\./;
+const READS_STORED_DATA = /(^| )(resource\.|data\.|root\.|(firestore\.)?(get|exists) )/;
 
 /** `sides` are the two of an equation, or one expression that is none. */
-function holdsForStranger(sides: string[], isUnequal: boolean): boolean {
+function holdsForStranger(sides: string[], isUnequal: boolean, { overwrites }: Judging): boolean {
   const whole = sides.join(' ');
-  if (/sign_in_provider|auth\.provider/.test(whole)) return /['"]anonymous['"]/.test(whole) !== isUnequal;
+  if (/sign_in_provider|provider_id|auth\.provider/.test(whole))
+    return /['"]anonymous['"]/.test(whole) !== isUnequal;
+  const [, fallback, rest = ''] = /token\.get \S+ , (\S+)(.*)/.exec(whole) ?? [];
+  if (fallback) return (fallback === 'true' || rest.split(' ').includes(fallback)) !== isUnequal;
+  if (/token\.(aud|iss)\b/.test(whole) || sides[0] === sides[1]) return !isUnequal;
+  if (overwrites && READS_NEW_DATA.test(whole) && !READS_STORED_DATA.test(whole)) return true;
   if (sides.some((side) => IS_THE_USER.test(side))) return sides.length === 1 || isUnequal;
-  // A stranger has no claim, and is in no list or document.
+  // A stranger is in no list or document.
   const comparesWithNothing = sides.some((side) => /^(null|''|"")$/.test(side));
   return comparesWithNothing !== isUnequal;
 }

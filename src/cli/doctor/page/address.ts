@@ -35,16 +35,16 @@ export function whyNotTheRelay({ relay }: Config, { url }: Page, address: string
   if (url && isMixedContent(url.href, address)) return 'an https page may not post to http';
 }
 
-export function originFaults(
+export function originFault(
   config: Config,
   { url }: Page,
   form: Tag,
   type: MessageType,
   relay: string,
-): Fault[] {
-  if (!url) return [];
+): Fault | undefined {
+  if (!url) return undefined;
   const request = new Request(config.relay.url ?? relay, { headers: { origin: url.origin } });
-  if (isAllowed(request, relayFor(config, type))) return [];
+  if (isAllowed(request, relayFor(config, type))) return undefined;
   const fix = `Add ${url.origin} to ${originsSetting(type)}.`;
-  return [fault(form, `has a form on ${url.origin}, which is not allowed to post ${type.name}.`, fix)];
+  return fault(form, `has a form on ${url.origin}, which is not allowed to post ${type.name}.`, fix);
 }

@@ -4,7 +4,7 @@ import type { MessageType } from '../../../messages/type.js';
 import { nearestForm } from '../../../operations/status/refusals.js';
 import { distance, excerpt } from '../../../support/text/text.js';
 import type { Form } from '../../project/markup.js';
-import { originFaults, plainly, resolve, siteOf, whyNotTheRelay } from './address.js';
+import { originFault, plainly, resolve, siteOf, whyNotTheRelay } from './address.js';
 import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
 import { captchaFaults, inputFaults, kindOf } from './inputs.js';
 import { relayOfScript } from './script.js';
@@ -39,38 +39,46 @@ function settingOf({ attributes, parts }: Form, name: 'action' | 'method' | 'enc
   return (button?.attributes[`form${name}`] ?? attributes[name] ?? '').trim();
 }
 
-export function formFaults(config: Config, page: Page, own: OwnForm): Fault[] {
-  const { form, byScript, action } = own;
-  const { type, faults } = typeOf(config, own);
-  faults.push(...actionFaults(config, page, own, type), ...encodingFaults(own), ...inputFaults(form, type));
-  if (byScript !== undefined && !page.markup.script) {
-    const tag = config.relay.url ? `src="${config.relay.url}/hookpost.js"` : 'src="hookpost.js" …';
-    const fix = `Add <script ${tag} defer></script>, as docs/forms.md shows.`;
-    faults.push(fault(form, "has data-hookpost, and the page does not load Hookpost's script.", fix));
+/** What is wrong with the page as a whole is said once. */
+export function formFaults(config: Config, page: Page, forms: OwnForm[]): Fault[] {
+  const faults: Fault[] = [];
+  const ofOrigins = new Map<string, Fault>();
+  for (const own of forms) {
+    const { type, faults: ofType } = typeOf(config, own);
+    faults.push(...ofType, ...actionFaults(config, page, own, type));
+    faults.push(...encodingFaults(own), ...inputFaults(own.form, type));
+    if (!type) continue;
+    faults.push(...wayFaults(config, page, own, type), ...captchaFaults(config, page, own.form, type));
+    const relay = relayOf(config, page, own, type);
+    const ofOrigin = relay && originFault(config, page, own.form, type, relay);
+    if (ofOrigin && !ofOrigins.has(ofOrigin.fix)) ofOrigins.set(ofOrigin.fix, ofOrigin);
   }
-  if (!type) return faults;
+  return [...faults, ...ofOrigins.values()];
+}
 
+/** Undefined for a form that goes to Firestore. */
+function relayOf(
+  config: Config,
+  page: Page,
+  { action, byScript }: OwnForm,
+  type: MessageType,
+): string | undefined {
+  if (action?.relay || byScript === undefined) return action?.relay;
+  return relayOfScript(config, page) ?? (needsRelay(type) ? config.relay.url : undefined);
+}
+
+/** Some types can only be sent by the script, and some only to the relay. */
+function wayFaults(config: Config, page: Page, own: OwnForm, type: MessageType): Fault[] {
+  const { form, byScript } = own;
   if (byScript === undefined && (type.proof || type.senders === 'signed-in')) {
     const need = type.proof ? 'a proof of work' : 'a signed-in user';
-    const fix = `Give it data-hookpost="${type.name}", and load Hookpost's script.`;
-    faults.push(
-      fault(form, `has a plain form, and ${type.name} needs ${need}, which only the script sends.`, fix),
-    );
+    const finding = `has a plain form, and ${type.name} needs ${need}, which only the script sends.`;
+    return [fault(form, finding, `Give it data-hookpost="${type.name}", and load Hookpost's script.`)];
   }
-  const writesToFirestore = byScript !== undefined && page.markup.script && !relayOfScript(config, page);
-  if (writesToFirestore && needsRelay(type) && !config.relay.url)
-    faults.push(
-      fault(
-        form,
-        `sends ${type.name}, which only the relay takes.`,
-        'Set relay.url, and run `hookpost deploy`.',
-      ),
-    );
-  const byItsType = needsRelay(type) ? config.relay.url : undefined;
-  const relay =
-    action?.relay ?? (byScript === undefined ? undefined : (relayOfScript(config, page) ?? byItsType));
-  if (relay) faults.push(...originFaults(config, page, form, type, relay));
-  return [...faults, ...captchaFaults(config, page, form, type)];
+  const goesToFirestore = byScript !== undefined && page.markup.script && !relayOf(config, page, own, type);
+  if (!goesToFirestore || !needsRelay(type)) return [];
+  const finding = `sends ${type.name}, which only the relay takes.`;
+  return [fault(form, finding, 'Set relay.url, and run `hookpost deploy`.')];
 }
 
 const MOST_SLIPS = 3;
@@ -91,12 +99,12 @@ function typeOf(
   }
   const shown = excerpt(unknown, 64);
   const nearest = type ?? named(nearestForm(config, unknown));
-  const isMeant =
-    nearest && (type || open.length === 1 || distance(shown.toLowerCase(), nearest.name) <= MOST_SLIPS);
-  const finding = `sends the type ${shown || '""'}, which visitors may not send.`;
-  const fix = nearest
-    ? `Name one that they may, such as ${nearest.name}.`
-    : 'Add a type for it to the settings.';
+  const isSlip =
+    nearest && distance(shown.toLowerCase(), nearest.name) <= Math.min(MOST_SLIPS, shown.length / 2);
+  const isMeant = type || open.length === 1 || isSlip;
+  const why = config.types.has(unknown) ? 'visitors may not send' : 'the settings do not have';
+  const finding = `sends the type ${shown || '""'}, which ${why}.`;
+  const fix = nearest ? `Name another, such as ${nearest.name}.` : 'Add a type for it to the settings.';
   return { type: isMeant ? nearest : undefined, faults: [fault(form, finding, fix)] };
 }
 
@@ -121,15 +129,14 @@ function encodingFaults({ form, action }: OwnForm): Fault[] {
   const [method, enctype] = [settingOf(form, 'method'), settingOf(form, 'enctype')].map((text) =>
     text.toLowerCase(),
   );
-  const givePost = 'Give the form method="post".';
-  if (action && method !== 'post')
-    faults.push(
-      fault(form, 'has a form whose method is not post, so by itself it stores nothing.', givePost),
-    );
-  if (!action && !/^(post|dialog)$/i.test(form.attributes.method ?? ''))
-    faults.push(
-      doubt(form, 'has a form without method="post", which may put its text in the address.', givePost),
-    );
+  if (action && method !== 'post') {
+    const finding = 'has a form whose method is not post, so by itself it stores nothing.';
+    faults.push(fault(form, finding, 'Give the form method="post", and its button no formmethod.'));
+  }
+  if (!action && !/^(post|dialog)$/i.test(form.attributes.method ?? '')) {
+    const finding = 'has a form without method="post", which may put its text in the address.';
+    faults.push(doubt(form, finding, 'Give the form method="post".'));
+  }
   const hasFile = form.parts.some((part) => kindOf(part) === 'file');
   if (action && hasFile && enctype !== 'multipart/form-data') {
     const finding = "has a file input, and without JavaScript sends only the file's name.";

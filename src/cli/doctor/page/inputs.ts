@@ -3,7 +3,7 @@ import { PROVIDERS } from '../../../config/captcha.js';
 import type { Config } from '../../../config/config.js';
 import { type Field, fieldNamed } from '../../../messages/fields.js';
 import { readForm } from '../../../messages/form.js';
-import { CAPTCHA_TOKEN, REPLY_TO, roleOf } from '../../../messages/services.js';
+import { CAPTCHA_TOKEN, isFilledIn, REPLY_TO, roleOf } from '../../../messages/services.js';
 import type { MessageType } from '../../../messages/type.js';
 import { keyOf } from '../../../messages/values.js';
 import { nearest } from '../../../support/text/text.js';
@@ -17,7 +17,7 @@ export function kindOf({ name, attributes }: Tag): string | undefined {
 }
 
 const isButton = (tag: Tag) => /^(submit|image|button|reset)$/.test(kindOf(tag) ?? '');
-const isDisabled = ({ attributes }: Tag) => 'disabled' in attributes;
+const isDisabled = (tag: Tag) => tag.isDisabled;
 const nameOf = ({ attributes }: Tag) => attributes.name ?? '';
 
 /** Without a type, only what is wrong with any form. */
@@ -26,7 +26,7 @@ export function inputFaults(form: Form, type: MessageType | undefined): Fault[] 
   const named = inputs.filter(nameOf);
   const unfilled = type?.fields.filter((field) => !named.some((input) => fills(input, field))) ?? [];
   const unnamed = inputs
-    .filter((input) => !nameOf(input) && !isButton(input) && !isDisabled(input) && kindOf(input) !== 'hidden')
+    .filter((input) => !nameOf(input) && isToFillIn(input))
     .map((input) => ({ input, field: unfilled.find((field) => isMeantFor(input, field)) }));
   const faults = unnamed.map(({ input, field }) =>
     fault(
@@ -57,6 +57,15 @@ export function inputFaults(form: Form, type: MessageType | undefined): Fault[] 
   ];
 }
 
+/** A menu's own search box is not, nor is what a visitor cannot see or change. */
+function isToFillIn(input: Tag): boolean {
+  const { hidden, readonly, style = '' } = input.attributes;
+  const isOutOfReach = hidden !== undefined || readonly !== undefined || /display:\s*none/.test(style);
+  return (
+    !isOutOfReach && !isButton(input) && !isDisabled(input) && !/^(hidden|search)$/.test(kindOf(input) ?? '')
+  );
+}
+
 function fills(input: Tag, field: Field): boolean {
   const key = keyOf(nameOf(input));
   return key === keyOf(field.name) || (keyOf(field.name) === 'email' && REPLY_TO.test(key));
@@ -76,21 +85,40 @@ function valueFaults(input: Tag, type: MessageType): Fault[] {
     const finding = `has the file input ${quoted(name)}, and ${type.name} has no such file field, so a file is refused.`;
     return [fault(input, finding, 'Declare it with `kind: file`, or remove the input.')];
   }
-  if (!field) {
-    const isSentEmpty = (isButton(input) || kindOf(input) === 'hidden') && !input.attributes.value;
-    if (!type.strict || isSentEmpty || roleOf(type, name, input.attributes.value ?? '')) return [];
-    const finding = `has the input ${quoted(name)}, which the strict type ${type.name} refuses.`;
-    return [fault(input, finding, 'Declare it as a field, or correct its name.')];
+  if (!field) return undeclaredFaults(input, type);
+  if (field.kind === 'file')
+    return [fault(input, `has ${field.name} as text, and that field takes files.`, 'Give it type="file".')];
+  if (field.kind === 'choice' && 'multiple' in input.attributes) {
+    const finding = `lets a visitor pick several of ${field.name}, which takes one.`;
+    return [fault(input, finding, 'Remove `multiple`, or give the field `kind: choices`.')];
   }
   return offeredBy(input).flatMap(([tag, value]) => {
     const error = readForm([field], [[name, value]]).errors.find(({ code }) => code.startsWith('TYPE_'));
     if (!error) return [];
     const fix =
       'options' in field
-        ? `Add it to the field's options, or give it a value such as "${nearest(value, field.options)}". A prompt takes value="".`
+        ? `Add it to the field's options, or write value="${nearest(value, field.options)}", or for a prompt value="".`
         : 'Change its value, or the kind of the field.';
     return fault(tag, `offers ${quoted(value)}, and ${type.name}.${field.name} ${error.message}.`, fix);
   });
+}
+
+function undeclaredFaults(input: Tag, type: MessageType): Fault[] {
+  const { name = '', value = '', checked } = input.attributes;
+  const role = roleOf(type, name, value);
+  const isFilled = /^(checkbox|radio)$/.test(kindOf(input) ?? '') ? checked !== undefined : isFilledIn(value);
+  if (role === 'honeypot' && isFilled)
+    return [
+      fault(
+        input,
+        `has the honeypot ${quoted(name)} filled in, so every message is spam.`,
+        'Leave it empty.',
+      ),
+    ];
+  const isSentEmpty = (isButton(input) || kindOf(input) === 'hidden') && !value;
+  if (!type.strict || isSentEmpty || role) return [];
+  const finding = `has the input ${quoted(name)}, which the strict type ${type.name} refuses.`;
+  return [fault(input, finding, 'Declare it as a field, or correct its name.')];
 }
 
 /** The values that a visitor can only pick, or not even see. */
@@ -99,7 +127,7 @@ function offeredBy(input: Tag): [Tag, string][] {
   if (kind === 'radio' || kind === 'checkbox') return [[input, input.attributes.value ?? 'on']];
   if (kind === 'hidden' || kind === 'submit') return [[input, input.attributes.value ?? '']];
   return input.options
-    .filter((option) => !isDisabled(option))
+    .filter(({ isDisabled }) => !isDisabled)
     .map((option) => [option, option.attributes.value ?? option.text.replace(/[ \t\n\f\r]+/g, ' ').trim()]);
 }
 

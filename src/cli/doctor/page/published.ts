@@ -3,8 +3,8 @@ import type { Config } from '../../../config/config.js';
 import { HookpostError } from '../../../support/errors.js';
 import { plural } from '../../../support/text/text.js';
 import { type Check, fail, pass } from '../check.js';
-import { checkOf, type Fault, type Page } from './fault.js';
-import { formFaults, ownForms } from './form.js';
+import { checkOf, type Fault, fault, type Page } from './fault.js';
+import { formFaults, type OwnForm, ownForms } from './form.js';
 import { openPage, shownAs } from './read.js';
 import { copyFaults, projectFaults, relayOfScript, tagFaults } from './script.js';
 
@@ -23,9 +23,7 @@ export async function checkPublished(config: Config, given: string): Promise<Che
   const forms = ownForms(config, page);
   if (!forms.length) return [noForm(page)];
 
-  const faults = forms.flatMap((form) => formFaults(config, page, form));
-  if (forms.some(({ byScript }) => byScript !== undefined))
-    faults.push(...(await scriptFaults(config, page)));
+  const faults = [...formFaults(config, page, forms), ...(await scriptFaults(config, page, forms))];
   if (faults.length)
     return faults
       .sort((a, b) => Number(a.isWarning ?? 0) - Number(b.isWarning ?? 0) || a.line - b.line)
@@ -35,9 +33,15 @@ export async function checkPublished(config: Config, given: string): Promise<Che
   return [pass('page', `${page.name} fits the settings, with ${plural(forms.length, 'form')}${unseen}`)];
 }
 
-async function scriptFaults(config: Config, page: Page): Promise<Fault[]> {
+async function scriptFaults(config: Config, page: Page, forms: OwnForm[]): Promise<Fault[]> {
   const { script } = page.markup;
-  if (!script) return [];
+  const needy = forms.find(({ byScript }) => byScript !== undefined)?.form;
+  if (!needy) return [];
+  if (!script) {
+    const tag = config.relay.url ? `src="${config.relay.url}/hookpost.js"` : 'src="hookpost.js" …';
+    const fix = `Add <script ${tag} defer></script>, as docs/forms.md shows.`;
+    return [fault(needy, "has data-hookpost, and the page does not load Hookpost's script.", fix)];
+  }
   // A site's CI may have the settings and no variables.
   const ofProject = config.env.firebaseProjectId ? projectFaults(config, script) : [];
   const ofTag = tagFaults(config, page, script);

@@ -8,6 +8,8 @@ import { plainly, resolve, siteOf, whyNotTheRelay } from './address.js';
 import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
 import { download, readBeside } from './read.js';
 
+const WHOLE_TAG = '`hookpost deploy` prints the whole tag.';
+
 /** Undefined when the page has no script, or writes to Firestore. */
 export function relayOfScript(config: Config, page: Page): string | undefined {
   const {
@@ -28,17 +30,15 @@ export function tagFaults(config: Config, page: Page, tag: Tag): Fault[] {
       fault(tag, `loads the script as type=${quoted(type)}, in which it does not work.`, 'Remove the type.'),
     ];
   const relay = relayOfScript(config, page);
+  const isForFirestore = apiKey !== undefined || (config.env.firebaseProjectId && !config.relay.url);
+  if (isForFirestore && !projectId && relay?.startsWith(siteOf(config, page).origin))
+    return [fault(tag, 'has a script with no data-project-id.', WHOLE_TAG)];
   if (relay) {
     const why = whyNotTheRelay(config, page, relay);
-    const fix = `Load it from ${config.relay.url ?? 'https://YOUR-RELAY'}/hookpost.js, or for Firestore give it data-project-id and data-api-key.`;
-    const lacksProject =
-      config.env.firebaseProjectId && !config.relay.url && relay.startsWith(siteOf(config, page).origin);
-    return why || lacksProject
-      ? [fault(tag, `has a script that posts to ${quoted(relay)}, and ${why ?? 'not to Firestore'}.`, fix)]
-      : [];
+    const fix = `Write src="${config.relay.url ?? 'https://YOUR-RELAY'}/hookpost.js", and no data-endpoint.`;
+    return why ? [fault(tag, `has a script that posts to ${quoted(relay)}, and ${why}.`, fix)] : [];
   }
-  if (!apiKey)
-    return [fault(tag, 'has a script with no data-api-key.', '`hookpost deploy` prints the whole tag.')];
+  if (!apiKey) return [fault(tag, 'has a script with no data-api-key.', WHOLE_TAG)];
   if (!isPlaceholder(projectId) && !isPlaceholder(apiKey)) return [];
   const fix = 'Run `hookpost deploy`, which writes the project id and the web API key there.';
   return [(page.url ? fault : doubt)(tag, 'still says YOUR-….', fix)];
@@ -52,7 +52,7 @@ export function projectFaults({ env }: Config, tag: Tag): Fault[] {
   const queue = env.firebaseProjectId ? `project ${env.firebaseProjectId}` : 'a SQLite file';
   const finding = `writes to the Firebase project ${projectId}, and the postman reads ${queue}.`;
   const isOnEmulator = env.firestoreEmulator && env.firebaseProjectId;
-  const fix = `Set FIREBASE_PROJECT_ID=${projectId} in .env, or correct the page.`;
+  const fix = `Correct the page or, if it is right, set FIREBASE_PROJECT_ID=${projectId} in .env.`;
   return [(isOnEmulator ? doubt : fault)(tag, finding, fix)];
 }
 
