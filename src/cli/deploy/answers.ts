@@ -3,7 +3,7 @@ import type { Config } from '../../config/config.js';
 import { mistake } from '../../support/errors.js';
 import { projectIdOf } from '../init/answers.js';
 import { firestorePages, isPlaceholder } from '../project/pages.js';
-import { ask, canAsk, note } from '../terminal.js';
+import { askUntil, canAsk, note } from '../terminal.js';
 import type { Remote } from './remote.js';
 
 export interface Options {
@@ -31,9 +31,9 @@ export async function locationOf(remote: Remote, { location, dryRun, yes }: Opti
     );
   const locations = await remote.locations();
   note(`${why} eur3 is Europe, and nam5 the United States.\nAll of them: ${locations.join(', ')}`);
-  for (;;) {
-    const answer = (await ask('Location of the database?')).toLowerCase();
-    if (locations.includes(answer)) return answer;
-    note('That is not one of them.');
-  }
+  return askUntil((answer) => {
+    const location = answer.toLowerCase();
+    if (locations.includes(location)) return location;
+    throw mistake('That is not one of them.');
+  }, 'Location of the database?');
 }

@@ -1,13 +1,13 @@
 // What `init` asks, and how it checks each answer.
 import { isIP } from 'node:net';
 import { kindAt } from '../../destinations/index.js';
-import { messageOf, mistake } from '../../support/errors.js';
+import { mistake } from '../../support/errors.js';
 import { excerpt } from '../../support/text/text.js';
 import { isLoopback } from '../../support/url.js';
 import { oneOf, publicUrl } from '../arguments.js';
 import { isMixedContent } from '../doctor/origins.js';
 import { isPlaceholder, NO_API_KEY, NO_PROJECT_ID } from '../project/pages.js';
-import { ask, canAsk, note } from '../terminal.js';
+import { askUntil, canAsk, note } from '../terminal.js';
 
 export type Given = Partial<Record<'queue' | 'origin' | 'url' | 'projectId' | 'apiKey', string>>;
 
@@ -36,14 +36,7 @@ export async function answersOf(flags: Given & { yes?: boolean }, earlier: Given
     const fallback = earlier[key] ?? usual;
     if (given[key] !== undefined || given.yes || !question || !canAsk())
       return read(given[key] ?? fallback, flag);
-    for (;;) {
-      const text = await ask(question, fallback);
-      try {
-        return read(text, 'The answer');
-      } catch (error) {
-        note(messageOf(error));
-      }
-    }
+    return askUntil((text) => read(text, 'The answer'), question, fallback);
   }
 
   const queue = await answer('queue', (text, source) =>

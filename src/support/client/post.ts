@@ -78,7 +78,8 @@ export function basicAuth(user: string, password: string): string {
   return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
 }
 
-function loginHeader(url: URL): Record<string, string> {
+/** For the user and password in a URL. */
+export function loginHeader(url: URL): Record<string, string> {
   const login = loginOf(url);
   return login ? { authorization: basicAuth(login.user, login.password) } : {};
 }

@@ -3,11 +3,12 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Environment } from '../../../config/environment.js';
 import { readBytes } from '../../../config/file.js';
+import { loginHeader } from '../../../support/client/post.js';
 import { mistake } from '../../../support/errors.js';
 import { decodeAs, decodeText, encodingNamed, encodingOfStart } from '../../../support/text/encoding.js';
 import { MAX_BYTES } from '../../../support/units/limits.js';
 import { formatBytes } from '../../../support/units/size.js';
-import { isHttpUrl, loginOf } from '../../../support/url.js';
+import { isHttpUrl } from '../../../support/url.js';
 import { fromStart } from '../../project/find.js';
 import { readMarkup } from '../../project/markup.js';
 import { describe, PATIENCE, request } from '../http.js';
@@ -37,13 +38,7 @@ export async function download(env: Environment, first: URL) {
   const signal = AbortSignal.timeout(PATIENCE);
   let url = first;
   for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
-    const login = loginOf(url);
-    const headers = {
-      accept: 'text/html, */*',
-      ...(login && {
-        authorization: `Basic ${Buffer.from(`${login.user}:${login.password}`).toString('base64')}`,
-      }),
-    };
+    const headers = { accept: 'text/html, */*', ...loginHeader(url) };
     const answer = await request(env, url.origin + url.pathname + url.search, { headers, signal });
     const location = answer.status >= 300 && answer.status < 400 && answer.headers.get('location');
     if (!location) {
