@@ -10,16 +10,17 @@ import { UNVERIFIED_CURE } from '../../operations/status/unverified.js';
 import { type Cause, CURES, cureOfHold } from '../../operations/status/waits.js';
 import type { Alert, Entry } from '../../records/outbox.js';
 import { plural } from '../../support/text/text.js';
-import { FROM_HOOKPOST, type Worded } from './worded.js';
+import { alertCard, type Worded } from './worded.js';
 
 export function wordAlert(config: Config, entry: Entry<Alert>): Worded {
   const { notice } = entry;
   const isFailure = notice.event === 'failed';
   const inbox = inboxLink(config, isFailure ? '?state=failed' : '/overview');
-  return { card: alertCard(entry, inbox), payload: { ...notice, inbox }, hasButtons: isFailure };
+  return { card: cardOf(entry, inbox), payload: { ...notice, inbox }, hasButtons: isFailure };
 }
 
-function alertCard({ id, at, notice }: Entry<Alert>, inbox = ''): Card {
+function cardOf(entry: Entry<Alert>, inbox: string | undefined): Card {
+  const { notice } = entry;
   const { event, reason, count = 1, messageId } = notice;
   const [title, advice] = wordsFor(notice);
   const ofFailure = count > 1 ? 'First of them' : 'Failed message';
@@ -27,16 +28,8 @@ function alertCard({ id, at, notice }: Entry<Alert>, inbox = ''): Card {
   const rows = [
     { label: 'Reason', value: reason ?? '' },
     { label: which, value: messageId ?? '' },
-    { label: 'What now', value: advice },
-    { label: 'Inbox', value: inbox },
   ];
-  return {
-    id,
-    title,
-    createdAt: at,
-    ...FROM_HOOKPOST,
-    rows: rows.filter(({ value }) => value),
-  };
+  return alertCard(entry, title, rows, advice, inbox);
 }
 
 function wordsFor({

@@ -18,6 +18,7 @@ import {
   type Selection,
   upToDate,
   withEntryReplaced,
+  withKey,
   withNotice,
   withoutKeys,
 } from '../../records/outbox.js';
@@ -85,16 +86,25 @@ export class Outbox {
     await this.change(() => undefined);
   }
 
-  /** Adds a notice, unless its key has been said, or has been since the time `since`. Resolves to whether it did. */
+  /** Whether the key's `until` is still to come, as last read. */
+  isPutOff(key: string): boolean {
+    return (this.state.said[key]?.until ?? 0) > this.#context.records.clock.now();
+  }
+
+  /**
+   * Adds a notice, unless its key has been said, or has been since the time `since`. Resolves to whether it did.
+   * Without a notice, as for one that nobody would get, it only notes the key.
+   */
   async say(
     key: string,
-    notice: Notice,
+    notice: Notice | undefined,
     { since, ...facts }: Partial<Said> & { since?: number } = {},
   ): Promise<boolean> {
     if (isSaid(this.state, key, since)) return false;
-    return this.change((state, now) =>
-      isSaid(state, key, since) ? undefined : withNotice(state, notice, now, key, facts),
-    );
+    return this.change((state, at) => {
+      if (isSaid(state, key, since)) return undefined;
+      return withKey(notice ? withNotice(state, notice, at) : state, key, { at, ...facts });
+    });
   }
 
   /** Lets the key be said again. If it had been said, `notice` tells of the end. */

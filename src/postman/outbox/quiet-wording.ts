@@ -7,13 +7,13 @@ import { IGNORED } from '../../records/kinds/refusals.js';
 import type { Entry, QuietNotice } from '../../records/outbox.js';
 import { formatDuration } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
-import { FROM_HOOKPOST, type Worded } from './worded.js';
+import { alertCard, type Worded } from './worded.js';
 
 const MOST_REFUSALS = 5;
 
 export async function wordQuiet(
   { config, store, clock }: Context,
-  { id, at }: Entry,
+  entry: Entry,
   { type, since }: QuietNotice,
 ): Promise<Worded> {
   const now = clock.now();
@@ -31,19 +31,9 @@ export async function wordQuiet(
     ? 'Its form may be broken. "hookpost doctor --page URL" checks the page. Look among the spam too.'
     : 'Check what sends it.';
   const inbox = inboxLink(config, '/overview');
-  const rows = [
-    { label: 'Refused since', value: lines.join('\n') },
-    { label: 'What now', value: advice },
-    { label: 'Inbox', value: inbox ?? '' },
-  ];
+  const title = `Hookpost has had no real ${type} message for ${formatDuration(entry.at - since)}`;
   return {
-    card: {
-      id,
-      title: `Hookpost has had no real ${type} message for ${formatDuration(at - since)}`,
-      createdAt: at,
-      ...FROM_HOOKPOST,
-      rows: rows.filter(({ value }) => value),
-    },
+    card: alertCard(entry, title, [{ label: 'Refused since', value: lines.join('\n') }], advice, inbox),
     payload: { event: 'quiet', type, since: iso(since), refusals, inbox },
   };
 }

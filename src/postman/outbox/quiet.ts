@@ -3,7 +3,7 @@ import { STATES } from '../../queue/message.js';
 import { isWanted } from '../../queue/search.js';
 import { quietRecord } from '../../records/kinds/quiet.js';
 import { readerOf } from '../../records/kinds/spam-notice.js';
-import { isSaid, keyOf, withKey, withNotice } from '../../records/outbox.js';
+import { keyOf, withKey } from '../../records/outbox.js';
 import { Alarm } from '../../support/async/alarm.js';
 import { safeReason } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
@@ -31,9 +31,10 @@ export class QuietWatch implements Job {
     const watched = [...config.types.values()].flatMap(({ name, quietAfter }) =>
       quietAfter ? { name, quietAfter } : [],
     );
+    if (!watched.length) return Infinity;
     // Other settings have another key, and so look at once.
     const pauseKey = keyOf({ event: 'quiet-look', cause: fingerprint(JSON.stringify(watched)).slice(0, 12) });
-    if (!watched.length || (this.#outbox.state.said[pauseKey]?.until ?? 0) > clock.now()) return Infinity;
+    if (this.#outbox.isPutOff(pauseKey)) return Infinity;
 
     let until = clock.now() + LONGEST_PAUSE;
     for (const { name, quietAfter } of watched) {
@@ -78,15 +79,8 @@ export class QuietWatch implements Job {
 
   async #tell(type: string, since: number): Promise<void> {
     const { config, log } = this.#context;
-    const key = keyOf({ event: 'quiet', cause: type });
-    if (isSaid(this.#outbox.state, key, since)) return;
-    const isNews = await this.#outbox.change((state, at) => {
-      if (isSaid(state, key, since)) return undefined;
-      const hasReader = readerOf(config, type) !== undefined;
-      return hasReader
-        ? withNotice(state, { event: 'quiet', type, since }, at, key)
-        : withKey(state, key, { at });
-    });
+    const notice = readerOf(config, type) ? { event: 'quiet' as const, type, since } : undefined;
+    const isNews = await this.#outbox.say(keyOf({ event: 'quiet', cause: type }), notice, { since });
     if (isNews) log.warn({ type }, 'A type has had no real message for its quietAfter');
   }
 }

@@ -38,11 +38,10 @@ export class Reminders implements Job {
   }
 
   async work(): Promise<number> {
-    const { config, clock } = this.#context;
+    const { config } = this.#context;
     const { remindAfter } = config.inbox;
     if (!remindAfter) return Infinity;
-    const isDue = ({ name }: MessageType) =>
-      (this.#outbox.state.said[reminderKey(name)]?.until ?? 0) <= clock.now();
+    const isDue = ({ name }: MessageType) => !this.#outbox.isPutOff(reminderKey(name));
     const found = new Map<string, Reminder[]>();
     // A raw type and a source carry a tool's notifications, which nobody answers.
     for (const type of [...config.types.values()].filter(

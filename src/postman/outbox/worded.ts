@@ -1,8 +1,9 @@
 // What the wordings of all notices have in common.
 import type { Config } from '../../config/config.js';
 import type { Layout } from '../../destinations/layout.js';
-import { type Card, gistOf, toCard } from '../../messages/card.js';
+import { type Card, gistOf, type Row, toCard } from '../../messages/card.js';
 import type { Stored } from '../../queue/message.js';
+import type { Entry } from '../../records/outbox.js';
 import { excerpt } from '../../support/text/text.js';
 
 /** A notice as people read it. */
@@ -24,6 +25,12 @@ export interface Quote {
 }
 
 export const FROM_HOOKPOST = { sender: 'From Hookpost', alert: true };
+
+/** Rows without a value are left out. */
+export function alertCard({ id, at }: Entry, title: string, rows: Row[], advice: string, inbox = ''): Card {
+  const all = [...rows, { label: 'What now', value: advice }, { label: 'Inbox', value: inbox }];
+  return { id, title, createdAt: at, ...FROM_HOOKPOST, rows: all.filter(({ value }) => value) };
+}
 
 export function quoteOf({ types }: Config, message: Stored): Quote {
   const card = toCard(message, types.get(message.type));
