@@ -29,8 +29,7 @@ export function explainFailure(thrown: unknown, doing: string, project: string):
     const page = `https://console.cloud.google.com/apis/library${api ? `/${api}` : ''}?project=${project}`;
     return `The API ${api ?? `to ${doing}`} is off in ${project}. Turn it on at ${page}`;
   }
-  if (doing === FINDING_THE_PROJECT && /^40[034]$/.test(status ?? ''))
-    return `There is no Firebase project ${project} that you may see. Yours are listed by: npx firebase-tools projects:list`;
+  if (doing === FINDING_THE_PROJECT && /^40[034]$/.test(status ?? '')) return noSuchProject(project);
   if (status === '403' && !/billing/i.test(said)) {
     const permission = known.permission ?? /Permission '?([a-z]+\.\w+\.\w+)/.exec(said)?.[1];
     const page = `https://console.firebase.google.com/project/${project}/settings/iam`;
@@ -38,6 +37,10 @@ export function explainFailure(thrown: unknown, doing: string, project: string):
   }
   const cause = (messages.at(-1) ?? '').replace(/^Request to \S+ had /, '');
   return `Could not ${doing}: ${excerpt(cause, 500)}`;
+}
+
+export function noSuchProject(project: string): string {
+  return `There is no Firebase project ${project} that you may see. Yours are listed by: npx firebase-tools projects:list`;
 }
 
 function chainOf(thrown: Thrown): Thrown[] {

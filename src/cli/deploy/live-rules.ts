@@ -1,6 +1,6 @@
 // What the rules that are live allow.
 import type { Config } from '../../config/config.js';
-import { auditRules, type Finding, publicAllows, publicRealtimeRules } from '../../relay/rules/audit.js';
+import { type Finding, openingAllows, publicAllows, publicRealtimeRules } from '../../relay/rules/audit.js';
 import { ownRules } from '../../relay/rules/merge.js';
 import { parseRules } from '../../relay/rules/parse.js';
 import { messageOf, mistake } from '../../support/errors.js';
@@ -25,9 +25,8 @@ export async function liveRules(remote: Remote): Promise<string> {
 
 /** The owner's rules that apply to Hookpost's collections too. */
 export function rulesThatOpenTheQueue(config: Config, live: string): string[] {
-  const findings = auditRules(parseRules(ownRules(live, LIVE_RULES), LIVE_RULES), config);
-  const opening = findings.filter(({ kind }) => kind === 'opens');
-  return quoted(LIVE_RULES, live, opening);
+  const own = parseRules(ownRules(live, LIVE_RULES), LIVE_RULES);
+  return quoted(LIVE_RULES, live, openingAllows(own, config));
 }
 
 /** The rules that it would open, in any database or bucket of the project, or why they cannot be read. */

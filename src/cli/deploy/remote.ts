@@ -6,7 +6,7 @@ import type { Indexes } from '../../relay/rules/indexes.js';
 import { withDeadline } from '../../support/async/clock.js';
 import { mistake } from '../../support/errors.js';
 import { MINUTE } from '../../support/units/duration.js';
-import { explainFailure, FINDING_THE_PROJECT } from './failures.js';
+import { explainFailure, FINDING_THE_PROJECT, noSuchProject } from './failures.js';
 import { type Database, type Library, loadLibrary } from './library.js';
 
 /** Rules that are live. `name` is `cloud.firestore` or `firebase.storage`, and then a database or bucket. */
@@ -32,11 +32,11 @@ export class Remote {
     const library = await loadLibrary();
     const account = library('auth').selectAccount(undefined, process.cwd());
     const remote = new Remote(project, databaseId, library, account?.user.email);
-    await remote.attempt(FINDING_THE_PROJECT, READING, async () => {
+    const found = await remote.attempt(FINDING_THE_PROJECT, READING, async () => {
       await library('requireAuth').requireAuth({ ...account, project });
-      const found = await library('management/projects').checkFirebaseEnabledForCloudProject(project);
-      if (!found) throw new Error('HTTP Error: 404');
+      return library('management/projects').checkFirebaseEnabledForCloudProject(project);
     });
+    if (!found) throw mistake(noSuchProject(project));
     return remote;
   }
 

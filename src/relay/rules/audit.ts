@@ -44,11 +44,12 @@ export function publicRealtimeRules(text: string): Finding[] {
   return findings;
 }
 
-export function auditRules(rules: ParsedRules, config: Config): Finding[] {
+/** Those that apply to Hookpost's collections too. */
+export function openingAllows({ allows }: ParsedRules, config: Config): Finding[] {
   const collections = [config.queue.collection, config.queue.sendersCollection, sharedCollection(config)];
   const findings: Finding[] = [];
   const openedBy = new Map<readonly string[], string[]>();
-  for (const { line, path, condition } of rules.allows) {
+  for (const { line, path, condition } of allows) {
     if (/^\(*false\)*$/.test(condition.join(''))) continue;
     const opened =
       openedBy.get(path) ??
@@ -64,7 +65,7 @@ export function auditRules(rules: ParsedRules, config: Config): Finding[] {
       });
     }
   }
-  return [...findings, ...publicAllows(rules)];
+  return findings;
 }
 
 /** In `target`, undefined stands for any segment. */

@@ -1,6 +1,6 @@
 import type { Config } from '../../config/config.js';
 import { mistake } from '../../support/errors.js';
-import { auditRules, type Finding } from './audit.js';
+import { type Finding, openingAllows, publicAllows } from './audit.js';
 import { BEGIN, END, rulesBlock } from './block.js';
 import { parseRules } from './parse.js';
 
@@ -21,7 +21,8 @@ export function mergeRules(
   const newline = given.includes('\r\n') ? '\r\n' : '\n';
   const block = rulesBlock(config).replaceAll('\n', newline);
   const [before, after] = around(given, newline, file);
-  const findings = auditRules(parseRules(before + blanked(block) + after, file), config);
+  const own = parseRules(before + blanked(block) + after, file);
+  const findings = [...openingAllows(own, config), ...publicAllows(own)];
   return { text: before + block + after, findings };
 }
 
