@@ -12,7 +12,6 @@ import { checkDisk } from './disk.js';
 import { checkGenerated, checkIndexes, checkKey } from './firebase.js';
 import { checkRefusals, checkSecrets, checkTypes } from './forms.js';
 import { checkOrigins } from './origins.js';
-import { checkPublished } from './page/published.js';
 import { checkPages } from './pages.js';
 import { checkFound, checkNewQueue, checkProject } from './project.js';
 import { checkCaptcha, checkHeldNotices, checkUnproven, checkUnverified } from './spam.js';
@@ -36,7 +35,10 @@ export async function examine({ file, sendTest, asVisitor, pages }: Examination)
   const { config } = project;
   const { env, relay } = config;
   const published: Check[] = [];
-  for (const page of pages) published.push(...(await checkPublished(config, page)));
+  for (const page of pages) {
+    const { checkPublished } = await import('./page/published.js');
+    published.push(...(await checkPublished(config, page)));
+  }
   if (pages.length && !sendTest && !asVisitor) return [...checkFound(project), ...published];
 
   const checks = [

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import type { Config } from '../../config/config.js';
 import { type Page, readPages } from '../project/pages.js';
 import type { Check } from './check.js';
-import { checkOf, doubt } from './page/fault.js';
+import { asWarning, checkOf, doubt } from './page/fault.js';
 import { formFaults, ownForms } from './page/form.js';
 import { projectFaults, tagFaults } from './page/script.js';
 
@@ -14,7 +14,7 @@ export async function checkPages(config: Config): Promise<Check[]> {
 
 function checkScript(config: Config, { file: name, markup, script }: Page): Check[] {
   const page = { name, markup };
-  const faults = tagFaults(config, page, script).map((fault) => doubt(fault, fault.finding, fault.fix));
+  const faults = tagFaults(config, page, script).map(asWarning);
   if (script.attributes.src === 'hookpost.js' && !existsSync('public/hookpost.js'))
     faults.push(doubt(script, 'loads public/hookpost.js, which is missing.', 'Run `hookpost generate`.'));
   return [...faults, ...projectFaults(config, script)].map((fault) => checkOf(page, fault));
@@ -23,5 +23,5 @@ function checkScript(config: Config, { file: name, markup, script }: Page): Chec
 export function checkForms(config: Config, { file: name, markup }: Page): Check[] {
   const page = { name, markup };
   const faults = formFaults(config, page, ownForms(config, page));
-  return faults.map((fault) => checkOf(page, { ...fault, isWarning: true }));
+  return faults.map((fault) => checkOf(page, asWarning(fault)));
 }

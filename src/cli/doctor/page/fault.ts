@@ -24,7 +24,11 @@ export function fault({ line }: { line: number }, finding: string, fix: string):
 }
 
 export function doubt(tag: { line: number }, finding: string, fix: string): Fault {
-  return { ...fault(tag, finding, fix), isWarning: true };
+  return asWarning(fault(tag, finding, fix));
+}
+
+export function asWarning(found: Fault): Fault {
+  return { ...found, isWarning: true };
 }
 
 export function checkOf({ name }: Page, { line, finding, fix, isWarning }: Fault): Check {

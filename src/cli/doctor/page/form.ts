@@ -5,8 +5,9 @@ import { nearestForm } from '../../../operations/status/refusals.js';
 import { distance, excerpt } from '../../../support/text/text.js';
 import type { Form } from '../../project/markup.js';
 import { originFault, plainly, resolve, siteOf, whyNotTheRelay } from './address.js';
+import { captchaFaults } from './captcha.js';
 import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
-import { captchaFaults, inputFaults, kindOf } from './inputs.js';
+import { inputFaults, kindOf } from './inputs.js';
 import { relayOfScript } from './script.js';
 
 export interface OwnForm {

@@ -1,14 +1,12 @@
 // A form's inputs, against its type's fields.
-import { PROVIDERS } from '../../../config/captcha.js';
-import type { Config } from '../../../config/config.js';
 import { type Field, fieldNamed } from '../../../messages/fields.js';
 import { readForm } from '../../../messages/form.js';
-import { CAPTCHA_TOKEN, isFilledIn, REPLY_TO, roleOf } from '../../../messages/services.js';
+import { isFilledIn, REPLY_TO, roleOf } from '../../../messages/services.js';
 import type { MessageType } from '../../../messages/type.js';
 import { keyOf } from '../../../messages/values.js';
 import { nearest } from '../../../support/text/text.js';
 import type { Form, Tag } from '../../project/markup.js';
-import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
+import { doubt, type Fault, fault, quoted } from './fault.js';
 
 export function kindOf({ name, attributes }: Tag): string | undefined {
   if (name === 'select' || name === 'textarea') return name;
@@ -17,7 +15,6 @@ export function kindOf({ name, attributes }: Tag): string | undefined {
 }
 
 const isButton = (tag: Tag) => /^(submit|image|button|reset)$/.test(kindOf(tag) ?? '');
-const isDisabled = (tag: Tag) => tag.isDisabled;
 const nameOf = ({ attributes }: Tag) => attributes.name ?? '';
 
 /** Without a type, only what is wrong with any form. */
@@ -39,7 +36,7 @@ export function inputFaults(form: Form, type: MessageType | undefined): Fault[] 
 
   for (const field of type.fields.filter(({ required }) => required === true)) {
     const own = named.filter((input) => fills(input, field));
-    if (own[0] && own.every(isDisabled))
+    if (own[0] && own.every((input) => input.isDisabled))
       faults.push(
         doubt(
           own[0],
@@ -53,7 +50,7 @@ export function inputFaults(form: Form, type: MessageType | undefined): Fault[] 
   }
   return [
     ...faults,
-    ...named.filter((input) => !isDisabled(input)).flatMap((input) => valueFaults(input, type)),
+    ...named.filter((input) => !input.isDisabled).flatMap((input) => valueFaults(input, type)),
   ];
 }
 
@@ -62,7 +59,7 @@ function isToFillIn(input: Tag): boolean {
   const { hidden, readonly, style = '' } = input.attributes;
   const isOutOfReach = hidden !== undefined || readonly !== undefined || /display:\s*none/.test(style);
   return (
-    !isOutOfReach && !isButton(input) && !isDisabled(input) && !/^(hidden|search)$/.test(kindOf(input) ?? '')
+    !isOutOfReach && !isButton(input) && !input.isDisabled && !/^(hidden|search)$/.test(kindOf(input) ?? '')
   );
 }
 
@@ -129,42 +126,4 @@ function offeredBy(input: Tag): [Tag, string][] {
   return input.options
     .filter(({ isDisabled }) => !isDisabled)
     .map((option) => [option, option.attributes.value ?? option.text.replace(/[ \t\n\f\r]+/g, ' ').trim()]);
-}
-
-export function captchaFaults(
-  { relay: { captcha } }: Config,
-  page: Page,
-  form: Form,
-  type: MessageType,
-): Fault[] {
-  if (!type.captcha || !captcha) return [];
-  const { title, className, script } = PROVIDERS[captcha.provider];
-  const source = page.markup.scripts
-    .map(({ attributes }) => attributes.src)
-    .find((src) => src?.includes(captcha.provider));
-  const widget = form.parts.find(({ attributes }) => attributes.class?.split(/\s+/).includes(className));
-  if (!widget) {
-    const isDrawnByScript =
-      source?.includes('render=') || form.parts.some((part) => CAPTCHA_TOKEN.test(nameOf(part)));
-    const fix = `Put <div class="${className}" data-sitekey="${captcha.siteKey ?? 'YOUR-SITE-KEY'}"></div> in the form, and load ${script}`;
-    return isDrawnByScript
-      ? []
-      : [fault(form, `has no captcha widget of ${title}, which ${type.name} requires.`, fix)];
-  }
-  if (!source)
-    return [
-      fault(
-        widget,
-        `has ${title}'s widget, and not its script.`,
-        `Add <script src="${script}" async defer></script>`,
-      ),
-    ];
-  if (!captcha.siteKey || widget.attributes['data-sitekey'] === captcha.siteKey) return [];
-  return [
-    fault(
-      widget,
-      'has a widget whose key is not relay.captcha.siteKey.',
-      `Write data-sitekey="${captcha.siteKey}".`,
-    ),
-  ];
 }

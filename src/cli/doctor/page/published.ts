@@ -6,7 +6,8 @@ import { type Check, fail, pass } from '../check.js';
 import { checkOf, type Fault, fault, type Page } from './fault.js';
 import { formFaults, type OwnForm, ownForms } from './form.js';
 import { openPage, shownAs } from './read.js';
-import { copyFaults, projectFaults, relayOfScript, tagFaults } from './script.js';
+import { projectFaults, relayOfScript, tagFaults } from './script.js';
+import { copyFaults } from './script-copy.js';
 
 const MOST_FINDINGS = 100;
 
