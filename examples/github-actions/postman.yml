@@ -1,4 +1,4 @@
-# Read docs/firebase.md#on-github-actions first: GitHub's terms discourage using Actions as part of a
+# Read docs/getting-started/firebase.md#on-github-actions first: GitHub's terms discourage using Actions as part of a
 # serverless application.
 #
 # Save as .github/workflows/postman.yml on the default branch. Commit hookpost.yaml, package.json,

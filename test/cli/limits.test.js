@@ -123,7 +123,7 @@ test('a search finds words beside a stack of accents, and enqueue refuses a payl
 });
 
 test('the manual states each limit', () => {
-  const page = readFileSync(`${ROOT}docs/limits.md`, 'utf8');
+  const page = readFileSync(`${ROOT}docs/reference/limits.md`, 'utf8');
   const counts = [...Object.values(MAX_LEVELS), MAX_NAMES, MAX_VALUES, MAX_TEXT_UNITS, MAX_COMMAND_TEXT];
   const stated = [
     ...Object.values(MAX_BYTES).map(formatBytes),

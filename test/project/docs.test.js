@@ -15,7 +15,9 @@ import { launch, ROOT } from '../support/process.js';
 
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 const PAGES = ['README.md', 'CONTRIBUTING.md', 'examples/README.md'].concat(
-  readdirSync(`${ROOT}docs`).flatMap((file) => (file.endsWith('.md') ? `docs/${file}` : [])),
+  readdirSync(`${ROOT}docs`, { recursive: true }).flatMap((file) =>
+    file.endsWith('.md') ? `docs/${file}` : [],
+  ),
 );
 const matchesOf = (pattern) =>
   PAGES.flatMap((page) => [...read(page).matchAll(pattern)].map(([, text]) => [page, text]));
@@ -48,7 +50,7 @@ test('the code samples type-check against the built package', async () => {
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const samples = samplesOf('ts');
   for (const [index, [page, text]] of samples.entries())
-    writeFileSync(join(folder, `${page.replace('/', '-')}-${index}.ts`), text);
+    writeFileSync(join(folder, `${page.replaceAll('/', '-')}-${index}.ts`), text);
   writeFileSync(
     join(folder, 'inbox-as-handler.ts'),
     `import { serve } from '@hono/node-server';

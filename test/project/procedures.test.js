@@ -1,4 +1,4 @@
-// The procedures of docs/your-data.md and docs/existing-forms.md, run as they are written.
+// The procedures of docs/guides/your-data.md and docs/getting-started/existing-forms.md, run as they are written.
 import { mkdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -8,7 +8,7 @@ import { multipart, post } from '../support/relay.js';
 import { jsonLines, listening, onBothQueues, setUp } from '../support/world.js';
 
 /** Runs the first script under a heading in the world's folder, and expects it to succeed. */
-async function follow({ folder, env }, heading, { page = 'your-data', id } = {}) {
+async function follow({ folder, env }, heading, { page = 'guides/your-data', id } = {}) {
   const [, section] = readFileSync(`${ROOT}docs/${page}.md`, 'utf8').split(`\n## ${heading}\n`);
   const [, script] = /^```sh\n(.*?)^```$/ms.exec(section);
   const bin = join(folder, 'bin');
@@ -59,7 +59,7 @@ onBothQueues('the manual', (kind) => {
       'created_at,message\n2025-01-01,Hi\n2025-01-02,Ho\n',
     );
     writeFileSync(join(world.folder, 'spam.csv'), 'created_at,message\n2025-01-03,Buy\n');
-    await follow(world, 'Past submissions', { page: 'existing-forms' });
+    await follow(world, 'Past submissions', { page: 'getting-started/existing-forms' });
     expect(await world.store.count()).toEqual({ pending: 0, delivered: 2, failed: 0, spam: 1 });
   });
 });

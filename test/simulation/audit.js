@@ -51,7 +51,7 @@ export class Audit {
     }
   }
 
-  /** The list in docs/delivery.md. */
+  /** The list in docs/reference/delivery.md. */
   #checkRepeat(entry, hook, { worker, at, unanswered }) {
     this.totals.repeats++;
     const diedBeforeRecording = worker.killedAt >= at && worker.killedAt <= at + RECORDING;

@@ -6,7 +6,7 @@ import { ROOT } from '../support/process.js';
 import { handTo, SECRET, signedBy } from '../support/senders.js';
 import { setUp } from '../support/world.js';
 
-const PAGE = readFileSync(`${ROOT}docs/events.md`, 'utf8');
+const PAGE = readFileSync(`${ROOT}docs/guides/events.md`, 'utf8');
 
 const release = { tag_name: 'v2', body: 'Faster', html_url: 'https://git.example/v2' };
 const session = { customer_details: { email: 'ada@example.com' }, amount_total: 1999, currency: 'eur' };

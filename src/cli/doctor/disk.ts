@@ -23,7 +23,9 @@ export function checkDisk({ env }: Config): Check[] {
   const host = Object.entries(HOSTS).find(([variable]) => process.env[variable])?.[1];
   if (!host || env.firebaseProjectId || isOnVolume(env.database)) return [];
   const finding = `${host} wipes ${env.database} at each deploy, with every message in it.`;
-  return [warn('queue', finding, 'Put HOOKPOST_DB on a volume, or use Firestore: see docs/hosting.md.')];
+  return [
+    warn('queue', finding, 'Put HOOKPOST_DB on a volume, or use Firestore: see docs/guides/hosting.md.'),
+  ];
 }
 
 /** A volume is a device of its own. */

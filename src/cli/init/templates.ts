@@ -31,7 +31,7 @@ export function settingsFile(answers: Answers): string {
 # Where messages go. \${NAME} is read from the environment or .env.
 destinations:
   slack:
-    kind: slack # or email, teams, telegram and others: see node_modules/hookpost/docs/destinations.md
+    kind: slack # or email, teams, telegram and others: see node_modules/hookpost/docs/guides/destinations.md
     url: \${SLACK_WEBHOOK_URL}
 
 # What visitors may send.${answers.queue === 'firestore' ? ' After a change, run `hookpost deploy`.' : ''}
@@ -45,10 +45,10 @@ types:
       email: { kind: email }
       message: { kind: text, required: if-present } # a form without this input is taken too
 
-spam: # also block, allow and maxLinks: see node_modules/hookpost/docs/spam.md
+spam: # also block, allow and maxLinks: see node_modules/hookpost/docs/guides/spam.md
   learn: true # hold messages like those that you mark with \`hookpost mark spam ID\`
 
-keep: { spam: 30d } # spam is deleted after that, and all else is kept: see node_modules/hookpost/docs/your-data.md
+keep: { spam: 30d } # spam is deleted after that, and all else is kept: see node_modules/hookpost/docs/guides/your-data.md
 
 relay:
 ${relay}

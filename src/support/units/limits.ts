@@ -1,4 +1,4 @@
-// The limits on what an owner hands to Hookpost. docs/limits.md lists them, and a test holds it to these.
+// The limits on what an owner hands to Hookpost. docs/reference/limits.md lists them, and a test holds it to these.
 import { KB, MB } from './size.js';
 
 export const MAX_BYTES = {

@@ -40,7 +40,7 @@ async function scriptFaults(config: Config, page: Page, forms: OwnForm[]): Promi
   if (!needy) return [];
   if (!script) {
     const tag = config.relay.url ? `src="${config.relay.url}/hookpost.js"` : 'src="hookpost.js" …';
-    const fix = `Add <script ${tag} defer></script>, as docs/forms.md shows.`;
+    const fix = `Add <script ${tag} defer></script>, as docs/guides/forms.md shows.`;
     return [fault(needy, "has data-hookpost, and the page does not load Hookpost's script.", fix)];
   }
   // A site's CI may have the settings and no variables.
