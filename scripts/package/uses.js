@@ -55,7 +55,8 @@ async function serve(project) {
 
   await eventually(() => expect(mail.mails).toHaveLength(1));
   const [{ recipients, replyTo, text, attachments }] = mail.mails;
-  expect([recipients, replyTo.text]).toEqual([['owner@example.com'], 'zoe@example.com']);
+  expect(recipients).toEqual(['owner@example.com']);
+  expect(replyTo.text).toBe('zoe@example.com');
   expect(text).toContain('Zoë applies');
   expect(attachments.map(({ filename, content }) => [filename, digest(content)])).toEqual([
     ['Zoë.gif', digest(PICTURE)],

@@ -69,7 +69,8 @@ describe.skipIf(!chromiumPath)('a plain form with a captcha', () => {
       expect(await page.getByLabel('I am human').count()).toBe(0);
       await page.getByLabel('Email').fill('ada@example.com');
       await send(page, /Thank you/);
-      expect([await stored(world), captcha.asked.length]).toEqual([[TEXT], 1]);
+      expect(await stored(world)).toEqual([TEXT]);
+      expect(captcha.asked).toHaveLength(1);
     },
   );
 
@@ -109,16 +110,16 @@ describe.skipIf(!chromiumPath)('the script with a captcha', () => {
       const isSolved = () => page.getByLabel('I am human').isChecked();
       expect(await submit(page, 'invalid')).toContain('Please complete the captcha');
       await solve(page);
-      expect([await submit(page, 'invalid'), await isSolved()]).toEqual([
-        expect.stringContaining('has expired'),
-        false,
-      ]);
+      expect(await submit(page, 'invalid')).toContain('has expired');
+      expect(await isSolved()).toBe(false);
       await solve(page);
       await page.getByLabel('Email').fill('ada@');
-      expect([await submit(page, 'invalid'), await isSolved()]).toEqual(['Please check the form.', true]);
+      expect(await submit(page, 'invalid')).toBe('Please check the form.');
+      expect(await isSolved()).toBe(true);
       await page.getByLabel('Email').fill('');
       await submit(page, 'success');
-      expect([await stored(world), await page.locator('[data-solved]').count()]).toEqual([[TEXT], 0]);
+      expect(await stored(world)).toEqual([TEXT]);
+      expect(await page.locator('[data-solved]').count()).toBe(0);
     },
   );
 
@@ -138,7 +139,8 @@ describe.skipIf(!chromiumPath)('the script with a captcha', () => {
     await page.evaluate('turnstile.reset()');
     await solve(page);
     await submit(page, 'success');
-    expect([await stored(world), captcha.asked.length]).toEqual([[TEXT], 1]);
+    expect(await stored(world)).toEqual([TEXT]);
+    expect(captcha.asked).toHaveLength(1);
   });
 
   test.skipIf(!emulators)('on a page that writes to Firestore sends that type to relay.url', async () => {

@@ -23,7 +23,8 @@ onBothQueues('createClient', (kind) => {
     };
     const sent = await Promise.all([1, 2].map(() => client.send('order', { ...payload, name: undefined })));
     expect(sent[1]).toEqual(sent[0]);
-    expect([(await world.get(sent[0].id)).payload, await world.total()]).toEqual([payload, 1]);
+    expect((await world.get(sent[0].id)).payload).toEqual(payload);
+    expect(await world.total()).toBe(1);
   });
 
   test('rejects what the queue does not take', async () => {

@@ -72,7 +72,8 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
         javaScriptEnabled: false,
       });
       const sam = await signInByMail(mail, 'sam@studio.example', `${url}/inbox`);
-      expect([ana.url(), bo.url()]).toEqual([linkAt('practice'), linkAt('bakery')]);
+      expect(ana.url()).toEqual(linkAt('practice'));
+      expect(bo.url()).toEqual(linkAt('bakery'));
       expect(await sam.locator('.row .name').allInnerTexts()).toEqual(['omar', 'vera']);
 
       await mail.stop();

@@ -115,7 +115,8 @@ describe.skipIf(!chromiumPath)('hookpost dev', () => {
     for (const title of ['Slack', 'Telegram']) {
       const link = page.getByRole('region', { name: `${title} preview` }).locator('a[href*="/files/"]');
       const [reply] = await Promise.all([page.context().waitForEvent('response'), link.click()]);
-      expect([reply.status(), reply.headers()['content-type']]).toEqual([200, 'image/png']);
+      expect(reply.status()).toBe(200);
+      expect(reply.headers()['content-type']).toBe('image/png');
     }
   });
 

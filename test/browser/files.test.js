@@ -126,11 +126,10 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
     await send(page);
     await inState(page, 'success');
     expect((await shown.jsonValue()).filter((share) => share > 0.1 && share < 0.9)).not.toEqual([]);
-    expect([await page.locator('progress').count(), await page.getByLabel('CV').inputValue()]).toEqual([
-      0,
-      '',
-    ]);
-    expect([await world.total(), await world.store.files.used()]).toEqual([1, CV.buffer.length]);
+    expect(await page.locator('progress').count()).toBe(0);
+    expect(await page.getByLabel('CV').inputValue()).toBe('');
+    expect(await world.total()).toBe(1);
+    expect(await world.store.files.used()).toEqual(CV.buffer.length);
   });
 
   describe.each([true, false])('with JavaScript: %s', (javaScriptEnabled) => {
@@ -144,16 +143,15 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
       await page.getByLabel('CV').setInputFiles(file);
       await send(page);
       await page.locator('.hookpost-error', { hasText: words }).getByText(CV.name).waitFor();
-      expect([await page.getByLabel('Message').inputValue(), await world.total()]).toEqual(['Bonjour', 0]);
+      expect(await page.getByLabel('Message').inputValue()).toBe('Bonjour');
+      expect(await world.total()).toBe(0);
 
       await page.getByLabel('CV').setInputFiles({ ...CV, buffer: pdf() });
       await send(page);
       await page.getByText(javaScriptEnabled ? 'Thank you' : 'Page /done').waitFor();
       const [message] = await world.messages();
-      expect([message.payload, await digestsOf(world, message)]).toEqual([
-        { message: 'Bonjour' },
-        [digest(pdf())],
-      ]);
+      expect(message.payload).toEqual({ message: 'Bonjour' });
+      expect(await digestsOf(world, message)).toEqual([digest(pdf())]);
     });
   });
 
@@ -199,7 +197,8 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
       change(path);
       await send(page);
       await page.getByText('cannot read “cv.pdf” any more').waitFor();
-      expect([await namesIn(page.getByLabel('CV')), await world.total()]).toEqual([[], 0]);
+      expect(await namesIn(page.getByLabel('CV'))).toEqual([]);
+      expect(await world.total()).toBe(0);
     });
   });
 
@@ -243,7 +242,8 @@ describe.skipIf(!chromiumPath)('files in a browser', () => {
       expect(await page.locator('.hookpost-error').textContent()).toContain(
         `“${CV.name}” here. Please send the message without it`,
       );
-      expect([await page.getByLabel('Message').inputValue(), await world.total()]).toEqual(['Bonjour', 0]);
+      expect(await page.getByLabel('Message').inputValue()).toBe('Bonjour');
+      expect(await world.total()).toBe(0);
       await send(page);
       await inState(page, 'success');
       expect(await world.messages()).toMatchObject([

@@ -99,7 +99,8 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
         await form.page.route(WRITES, (route) => route.fetch().then(() => route.abort()), { times: 1 });
         await form.fill();
         await form.submit('success');
-        expect([form.requestsTo(WRITES).length, await form.total()]).toEqual([2, 1]);
+        expect(form.requestsTo(WRITES)).toHaveLength(2);
+        expect(await form.total()).toBe(1);
       },
     );
 
@@ -118,7 +119,8 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       const form = await visit(kind, { relay: { throttle: '60s', perIpPerMinute: 1 } });
       await form.sendAfterReload('First');
       expect(await form.sendAfterReload('Second', 'wait')).toMatch(/Please wait \d\d s/);
-      expect([await form.typed(), await form.total()]).toEqual(['Second', 1]);
+      expect(await form.typed()).toBe('Second');
+      expect(await form.total()).toBe(1);
     });
   });
 
@@ -135,7 +137,8 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       await form.sendAfterReload('Kept');
       await editAccount(form.page, { expiresAt: 0 });
       await form.sendAfterReload('Refreshed');
-      expect([form.requestsTo(/signUp/).length, form.requestsTo(/securetoken/).length]).toEqual([1, 1]);
+      expect(form.requestsTo(/signUp/)).toHaveLength(1);
+      expect(form.requestsTo(/securetoken/)).toHaveLength(1);
       await editAccount(form.page, { expiresAt: 0, refreshToken: 'gone' });
       await form.sendAfterReload('Replaced');
       const uids = (await form.messages()).map(({ uid }) => uid);

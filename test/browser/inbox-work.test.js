@@ -86,7 +86,8 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       ]);
       await page.goBack();
       await heading(page, 'Spam').waitFor();
-      expect([await page.locator('.row').count(), await state('Bob')]).toEqual([1, 'spam']);
+      expect(await page.locator('.row').count()).toBe(1);
+      expect(await state('Bob')).toBe('spam');
     });
 
     test('a second tap on Sign in, before the first is answered, signs that browser in and no other', async () => {

@@ -54,19 +54,17 @@ describe.skipIf(!chromiumPath)('without JavaScript', () => {
     await correct(page);
     await page.waitForURL(`${world.site}/done`);
     const [{ payload, extra }, ...others] = await world.messages();
-    expect([payload, others]).toEqual([
-      {
-        name: 'Zoë',
-        email: 'zoe@example.com',
-        seats: 2.5,
-        newsletter: true,
-        plan: 'Pro',
-        topics: ['sales', 'other'],
-        message: TEXT,
-        terms: true,
-      },
-      [],
-    ]);
+    expect(payload).toEqual({
+      name: 'Zoë',
+      email: 'zoe@example.com',
+      seats: 2.5,
+      newsletter: true,
+      plan: 'Pro',
+      topics: ['sales', 'other'],
+      message: TEXT,
+      terms: true,
+    });
+    expect(others).toEqual([]);
     expect(extra.map(({ name, value }) => `${name}=${value}`)).toEqual([
       'phone_number=555 0100',
       '_subject=Order',
@@ -97,7 +95,8 @@ describe.skipIf(!chromiumPath)('without JavaScript', () => {
     await page.goBack();
     expect(await page.getByLabel('Wish').inputValue()).toBe('A\nB');
     await page.goBack();
-    expect([page.url(), await world.total()]).toEqual([`${world.site}/contact/`, 1]);
+    expect(page.url()).toBe(`${world.site}/contact/`);
+    expect(await world.total()).toBe(1);
   });
 
   test.each([
@@ -163,7 +162,8 @@ describe.skipIf(!chromiumPath)('without JavaScript', () => {
       '<input name="message" value="Hi"><input name="_next" value="/done">',
     );
     const page = await sendPlainly(world, markup, { headers: { 'referrer-policy': 'no-referrer' } });
-    expect([page.url(), await world.total()]).toEqual([`${world.site}/done`, 1]);
+    expect(page.url()).toBe(`${world.site}/done`);
+    expect(await world.total()).toBe(1);
   });
 
   test('a form without method="post" stores nothing, and its page can send it', async () => {

@@ -85,7 +85,8 @@ onFirestore('a form on Firestore', () => {
         const { json: relayed } = await world.post(type, new URLSearchParams(entries));
         const faults = ({ errors = [] }) =>
           new Set(errors.map(({ field, code }) => `${field.replace('[]', '')} ${code}`));
-        expect([faults(direct), 'id' in direct]).toEqual([faults(relayed), relayed.ok]);
+        expect(faults(direct)).toEqual(faults(relayed));
+        expect('id' in direct).toEqual(relayed.ok);
         if (relayed.ok) pairs.push([direct.id, relayed.id]);
       },
     );
@@ -97,7 +98,9 @@ onFirestore('a form on Firestore', () => {
       expect(world.received(direct)).toEqual(world.received(relayed));
     }
     const { delivered, spam, pending, failed } = await world.store.count();
-    expect([delivered > 100, spam > 10, pending + failed]).toEqual([true, true, 0]);
+    expect(delivered).toBeGreaterThan(100);
+    expect(spam).toBeGreaterThan(10);
+    expect(pending + failed).toBe(0);
   });
 
   test('that a worker finds with a filled honeypot is spam, and stays released', async () => {
@@ -113,10 +116,8 @@ onFirestore('a form on Firestore', () => {
   test('is refused by the script when it says nothing, or more than the rules take', async () => {
     const world = await setUp();
     const codeOf = (fields) => world.browser.send('open', fields).catch(({ errors }) => errors[0].code);
-    expect([await codeOf({ nome: ' ' }), await codeOf({ nome: 'x'.repeat(20_000) })]).toEqual([
-      'EMPTY',
-      'TOO_LARGE',
-    ]);
+    expect(await codeOf({ nome: ' ' })).toBe('EMPTY');
+    expect(await codeOf({ nome: 'x'.repeat(20_000) })).toBe('TOO_LARGE');
   });
 
   test('may hold any text as extraJson, and a strict type shows none of what it would refuse', async () => {
@@ -128,6 +129,7 @@ onFirestore('a form on Firestore', () => {
     await world.runOnce();
     expect(ids.map((id) => world.received(id)[3])).toEqual(odd.map((value) => [{ name: 'Text', value }]));
     expect(world.received(strict)[1]).toContain('Quote');
-    expect([world.slack.count('Sneaked'), await world.state(alone)]).toEqual([0, 'delivered']);
+    expect(world.slack.count('Sneaked')).toBe(0);
+    expect(await world.state(alone)).toBe('delivered');
   });
 });

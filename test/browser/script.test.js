@@ -122,7 +122,8 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       await submit((await open(world, { more: STEERING })).page, 'success');
       const { page, said } = await open(world, { more: '<input name="phone" value="555">' });
       expect(await submit(page, 'error')).not.toContain('later');
-      expect([said(), await world.total()]).toEqual([expect.stringContaining('Deploy the rules'), 1]);
+      expect(said()).toContain('Deploy the rules');
+      expect(await world.total()).toBe(1);
     });
   });
 });

@@ -91,7 +91,8 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       }
       await page.getByRole('button').click();
       await page.getByText('cannot be sent').waitFor();
-      expect([page.url(), await page.getByLabel('Message').inputValue()]).toEqual([address, 'Keep me']);
+      expect(page.url()).toEqual(address);
+      expect(await page.getByLabel('Message').inputValue()).toBe('Keep me');
 
       await page.goto(world.publish(world.served.markup.replace(/<script.*<\/script>/, world.tag)));
       await page.unrouteAll();
@@ -124,7 +125,8 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     await submit(page, 'success');
     await page.clock.fastForward(delay);
     await page.getByRole('button').click();
-    expect([await stateOf(page), await page.locator('textarea:focus').count()]).toEqual(['success', 0]);
+    expect(await stateOf(page)).toBe('success');
+    expect(await page.locator('textarea:focus').count()).toBe(0);
     await page.fill('[name=message]', 'Again');
     await page.getByRole('button').click();
     await expect.poll(world.total).toBe(2);
@@ -139,17 +141,16 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     await page.press('[name=email]', 'Enter');
     await page.getByText('Thank you').waitFor();
     const { y, height } = await page.getByRole('status').boundingBox();
-    expect([Math.round(y) >= 0, Math.round(y + height) <= 568]).toEqual([true, true]);
+    expect(Math.round(y)).toBeGreaterThanOrEqual(0);
+    expect(Math.round(y + height)).toBeLessThanOrEqual(568);
   });
 
   test('a relay that does not answer is told of after ten seconds, and thanks follow if it does', async () => {
     const page = await open(await setUpSite('sqlite'));
     const thanks = await sendWhile(page, async () => {
       await page.clock.fastForward(10_000);
-      expect([await stateOf(page), await page.getByRole('status').textContent()]).toEqual([
-        'offline',
-        expect.stringContaining('has not answered'),
-      ]);
+      expect(await stateOf(page)).toBe('offline');
+      expect(await page.getByRole('status').textContent()).toContain('has not answered');
     });
     expect(thanks).toContain('Thank you');
   });

@@ -149,7 +149,8 @@ describe.skipIf(!chromiumPath).each(WAYS)('a form sent %s', (_, kind, withScript
     if (form.subject) rows.push(`Subject: ${form.subject}`);
     const lines = (text) => text.split('\n').sort();
     const shown = post.text.split('\n').slice(1, -1).join('\n');
-    expect([lines(shown), others]).toEqual([lines(rows.join('\n')), []]);
+    expect(lines(shown)).toEqual(lines(rows.join('\n')));
+    expect(others).toEqual([]);
     expect(post.body.text).toContain(form.line);
   });
 });

@@ -89,7 +89,9 @@ onFirestore('doctor --as-visitor with no back end', () => {
       ['b', true],
     ]);
     const { users } = await asOwner(`v1/projects/${AUTH_PROJECT}/accounts:lookup`, { localId: uids });
-    expect([await leftOf(world), uids.length, users]).toEqual([[0, 0], 1, undefined]);
+    expect(await leftOf(world)).toEqual([0, 0]);
+    expect(uids).toHaveLength(1);
+    expect(users).toBeUndefined();
   });
 
   test('says that anonymous sign-in is off', async () => {
@@ -116,10 +118,8 @@ onFirestore('doctor --as-visitor with no back end', () => {
     );
     world.defer(() => auth.close());
     world.env.FIREBASE_AUTH_EMULATOR_HOST = new URL(auth.origin).host;
-    expect([await visit(world), keys]).toEqual([
-      { 'sign-in': like(/key not valid.*data-api-key/) },
-      ['from-the-page'],
-    ]);
+    expect(await visit(world)).toEqual({ 'sign-in': like(/key not valid.*data-api-key/) });
+    expect(keys).toEqual(['from-the-page']);
   });
 
   const message = { kind: 'text', required: true };
@@ -156,7 +156,8 @@ onFirestore('doctor --as-visitor with no back end', () => {
       expect(await visit(world)).toEqual({
         'deployed rules': like(`${difference}.*deploy --only firestore --project demo-`),
       });
-      expect([world.slack.posts.length, await leftOf(world)]).toEqual([1, [0, 0]]);
+      expect(world.slack.posts).toHaveLength(1);
+      expect(await leftOf(world)).toEqual([0, 0]);
     },
   );
 
@@ -222,7 +223,8 @@ onFirestore('doctor --as-visitor with no back end', () => {
     });
     const running = world.start(['doctor', '--as-visitor', '--wait', '10m']);
     await running.says(/Waiting up to/);
-    expect([(await running.stop('SIGINT')).status, await leftOf(world)]).toEqual([1, [0, 0]]);
+    expect((await running.stop('SIGINT')).status).toBe(1);
+    expect(await leftOf(world)).toEqual([0, 0]);
   });
 
   test('waits for a scheduled run, and signs in as a user for a type that needs one', async () => {
@@ -230,7 +232,8 @@ onFirestore('doctor --as-visitor with no back end', () => {
     const visiting = visit(world, '--wait', '1m');
     await world.counted({ pending: 1 });
     await world.runOnce();
-    expect([await visiting, world.slack.count('Signed in as')]).toEqual([{}, 1]);
+    expect(await visiting).toEqual({});
+    expect(world.slack.count('Signed in as')).toBe(1);
   });
 });
 
@@ -254,11 +257,9 @@ onBothQueues('doctor --as-visitor through a relay', (kind) => {
       ]),
     );
     await server.stop();
-    expect([world.slack.posts.length, await world.messages(), (await world.json('status')).refused]).toEqual([
-      2,
-      [],
-      [],
-    ]);
+    expect(world.slack.posts).toHaveLength(2);
+    expect(await world.messages()).toEqual([]);
+    expect((await world.json('status')).refused).toEqual([]);
   });
 });
 
@@ -306,7 +307,8 @@ test.each([
   ],
 ])('a proxy that %s is found', async (_, faults, failures) => {
   const world = await served(faults);
-  expect([await visit(world), await world.messages()]).toEqual([failures, []]);
+  expect(await visit(world)).toEqual(failures);
+  expect(await world.messages()).toEqual([]);
 });
 
 test('a relay that is not running, and one that was not restarted, are found', async () => {
@@ -340,7 +342,8 @@ test('a relay with another queue, or no postman, does not pass', async () => {
   const world = await served({}, {}, '--no-postman');
   expect(await visit(world, '--wait', '500ms')).toEqual({ delivery: like(/No postman took/) });
   world.env.HOOKPOST_DB = join(world.folder, 'other.db');
-  expect([await visit(world), await world.messages()]).toEqual([{ form: like(/nothing was sent/) }, []]);
+  expect(await visit(world)).toEqual({ form: like(/nothing was sent/) });
+  expect(await world.messages()).toEqual([]);
   writeFileSync(world.env.HOOKPOST_DB, '');
   expect(await visit(world)).toEqual({ form: like(/another queue/) });
 });
@@ -371,8 +374,6 @@ test('a destination that the message does not go to is named, and --type reaches
   expect(all).toContainEqual(
     expect.objectContaining({ result: 'warn', name: 'delivery to b', fix: 'Add --type other.' }),
   );
-  expect([await visit(world, '--type', 'other'), world.slack.posts.map(({ hook }) => hook)]).toEqual([
-    {},
-    ['a', 'b'],
-  ]);
+  expect(await visit(world, '--type', 'other')).toEqual({});
+  expect(world.slack.posts.map(({ hook }) => hook)).toEqual(['a', 'b']);
 });

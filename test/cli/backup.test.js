@@ -42,10 +42,8 @@ test.each([
   writeFileSync(join(world.folder, 'notes.txt'), 'Mine');
   const files = readdirSync(world.folder);
   expect(await world.cli('backup', name)).toMatchObject({ status: 2, stderr: expect.stringMatching(error) });
-  expect([readdirSync(world.folder), readFileSync(join(world.folder, 'notes.txt'), 'utf8')]).toEqual([
-    files,
-    'Mine',
-  ]);
+  expect(readdirSync(world.folder)).toEqual(files);
+  expect(readFileSync(join(world.folder, 'notes.txt'), 'utf8')).toBe('Mine');
   expect(await world.messages()).toHaveLength(1);
 });
 
@@ -58,7 +56,8 @@ test('a backup that does not fit leaves no file', async () => {
     cwd: world.folder,
     env: world.env,
   }).done;
-  expect([status, stderr]).toEqual([2, expect.stringMatching(/Cannot write the backup .*not full/)]);
+  expect(status).toBe(2);
+  expect(stderr).toMatch(/Cannot write the backup .*not full/);
   expect(readdirSync(world.folder).filter((name) => name.startsWith('copy'))).toEqual([]);
 });
 

@@ -27,7 +27,9 @@ onFirestore('a site that moves', () => {
     expect(linesOf(await next.cli('export'))).toEqual(linesOf(backup));
     await next.cli('retry', 'pending');
     await next.runOnce();
-    expect([next.slack.posts.length, next.slack.count('Later'), next.slack.count('grid')]).toEqual([2, 1, 1]);
+    expect(next.slack.posts).toHaveLength(2);
+    expect(next.slack.count('Later')).toBe(1);
+    expect(next.slack.count('grid')).toBe(1);
   });
 });
 
@@ -70,7 +72,8 @@ onBothQueues('import', (kind) => {
     const text = lines.map((line) => (typeof line === 'string' ? line : JSON.stringify(line))).join('\r\n');
     writeFileSync(join(world.folder, 'backup.jsonl'), `\ufeff${text}`, 'utf16le');
     const { status, stderr } = await world.cli('import', 'backup.jsonl');
-    expect([status, stderr.match(/line \d+/g)]).toEqual([1, ['line 2', 'line 4', 'line 5']]);
+    expect(status).toBe(1);
+    expect(stderr.match(/line \d+/g)).toEqual(['line 2', 'line 4', 'line 5']);
     await world.counted({ delivered: 2 });
   });
 });

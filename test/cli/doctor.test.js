@@ -22,8 +22,10 @@ onBothQueues('doctor', (kind) => {
 
   test('passes a sound project, and posts only when asked', async () => {
     const world = await healthy((slack) => ({ destinations: { support: { url: slack.url('t0ken') } } }));
-    expect([await failures(world), world.slack.requests]).toEqual([{}, []]);
-    expect([await failures(world, '--send-test'), world.slack.posts.length]).toEqual([{}, 1]);
+    expect(await failures(world)).toEqual({});
+    expect(world.slack.requests).toEqual([]);
+    expect(await failures(world, '--send-test')).toEqual({});
+    expect(world.slack.posts).toHaveLength(1);
     world.slack.reply = () => ({ status: 410, body: 'channel_is_archived' });
     expect(await failures(world, '--send-test')).toEqual({
       'destination support': expect.stringMatching(/channel_is_archived.*Make a new webhook/),

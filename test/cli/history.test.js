@@ -113,11 +113,9 @@ onBothQueues('history', (kind) => {
     expect((await world.import(`Timestamp,message\n${rows.join('\n')}`)).stdout).toMatch(/^Imported 3 /);
     await world.runOnce();
     const messages = await world.messages();
-    expect([messages.map(stateOf), messages.some(isToHandle), world.slack.requests]).toEqual([
-      ['delivered', 'delivered', 'delivered'],
-      false,
-      [],
-    ]);
+    expect(messages.map(stateOf)).toEqual(['delivered', 'delivered', 'delivered']);
+    expect(messages.some(isToHandle)).toBe(false);
+    expect(world.slack.requests).toEqual([]);
 
     // A later export, which a spreadsheet has saved.
     const later =
@@ -203,7 +201,8 @@ test("Hookpost's own CSV comes back, a type at a time", async () => {
   });
   expect(await next.get('a')).toMatchObject({ payload, extra, uid: 'u1', signedIn: true });
   expect((await next.get('a')).createdAt).toBe((await old.get('a')).createdAt);
-  expect([(await next.get('123')).payload, await next.state('123')]).toEqual([{ message: '007' }, 'spam']);
+  expect((await next.get('123')).payload).toEqual({ message: '007' });
+  expect(await next.state('123')).toBe('spam');
 });
 
 describe('the order of day and month', () => {
@@ -220,7 +219,8 @@ describe('the order of day and month', () => {
     const world = await withImport('sqlite');
     await world.import(fileOf(...dates), ...flags);
     const imported = await world.imported();
-    expect([imported.length, imported[0][0].slice(0, 13)]).toEqual([dates.length, first]);
+    expect(imported).toHaveLength(dates.length);
+    expect(imported[0][0].slice(0, 13)).toEqual(first);
   });
 
   test.each([
@@ -254,7 +254,8 @@ test('a dry run shows how each column is read, and creates no queue', async () =
     env,
     input,
   });
-  expect([status, existsSync(env.HOOKPOST_DB)]).toEqual([1, false]);
+  expect(status).toBe(1);
+  expect(existsSync(env.HOOKPOST_DB)).toBe(false);
   expect(stdout.split('\n').map((line) => line.split(/ {2,}/))).toEqual([
     ['Text in utf-8, separated by semicolons, with its header in row 2.'],
     [''],
@@ -273,11 +274,9 @@ test('bad rows are named, up to twenty, and the rest is imported', async () => {
   const world = await withImport('sqlite');
   const bad = [',Hi', '2999-01-01,Hi', `${AT},${'x'.repeat(1_000_000)}`, ...Array(30).fill('soon,Hi')];
   const { status, stdout, stderr } = await world.import(`created_at,message\n${AT},Hi\n${bad.join('\n')}`);
-  expect([status, stdout, stderr.match(/Skipped/g).length]).toEqual([
-    1,
-    'Imported 1 message; 0 already there; 33 bad rows.\n',
-    20,
-  ]);
+  expect(status).toBe(1);
+  expect(stdout).toBe('Imported 1 message; 0 already there; 33 bad rows.\n');
+  expect(stderr.match(/Skipped/g)).toHaveLength(20);
   expect(stderr).toMatch(/row 3: it has no date.\n.*row 4: .* in the future.\n.*row 5: it is larger than/);
 });
 
@@ -335,7 +334,9 @@ test.each([
 ])('%s gets one line that says what to do', async (_, input, flags, error) => {
   const world = await withImport('sqlite');
   const { status, stdout, stderr } = await world.run(['import', '-', ...flags], { input });
-  expect([status, stdout, stderr.trim().split('\n')]).toEqual([2, '', [expect.stringMatching(error)]]);
+  expect(status).toBe(2);
+  expect(stdout).toBe('');
+  expect(stderr.trim().split('\n')).toEqual([expect.stringMatching(error)]);
   expect(await world.messages()).toEqual([]);
 });
 

@@ -18,7 +18,8 @@ test('for one machine writes settings that load, a form for the relay, and the n
     '--url',
     'https://f.example/',
   );
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/Next:[\s\S]*npx hookpost serve/)]);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/Next:[\s\S]*npx hookpost serve/);
   expect(readdirSync(folder).sort()).toEqual(['.env.example', '.gitignore', 'hookpost.yaml', 'public']);
   const config = await loadConfig({ file: join(folder, 'hookpost.yaml'), env: {} });
   expect(config.relay.origins).toEqual(['https://shop.example', 'https://www.shop.example']);
@@ -81,13 +82,16 @@ test.each([
 ])('%j is named as a mistake, and nothing is written', async (args, cause) => {
   const folder = tempFolder();
   const { status, stderr } = await init(folder, ...args);
-  expect([status, stderr, readdirSync(folder)]).toEqual([2, expect.stringContaining(cause), []]);
+  expect(status).toBe(2);
+  expect(stderr).toContain(cause);
+  expect(readdirSync(folder)).toEqual([]);
   expect(stderr).not.toContain('s3cret');
 });
 
 test('a public site with a relay on this machine, and a flag of the other queue, get a warning', async () => {
   const { status, stderr } = await init(tempFolder(), '--origin', 'https://a.example', '--api-key', 'k');
-  expect([status, stderr]).toEqual([0, expect.stringMatching(/--api-key is ignored[\s\S]*cannot reach/)]);
+  expect(status).toBe(0);
+  expect(stderr).toMatch(/--api-key is ignored[\s\S]*cannot reach/);
 });
 
 /** The lines that `init` says to change. */
@@ -100,10 +104,8 @@ test('a second run names the lines that keep the old answers, and without answer
   const folder = tempFolder();
   await init(folder, '--origin', 'https://old.example', '--url', 'https://f.old.example');
   const unchanged = await init(folder);
-  expect([linesNamed(folder, unchanged), unchanged.stdout]).toEqual([
-    [],
-    expect.stringContaining('on https://old.example'),
-  ]);
+  expect(linesNamed(folder, unchanged)).toEqual([]);
+  expect(unchanged.stdout).toContain('on https://old.example');
 
   const corrected = await init(folder, '--origin', 'https://new.example', '--url', 'https://f.new.example');
   expect(linesNamed(folder, corrected)).toEqual(

@@ -74,7 +74,8 @@ test.each([
   writeFileSync(join(folder, file), typeof content === 'string' ? content : '');
   if (typeof content === 'number') truncateSync(join(folder, file), content);
   const { status, stderr } = await cli(...line.split(' '));
-  expect([status, stderr.trimEnd().split('\n')]).toEqual([2, [expect.stringContaining(cause)]]);
+  expect(status).toBe(2);
+  expect(stderr.trimEnd().split('\n')).toEqual([expect.stringContaining(cause)]);
 });
 
 test('of very many mistakes in the settings, the first twenty are listed', async () => {
@@ -97,13 +98,11 @@ onBothQueues('import', (kind) => {
     ];
     writeFileSync(join(folder, 'in.jsonl'), lines.join('\r\n'));
     const { status, stderr } = await cli('import', 'in.jsonl');
-    expect([status, stderr.trimEnd().split('\n')]).toEqual([
-      1,
-      [
-        'Skipped line 2: longer than the limit of 8 MB.',
-        'Skipped line 3: nests deeper than 1000 levels.',
-        ...(kind === 'firestore' ? [expect.stringMatching(/^Skipped line 4: .*1 MiB/)] : []),
-      ],
+    expect(status).toBe(1);
+    expect(stderr.trimEnd().split('\n')).toEqual([
+      'Skipped line 2: longer than the limit of 8 MB.',
+      'Skipped line 3: nests deeper than 1000 levels.',
+      ...(kind === 'firestore' ? [expect.stringMatching(/^Skipped line 4: .*1 MiB/)] : []),
     ]);
     expect((await messages()).map(({ id }) => id).sort()).toEqual(
       kind === 'firestore' ? ['a', 'b'] : ['a', 'b', 'large'],

@@ -19,7 +19,8 @@ onBothQueues('send', (kind) => {
       await world.cli('send', 'order', '--file', 'order.json'),
       await world.run(['send', 'order', '--file', '-'], { input: JSON.stringify(payload) }),
     ]) {
-      expect([status, (await world.get(stdout.trim())).payload]).toEqual([0, payload]);
+      expect(status).toBe(0);
+      expect((await world.get(stdout.trim())).payload).toEqual(payload);
     }
   });
 
@@ -56,10 +57,8 @@ onBothQueues('looking', (kind) => {
       'old-1',
     ]);
     const first = await world.cli('list', '--limit', '4');
-    expect([first.stdout, first.stderr]).toEqual([
-      expect.stringMatching(/old-2 .* bug +delivered +Zoë +Where is my invoice/),
-      expect.stringContaining('--after old-2'),
-    ]);
+    expect(first.stdout).toMatch(/old-2 .* bug +delivered +Zoë +Where is my invoice/);
+    expect(first.stderr).toContain('--after old-2');
     expect(await list('--after', 'old-2')).toEqual(['old-1']);
   });
 

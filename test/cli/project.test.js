@@ -49,11 +49,9 @@ test('a folder with its own .env or queue is its own project', async () => {
   });
   await run('.', 'pause slack', { HOOKPOST_DB: 'b/.hookpost/queue.db' });
   await run('.', 'pause slack', { HOOKPOST_DB: 'c/q.db' });
-  expect([await queueOf('a'), await queueOf('b'), await queueOf('b/sub')]).toEqual([
-    'a/.hookpost/queue.db',
-    'b/.hookpost/queue.db',
-    'b/.hookpost/queue.db',
-  ]);
+  expect(await queueOf('a')).toBe('a/.hookpost/queue.db');
+  expect(await queueOf('b')).toBe('b/.hookpost/queue.db');
+  expect(await queueOf('b/sub')).toBe('b/.hookpost/queue.db');
   expect(await queueOf('c', '', { HOOKPOST_DB: 'q.db' })).toBe('c/q.db');
   expect((await run('b', 'doctor')).stdout).toMatch(/warn +project .*so the project in .* is not used/);
   // Another program's .env further up is passed over.
@@ -91,11 +89,9 @@ test('a command that only looks creates nothing, and says that there is no proje
   };
   for (const [line, expected] of Object.entries(statuses)) {
     const { status, stdout, stderr } = await run('public', line);
-    expect([line, status, stdout + stderr]).toEqual([
-      line,
-      expected,
-      expect.stringContaining('no Hookpost project'),
-    ]);
+    expect(line).toEqual(line);
+    expect(status).toEqual(expected);
+    expect(stdout + stderr).toContain('no Hookpost project');
   }
   expect(all()).toEqual(['public', 'public/js']);
 });
@@ -110,7 +106,8 @@ test.each([
   const env = { SLACK_WEBHOOK_URL: 'http://127.0.0.1:9/x' };
   for (const line of ['status', 'doctor', 'postman --once']) {
     const { status, stdout, stderr } = await run('.', line, env);
-    expect([status, stdout + stderr]).toEqual([0, expect.stringContaining(warning)]);
+    expect(status).toBe(0);
+    expect(stdout + stderr).toContain(warning);
   }
 });
 

@@ -54,7 +54,8 @@ onBothQueues('purge', (kind) => {
     await world.work();
     await eventually(() => expect(world.slack.requests).not.toEqual([]));
     const { status, stdout } = await world.cli('purge', '--sender', 'ada@example.com', '--yes');
-    expect([status, stdout]).toEqual([0, expect.stringContaining('150')]);
+    expect(status).toBe(0);
+    expect(stdout).toContain('150');
     expect(await world.store.count()).toEqual({ pending: 0, delivered: 0, failed: 0, spam: 0 });
   });
 });
@@ -75,7 +76,8 @@ describe('purge, in the SQLite files', () => {
     await world.counted({ delivered: 2 });
     expect(holding(world, 'secret words')).not.toBe('');
     await world.cli('purge', '--sender', 'ada@example.com', '--yes');
-    expect([holding(world, 'secret words'), holding(world, 'ada@example')]).toEqual(['', '']);
+    expect(holding(world, 'secret words')).toBe('');
+    expect(holding(world, 'ada@example')).toBe('');
     await world.send('Afterwards');
     await world.counted({ delivered: 2, pending: 0 });
   });

@@ -6,7 +6,8 @@ import { setUp } from '../support/world.js';
 
 test.each(DEFINITIONS.map(({ usage }) => usage.split(' ')[0]))('%s --help has an example', async (name) => {
   const { status, stdout } = await (await setUp('sqlite')).cli(name, '--help');
-  expect([status, stdout]).toEqual([0, expect.stringContaining(`Examples:\n  hookpost ${name}`)]);
+  expect(status).toBe(0);
+  expect(stdout).toContain(`Examples:\n  hookpost ${name}`);
 });
 
 test.each([
@@ -40,7 +41,9 @@ test.each([
   ['serve --port 99999', '--port'],
 ])('hookpost %s exits 2 and names the cause, with no stack trace', async (line, cause) => {
   const { status, stdout, stderr } = await (await setUp('sqlite')).cli(...line.split(' '));
-  expect([status, stdout, stderr]).toEqual([2, '', expect.stringContaining(cause)]);
+  expect(status).toBe(2);
+  expect(stdout).toBe('');
+  expect(stderr).toContain(cause);
   expect(stderr).not.toMatch(/^\s+at /m);
 });
 
@@ -65,5 +68,6 @@ test('send says so when it begins a new queue', async () => {
   const world = await setUp('sqlite');
   world.env.HOOKPOST_DB = 'elsewhere.db';
   const send = async () => (await world.cli('send', 'contact', '--field', 'message=Hi')).stderr;
-  expect([await send(), await send()]).toEqual([expect.stringContaining('elsewhere.db'), '']);
+  expect(await send()).toContain('elsewhere.db');
+  expect(await send()).toBe('');
 });

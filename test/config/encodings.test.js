@@ -52,7 +52,8 @@ test('what Hookpost does not use may be in any code page', async () => {
     savedAs('windows-1251', `# Настройки\n${titled('Plain')}`),
     savedAs('shift_jis', '# 設定\nSITE_NAME=表示\nPORT=81'),
   );
-  expect([types.get('t').title, env.port]).toEqual(['Plain', 81]);
+  expect(types.get('t').title).toBe('Plain');
+  expect(env.port).toBe(81);
   const mixed = [savedAs('windows-1251', '# Привет\n'), savedAs('windows-1252', titled('Reçu'))];
   expect((await load(Buffer.concat(mixed))).types.get('t').title).toBe('Reçu');
   await expect(load('', savedAs('windows-1251', 'HOOKPOST_DB=очередь.db'))).rejects.toThrow(

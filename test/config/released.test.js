@@ -21,7 +21,8 @@ onBothQueues("the first release's settings", (kind) => {
     const config = await loadConfig({ file: join(RELEASED, kind, 'hookpost.yaml'), env });
     await world.send('Hello');
     await world.runOnce({ config });
-    expect([config.warnings, world.slack.count('Hello', 'slack')]).toEqual([[], 1]);
+    expect(config.warnings).toEqual([]);
+    expect(world.slack.count('Hello', 'slack')).toBe(1);
   });
 });
 

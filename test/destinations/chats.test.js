@@ -26,11 +26,9 @@ describe.each([
     for (const email of ['ada@example.com', 'bob@example.com'])
       await world.send('', { payload: { email, message } });
     expect(await world.runOnce()).toEqual({ delivered: 2, failed: 0, faults: 0 });
-    expect(
-      service.shown.map(({ text }) => [text.includes(message), text.match(/\w+@example.com/)[0]]),
-    ).toEqual([
-      [true, 'ada@example.com'],
-      [true, 'bob@example.com'],
+    expect(service.shown.map(({ text }) => ({ text, from: text.match(/\w+@example.com/)[0] }))).toEqual([
+      { text: expect.stringContaining(message), from: 'ada@example.com' },
+      { text: expect.stringContaining(message), from: 'bob@example.com' },
     ]);
     const checks = (await world.json('doctor', '--send-test')).filter(
       (check) => check.name === 'destination out',
@@ -48,9 +46,9 @@ describe.each([
     const payload = { text: '<!channel> *Deployed*' };
     await world.send('', { type: 'slack', payload });
     expect((await world.runOnce()).delivered).toBe(1);
-    expect(service.requests.map((request) => [request.url.href, JSON.parse(request.raw)])).toEqual([
-      [url, payload],
-    ]);
+    expect(
+      service.requests.map((request) => ({ url: request.url.href, payload: JSON.parse(request.raw) })),
+    ).toEqual([{ url, payload }]);
   });
 });
 

@@ -54,12 +54,10 @@ test("a confirmation has the owner's words, and none of the visitor's", async ()
   await world.send('', { id: 'casino', payload });
   await world.runOnce();
   const [{ recipients, subject, text, source, headers }, ...more] = mail.mails;
-  expect([recipients, subject, text.trim(), more]).toEqual([
-    ['ada@example.com'],
-    WORDS.subject,
-    WORDS.text,
-    [],
-  ]);
+  expect(recipients).toEqual(['ada@example.com']);
+  expect(subject).toEqual(WORDS.subject);
+  expect(text.trim()).toEqual(WORDS.text);
+  expect(more).toEqual([]);
   expect(source).not.toMatch(/casino/i);
   expect(headers.get('auto-submitted')).toBe('auto-replied');
 });
@@ -187,16 +185,15 @@ onBothQueues('confirmations', (queue) => {
     // The message loses its other destination, under settings that have none to give it.
     const message = await world.get(id);
     await world.store.save([dropDeliveries(message, ['team'], 'gone', Date.now())]);
-    expect([await world.state(id), (await world.get(id)).read]).toEqual(['failed', false]);
+    expect(await world.state(id)).toBe('failed');
+    expect((await world.get(id)).read).toBe(false);
 
     await world.configure(settings(['other', 'thanks']));
     await world.cli('retry', id);
     await world.runOnce();
-    expect([await world.state(id), world.slack.count(id, 'other'), reached()]).toEqual([
-      'delivered',
-      1,
-      ['ada@example.com'],
-    ]);
+    expect(await world.state(id)).toBe('delivered');
+    expect(world.slack.count(id, 'other')).toBe(1);
+    expect(reached()).toEqual(['ada@example.com']);
   });
 });
 
@@ -285,13 +282,12 @@ test("doctor writes to no stranger: it signs in, or confirms to the owner's own 
   expect((await world.cli('doctor', '--send-test')).stdout).toMatch(
     /ok +destination thanks +took the connection/,
   );
-  expect([mail.logins.length, reached()]).toEqual([1, []]);
+  expect(mail.logins).toHaveLength(1);
+  expect(reached()).toEqual([]);
   const { url } = await world.serve();
   const { stdout } = await world.run(['doctor', '--as-visitor'], { env: { PORT: new URL(url).port } });
-  expect([stdout, reached()]).toEqual([
-    expect.stringMatching(/ok +delivery to thanks/),
-    ['forms@site.example'],
-  ]);
+  expect(stdout).toMatch(/ok +delivery to thanks/);
+  expect(reached()).toEqual(['forms@site.example']);
 });
 
 test.each([
@@ -346,23 +342,16 @@ onBothQueues('one form with routes', (queue) => {
     }
     await eventually(async () => {
       const { pending, destinations } = await world.json('status');
-      expect([pending, ...destinations.map(({ state }) => state)]).toEqual([
-        6,
-        'failing',
-        'failing',
-        'ok',
-        'ok',
-      ]);
+      expect(pending).toBe(6);
+      expect(destinations.map(({ state }) => state)).toEqual(['failing', 'failing', 'ok', 'ok']);
     });
     await mail.start();
     await world.counted({ delivered: 6 });
 
     const marksIn = (posts) => posts.flatMap(({ text }) => text.match(/M\dM/g)).sort();
-    expect([mail.to('billing@site.example'), telegram.shown, teams.shown].map(marksIn)).toEqual([
-      ['M0M', 'M1M', 'M2M', 'M3M'],
-      ['M4M'],
-      ['M4M', 'M5M'],
-    ]);
+    expect(marksIn(mail.to('billing@site.example'))).toEqual(['M0M', 'M1M', 'M2M', 'M3M']);
+    expect(marksIn(telegram.shown)).toEqual(['M4M']);
+    expect(marksIn(teams.shown)).toEqual(['M4M', 'M5M']);
     expect(forms.map((_, index) => mail.to(`v${index}@example.com`).length)).toEqual([1, 1, 1, 1, 1, 1]);
   });
 });

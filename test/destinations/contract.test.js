@@ -170,11 +170,9 @@ describe.each(Object.entries(SERVICES))('%s', (name, standIn) => {
         const extra = [{ name: `x ${label}`, value }];
         const { outcome, shown } = await deliver({ name: value, message }, { extra, plain });
         expectHarmless(service, shown);
-        expect([outcome.result, missingOf(message, shown), missingOf(value, shown)]).toEqual([
-          'accepted',
-          '',
-          '',
-        ]);
+        expect(outcome.result).toBe('accepted');
+        expect(missingOf(message, shown)).toBe('');
+        expect(missingOf(value, shown)).toBe('');
       }
       await check(TRICKS.join(' '), '@all', '<!channel>');
       await check(TRICKS.join('\n'), '[a](https://evil.example)', '@all');
@@ -244,7 +242,9 @@ describe.each(Object.entries(SERVICES))('%s', (name, standIn) => {
     for (const { name: what, reply, fault, retryAfterMs } of replies) {
       service.reply = reply;
       const { outcome } = await deliver({ message: 'Hello' });
-      expect([what, outcome.result, outcome.retryAfterMs]).toEqual([what, CLASS_OF[fault], retryAfterMs]);
+      expect(what).toEqual(what);
+      expect(outcome.result).toEqual(CLASS_OF[fault]);
+      expect(outcome.retryAfterMs).toEqual(retryAfterMs);
       expect(JSON.stringify(outcome)).not.toContain(secret);
     }
   });

@@ -34,11 +34,10 @@ test('a mail says who wrote about what, has two parts, and is answered with one 
   expect(subject).toBe(
     'New contact message from Ada Lovelace: Do you ship to Zürich? See https://example.com/a?b=1&c=2',
   );
-  expect([sender, from.value]).toEqual([
-    'forms@site.example',
-    [{ name: 'Site, Inc.', address: 'forms@site.example' }],
-  ]);
-  expect([recipients, to.value[0].name]).toEqual([[SALES, BOSS], 'Doe, Jo']);
+  expect(sender).toBe('forms@site.example');
+  expect(from.value).toEqual([{ name: 'Site, Inc.', address: 'forms@site.example' }]);
+  expect(recipients).toEqual([SALES, BOSS]);
+  expect(to.value[0].name).toBe('Doe, Jo');
   expect(replyTo.value).toEqual([{ name: 'Ada Lovelace', address: 'ada@example.com' }]);
   expect(text).toContain(`Email: ada@example.com\nMessage:\n${ADA.message}`);
   expect(text).toContain(id);
@@ -51,7 +50,9 @@ test('cc gets a copy, and one who is refused there is named', async () => {
   const id = await world.send('Hello');
   await world.runOnce();
   const [{ recipients, to, cc }] = mail.mails;
-  expect([recipients, to.text, cc.value[0].address]).toEqual([[SALES, BOSS], SALES, BOSS]);
+  expect(recipients).toEqual([SALES, BOSS]);
+  expect(to.text).toEqual(SALES);
+  expect(cc.value[0].address).toEqual(BOSS);
   expect((await world.json('show', id)).reason).toContain('all but gone@site.example');
 });
 
@@ -63,8 +64,8 @@ test('a backlog is one mail a message, unless the owner asks for digests', async
   await reconfigure({ digest: true });
   await world.sendMany(6, { prefix: 'd', payload: ADA });
   await world.runOnce();
-  expect(mail.mails.slice(6).map(({ subject, replyTo }) => [subject, replyTo])).toEqual([
-    ['6 new messages from Ada Lovelace', undefined],
+  expect(mail.mails.slice(6).map(({ subject, replyTo }) => ({ subject, replyTo }))).toEqual([
+    { subject: '6 new messages from Ada Lovelace', replyTo: undefined },
   ]);
 });
 
@@ -118,12 +119,10 @@ test('Message-ID is the same on every try, also after a lost reply and a timeout
   const [one, two] = ['One', 'Two'].map((word) =>
     mail.tries.filter(({ subject }) => subject.includes(word)).map(({ messageId }) => messageId),
   );
-  expect([moods, one.length >= 4, new Set(one).size, new Set([...one, ...two]).size]).toEqual([
-    [],
-    true,
-    1,
-    2,
-  ]);
+  expect(moods).toEqual([]);
+  expect(one.length).toBeGreaterThanOrEqual(4);
+  expect(new Set(one).size).toBe(1);
+  expect(new Set([...one, ...two]).size).toBe(2);
   expect(one[0]).toMatch(/^<\w+@site\.example>$/);
   expect(world.logs.map(({ reason }) => reason)).toContain('timeout');
 });
@@ -174,17 +173,15 @@ onBothQueues('some recipients refused', (queue) => {
     });
     await world.cli('retry', id);
     await world.runOnce();
-    expect([await world.state(id), counts(mail), (await world.json('status')).destinations[0].state]).toEqual(
-      ['failed', [1, 0], 'ok'],
-    );
+    expect(await world.state(id)).toBe('failed');
+    expect(counts(mail)).toEqual([1, 0]);
+    expect((await world.json('status')).destinations[0].state).toBe('ok');
 
     await reconfigure({ to: [SALES.toUpperCase(), BOSS] });
     await world.cli('retry', id);
     await world.runOnce();
-    expect([await world.state(id), mail.mails.map(({ recipients }) => recipients)]).toEqual([
-      'delivered',
-      [[SALES], [BOSS]],
-    ]);
+    expect(await world.state(id)).toBe('delivered');
+    expect(mail.mails.map(({ recipients }) => recipients)).toEqual([[SALES], [BOSS]]);
   });
 });
 
@@ -279,7 +276,8 @@ describe('a password', () => {
 
   test('is not tried with smtps:// on a plain port, which is named', async () => {
     const { state, reason } = await runAgainst({}, (mail) => mail.url().replace('smtp', 'smtps'));
-    expect([state, reason]).toEqual(['held', expect.stringContaining('port 587 smtp://')]);
+    expect(state).toBe('held');
+    expect(reason).toContain('port 587 smtp://');
   });
 
   test('is not tried with smtp:// on a port that takes only TLS, which doctor names', async () => {
@@ -288,10 +286,8 @@ describe('a password', () => {
       postman: { timeout: '1s' },
     });
     await reconfigure({ url: mail.url().replace('smtps', 'smtp') });
-    expect([(await world.cli('doctor', '--send-test')).stdout, mail.logins]).toEqual([
-      expect.stringContaining('smtps://'),
-      [],
-    ]);
+    expect((await world.cli('doctor', '--send-test')).stdout).toContain('smtps://');
+    expect(mail.logins).toEqual([]);
   });
 
   test.each(['50%off', 'BK/x+y=', '12#4?@x', 'abcd efgh ijkl'])('may be pasted as %j', async (password) => {
@@ -306,10 +302,8 @@ test("doctor sends a test mail, and gives the server's reason when it is refused
   const { mail, world } = await setUpMail();
   const check = async () =>
     (await world.json('doctor', '--send-test')).find(({ name }) => name === 'destination mail');
-  expect([(await check()).result, mail.mails[0].subject]).toEqual([
-    'ok',
-    expect.stringContaining('A test from hookpost doctor'),
-  ]);
+  expect((await check()).result).toBe('ok');
+  expect(mail.mails[0].subject).toContain('A test from hookpost doctor');
   mail.reply = (step) => step === 'from' && '553 5.7.1 Not your address';
   expect(await check()).toMatchObject({
     result: 'FAIL',

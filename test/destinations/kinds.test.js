@@ -15,12 +15,15 @@ test('discord gets embeds, waits for them to be saved, and obeys a fractional re
   await sendMany(12);
   expect(await runOnce({ clock })).toEqual({ delivered: 12, failed: 0, faults: 0 });
   expect(times[1] - times[0]).toBeGreaterThanOrEqual(2500);
-  expect(slack.posts.map(({ url, body }) => [url.search, body.embeds.length, body.allowed_mentions])).toEqual(
-    [
-      ['?thread_id=7&wait=true', 10, { parse: [] }],
-      ['?thread_id=7&wait=true', 2, { parse: [] }],
-    ],
-  );
+  const sent = slack.posts.map(({ url, body }) => ({
+    query: url.search,
+    embeds: body.embeds.length,
+    mentions: body.allowed_mentions,
+  }));
+  expect(sent).toEqual([
+    { query: '?thread_id=7&wait=true', embeds: 10, mentions: { parse: [] } },
+    { query: '?thread_id=7&wait=true', embeds: 2, mentions: { parse: [] } },
+  ]);
 });
 
 test.each([10015, 50027])("discord's code %i holds the messages", async (code) => {
@@ -61,7 +64,8 @@ test.each([
   world.slack.reply = () => reply;
   const id = await world.send('Hello');
   await world.runOnce();
-  expect([await stateOfOut(world), await world.state(id)]).toEqual([destination, message]);
+  expect(await stateOfOut(world)).toEqual(destination);
+  expect(await world.state(id)).toEqual(message);
 });
 
 test.each([
@@ -73,7 +77,9 @@ test.each([
   const { cli, slack } = await setUp('sqlite', one(describe));
   expect((await cli('send', 'contact', '--field', 'message=Hi')).status).toBe(0);
   const { status, stderr } = await cli('postman', '--once');
-  expect([status, stderr, slack.requests]).toEqual([2, expect.stringMatching(message), []]);
+  expect(status).toBe(2);
+  expect(stderr).toMatch(message);
+  expect(slack.requests).toEqual([]);
   expect(stderr).not.toContain('s3cret');
 });
 
@@ -101,10 +107,8 @@ test("a program's own kind and handler get retries, timeouts and outcomes like a
   const id = await send('private words');
   await counted({ failed: 1 });
   const { to, history } = (await get(id)).hookpost;
-  expect([calls, to]).toMatchObject([
-    ['https://sms.example/1'],
-    { sms: { state: 'failed', reason: 'too long' }, crm: { state: 'delivered' } },
-  ]);
+  expect(calls).toMatchObject(['https://sms.example/1']);
+  expect(to).toMatchObject({ sms: { state: 'failed', reason: 'too long' }, crm: { state: 'delivered' } });
   expect(history.filter(({ destination }) => destination === 'crm').map(({ reason }) => reason)).toEqual([
     expect.stringContaining('Cannot save'),
     'timeout',

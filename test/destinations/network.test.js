@@ -45,7 +45,8 @@ test.each(['HTTP_PROXY', 'http_proxy'])('%s is used, also without a scheme, and 
   const id = await world.send('Hello');
   expect((await world.cli('postman', '--once')).status).toBe(0);
   expect((await world.cli('doctor', '--send-test')).stdout).toContain('accepted a test message');
-  expect([proxy.tunnels, world.slack.count(id)]).toEqual([['127.0.0.1:9', '127.0.0.1:9'], 1]);
+  expect(proxy.tunnels).toEqual(['127.0.0.1:9', '127.0.0.1:9']);
+  expect(world.slack.count(id)).toBe(1);
 });
 
 test('HTTPS_PROXY takes https URLs, and its refusal is named without its password', async () => {
@@ -54,7 +55,8 @@ test('HTTPS_PROXY takes https URLs, and its refusal is named without its passwor
   world.env.HTTPS_PROXY = `http://me:s3cret@${proxy.address}`;
   const id = await world.send('Hello');
   const { stderr } = await world.cli('postman', '--once');
-  expect([proxy.tunnels, await world.state(id)]).toEqual([['127.0.0.1:9'], 'pending']);
+  expect(proxy.tunnels).toEqual(['127.0.0.1:9']);
+  expect(await world.state(id)).toBe('pending');
   expect(stderr).toContain('the proxy answered HTTP 407');
   expect(stderr).not.toContain('s3cret');
 });
@@ -137,7 +139,9 @@ test.each([
 ])('the login %j is read right', (login, user, password) => {
   const { destinations } = parseConfig('', { SLACK_WEBHOOK_URL: `https://${login}@example.com:8443/hook` });
   const url = new URL(destinations.get('slack').url);
-  expect([loginOf(url), url.host, url.pathname]).toEqual([{ user, password }, 'example.com:8443', '/hook']);
+  expect(loginOf(url)).toEqual({ user, password });
+  expect(url.host).toBe('example.com:8443');
+  expect(url.pathname).toBe('/hook');
 });
 
 test.each([
@@ -148,7 +152,8 @@ test.each([
   ['https://u:pa/ss@hook.example/x?to=me@other.example', 'hook.example', 'pa/ss'],
 ])('an address in the query of %s is not taken for its host', (text, host, password) => {
   const url = new URL(withEncodedLogin(text));
-  expect([url.host, loginOf(url)?.password]).toEqual([host, password]);
+  expect(url.host).toEqual(host);
+  expect(loginOf(url)?.password).toEqual(password);
 });
 
 test.each([

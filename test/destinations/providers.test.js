@@ -127,9 +127,9 @@ describe.each(['resend', 'postmark', 'brevo', 'mailgun'])('%s', (provider) => {
     const { read } = world.store.files;
     world.store.files.read = async (...at) => ((await read(...at)).length < 5000 ? undefined : read(...at));
     await runAfter(0);
-    expect(mails().map(({ files, text }) => [files.length, linksIn(text).length])).toEqual([
-      [0, 3],
-      [0, 1],
+    expect(mails().map(({ files, text }) => ({ files: files.length, links: linksIn(text).length }))).toEqual([
+      { files: 0, links: 3 },
+      { files: 0, links: 1 },
     ]);
     expect(service.requests).toHaveLength(2);
   });
@@ -197,7 +197,8 @@ describe.each(['resend', 'brevo'])("%s's idempotency key", (provider) => {
     await world.uploaded([attach('cv', 'cv.pdf', pdf())]);
     expect((await runAfter(0)).faults).toBe(1);
     expect((await runAfter(10 * MINUTE)).delivered).toBe(1);
-    expect([service.requests.length, mails().length]).toEqual([2, 1]);
+    expect(service.requests).toHaveLength(2);
+    expect(mails()).toHaveLength(1);
   });
 
   test('is another after a try that was turned away, and for each other mail', async () => {

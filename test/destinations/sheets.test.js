@@ -189,9 +189,9 @@ test('a tab is made if it does not exist, whatever its name', async () => {
   const { service, deliver } = await setUpSheet({ tab: "Ada's leads / 100%!" });
   await deliver({ name: 'Ada' });
   await deliver({ name: 'Bob' });
-  expect(service.state.tabs.map(({ title, rows }) => [title, rows.length])).toEqual([
-    ['Sheet1', 0],
-    ["Ada's leads / 100%!", 3],
+  expect(service.state.tabs.map(({ title, rows }) => ({ title, rows: rows.length }))).toEqual([
+    { title: 'Sheet1', rows: 0 },
+    { title: "Ada's leads / 100%!", rows: 3 },
   ]);
 });
 

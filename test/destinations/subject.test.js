@@ -28,7 +28,8 @@ test("is the whole subject of a mail, wins over a form's, and takes no header fr
   expect(desk.recipients).toEqual(['desk@site.example']);
   expect(desk.text).toMatch(/Subject: It hurts.*Toothache/s);
   const [thanks] = mail.to('zed@example.com');
-  expect([thanks.subject, thanks.text.trim()]).toEqual([confirm.subject, confirm.text]);
+  expect(thanks.subject).toEqual(confirm.subject);
+  expect(thanks.text.trim()).toEqual(confirm.text);
   expect(world.config.warnings).toEqual(
     Array(2).fill(expect.stringMatching(/thanks.confirm.\w+ takes no placeholders/)),
   );
@@ -50,7 +51,8 @@ test("is all that Slack's notification says", async () => {
   await submit(world, { name: 'Zed', message: 'Toothache' });
   await world.runOnce();
   const [{ body }] = world.slack.posts;
-  expect([body.text, body.blocks[0].text.text]).toEqual(['Appointment: Zed', 'Appointment: Zed']);
+  expect(body.text).toBe('Appointment: Zed');
+  expect(body.blocks[0].text.text).toBe('Appointment: Zed');
 });
 
 test.each(['discord', 'teams', 'telegram', 'mattermost', 'rocketchat', 'zulip', 'ntfy', 'googlechat'])(

@@ -157,7 +157,8 @@ test('a file field gives its link', async () => {
   await world.uploaded([attach('cv', 'cv.pdf', pdf())]);
   await world.runOnce();
   const { cv, ...others } = JSON.parse(api.requests[0].raw);
-  expect([(await world.follow(cv)).bytes, others]).toEqual([pdf(), {}]);
+  expect((await world.follow(cv)).bytes).toEqual(pdf());
+  expect(others).toEqual({});
 });
 
 const WITH_SECRETS = {
@@ -197,7 +198,8 @@ test('a redirect is not followed, so the headers go nowhere else', async () => {
   const { api, world, deliver } = await setUpApi(WITH_SECRETS);
   api.reply = { status: 307, headers: { location: elsewhere.url } };
   const { id } = await deliver(ADA);
-  expect([elsewhere.requests, await world.state(id)]).toEqual([[], 'pending']);
+  expect(elsewhere.requests).toEqual([]);
+  expect(await world.state(id)).toBe('pending');
 });
 
 test('doctor shows the request with its secrets hidden, and tests it with values that fit the fields', async () => {

@@ -99,7 +99,8 @@ onFirestore('on Firestore', () => {
     const world = await setUp('firestore');
     const id = await world.send('Hi');
     const { run } = parse(example('github-actions/postman.yml')).jobs.deliver.steps.at(-1);
-    expect([(await shell(world, run)).status, await world.state(id)]).toEqual([0, 'delivered']);
+    expect((await shell(world, run)).status).toBe(0);
+    expect(await world.state(id)).toBe('delivered');
   });
 
   test("the Cloud Functions' handlers deliver each message once, when they overlap", async () => {
@@ -113,7 +114,8 @@ onFirestore('on Firestore', () => {
     expect(await launch([process.execPath, '--input-type=module', '-e', script], options).done).toMatchObject(
       { status: 0 },
     );
-    expect([(await world.store.count()).delivered, world.slack.posts.length]).toEqual([3, 3]);
+    expect((await world.store.count()).delivered).toBe(3);
+    expect(world.slack.posts).toHaveLength(3);
   });
 });
 

@@ -113,9 +113,11 @@ test('/congratulate is tidy, keeps mentions, and thanks the sender in private', 
     ['<@U1> <!channel> <!here|@here> &lt;@U2&gt;', '<@U1>: @channel @here &lt;@U2&gt;'],
   ]) {
     const { json, late } = await command(`/congratulate ${words}`);
-    expect([json.text, json.response_type]).toEqual([`:tada: <@UOWNER> congratulates ${told}`, 'in_channel']);
+    expect(json.text).toBe(`:tada: <@UOWNER> congratulates ${told}`);
+    expect(json.response_type).toBe('in_channel');
     const [{ body }] = await late();
-    expect([body.response_type, body.text]).toEqual(['ephemeral', expect.stringMatching(/^Thank you/)]);
+    expect(body.response_type).toBe('ephemeral');
+    expect(body.text).toMatch(/^Thank you/);
   }
   expect(await say('/congratulate help')).toContain('For example: /congratulate @ada');
   expect(await say('/congratulate <@U1>,')).toContain('Usage:');
@@ -166,13 +168,15 @@ test('/shorten pairs slashtags with URLs in order, and reports on each', async (
   expect(await say('/shorten https://d.example ~a ~b')).toContain('more slashtags than URLs');
   expect(await say(`/shorten ${'https://d.example '.repeat(6)}`)).toContain('the most is 5');
   expect(await say('/shorten nothing here')).toContain('Usage:');
-  expect([links.size, links.get('go.example/one')]).toEqual([2, 'https://a.example/?x=1&y=2']);
+  expect(links.size).toBe(2);
+  expect(links.get('go.example/one')).toBe('https://a.example/?x=1&y=2');
 });
 
 test('/sprint has names for three years, and repeats none until all that fit are drawn', async () => {
   const { answer, say } = await start();
   const fitting = FIGURES.filter(({ tags }) => tags.length === 2).map(({ name }) => `Sprint ${name}`);
-  expect([FIGURES.length >= 160, fitting.length >= 78]).toEqual([true, true]);
+  expect(FIGURES.length).toBeGreaterThanOrEqual(160);
+  expect(fitting.length).toBeGreaterThanOrEqual(78);
   for (const key of ['name', 'article', 'about'])
     expect(new Set(FIGURES.map((figure) => figure[key])).size).toBe(FIGURES.length);
 
@@ -188,10 +192,8 @@ test('/sprint has names for three years, and repeats none until all that fit are
   }
   expect(fitting).toContain(drawn.pop());
   expect(drawn.sort()).toEqual(fitting.sort());
-  expect([await say('/sprint'), await say('/sprint cute')]).toEqual([
-    expect.stringMatching(/^Sprint /),
-    expect.stringContaining('Usage:'),
-  ]);
+  expect(await say('/sprint')).toMatch(/^Sprint /);
+  expect(await say('/sprint cute')).toContain('Usage:');
 });
 
 test("/issue shows, searches, lists one's own and comments", async () => {
@@ -213,17 +215,16 @@ test('/issue offers Close only to those who may, and checks again at the click',
   const { answer, click, issues, roles } = await start();
   const card = async (number, user_id) => (await answer(`/issue ${number}`, { user_id })).body;
   const offered = async (...args) => buttonsIn(await card(...args), 'Close').length;
-  expect([await offered(1, 'UOWNER'), await offered(2, 'UREADER')]).toEqual([1, 1]);
-  expect([await offered(1, 'UREADER'), await offered(1, 'UGUEST'), await offered(3, 'UOWNER')]).toEqual([
-    0, 0, 0,
-  ]);
+  expect(await offered(1, 'UOWNER')).toBe(1);
+  expect(await offered(2, 'UREADER')).toBe(1);
+  expect(await offered(1, 'UREADER')).toBe(0);
+  expect(await offered(1, 'UGUEST')).toBe(0);
+  expect(await offered(3, 'UOWNER')).toBe(0);
 
   const shown = await card(1, 'UOWNER');
   roles.owner = 'read';
-  expect([(await click(shown, 'Close')).text, issues[0].state]).toEqual([
-    'You may not close this issue.',
-    'open',
-  ]);
+  expect((await click(shown, 'Close')).text).toBe('You may not close this issue.');
+  expect(issues[0].state).toBe('open');
   roles.owner = 'maintain';
   expect((await click(shown, 'Close')).body).toMatchObject({
     replace_original: true,
@@ -305,7 +306,8 @@ test('/issue offers Assign and Label to those who may, and checks again at each 
   expect((await click(choice, 'gone')).text).toContain('no longer has that label');
   expect((await click(choice, 'c# port')).text).toContain('reader · c# port');
   const { body, text } = await click(card, 'Assign');
-  expect([text.includes('assigned to owner'), buttonsIn(body, 'Assign')]).toEqual([true, []]);
+  expect(text).toContain('assigned to owner');
+  expect(buttonsIn(body, 'Assign')).toEqual([]);
   expect(issues[1]).toMatchObject({ assignees: [{ login: 'owner' }], labels: [{ name: 'c# port' }] });
 
   issues[1].assignees = Array.from({ length: 10 }, (_, index) => ({ login: `user${index}` }));

@@ -85,7 +85,9 @@ onBothQueues('files are delivered', (kind) => {
       await world.runOnce();
       return world.slack.to('ops').length;
     };
-    expect([await add(700 * KB), await add(200 * KB), await add(KB)]).toEqual([0, 1, 1]);
+    expect(await add(700 * KB)).toBe(0);
+    expect(await add(200 * KB)).toBe(1);
+    expect(await add(KB)).toBe(1);
     expect(world.slack.to('ops')[0].raw).toMatch(/nearly full.*900 KB of 1 MB used.*hookpost purge/);
     expect((await world.cli('status')).stdout).toMatch(/Files +901 KB of 1 MB used \(nearly full\)/);
 
@@ -112,7 +114,9 @@ describe('a mail', () => {
     await world.uploaded(BOTH);
     expect(await world.runOnce()).toEqual({ delivered: 1, failed: 0, faults: 0 });
     const [{ attachments, text, html }] = mail.mails;
-    expect([attachments, text.includes('Not attached'), html.includes('/files/')]).toEqual([[], true, true]);
+    expect(attachments).toEqual([]);
+    expect(text).toContain('Not attached');
+    expect(html).toContain('/files/');
     expect(await behind(world, text)).toEqual([CV, PICTURE].map(digest));
   });
 
@@ -146,7 +150,8 @@ describe('a mail', () => {
     const { mail, world } = await setUpMail('sqlite');
     await world.uploaded([1, 2, 3].map((seed) => attach('more', `${seed}.bin`, noise(9 * MB, seed))));
     await world.runOnce();
-    expect([mail.mails[0].attachments, linksIn(mail.mails[0].text).length]).toEqual([[], 3]);
+    expect(mail.mails[0].attachments).toEqual([]);
+    expect(linksIn(mail.mails[0].text)).toHaveLength(3);
   });
 
   test('with files stays out of a digest', async () => {
@@ -168,7 +173,8 @@ describe('a mail', () => {
     }));
     await world.uploaded([...BOTH, ['email', 'ana@example.com']]);
     await world.runOnce();
-    expect([mail.mails[0].attachments, linksIn(mail.mails[0].source)]).toEqual([[], []]);
+    expect(mail.mails[0].attachments).toEqual([]);
+    expect(linksIn(mail.mails[0].source)).toEqual([]);
   });
 });
 
@@ -193,7 +199,8 @@ test('a link lasts from its post, and routes, search and the headline know the f
   clock.advance(40 * DAY);
   await world.runOnce({ clock });
   const [{ body, raw }] = world.slack.to('jobs');
-  expect([body.text, world.slack.to('team').length]).toEqual(['New application: Résumé.pdf', 1]);
+  expect(body.text).toBe('New application: Résumé.pdf');
+  expect(world.slack.to('team')).toHaveLength(1);
   expect(Math.round((Number(linksIn(raw)[0].split('-').at(-2)) - Date.now()) / DAY)).toBe(70);
   expect(await world.json('list', '--search', 'resume')).toMatchObject([
     { id, files: [{ name: 'Résumé.pdf' }] },

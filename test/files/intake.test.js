@@ -37,7 +37,8 @@ onBothQueues('an upload', (kind) => {
       ...['图片.png', 'a.bin', 'empty'].map((name, index) => attach('more[]', name, contents[index + 1])),
       HI,
     ]);
-    expect([message.payload, message.extra]).toEqual([{ message: 'Hello there' }, undefined]);
+    expect(message.payload).toEqual({ message: 'Hello there' });
+    expect(message.extra).toBeUndefined();
     expect(message.files).toMatchObject([
       { field: 'cv', name: 'Résumé.pdf', type: 'application/pdf', size: 1300 * KB },
       { field: 'more', name: '图片.png', type: 'image/png' },
@@ -55,7 +56,8 @@ onBothQueues('an upload', (kind) => {
     const replies = [...(await Promise.all([send(1), send(1), send(1)])), await send(1)];
     expect(replies.map(({ json }) => json.id)).toEqual(Array(4).fill(expect.stringMatching(/^\w{24}$/)));
     expect((await send(2)).code).toBe('IDEMPOTENCY_KEY_REUSED');
-    expect([await world.total(), await world.store.files.used()]).toEqual([1, 700 * KB]);
+    expect(await world.total()).toBe(1);
+    expect(await world.store.files.used()).toEqual(700 * KB);
   });
 
   test('past files.maxTotal is refused, however many come at once, and text is still taken', async () => {
@@ -86,13 +88,15 @@ describe('a file that is refused', () => {
     const world = await setUpFiles('sqlite');
     const form = [['phone', '0123'], ...entries, HI];
     const { status, json } = await world.upload(form);
-    expect([status, json.errors]).toMatchObject([422, [{ field: entries[0][0], code }]]);
+    expect(status).toBe(422);
+    expect(json.errors).toMatchObject([{ field: entries[0][0], code }]);
     expect(json.message).toContain(words);
 
     const { text } = await world.upload(form, AS_PAGE);
     for (const part of [words, 'value="0123"', 'Hello there</textarea>', '<button'])
       expect(text.includes(part), part).toBe(true);
-    expect([await world.total(), await world.store.files.used()]).toEqual([0, 0]);
+    expect(await world.total()).toBe(0);
+    expect(await world.store.files.used()).toBe(0);
     expect(JSON.stringify(world.logs)).not.toMatch(/\.(pdf|txt|png)/);
   });
 
@@ -145,7 +149,8 @@ test('JSON cannot pass for a file', async () => {
 test('two clicks on a plain form are one message, and another file is another', async () => {
   const world = await setUpFiles('sqlite');
   for (const seed of [1, 1, 2]) await world.upload([HI, attach('cv', 'cv.pdf', pdf(KB, seed))], AS_PAGE);
-  expect([await world.total(), await world.store.files.used()]).toEqual([2, 2 * KB]);
+  expect(await world.total()).toBe(2);
+  expect(await world.store.files.used()).toEqual(2 * KB);
 });
 
 test.each([
@@ -197,7 +202,8 @@ test('an upload that breaks off, or lacks its end, leaves nothing', async () => 
   const socket = await beginUpload(world.url, body.length);
   socket.end(body.subarray(0, MB));
   await socket.answer;
-  expect([await world.total(), await world.store.files.used()]).toEqual([0, 0]);
+  expect(await world.total()).toBe(0);
+  expect(await world.store.files.used()).toBe(0);
 });
 
 test('serve waits for an upload that makes progress, answers others meanwhile, and ends one that stands still', async () => {
@@ -217,11 +223,9 @@ test('serve waits for an upload that makes progress, answers others meanwhile, a
   }
   expect(await slow.answer).toMatch(/^HTTP\/1.1 202/);
   const page = await stalled.answer;
-  expect([page.slice(0, 12), page.includes('Hello there'), page.includes('<button')]).toEqual([
-    'HTTP/1.1 408',
-    true,
-    false,
-  ]);
+  expect(page.slice(0, 12)).toBe('HTTP/1.1 408');
+  expect(page).toContain('Hello there');
+  expect(page).not.toContain('<button');
   expect(await world.total()).toBe(2);
 });
 
@@ -232,7 +236,8 @@ test('with nowhere to keep a file while it arrives, the visitor gets their text 
   const reply = await world
     .relay({ config: { ...world.config, env } })
     .fetch(new Request('http://127.0.0.1/f/apply', request));
-  expect([reply.status, (await reply.text()).includes('Hello there')]).toEqual([503, true]);
+  expect(reply.status).toBe(503);
+  expect(await reply.text()).toContain('Hello there');
   expect(world.logs.at(-1).reason).toMatch(/Cannot keep a file in .*gone .*ENOENT/);
 });
 
@@ -274,5 +279,6 @@ test('a body of 20,000 parts ends its connection, since the rest is not read', a
   const reply = await world
     .relay()
     .fetch(new Request(`${world.url}/f/apply`, { method: 'POST', body, headers }));
-  expect([reply.status, reply.headers.get('connection')]).toEqual([413, 'close']);
+  expect(reply.status).toBe(413);
+  expect(reply.headers.get('connection')).toBe('close');
 });

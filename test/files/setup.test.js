@@ -16,17 +16,20 @@ async function generate(apply) {
 
 test('generate says that there is nowhere to upload to, and keeps the type open for its text', async () => {
   const { status, stderr, rules } = await generate(APPLY);
-  expect([status, rules.includes("type == 'apply'")]).toEqual([0, true]);
+  expect(status).toBe(0);
+  expect(rules).toContain("type == 'apply'");
   expect(stderr).toMatch(/apply has a file field, and with no back end there is nowhere to upload to/);
 });
 
 test('generate refuses a required file, unless the type is for the relay alone', async () => {
   const refused = await generate(REQUIRED);
-  expect([refused.status > 0, refused.rules]).toEqual([true, false]);
+  expect(refused.status).toBeGreaterThan(0);
+  expect(refused.rules).toBe(false);
   expect(refused.stderr).toMatch(/"apply" requires the file "cv".*relayOnly/);
 
   const { status, stdout, rules } = await generate({ ...REQUIRED, relayOnly: true });
-  expect([status, rules.includes("type == 'apply'")]).toEqual([0, false]);
+  expect(status).toBe(0);
+  expect(rules).not.toContain("type == 'apply'");
   expect(stdout).toContain('The script sends it to the relay at https://forms.site.example');
 });
 
@@ -61,7 +64,8 @@ test("the inbox serves a file only to its owner, in a sandbox, shows no spam's p
   const [good, spam] = [await world.uploaded(files), await world.uploaded([files[1], ['_gotcha', 'x']])];
 
   const page = await owner.get(`/messages/${good.id}`);
-  expect([page.html.includes('a&amp;b&#39;s.pdf'), page.html.match(/<img /g).length]).toEqual([true, 1]);
+  expect(page.html).toContain('a&amp;b&#39;s.pdf');
+  expect(page.html.match(/<img /g)).toHaveLength(1);
   expect(page.text).toContain('The space for files is nearly full');
   expect((await owner.get(`/messages/${spam.id}`)).html.includes('<img ')).toBe(false);
 

@@ -89,10 +89,8 @@ onBothQueues('stored files', (kind) => {
       const own = Number(message.payload.name);
       expect(await digestsOf(world, message)).toEqual([noise(1100 * KB, own), noise(KB, own)].map(digest));
     }
-    expect([await world.store.files.used(), await piecesIn(world)]).toEqual([
-      messages.length * 1101 * KB,
-      messages.length * 6,
-    ]);
+    expect(await world.store.files.used()).toEqual(messages.length * 1101 * KB);
+    expect(await piecesIn(world)).toEqual(messages.length * 6);
     // A kill between a spool's creation and the removal of its name leaves it, still empty.
     const spools = readdirSync(world.folder).filter((name) => name.includes('upload'));
     expect(spools.filter((name) => statSync(join(world.folder, name)).size)).toEqual([]);
@@ -111,14 +109,16 @@ onBothQueues('stored files', (kind) => {
       await world.runOnce({ clock });
       return piecesIn(world);
     };
-    expect([await after(HOUR / 2), await after(HOUR)]).toEqual([4, 0]);
+    expect(await after(HOUR / 2)).toBe(4);
+    expect(await after(HOUR)).toBe(0);
   });
 
   test('that a postman with a wrong clock clears away too soon take their message with them', async () => {
     const world = await setUpFiles(kind);
     aroundInsert(world, (insert) => clearAbandoned(world.store.files, Date.now() + 2 * HOUR).then(insert));
     expect((await world.upload(WITH_CV)).status).toBe(503);
-    expect([await world.total(), await piecesIn(world)]).toEqual([0, 0]);
+    expect(await world.total()).toBe(0);
+    expect(await piecesIn(world)).toBe(0);
   });
 
   test('stay when the answer to their insert is lost, and go when it was refused', async () => {
@@ -129,14 +129,14 @@ onBothQueues('stored files', (kind) => {
       throw new Error('lost');
     });
     const send = () => world.upload(WITH_CV, { 'idempotency-key': 'k' });
-    expect([(await send()).status, await piecesIn(world)]).toEqual([503, 0]);
+    expect((await send()).status).toBe(503);
+    expect(await piecesIn(world)).toBe(0);
     isApplied = true;
-    expect([(await send()).status, (await send()).status]).toEqual([503, 202]);
+    expect((await send()).status).toBe(503);
+    expect((await send()).status).toBe(202);
     await clearAbandoned(world.store.files, Date.now() + 2 * HOUR);
-    expect([await digestsOf(world, (await world.messages())[0]), await piecesIn(world)]).toEqual([
-      [digest(CV)],
-      4,
-    ]);
+    expect(await digestsOf(world, (await world.messages())[0])).toEqual([digest(CV)]);
+    expect(await piecesIn(world)).toBe(4);
   });
 
   test('go with their message, by purge and from the inbox', async () => {
@@ -157,7 +157,8 @@ onBothQueues('stored files', (kind) => {
       maxTotal: kind === 'sqlite' ? 1024 * MB : 250 * MB,
       nearlyFull: false,
     });
-    expect([await digestsOf(world, kept), await piecesIn(world)]).toEqual([[digest(CV)], 4]);
+    expect(await digestsOf(world, kept)).toEqual([digest(CV)]);
+    expect(await piecesIn(world)).toBe(4);
     for (const name of readdirSync(world.folder))
       expect(readFileSync(join(world.folder, name)).includes('PRIVATE WORDS'), name).toBe(false);
   });
@@ -185,11 +186,9 @@ onBothQueues('stored files', (kind) => {
       );
     for (const _ of [1, 2]) expect((await send('cv=@é.pdf', 'name=@ana')).stdout).toBe('one\n');
     const message = await world.get('one');
-    expect([message.payload, message.files[0].name, await digestsOf(world, message)]).toEqual([
-      { name: '@ana' },
-      'é.pdf',
-      [digest(CV)],
-    ]);
+    expect(message.payload).toEqual({ name: '@ana' });
+    expect(message.files[0].name).toBe('é.pdf');
+    expect(await digestsOf(world, message)).toEqual([digest(CV)]);
     for (const [field, problem] of [
       ['cv=é.pdf', /--field cv=@PATH/],
       ['resume=@é.pdf', /resume cannot take the file “é\.pdf”/],
@@ -241,7 +240,8 @@ test('an export that is cut short or altered restores no half file, and can be i
       'line 1: its file "Résumé.pdf" is incomplete or damaged',
     );
   expect((await importInto(to, without(0))).stderr).toContain('does not follow its message');
-  expect([(await to.messages()).length, await piecesIn(to)]).toEqual([1, 0]);
+  expect(await to.messages()).toHaveLength(1);
+  expect(await piecesIn(to)).toBe(0);
   expect((await importInto(to, lines.join('\r\n'))).stdout).toMatch(/^Imported 1 message; 1 already/);
 });
 
@@ -288,7 +288,8 @@ onFirestore('on Firestore', () => {
     expect(await piecesIn(world)).toBe(3);
 
     const { status, stdout, stderr } = await world.cli('export');
-    expect([status, stderr]).toEqual([1, expect.stringContaining(damaged.id)]);
+    expect(status).toBe(1);
+    expect(stderr).toContain(damaged.id);
     const to = await setUp('sqlite');
     expect((await importInto(to, stdout)).status).toBe(0);
     expect((await to.messages()).map(({ extra, files }) => [extra, files])).toEqual([
@@ -305,6 +306,7 @@ onFirestore('on Firestore', () => {
       .set({ type: 'contact', payload: { message: 'Hi' }, read: false, files });
     expect(await world.runOnce()).toMatchObject({ delivered: 1 });
     const [line] = jsonLines((await world.cli('export')).stdout);
-    expect([line.own, line.files]).toEqual([{ files }, undefined]);
+    expect(line.own).toEqual({ files });
+    expect(line.files).toBeUndefined();
   });
 });

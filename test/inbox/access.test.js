@@ -39,7 +39,10 @@ async function withMessages(kind, settings) {
     messageWith('spam', { id: 'held', payload }),
     messageWith('failed', { id: 'failed', payload }),
   ]);
-  const snapshot = async () => [await world.messages(), await world.store.shared.get('destination:support')];
+  const snapshot = async () => ({
+    messages: await world.messages(),
+    gate: await world.store.shared.get('destination:support'),
+  });
   return Object.assign(world, { snapshot });
 }
 
@@ -101,7 +104,8 @@ onBothQueues('the guard', (kind) => {
     const link = await first.link();
     for (const method of ['GET', 'HEAD', 'GET']) {
       const preview = await fetch(link, { method });
-      expect([preview.status, preview.headers.getSetCookie()]).toEqual([200, []]);
+      expect(preview.status).toBe(200);
+      expect(preview.headers.getSetCookie()).toEqual([]);
     }
     const press = ({ url }, token, headers) =>
       request(`${url}/inbox/sign-in`, { form: { token }, ...headers });
@@ -125,9 +129,11 @@ onBothQueues('the guard', (kind) => {
     const atSecond = async ({ cookie }) => (await request(`${second.url}/inbox`, { cookie })).status;
     expect(await atSecond(world.owner)).toBe(200);
     expect((await world.owner.post('/sign-out')).headers.get('set-cookie')).toMatch(/^hookpost_session=;/);
-    expect([await atSecond(world.owner), await atSecond(other)]).toEqual([401, 200]);
+    expect(await atSecond(world.owner)).toBe(401);
+    expect(await atSecond(other)).toBe(200);
     expect((await world.cli('inbox', '--sign-out')).stdout).toBe('Signed 1 browser out.\n');
-    expect([await atSecond(other), (await request(link)).status]).toEqual([401, 401]);
+    expect(await atSecond(other)).toBe(401);
+    expect((await request(link)).status).toBe(401);
     expect((await (await signIn(await second.link())).get()).status).toBe(200);
   });
 

@@ -84,10 +84,8 @@ onFirestore('the inbox on Firestore', () => {
       ]) {
         world.proxy.take();
         const { status, text } = await reader.get(path);
-        expect([status, text], path).toEqual([
-          200,
-          expect.stringContaining(path === '/overview' ? 'Delivered 1 ' : 'Zebra'),
-        ]);
+        expect(status, path).toBe(200);
+        expect(text, path).toContain(path === '/overview' ? 'Delivered 1 ' : 'Zebra');
         const { reads } = world.proxy.take();
         expect(reads, path).toBeLessThanOrEqual((path === '/overview' ? 30 : 20) + 10 * index);
       }
@@ -116,7 +114,9 @@ onFirestore('the inbox on Firestore', () => {
       proxy.take();
       const { status, ids } = await owner.get(path);
       const { reads, writes } = proxy.take();
-      expect([status, ids.length, writes], path).toEqual([200, shown, 0]);
+      expect(status, path).toBe(200);
+      expect(ids, path).toHaveLength(shown);
+      expect(writes, path).toBe(0);
       expect.soft(reads, path).toBeLessThanOrEqual(most);
     }
     expect((await owner.get('?q=zebra')).text).toMatch(/No match so far.*Searched back to.*Search further/);
@@ -128,10 +128,8 @@ onFirestore('the inbox on Firestore', () => {
     expect((await owner.get()).text).toContain('Export CSV (up to 5,000)');
     proxy.take();
     const rows = (await owner.get('/export.csv')).html.trim().split('\r\n');
-    expect([rows.length, rows.at(-1)]).toEqual([
-      5002,
-      expect.stringMatching(/Only the newest 5,000.*up to \d{4}-/),
-    ]);
+    expect(rows).toHaveLength(5002);
+    expect(rows.at(-1)).toMatch(/Only the newest 5,000.*up to \d{4}-/);
     expect(proxy.take().reads).toBeLessThanOrEqual(5210);
   });
 
@@ -163,10 +161,8 @@ onFirestore('the inbox on Firestore', () => {
       request(`${url}/inbox/sign-in`, { form: { token } }),
       request(`${url}/inbox/messages`, { cookie, form: { action: 'spam' } }),
     ]);
-    expect([answers.map(({ status }) => status), proxy.take()]).toEqual([
-      [401, 401, 401, 401],
-      { reads: 0, writes: 0 },
-    ]);
+    expect(answers.map(({ status }) => status)).toEqual([401, 401, 401, 401]);
+    expect(proxy.take()).toEqual({ reads: 0, writes: 0 });
   });
 
   test('while Firestore is out of reach, a page says so and signs nobody out', async () => {
@@ -176,7 +172,8 @@ onFirestore('the inbox on Firestore', () => {
     proxy.failAll({ code: STATUS.PERMISSION_DENIED });
     const { url } = await hostInbox(world, { queue: proxy.queue });
     const answer = await request(`${url}/inbox`, { cookie: owner.cookie });
-    expect([answer.status, answer.text.includes(world.env.FIREBASE_PROJECT_ID)]).toEqual([503, false]);
+    expect(answer.status).toBe(503);
+    expect(answer.text).not.toContain(world.env.FIREBASE_PROJECT_ID);
     expect(world.logs).toMatchObject([
       { level: 'error', reason: expect.stringContaining('Cloud Datastore User') },
     ]);

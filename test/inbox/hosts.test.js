@@ -27,7 +27,8 @@ onBothQueues('hookpost inbox', (kind) => {
     expect(await Promise.all(hosts.map((host) => statusAs(host, link)))).toEqual([403, 403, 200]);
     expect(await (await signIn(link)).ids()).toEqual([id]);
     expect((await request(`${origin}/`)).headers.get('location')).toBe('/inbox');
-    expect([(await running.stop()).status, world.slack.posts]).toEqual([0, []]);
+    expect((await running.stop()).status).toBe(0);
+    expect(world.slack.posts).toEqual([]);
   });
 });
 
@@ -44,7 +45,8 @@ test('`serve` hosts it under the path of relay.url, for a link from `inbox --url
   const owner = await signIn(link, { server: first.url });
   const { json } = await post(`${first.url}/f/inbox`, { message: 'A type may be named so' });
   const page = await request(`${second.url}/forms/inbox`, { cookie: owner.cookie });
-  expect([page.ids, page.html]).toEqual([[json.id], expect.stringContaining('href="/forms/inbox/overview"')]);
+  expect(page.ids).toEqual([json.id]);
+  expect(page.html).toContain('href="/forms/inbox/overview"');
   expect(await statusAs('example.com', `${first.url}/inbox`)).toBe(401);
   const paused = await owner.post('/destinations/support/pause', [], { origin: 'https://example.com' });
   expect(paused.headers.get('location')).toBe('/forms/inbox/overview?done=paused%3Asupport');
@@ -71,7 +73,8 @@ test('`dev` prints a link, reports its own postman, and shows a foreign host no 
   ]);
   expect((await request(`${origin}/inbox`)).status).toBe(401);
   const { text } = await (await signIn(link)).get('/overview');
-  expect([text.includes('The postman Running'), text.includes('No postman')]).toEqual([true, false]);
+  expect(text).toContain('The postman Running');
+  expect(text).not.toContain('No postman');
 });
 
 test('`inbox` names a mistake, and makes no link for a queue that is not here', async () => {

@@ -201,7 +201,8 @@ onBothQueues('a member', (kind) => {
     for (const path of ['', '/messages/own-failed', '/overview'])
       expect((await rita.get(path)).html).not.toMatch(/name="action"|type="checkbox"|\/destinations\//);
     const refused = await rita.act('handled', 'own-failed');
-    expect([refused.status, refused.text]).toEqual([403, expect.stringContaining('but not change them')]);
+    expect(refused.status).toBe(403);
+    expect(refused.text).toContain('but not change them');
 
     const overview = await sam.get('/overview');
     expect(overview.text).toContain('channel_is_archived');
@@ -224,11 +225,9 @@ onBothQueues('a member', (kind) => {
     });
     const get = ({ cookie }) => request(`${url}/inbox`, { cookie });
     const { text, html } = await get(ana);
-    expect([text.includes('from other'), text.includes('from own'), html.includes('name="action"')]).toEqual([
-      true,
-      false,
-      false,
-    ]);
+    expect(text).toContain('from other');
+    expect(text).not.toContain('from own');
+    expect(html).not.toContain('name="action"');
     await expect(signIn(unused, { server: url })).rejects.toThrow('401');
     const statuses = await Promise.all([rita, bo, sam, owner].map(async (each) => (await get(each)).status));
     expect(statuses).toEqual([401, 401, 200, 200]);

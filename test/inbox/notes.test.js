@@ -95,7 +95,8 @@ onBothQueues('a reply', (kind) => {
     const again = Object.entries({ action: 'again', note: (await world.notes())[0].id });
     await Promise.all([1, 2].map(() => ana.post(`/messages/${id}/notes`, again)));
     await world.runOnce();
-    expect([mail.mails.length, await ana.ids('?state=to-handle')]).toEqual([1, []]);
+    expect(mail.mails).toHaveLength(1);
+    expect(await ana.ids('?state=to-handle')).toEqual([]);
     expect(await world.notes()).toMatchObject([{ text: 'Yes', reply: { state: 'sent' } }]);
   });
 
@@ -107,7 +108,8 @@ onBothQueues('a reply', (kind) => {
     expect(JSON.stringify(await world.store.shared.get('alerts'))).not.toMatch(/Zebra|vera/);
     await world.cli('purge', '--sender', 'vera@example.com', '--yes');
     await world.runOnce();
-    expect([world.mail.tries, (await world.json('status')).inboxMail]).toEqual([[], undefined]);
+    expect(world.mail.tries).toEqual([]);
+    expect((await world.json('status')).inboxMail).toBeUndefined();
     if (kind === 'sqlite') expect(readFileSync(world.env.HOOKPOST_DB, 'latin1')).not.toMatch(/zebra/i);
   });
 });
@@ -129,7 +131,8 @@ onBothQueues('notes and replies', (kind) => {
     expect((await world.cli('list', '--search', 'lodz')).stdout).toContain(id);
     expect(await ana.ids('?q=lodz')).toEqual([id]);
     const { stdout } = await world.cli('show', id);
-    expect([stdout.includes('Note by ana at 20'), stdout.includes('\u001b')]).toEqual([true, false]);
+    expect(stdout).toContain('Note by ana at 20');
+    expect(stdout).not.toContain('\u001b');
     expect(world.mail.tries).toEqual([]);
   });
 
@@ -177,7 +180,8 @@ onBothQueues('notes and replies', (kind) => {
     const { ana, id } = world;
     async function refused(action, text, cause) {
       const { status, text: shown } = await writeOn(ana, id, action, text, 'new');
-      expect([status, shown]).toEqual([400, expect.stringContaining(cause)]);
+      expect(status).toBe(400);
+      expect(shown).toContain(cause);
       expect(shown).toContain(text.trim());
     }
     await refused('note', ' \n ', 'The note is empty');
@@ -186,7 +190,8 @@ onBothQueues('notes and replies', (kind) => {
     await refused('reply', '語'.repeat(9000), '100 KB in all');
     for (let count = 3; count < 50; count++) await writeOn(ana, id, 'note', `Note ${count}`);
     await refused('reply', 'One more', 'has 50 notes and replies');
-    expect([(await world.notes()).length, (await world.json('status')).inboxMail]).toEqual([50, undefined]);
+    expect(await world.notes()).toHaveLength(50);
+    expect((await world.json('status')).inboxMail).toBeUndefined();
   });
 });
 
@@ -207,8 +212,8 @@ test('a reply needs an address at both ends, and spam gets none', async () => {
   expect((await owner.get(`/messages/${id}`)).text).toContain('An answer goes to forms@site.example');
   await writeOn(owner, id, 'reply', 'Hello');
   await world.runOnce();
-  expect(world.mail.mails.map(({ recipients, replyTo }) => [recipients, replyTo])).toEqual([
-    [['vera@example.com'], undefined],
+  expect(world.mail.mails.map(({ recipients, replyTo }) => ({ recipients, replyTo }))).toEqual([
+    { recipients: ['vera@example.com'], replyTo: undefined },
   ]);
 });
 
@@ -236,11 +241,13 @@ test.each([
   holder[step] = (...given) =>
     ++calls === failing ? Promise.reject(new Error('Died')) : write.apply(holder, given);
   const { status, text } = await writeOn(owner, world.id, 'reply', 'Yes, at ten');
-  expect([status, text]).toEqual([500, expect.stringContaining('Yes, at ten')]);
+  expect(status).toBe(500);
+  expect(text).toContain('Yes, at ten');
 
   clock.advance(2 * MINUTE);
   await world.runOnce({ clock });
-  expect([world.mail.mails.length, (await world.notes()).length]).toEqual([sent, sent]);
+  expect(world.mail.mails).toHaveLength(sent);
+  expect(await world.notes()).toHaveLength(sent);
   expect((await world.json('status')).inboxMail).toBeUndefined();
 });
 
@@ -249,8 +256,6 @@ test('without a team in the settings, the CSV of `export` has its released colum
   await writeOn(world.ana, world.id, 'note', 'Ring back');
   await world.restart((settings) => delete settings.inbox);
   const { stdout, stderr } = await world.cli('export', '--format', 'csv');
-  expect([stdout.split('\r\n')[0].endsWith(',other'), stderr]).toEqual([
-    true,
-    expect.stringContaining('Notes are left out'),
-  ]);
+  expect(stdout.split('\r\n')[0].endsWith(',other')).toBe(true);
+  expect(stderr).toContain('Notes are left out');
 });

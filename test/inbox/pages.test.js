@@ -49,7 +49,8 @@ onBothQueues('the inbox', (kind) => {
     };
     for (const [query, ids] of Object.entries(lists)) {
       const { status, ids: shown } = await world.owner.get(query);
-      expect([status, shown], query).toEqual([200, ids]);
+      expect(status, query).toBe(200);
+      expect(shown, query).toEqual(ids);
       const rows = (await world.owner.get(`/export.csv${query}`)).html.trim().split('\r\n');
       expect(
         rows.slice(1).map((row) => row.split(',')[0]),
@@ -57,10 +58,8 @@ onBothQueues('the inbox', (kind) => {
       ).toEqual(ids);
     }
     const { html, headers } = await world.owner.get('/export.csv');
-    expect([html, headers.get('content-disposition')]).toEqual([
-      expect.stringContaining("'=TEXT 0"),
-      expect.stringMatching(/^attachment/),
-    ]);
+    expect(html).toContain("'=TEXT 0");
+    expect(headers.get('content-disposition')).toMatch(/^attachment/);
 
     const inTokyo = await signIn(await world.inbox.link(), { zone: 'Asia/Tokyo' });
     expect((await inTokyo.get('?from=2025-03-02&to=2025-03-02')).ids).toEqual(['old']);
@@ -125,10 +124,12 @@ onBothQueues('the inbox', (kind) => {
     expect((await owner.act('retry', 'failed', 'spam')).text).toContain(
       '1 message is revived. 1 message is spam',
     );
-    expect([await state('failed'), await state('spam')]).toEqual(['pending', 'spam']);
+    expect(await state('failed')).toBe('pending');
+    expect(await state('spam')).toBe('spam');
     expect((await owner.act('not-spam', 'spam')).text).toContain('1 message is released');
     await owner.act('spam', 'delivered');
-    expect([await state('spam'), (await get('delivered')).hookpost.mark.by]).toEqual(['pending', 'inbox']);
+    expect(await state('spam')).toBe('pending');
+    expect((await get('delivered')).hookpost.mark.by).toBe('inbox');
     expect((await owner.get('/messages/delivered')).text).toContain('Marked as spam in the inbox');
     expect((await owner.act('spam')).text).toContain('No message was selected.');
   });
@@ -138,7 +139,8 @@ onBothQueues('the inbox', (kind) => {
     const gone = '1 message is no longer there.';
     expect((await owner.act('spam', 'none', 'handled')).text).toContain(`is marked as spam. ${gone}`);
     expect((await owner.act('retry', 'failed', 'none')).text).toContain(`is revived. ${gone}`);
-    expect([await state('handled'), await state('failed')]).toEqual(['spam', 'pending']);
+    expect(await state('handled')).toBe('spam');
+    expect(await state('failed')).toBe('pending');
     expect((await owner.act('delete', 'none', 'spam')).text).toContain('Delete 1 message?');
     expect((await owner.act('delete-for-good', 'none', 'spam')).text).toContain(`is deleted. ${gone}`);
     for (const action of ['delete', 'delete-for-good', 'handled'])
@@ -219,8 +221,10 @@ onBothQueues('the inbox', (kind) => {
     await storeRefusals(recordsOf(world.store), [
       { type: 'contcat', code: 'FORM_NOT_FOUND', count: 3, lastAt: Date.now() },
     ]);
-    for (const text of await texts())
-      expect([text.includes('support is held'), text.includes('No postman is')]).toEqual([true, false]);
+    for (const text of await texts()) {
+      expect(text).toContain('support is held');
+      expect(text).not.toContain('No postman is');
+    }
     const { text, html } = await world.owner.get('/overview');
     expect(text).toMatch(
       /The postman Running.*Held.*no_service.*Correct its URL.*3 × FORM_NOT_FOUND contcat.*nearest type is contact/,
@@ -323,10 +327,8 @@ describe('on either queue', () => {
     );
     const { html } = await world.owner.get('/messages/delivered');
     const reply = new URL(/href="(mailto:[^"]*subject[^"]*)"/.exec(html)[1]);
-    expect([decodeURIComponent(reply.pathname), [...reply.searchParams.keys()]]).toEqual([
-      payload.email,
-      ['subject'],
-    ]);
+    expect(decodeURIComponent(reply.pathname)).toEqual(payload.email);
+    expect([...reply.searchParams.keys()]).toEqual(['subject']);
     expect(html).toContain('href="https://example.com/go"');
     expect((await world.owner.get('/messages/spam')).html).not.toContain('href="https://example.com/go"');
   });

@@ -29,7 +29,8 @@ onBothQueues('a link by mail', (kind) => {
     await mailed(world, 1);
     const [mail] = world.mail.mails;
     const link = linkIn(mail);
-    expect([mail.recipients, mail.replyTo]).toEqual([[ANA], undefined]);
+    expect(mail.recipients).toEqual([ANA]);
+    expect(mail.replyTo).toBeUndefined();
     expect(link.startsWith(`${RELAY_URL}/inbox/sign-in?token=`)).toBe(true);
     expect(mail.html).toContain(`href="${link.replace('&', '&amp;')}"`);
 
@@ -42,7 +43,8 @@ onBothQueues('a link by mail', (kind) => {
       '/inbox/messages/a%20b?state=failed&q=x',
     );
     const again = await request(link.replace(RELAY_URL, world.inbox.url));
-    expect([again.status, nextOn(again)]).toEqual([401, next]);
+    expect(again.status).toBe(401);
+    expect(nextOn(again)).toEqual(next);
   });
 
   test('is answered alike for any address, and a flood sends one and signs nobody out', async () => {
@@ -59,12 +61,14 @@ onBothQueues('a link by mail', (kind) => {
     const shapes = answers.map(({ status, html, headers }) =>
       JSON.stringify([status, html, [...headers.keys()]]),
     );
-    expect([new Set(shapes).size, answers[0].status]).toEqual([1, 200]);
+    expect(new Set(shapes).size).toBe(1);
+    expect(answers[0].status).toBe(200);
 
     await world.inbox.close();
     await Promise.all([world.runOnce(), world.runOnce()]);
     expect(world.mail.mails.map(({ recipients }) => recipients)).toEqual([[ANA]]);
-    expect([(await ana.get()).status, (await owner.get()).status]).toEqual([200, 200]);
+    expect((await ana.get()).status).toBe(200);
+    expect((await owner.get()).status).toBe(200);
   });
 
   test('waits out an outage, and a member who has used it can ask again at once', async () => {
@@ -115,14 +119,16 @@ test('a day of asking gets one member 8 links, and forty members 70', async () =
     expect(await waiting(world)).toHaveLength(count);
     return world.logs.filter(({ message }) => message === 'A sign-in link was asked for').length;
   }
-  expect([await linksInADay(1), await linksInADay(40)]).toEqual([8, 70]);
+  expect(await linksInADay(1)).toBe(8);
+  expect(await linksInADay(40)).toBe(70);
 });
 
 test('one client address is slowed down, whatever it types', async () => {
   const world = await setUpTeam('sqlite', ({ relay }) => Object.assign(relay, { perIpPerMinute: 2 }));
   await Promise.all([world.ask('a@example.com'), world.ask('b@example.com')]);
   const [known, unknown] = [await world.ask(ANA), await world.ask('c@example.com')];
-  expect([known.status, known.html]).toEqual([429, unknown.html]);
+  expect(known.status).toBe(429);
+  expect(known.html).toEqual(unknown.html);
   expect(await waiting(world)).toEqual([]);
 });
 
@@ -152,7 +158,8 @@ test('a refused address reaches the owner, and a stale request or a removed memb
   await world.ask('rita@dentist.example');
   clock.advance(2 * HOUR);
   await world.runOnce({ clock });
-  expect([world.mail.mails, await waiting(world)]).toEqual([[], []]);
+  expect(world.mail.mails).toEqual([]);
+  expect(await waiting(world)).toEqual([]);
 });
 
 test('the form posts under the path of relay.url, and is absent without what it needs', async () => {

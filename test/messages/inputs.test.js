@@ -70,7 +70,10 @@ describe("other services' inputs", () => {
 
   test.each(MACHINERY)('%.40s is stored, is not shown, and is no stranger to a strict type', (input) => {
     const { codes, rows, extra, isSpam } = read(`message=Hi&${input}`, strict);
-    expect([codes, rows, extra.length, isSpam]).toEqual([[], ['Message: Hi'], 1, false]);
+    expect(codes).toEqual([]);
+    expect(rows).toEqual(['Message: Hi']);
+    expect(extra).toHaveLength(1);
+    expect(isSpam).toBe(false);
   });
 
   test.each([
@@ -204,11 +207,9 @@ describe('a value as people type it', () => {
 
   test('as a box that must be ticked', () => {
     const terms = { kind: 'boolean', mustBeTrue: true };
-    expect([readAs(terms, 'no', 'on'), readAs(terms, 'no'), readAs(terms)]).toEqual([
-      true,
-      'must be ticked',
-      'is required',
-    ]);
+    expect(readAs(terms, 'no', 'on')).toBe(true);
+    expect(readAs(terms, 'no')).toBe('must be ticked');
+    expect(readAs(terms)).toBe('is required');
   });
 });
 

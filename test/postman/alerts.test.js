@@ -91,6 +91,7 @@ onBothQueues('the owner', (kind) => {
     slack.reply = undefined;
     clock.advance(60_000);
     await runOnce({ clock });
-    expect([titles(slack).length, (await json('status')).alerts]).toEqual([1, { to: 'ops', waiting: 0 }]);
+    expect(titles(slack)).toHaveLength(1);
+    expect((await json('status')).alerts).toEqual({ to: 'ops', waiting: 0 });
   });
 });

@@ -29,7 +29,8 @@ onBothQueues('arrivals', (kind) => {
       await world.store.insert(writtenAgo(id, { c: 3000, a: 2000, b: 1000 }[id]));
     const writes = countingWrites(world);
     await world.runOnce();
-    expect([postedIds(world), writes]).toEqual([['c', 'a', 'b'], { a: 3, b: 3, c: 3 }]);
+    expect(postedIds(world)).toEqual(['c', 'a', 'b']);
+    expect(writes).toEqual({ a: 3, b: 3, c: 3 });
   });
 
   test('are written three times by a worker, also when one waits for its slot', async () => {
@@ -90,7 +91,8 @@ onBothQueues('arrivals', (kind) => {
     await world.send('Hi', { id: 'b' });
     await eventually(async () => {
       const delivery = (await world.get('b')).hookpost?.to.support;
-      expect([delivery?.state, delivery?.claim]).toEqual(['pending', undefined]);
+      expect(delivery?.state).toBe('pending');
+      expect(delivery?.claim).toBeUndefined();
     });
     expect(postedIds(world)).toEqual(['a']);
   });
@@ -103,7 +105,8 @@ onBothQueues('arrivals', (kind) => {
       await world.cli('mark', 'spam', 'bad');
     };
     await world.runOnce();
-    expect([postedIds(world), await world.state('bad')]).toEqual([['good'], 'spam']);
+    expect(postedIds(world)).toEqual(['good']);
+    expect(await world.state('bad')).toBe('spam');
   });
 });
 

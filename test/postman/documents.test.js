@@ -51,7 +51,8 @@ onFirestore('a pending document that is edited by hand', () => {
     await world.send('Second');
     proxy.take();
     await world.runOnce({ queue: proxy.queue });
-    expect([world.slack.to('support').length, proxy.take().reads < 30]).toEqual([2, true]);
+    expect(world.slack.to('support')).toHaveLength(2);
+    expect(proxy.take().reads).toBeLessThan(30);
     expect((await world.get(ids[0])).hookpost).toMatchObject({
       state: 'delivered',
       history: [{ result: 'dropped', reason: 'the message was marked read by hand' }],

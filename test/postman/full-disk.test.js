@@ -20,7 +20,8 @@ onBothQueues('a log that cannot be written', (kind) => {
     const worker = startAfter(world, 'exec 2>/dev/full', 'postman');
     await world.send('Two');
     await world.counted({ delivered: 2 });
-    expect([(await worker.stop()).status, world.slack.requests.length]).toEqual([0, 2]);
+    expect((await worker.stop()).status).toBe(0);
+    expect(world.slack.requests).toHaveLength(2);
   });
 
   test("fails nothing when it is a program's own", async () => {
@@ -43,9 +44,7 @@ test('when the queue file cannot grow, /healthz fails as posts do', async () => 
   for (let sent = 0; status === 202 && sent < 200; sent++)
     ({ status } = await post(`${url}/f/contact`, { message: 'x'.repeat(9000) }));
   const health = await fetch(`${url}/healthz`);
-  expect([status, health.status, (await health.json()).error]).toEqual([
-    503,
-    503,
-    'The queue cannot store messages.',
-  ]);
+  expect(status).toBe(503);
+  expect(health.status).toBe(503);
+  expect((await health.json()).error).toBe('The queue cannot store messages.');
 });

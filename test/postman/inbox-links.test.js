@@ -29,15 +29,14 @@ onBothQueues('with inbox.links', (kind) => {
     expect(elements.at(-1)).toMatchObject({ type: 'link', url: link });
     expect(world.slack.to('ops')[0].body.inbox).toBe(link);
     const [mail] = world.mail.to('sam@studio.example');
-    expect([mail.text, mail.html]).toEqual([
-      expect.stringContaining(link),
-      expect.stringContaining(`href="${link}"`),
-    ]);
+    expect(mail.text).toContain(link);
+    expect(mail.html).toContain(`href="${link}"`);
     expect(body.text + mail.subject).not.toContain('/inbox');
     expect(world.mail.to('vera@example.com')[0].source).not.toContain('inbox');
 
     const { status, text } = await request(link.replace(RELAY_URL, world.inbox.url));
-    expect([status, text.includes('Vera')]).toEqual([401, false]);
+    expect(status).toBe(401);
+    expect(text).not.toContain('Vera');
   });
 });
 

@@ -92,9 +92,10 @@ onBothQueues('keep', (kind) => {
     });
     await world.uploaded([attach('cv', 'cv.pdf', pdf())]);
     await world.work();
-    await eventually(async () =>
-      expect([await idsIn(world), await world.store.files.used()]).toEqual([[], 0]),
-    );
+    await eventually(async () => {
+      expect(await idsIn(world)).toEqual([]);
+      expect(await world.store.files.used()).toBe(0);
+    });
     expect(world.slack.posts).toHaveLength(1);
   });
 
@@ -188,7 +189,8 @@ describe('keep, on SQLite alone', () => {
     const remove = world.store.remove.bind(world.store);
     world.store.remove = (messages) => steps.push(messages.length) && remove(messages);
     await world.runOnce();
-    expect([Math.max(...steps), (await world.store.count()).delivered]).toEqual([200, 100]);
+    expect(Math.max(...steps)).toBe(200);
+    expect((await world.store.count()).delivered).toBe(100);
     await world.runOnce();
     expect(await idsIn(world)).toEqual([]);
   });

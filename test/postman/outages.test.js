@@ -92,10 +92,11 @@ onFirestore('a lasting error from Firestore', () => {
       for (const { name, running } of sites) {
         await running.says(/works again/);
         const complaints = jsonLines(running.stderr).filter(({ msg }) => msg.includes('keeps trying'));
-        expect([running.child.exitCode, complaints.map(({ msg }) => msg)], name).toEqual([
-          null,
-          [expect.stringMatching(WORDS[name]?.[1] ?? name)],
-        ]);
+        expect(running.child.exitCode, name).toBeNull();
+        expect(
+          complaints.map(({ msg }) => msg),
+          name,
+        ).toEqual([expect.stringMatching(WORDS[name]?.[1] ?? name)]);
       }
     },
   );
@@ -104,7 +105,8 @@ onFirestore('a lasting error from Firestore', () => {
     const world = await setUp('firestore');
     (await world.proxy()).failAll(faultOf(name));
     const { status, stderr } = await world.cli('postman', '--once');
-    expect([status, stderr.trim().split('\n')]).toEqual([2, [expect.stringMatching(WORDS[name][1])]]);
+    expect(status).toBe(2);
+    expect(stderr.trim().split('\n')).toEqual([expect.stringMatching(WORDS[name][1])]);
   });
 
   test('on writes alone posts nothing, sets nothing aside, and is told to the owner past the queue', async () => {

@@ -66,13 +66,10 @@ onBothQueues('pacing', (kind) => {
     const { slack, send, cli, json, runOnce } = await setUp(kind);
     await send('Hello');
     slack.reply = () => slack.requests.length === 1 && tooMany(600);
-    expect([(await cli('postman', '--once')).status, (await cli('postman', '--once')).status]).toEqual([
-      0, 0,
-    ]);
-    expect([slack.requests.length, (await json('status')).destinations[0].state]).toEqual([
-      1,
-      'rate-limited',
-    ]);
+    expect((await cli('postman', '--once')).status).toBe(0);
+    expect((await cli('postman', '--once')).status).toBe(0);
+    expect(slack.requests).toHaveLength(1);
+    expect((await json('status')).destinations[0].state).toBe('rate-limited');
     const clock = fakeClock();
     clock.advance(601_000);
     expect(await runOnce({ clock })).toMatchObject({ delivered: 1 });
@@ -112,7 +109,8 @@ onBothQueues('pacing', (kind) => {
       await eventually(() => expect(slack.posts.length).toBeGreaterThanOrEqual(count));
     await counted({ delivered: 470 });
     const arrived = slack.posts.flatMap(idsIn);
-    expect([arrived.toSorted(), arrived.slice(0, 100)]).toEqual([ids, ids.slice(0, 100)]);
+    expect(arrived.toSorted()).toEqual(ids);
+    expect(arrived.slice(0, 100)).toEqual(ids.slice(0, 100));
     expect(open.most).toBeGreaterThan(1);
     expect(open.most).toBeLessThanOrEqual(8);
   });
@@ -164,7 +162,8 @@ onBothQueues('digests', (kind) => {
     const ids = await sendMany(8);
     slack.reply = ({ raw }) => raw.includes(ids[3]) && { status: 400, body: 'invalid_payload' };
     expect(await runOnce()).toMatchObject({ delivered: 7, failed: 1 });
-    expect([slack.posts.length, await state(ids[3])]).toEqual([7, 'failed']);
+    expect(slack.posts).toHaveLength(7);
+    expect(await state(ids[3])).toBe('failed');
   });
 
   test('that get a 500 go in halves', async () => {
@@ -202,7 +201,9 @@ onBothQueues('several destinations', (kind) => {
     slack.reply = undefined;
     clock.advance(1000);
     await runOnce({ clock });
-    expect([slack.count(id, 'a'), slack.count(id, 'b'), (await get(id)).read]).toEqual([1, 1, true]);
+    expect(slack.count(id, 'a')).toBe(1);
+    expect(slack.count(id, 'b')).toBe(1);
+    expect((await get(id)).read).toBe(true);
   });
 
   test('do not wait for one that hangs on a backlog', async () => {
@@ -229,7 +230,8 @@ onBothQueues('several destinations', (kind) => {
     const parts = slack.posts.map(({ body }) =>
       body.blocks.filter(({ type }) => type === 'rich_text').flatMap((block) => block.elements[0].elements),
     );
-    expect([parts.length > 2, slack.requests.length]).toEqual([true, parts.length + 1]);
+    expect(parts.length).toBeGreaterThan(2);
+    expect(slack.requests).toHaveLength(parts.length + 1);
     expect(
       parts
         .flat()

@@ -36,7 +36,8 @@ onBothQueues('a reminder', (kind) => {
     clock.advance(23 * HOUR);
     await world.runOnce({ clock });
     const [first, ...more] = reminders(world, 'practice');
-    expect([first.match(/Text \w+/g), more]).toEqual([expect.arrayContaining(['Text due', 'Text lost']), []]);
+    expect(first.match(/Text \w+/g)).toEqual(expect.arrayContaining(['Text due', 'Text lost']));
+    expect(more).toEqual([]);
     expect(first).toContain('2 appointment messages');
     expect(first).toContain(`${RELAY_URL}/inbox/messages/due`);
     expect(first).not.toMatch(/young|done|junk|ancient|cake/);
@@ -123,6 +124,7 @@ onFirestore('on Firestore', () => {
     const without = await readsOfLaterRuns(await setUpTeam('firestore'));
     const [looking, between] = await readsOfLaterRuns(await withReminders('firestore'));
     // Two types, and the outbox, which notes the look.
-    expect([looking - without[0], between - without[1]]).toEqual([2 * 4 + 1, 0]);
+    expect(looking - without[0]).toEqual(2 * 4 + 1);
+    expect(between - without[1]).toBe(0);
   });
 });

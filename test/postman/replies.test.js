@@ -25,7 +25,8 @@ onBothQueues('a reply', (kind) => {
       readDuringPost = (await get(id)).read;
     };
     expect((await cli('postman', '--once')).status).toBe(0);
-    expect([readDuringPost, await get(id)]).toMatchObject([false, { read: true, dueAt: undefined }]);
+    expect(readDuringPost).toBe(false);
+    expect(await get(id)).toMatchObject({ read: true, dueAt: undefined });
     await runOnce();
     expect(slack.requests.map(({ text }) => text)).toEqual([expect.stringContaining(id)]);
   });
@@ -44,7 +45,8 @@ onBothQueues('a reply', (kind) => {
     slack.reply = undefined;
     await configure(SLOW);
     clock.advance(50_000);
-    expect([await runOnce({ clock }), await get(id)]).toMatchObject([{ delivered: 0 }, { read: false }]);
+    expect(await runOnce({ clock })).toMatchObject({ delivered: 0 });
+    expect(await get(id)).toMatchObject({ read: false });
     clock.advance(30_000);
     await runOnce({ clock });
     expect((await get(id)).hookpost.history).toMatchObject([
@@ -103,12 +105,10 @@ onBothQueues('a reply', (kind) => {
       await runOnce({ clock });
     }
     const { read, hookpost } = await get(bad);
-    expect([read, hookpost.state, hookpost.to.support.reason, hookpost.history.length]).toEqual([
-      false,
-      'failed',
-      expect.stringMatching(/gave up.*500/),
-      20,
-    ]);
+    expect(read).toBe(false);
+    expect(hookpost.state).toBe('failed');
+    expect(hookpost.to.support.reason).toMatch(/gave up.*500/);
+    expect(hookpost.history).toHaveLength(20);
   });
 
   test('of 500 to several messages in a row backs off the destination', async () => {
@@ -129,10 +129,12 @@ onBothQueues('a reply', (kind) => {
     expect(slack.posts.map(({ text }) => text)).toEqual([
       expect.stringMatching(new RegExp(`Only as <text>.*${plain}`, 's')),
     ]);
-    expect([await state(plain), (await get(hopeless)).hookpost.to.support]).toMatchObject([
-      'delivered',
-      { state: 'failed', reason: 'invalid_blocks', attempts: 2 },
-    ]);
+    expect(await state(plain)).toBe('delivered');
+    expect((await get(hopeless)).hookpost.to.support).toMatchObject({
+      state: 'failed',
+      reason: 'invalid_blocks',
+      attempts: 2,
+    });
   });
 
   test('that never ends is read only up to a limit', async () => {

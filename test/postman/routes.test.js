@@ -155,12 +155,11 @@ onBothQueues('routes', (kind) => {
     await world.runOnce();
     await world.configure(routed([{ when: { topic: 'billing' }, to: ['phone'] }, ROUTES[1]]));
     await world.runOnce();
-    expect([reachedBy(world, id), await world.state(id)]).toEqual([['phone'], 'pending']);
+    expect(reachedBy(world, id)).toEqual(['phone']);
+    expect(await world.state(id)).toBe('pending');
     await world.cli('retry', id);
-    expect([Object.keys((await world.get(id)).hookpost.to), await world.state(id)]).toEqual([
-      ['phone'],
-      'delivered',
-    ]);
+    expect(Object.keys((await world.get(id)).hookpost.to)).toEqual(['phone']);
+    expect(await world.state(id)).toBe('delivered');
   });
 });
 

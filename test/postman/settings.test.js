@@ -47,7 +47,8 @@ onBothQueues('a destination', (kind) => {
     const id = await world.send('Late');
     await world.runOnce();
     await runWith(world, WITH_CRM);
-    expect([world.slack.count(id, 'crm'), world.slack.count(done, 'crm')]).toEqual([1, 0]);
+    expect(world.slack.count(id, 'crm')).toBe(1);
+    expect(world.slack.count(done, 'crm')).toBe(0);
     expect(await world.state(id)).toBe('pending');
   });
 
@@ -80,7 +81,8 @@ onBothQueues('a destination', (kind) => {
     world.slack.reply = undefined;
     clock.advance(MINUTE);
     await runWith(world, routing({ contact: ['helpdesk=support', 'crm'] }), clock);
-    expect([world.slack.count(id, 'support'), await world.state(id)]).toEqual([1, 'delivered']);
+    expect(world.slack.count(id, 'support')).toBe(1);
+    expect(await world.state(id)).toBe('delivered');
   });
 
   test('that is renamed gets what waits for it once, with no grace to sit out', async () => {
@@ -89,7 +91,8 @@ onBothQueues('a destination', (kind) => {
     const id = await world.send('Hello');
     await world.runOnce();
     await runWith(world, routing({ contact: ['helpdesk=support'] }));
-    expect([world.slack.count(id), await world.state(id)]).toEqual([1, 'delivered']);
+    expect(world.slack.count(id)).toBe(1);
+    expect(await world.state(id)).toBe('delivered');
   });
 
   test('that is a handler never passes for another', async () => {
@@ -104,7 +107,8 @@ onBothQueues('a destination', (kind) => {
     await world.runOnce({ handlers });
     await world.configure(handled('second'));
     await world.runOnce({ handlers });
-    expect([handlers.first.mock.calls.length, handlers.second.mock.calls.length]).toEqual([1, 1]);
+    expect(handlers.first.mock.calls).toHaveLength(1);
+    expect(handlers.second.mock.calls).toHaveLength(1);
   });
 
   test('that nobody has had for the grace is dropped, with a line in each history and one alert', async () => {
@@ -124,7 +128,8 @@ onBothQueues('a destination', (kind) => {
       clock.advance(2 * MINUTE);
       await world.runOnce({ clock });
     }
-    expect([await world.state(both), await world.state(only)]).toEqual(['delivered', 'failed']);
+    expect(await world.state(both)).toBe('delivered');
+    expect(await world.state(only)).toBe('failed');
     for (const id of [both, only]) {
       expect((await world.get(id)).hookpost.history.at(-1)).toMatchObject({
         destination: 'crm',
@@ -162,7 +167,8 @@ onBothQueues('a destination', (kind) => {
     await world.configure(routing({ contact: ['elsewhere'] }));
     await world.cli('retry', id);
     await world.runOnce();
-    expect([world.slack.count(id, 'elsewhere'), await world.state(id)]).toEqual([1, 'delivered']);
+    expect(world.slack.count(id, 'elsewhere')).toBe(1);
+    expect(await world.state(id)).toBe('delivered');
   });
 });
 
@@ -238,7 +244,8 @@ onBothQueues('a type', (kind) => {
       await messages.doc('bare').set(bare);
       await messages.doc('by-rules').set({ ...bare, uid: 'u1', signedIn: false, createdAt: now, dueAt: now });
       await world.runOnce();
-      expect([await world.state('bare'), await world.state('by-rules')]).toEqual(['failed', 'delivered']);
+      expect(await world.state('bare')).toBe('failed');
+      expect(await world.state('by-rules')).toBe('delivered');
     });
   }
 });

@@ -75,7 +75,9 @@ onBothQueues('a firewall that turns some messages away', (kind) => {
     const probed = triesAt(world.slack)
       .slice(before)
       .map(({ raw }) => ids.filter((id) => raw.includes(id)));
-    expect([probed.length, probed.flat().length, new Set(probed.flat()).size]).toEqual([6, 6, 6]);
+    expect(probed).toHaveLength(6);
+    expect(probed.flat()).toHaveLength(6);
+    expect(new Set(probed.flat()).size).toBe(6);
     expect(save.mock.calls.flatMap(([messages]) => messages)).toHaveLength(12);
     expect(alertsTo(world.slack)).toMatchObject([{ event: 'held', destination: 'support' }]);
     await world.counted({ pending: 40 });
@@ -153,7 +155,8 @@ onBothQueues('a later dueAt that a server asked for', (kind) => {
     await runEvery(HOUR, 5, world, clock);
     expect(world.slack.requests).toEqual([]);
     await runEvery(8 * MINUTE, 2, world, clock);
-    expect([triesAt(world.slack).length, alertsTo(world.slack)]).toEqual([2, []]);
+    expect(triesAt(world.slack)).toHaveLength(2);
+    expect(alertsTo(world.slack)).toEqual([]);
     await world.runOnce({ clock });
     expect(alertsTo(world.slack)).toMatchObject([{ event: 'waiting', cause: 'failing' }]);
   });
@@ -190,11 +193,13 @@ onBothQueues('429', (kind) => {
     await world.store.shared.put({ key: paceRecord(world.config.destinations.get('support')).id, value });
     const state = async () => (await world.json('status')).destinations[0].state;
     await world.send('Hello');
-    expect([await state(), (await world.runOnce()).delivered]).toEqual(['rate-limited', 0]);
+    expect(await state()).toBe('rate-limited');
+    expect((await world.runOnce()).delivered).toBe(0);
 
     await world.cli('pause', 'support');
     await world.cli('resume', 'support');
-    expect([await state(), (await world.runOnce()).delivered]).toEqual(['ok', 1]);
+    expect(await state()).toBe('ok');
+    expect((await world.runOnce()).delivered).toBe(1);
   });
 
   test("for a free workspace's limit holds the destination, with an alert and its cure", async () => {
@@ -250,7 +255,8 @@ onBothQueues('a long wait', (kind) => {
     await world.runOnce();
     expect((await world.json('status')).waits).toEqual([]);
     await world.cli('resume', 'support');
-    expect([(await world.runOnce()).delivered, alertsTo(world.slack)]).toEqual([1, []]);
+    expect((await world.runOnce()).delivered).toBe(1);
+    expect(alertsTo(world.slack)).toEqual([]);
   });
 
   test('with no postman fails /healthz, and status and doctor say so', async () => {
@@ -284,6 +290,7 @@ onBothQueues('retry --all', (kind) => {
     world.slack.reply = undefined;
     expect((await world.cli('retry', '--all')).stdout).toContain('Revived 1 ');
     await world.runOnce();
-    expect([world.slack.count(id, 'support'), await world.state(id)]).toEqual([1, 'pending']);
+    expect(world.slack.count(id, 'support')).toBe(1);
+    expect(await world.state(id)).toBe('pending');
   });
 });

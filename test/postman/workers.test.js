@@ -86,8 +86,10 @@ onBothQueues('workers', (kind) => {
     const stopping = worker.stop();
     await worker.says(/Stopping/);
     post.release();
-    expect([(await stopping).status, await store.count()]).toMatchObject([0, { delivered: 1, pending: 3 }]);
-    expect([(await runOnce()).delivered, slack.requests.length]).toEqual([3, 4]);
+    expect((await stopping).status).toBe(0);
+    expect(await store.count()).toMatchObject({ delivered: 1, pending: 3 });
+    expect((await runOnce()).delivered).toBe(3);
+    expect(slack.requests).toHaveLength(4);
   });
 
   test('retry a mark that fails without posting again, even past the lease', async () => {
@@ -149,10 +151,8 @@ onFirestore('trouble with Firestore', () => {
     const { start, cutOffFirestore } = await setUp('firestore');
     await cutOffFirestore();
     const { status, stderr } = await start(['postman', '--once']).done;
-    expect([status, stderr]).toEqual([
-      2,
-      expect.stringMatching(/^Cannot reach the Firestore emulator.*Start it[^\n]*\n$/),
-    ]);
+    expect(status).toBe(2);
+    expect(stderr).toMatch(/^Cannot reach the Firestore emulator.*Start it[^\n]*\n$/);
   });
 
   test('that comes back finds the worker still up, having complained once', async () => {
@@ -172,11 +172,9 @@ onFirestore('trouble with Firestore', () => {
     await world.counted({ delivered: 1 });
     const { status, stderr } = await worker.stop();
     proxy.close();
-    expect([status, stderr.match(/Cannot reach/g).length, stderr.includes('works again')]).toEqual([
-      0,
-      1,
-      true,
-    ]);
+    expect(status).toBe(0);
+    expect(stderr.match(/Cannot reach/g)).toHaveLength(1);
+    expect(stderr).toContain('works again');
   });
 });
 
@@ -185,8 +183,6 @@ test('missing credentials end --once with their cure', async () => {
   const { status, stderr } = await start(['postman', '--once'], {
     env: { FIREBASE_PROJECT_ID: 'demo-none', HOME: folder },
   }).done;
-  expect([status, stderr]).toEqual([
-    2,
-    expect.stringMatching(/^No credentials.*FIREBASE_SERVICE_ACCOUNT[^\n]*\n$/),
-  ]);
+  expect(status).toBe(2);
+  expect(stderr).toMatch(/^No credentials.*FIREBASE_SERVICE_ACCOUNT[^\n]*\n$/);
 });

@@ -83,7 +83,8 @@ export const all: Settings[] = [
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   const result = await launch([process.execPath, `${ROOT}node_modules/typescript/bin/tsc`, '-p', folder])
     .done;
-  expect([samples.length > 3, result]).toEqual([true, { status: 0, stdout: '', stderr: '' }]);
+  expect(samples.length).toBeGreaterThan(3);
+  expect(result).toEqual({ status: 0, stdout: '', stderr: '' });
 });
 
 test('every link leads to a file and a heading', () => {

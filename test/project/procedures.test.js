@@ -46,10 +46,8 @@ onBothQueues('the manual', (kind) => {
     expect(await follow(world, 'An erasure', { id })).toMatch(
       new RegExp(`Deleted 1 .*${id} .*${id} is deleted`, 's'),
     );
-    expect([(await world.messages()).map((each) => each.id), await world.store.files.used()]).toEqual([
-      [bo],
-      CV.length,
-    ]);
+    expect((await world.messages()).map((each) => each.id)).toEqual([bo]);
+    expect(await world.store.files.used()).toEqual(CV.length);
   });
 
   test('brings past submissions', async () => {

@@ -141,15 +141,12 @@ onBothQueues('the queue', (kind) => {
     expect(await shared.put({ key: 'reply:a', value: 2 })).toBeUndefined();
     const second = await shared.put({ ...first, value: 3, dueAt: 20 });
     await shared.put({ key: 'postman', value: 0 });
-    expect([await shared.put({ ...first, value: 4 }), await shared.remove(first)]).toEqual([
-      undefined,
-      false,
-    ]);
-    expect([await shared.due(19, 5), await shared.due(20, 5)]).toMatchObject([
-      [],
-      [{ key: 'reply:a', value: 3 }],
-    ]);
-    expect([await shared.remove(second), await shared.get('reply:a')]).toEqual([true, undefined]);
+    expect(await shared.put({ ...first, value: 4 })).toBeUndefined();
+    expect(await shared.remove(first)).toBe(false);
+    expect(await shared.due(19, 5)).toMatchObject([]);
+    expect(await shared.due(20, 5)).toMatchObject([{ key: 'reply:a', value: 3 }]);
+    expect(await shared.remove(second)).toBe(true);
+    expect(await shared.get('reply:a')).toBeUndefined();
   });
 
   test("tells a watcher of another process's message", async () => {

@@ -112,9 +112,9 @@ async function expectRestDelivered(world) {
   expect(['archive', 'sales', 'crm'].map(texts)).toEqual(
     ['Rerouted', 'Fifty chairs', 'Please ring me'].map((text) => [expect.stringContaining(text)]),
   );
-  expect(slack.to('forum').map(({ url, raw }) => [url.searchParams.get('thread_id'), raw])).toEqual([
-    ['77', expect.stringContaining('and the end')],
-  ]);
+  expect(
+    slack.to('forum').map(({ url, raw }) => ({ thread: url.searchParams.get('thread_id'), raw })),
+  ).toEqual([{ thread: '77', raw: expect.stringContaining('and the end') }]);
   expect(slack.count('Beginning', 'forum')).toBe(0);
   const mails = mail.mails.map(({ recipients, attachments }) => [
     recipients.join(),
@@ -149,7 +149,8 @@ for (const { folder, file, setUp } of QUEUES) {
       expect(target).toBe(targetOf(config.destinations.get('crm')));
       const judged = [];
       for await (const { id } of store.find({ order: 'judged' })) judged.push(id);
-      expect([judged.length, judged[0]]).toEqual([11, 'released']);
+      expect(judged).toHaveLength(11);
+      expect(judged[0]).toBe('released');
       await expectSearchesToFind(world);
     });
 

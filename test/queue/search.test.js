@@ -261,7 +261,8 @@ describe("SQLite's search index", () => {
     world.defer(() => Promise.all(stores.map((each) => each.close())));
     const [store] = stores;
     await Promise.all(stores.map((each) => finishIndex(each)));
-    expect([rows(), sql(file, 'SELECT * FROM pragma_user_version')]).toEqual([before, [5]]);
+    expect(rows()).toEqual(before);
+    expect(sql(file, 'SELECT * FROM pragma_user_version')).toEqual([5]);
     expect(sql(file, 'SELECT count(*) FROM texts')).toEqual([others.length + 1]);
     expect(await found(store, oldest)).toContain(oldest);
     const always = [{ since: 0, until: 2 * START }];
@@ -274,7 +275,8 @@ describe("SQLite's search index", () => {
        INSERT INTO messages (id, version, state, plan, read, created_at, content) VALUES ('new', 1, 'pending', '', 0, 5, 'Broken')`,
     );
     for (const _ of ['before it is indexed', 'after']) {
-      expect([await found(store, 'edited'), await found(store, 'broken')]).toEqual([[oldest], ['new']]);
+      expect(await found(store, 'edited')).toEqual([oldest]);
+      expect(await found(store, 'broken')).toEqual(['new']);
       await finishIndex(store);
     }
     expect(await store.countIn(always)).toEqual([await store.count()]);

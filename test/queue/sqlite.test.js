@@ -84,7 +84,8 @@ test('a disk that takes no more is named, and the queue stays whole', async () =
   ];
   const input = JSON.stringify({ text: 'x'.repeat(500_000) });
   const { status, stderr } = await launch(command, { cwd: world.folder, env: world.env, input }).done;
-  expect([status, stderr]).toEqual([2, expect.stringMatching(/disk.*(full|space)/)]);
+  expect(status).toBe(2);
+  expect(stderr).toMatch(/disk.*(full|space)/);
   expect((await world.store.count()).pending).toBe(1);
 });
 
@@ -100,9 +101,8 @@ test('running on SQLite never loads firebase-admin', async () => {
   await fetch(`${url}/f/contact`, { method: 'POST', body: '{"message":"Hi"}' });
   await world.counted({ delivered: 1 });
   const { stderr } = await running.stop();
-  expect([stderr.includes('node_modules/@photostructure/sqlite'), stderr.includes('firebase-admin')]).toEqual(
-    [true, false],
-  );
+  expect(stderr).toContain('node_modules/@photostructure/sqlite');
+  expect(stderr).not.toContain('firebase-admin');
 });
 
 test('a NUL does not end an id', async () => {
@@ -125,7 +125,8 @@ test.each([
   for (const cwd of [world.folder, below]) {
     for (const args of [['send', 'contact', '--field', 'message=Hi'], ['doctor']]) {
       const { status, stdout, stderr } = await world.run(args, { cwd, env: { HOOKPOST_DB } });
-      expect([status > 0, stdout + stderr]).toEqual([true, expect.stringContaining('path of a SQLite file')]);
+      expect(status).toBeGreaterThan(0);
+      expect(stdout + stderr).toContain('path of a SQLite file');
       expect(stdout + stderr).not.toContain('hunter2');
     }
   }

@@ -111,7 +111,8 @@ test('`delete` leaves no trace either', async () => {
   const addresses = foundIn(file, 'visitor[0-9]+@example.com');
   const copied = addresses.filter((address, index) => addresses.indexOf(address) !== index);
   await world.cli('delete', ...copied.map((address) => `m${/\d+/.exec(address)}`), '--yes');
-  expect([copied.length > 0, foundIn(file, copied.join('|'))]).toEqual([true, []]);
+  expect(copied.length).toBeGreaterThan(0);
+  expect(foundIn(file, copied.join('|'))).toEqual([]);
 });
 
 test('a rewrite needs less memory than the file is large, and fails no write', {
@@ -138,7 +139,8 @@ test('a rewrite needs less memory than the file is large, and fails no write', {
   let sent = 0;
   for (; !isDone; sent++) await Promise.all([world.send('Meanwhile'), sleep(10)]);
   const { status, stderr } = await purging;
-  expect([status, (await world.store.count()).pending]).toEqual([0, sent]);
+  expect(status).toBe(0);
+  expect((await world.store.count()).pending).toEqual(sent);
   expect(Number(stderr) / 1024).toBeLessThan(200);
 });
 

@@ -36,7 +36,8 @@ onFirestore('a commit to Firestore that fails', () => {
       const { queue, store, proxy, failNextCommit } = await setUpProxied();
       failNextCommit({ applied, code: STATUS[name] });
       expect(await queue.enqueue(HELLO)).toEqual({ id: 'hello', created: true });
-      expect([proxy.fault, await store.count()]).toMatchObject([undefined, { pending: 1 }]);
+      expect(proxy.fault).toBeUndefined();
+      expect(await store.count()).toMatchObject({ pending: 1 });
     });
 
     test('saves and removes messages, with versions that work', async () => {
@@ -59,7 +60,8 @@ onFirestore('a commit to Firestore that fails', () => {
       const changed = await shared.put({ ...created, dueAt: 5 });
       expect(await shared.get('note')).toEqual(changed);
       failNextCommit({ applied });
-      expect([await shared.remove(changed), await shared.get('note')]).toEqual([true, undefined]);
+      expect(await shared.remove(changed)).toBe(true);
+      expect(await shared.get('note')).toBeUndefined();
     });
   });
 
@@ -75,7 +77,8 @@ onFirestore('a commit to Firestore that fails', () => {
       const messages = await threeMessages(direct);
       failNextCommit({ meanwhile: () => direct.store.save([noted(messages[0], 'theirs')]) });
       const [lost, ...saved] = await store.save(messages.map((message) => noted(message, 'mine')));
-      expect([lost, saved.map(({ hookpost }) => hookpost.reason)]).toEqual([undefined, ['mine', 'mine']]);
+      expect(lost).toBeUndefined();
+      expect(saved.map(({ hookpost }) => hookpost.reason)).toEqual(['mine', 'mine']);
       failNextCommit({ meanwhile: () => direct.store.save([noted(saved[0], 'theirs')]) });
       expect(await store.remove(saved)).toBe(1);
       expect(await store.count()).toMatchObject({ pending: 2 });
@@ -126,7 +129,8 @@ onFirestore('a commit to Firestore that fails', () => {
     const id = await send('Hello');
     await send('Refuse me');
     expect(await runOnce({ queue })).toMatchObject({ delivered: 1, failed: 1 });
-    expect([slack.count(id, 'support'), slack.to('owner').length]).toEqual([1, 1]);
+    expect(slack.count(id, 'support')).toBe(1);
+    expect(slack.to('owner')).toHaveLength(1);
   });
 });
 
@@ -142,6 +146,7 @@ onBothQueues('a claim that was written but reported as a conflict', (kind) => {
       return save(messages);
     });
     const id = await send('Hello');
-    expect([(await runOnce()).delivered, slack.count(id)]).toEqual([1, 1]);
+    expect((await runOnce()).delivered).toBe(1);
+    expect(slack.count(id)).toBe(1);
   });
 });

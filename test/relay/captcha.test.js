@@ -32,7 +32,8 @@ describe.each(PROVIDER_NAMES)('%s', (provider) => {
     const { captcha, ...world } = await setUpCaptcha('sqlite', provider);
     const solved = captcha.solved();
     const message = await world.stored('contact', { message: 'Hi', ...solved });
-    expect([message.extra, message.hookpost]).toEqual([undefined, undefined]);
+    expect(message.extra).toBeUndefined();
+    expect(message.hookpost).toBeUndefined();
     expect(captcha.asked).toEqual([
       { secret: SECRET, response: solved[captcha.input], remoteip: '127.0.0.1' },
     ]);
@@ -60,7 +61,8 @@ describe.each(PROVIDER_NAMES)('%s', (provider) => {
       ...Array(3).fill('422 CAPTCHA_MISSING'),
       ...Array(3).fill('422 CAPTCHA_FAILED'),
     ]);
-    expect([await world.total(), captcha.asked.length]).toEqual([0, 2]);
+    expect(await world.total()).toBe(0);
+    expect(captcha.asked).toHaveLength(2);
     expect(world.logs).toContainEqual(expect.objectContaining({ type: 'contact', code: 'CAPTCHA_FAILED' }));
   });
 
@@ -102,11 +104,9 @@ describe.each(PROVIDER_NAMES)('%s', (provider) => {
 test('a reCAPTCHA score below minScore is refused, under any name that a script gives the token', async () => {
   const { captcha, ...world } = await setUpCaptcha('sqlite', 'recaptcha', { minScore: 0.6 });
   const send = (score) => world.post('contact', { message: 'Hi', recaptcha_token: captcha.issue({ score }) });
-  expect([(await send(0.5)).code, (await send(0)).code, (await send(0.6)).status]).toEqual([
-    'CAPTCHA_LOW_SCORE',
-    'CAPTCHA_LOW_SCORE',
-    202,
-  ]);
+  expect((await send(0.5)).code).toBe('CAPTCHA_LOW_SCORE');
+  expect((await send(0)).code).toBe('CAPTCHA_LOW_SCORE');
+  expect((await send(0.6)).status).toBe(202);
 });
 
 test('without the setting, a token may be for any action', async () => {
@@ -187,7 +187,8 @@ onBothQueues('a captcha', (kind) => {
       await send(solved),
       await send(captcha.solved()),
     ];
-    expect([new Set(ids), await world.total()]).toEqual([new Set([expect.any(String)]), 1]);
+    expect(new Set(ids)).toEqual(new Set([expect.any(String)]));
+    expect(await world.total()).toBe(1);
     expect(captcha.asked.map(({ response }) => response)).not.toContain(undefined);
     expect(new Set(captcha.asked.map(({ response }) => response))).toEqual(new Set(Object.values(solved)));
   });
@@ -198,11 +199,9 @@ onBothQueues('a captcha', (kind) => {
     const form = formOf({ message: 'Hi', ...captcha.solved() });
     const send = (url) => post(`${url}/f/contact`, form, { ...AS_PAGE, 'user-agent': url });
     const replies = [await send(world.url), await send(other.url), await send(world.url)];
-    expect([replies.map(({ status }) => status), await world.total(), captcha.asked.length]).toEqual([
-      [303, 303, 303],
-      1,
-      1,
-    ]);
+    expect(replies.map(({ status }) => status)).toEqual([303, 303, 303]);
+    expect(await world.total()).toBe(1);
+    expect(captcha.asked).toHaveLength(1);
   });
 
   test('that cannot be checked shows in the post, in status and in one alert', async () => {
@@ -232,11 +231,9 @@ test('a token that another process has just spent on the same form is no error',
   const request = () =>
     new Request(`${world.url}/f/contact`, { method: 'POST', body: new URLSearchParams(form) });
   const replies = await Promise.all([world.relay(), world.relay()].map((relay) => relay.fetch(request())));
-  expect([replies.map(({ status }) => status), captcha.asked.length, await world.total()]).toEqual([
-    [303, 303],
-    2,
-    1,
-  ]);
+  expect(replies.map(({ status }) => status)).toEqual([303, 303]);
+  expect(captcha.asked).toHaveLength(2);
+  expect(await world.total()).toBe(1);
 });
 
 test('a token whose message could not be stored is good for one more', async () => {
@@ -253,10 +250,8 @@ test('without a siteKey, the error page keeps the text, runs no script, and lead
   const world = await setUpCaptcha('sqlite');
   const from = { ...AS_PAGE, origin: 'https://site.example', referer: 'https://site.example/contact?a=1' };
   const { status, text, headers } = await world.post('contact', formOf({ message: 'MY <TEXT>' }), from);
-  expect([status, headers.get('content-security-policy')]).toEqual([
-    422,
-    "default-src 'none'; style-src 'unsafe-inline'",
-  ]);
+  expect(status).toBe(422);
+  expect(headers.get('content-security-policy')).toBe("default-src 'none'; style-src 'unsafe-inline'");
   expect(text).toMatch(
     /complete the captcha[\s\S]*href="https:..site.example.contact\?a=1"[\s\S]*MY &lt;TEXT&gt;/,
   );
@@ -295,7 +290,8 @@ test('doctor --as-visitor goes on from the queue for a type with a captcha', asy
   expect(stdout).toMatch(
     /Turnstile answers[\s\S]*put straight into the queue[\s\S]*delivery to slack +the test message was accepted/,
   );
-  expect([status, await world.total()]).toEqual([0, 0]);
+  expect(status).toBe(0);
+  expect(await world.total()).toBe(0);
 });
 
 onFirestore('on Firestore', () => {
@@ -332,11 +328,9 @@ onFirestore('on Firestore', () => {
     const user = { authorization: `Bearer ${(await signUp()).token}` };
     const send = async (message, token) =>
       (await world.post('contact', { message, [captcha.input]: token }, user)).status;
-    expect([
-      await send('One', 'bad'),
-      await send('One', captcha.issue()),
-      await send('Two', captcha.issue()),
-    ]).toEqual([422, 202, 429]);
+    expect(await send('One', 'bad')).toBe(422);
+    expect(await send('One', captcha.issue())).toBe(202);
+    expect(await send('Two', captcha.issue())).toBe(429);
     expect(captcha.asked).toHaveLength(2);
   });
 });

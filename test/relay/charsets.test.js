@@ -14,13 +14,12 @@ test("a form that names no charset is read in the one that is usual for the brow
     const message = await stored('contact', formIn(charset, text), {
       'accept-language': `${language},en;q=0.5`,
     });
-    expect([message.payload.message, extraOf(message)._encoding]).toEqual([
-      text,
-      expect.stringContaining(charset),
-    ]);
+    expect(message.payload.message).toEqual(text);
+    expect(extraOf(message)._encoding).toContain(charset);
   }
   const western = await stored('contact', formIn('windows-1252', 'Un café'), { 'accept-language': 'ru' });
-  expect([western.payload.message, western.extra]).toEqual(['Un café', undefined]);
+  expect(western.payload.message).toBe('Un café');
+  expect(western.extra).toBeUndefined();
 });
 
 onBothQueues('a form in a code page that cannot be told', (kind) => {
@@ -37,7 +36,8 @@ onBothQueues('a form in a code page that cannot be told', (kind) => {
       expect(Buffer.from(_bytes, 'base64')).toEqual(Buffer.from([...Buffer.from('message='), ...bytes, 10]));
     }
     await runOnce();
-    expect([slack.count('Some letters may be wrong'), slack.count('bWVzc2FnZT')]).toEqual([3, 0]);
+    expect(slack.count('Some letters may be wrong')).toBe(3);
+    expect(slack.count('bWVzc2FnZT')).toBe(0);
   });
 });
 
@@ -54,8 +54,6 @@ test('JSON in such a code page keeps its bytes too, and a Slack body is refused'
   const headers = { 'content-type': 'application/json' };
   const body = savedAs('windows-1251', '{"text":"Привет"}');
   expect(extraOf(await stored('contact', body, headers))._bytes).toBe(body.toString('base64'));
-  expect([(await post(`${url}/hook/alerts/t`, body, headers)).text, await total()]).toEqual([
-    'invalid_payload',
-    1,
-  ]);
+  expect((await post(`${url}/hook/alerts/t`, body, headers)).text).toBe('invalid_payload');
+  expect(await total()).toBe(1);
 });

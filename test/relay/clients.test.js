@@ -63,14 +63,16 @@ test("a form redirects, and links back, only to its own client's site", async ()
     expect(await leadsTo('null', other)).toBe('../thanks?type=order');
     expect((await send(BAKERY, other, '')).text).not.toContain(other);
     const thanks = await (await fetch(`${world.url}/thanks?type=order&site=${other}`)).text();
-    expect([thanks.includes(`href="${BAKERY}/"`), thanks.includes(other)]).toEqual([true, false]);
+    expect(thanks).toContain(`href="${BAKERY}/"`);
+    expect(thanks).not.toContain(other);
   }
 });
 
 test('a script that names no type, and a form that names a wrong one, are judged by all sites', async () => {
   const world = await setUpClients('sqlite', { relay: {} });
   const statusFor = async (origin) => (await fetch(`${world.url}/origin`, { headers: { origin } })).status;
-  expect([await statusFor(BAKERY), await statusFor(STUDIO)]).toEqual([204, 403]);
+  expect(await statusFor(BAKERY)).toBe(204);
+  expect(await statusFor(STUDIO)).toBe(403);
   expect((await world.post('ordr', { message: 'Hi' }, { origin: BAKERY })).code).toBe('FORM_NOT_FOUND');
   expect(checkOrigins(world.config)).toHaveLength(1);
   world.config.types.delete('contact');

@@ -29,16 +29,14 @@ onBothQueues('a post', (kind) => {
     const world = await setUpRelay(kind, settings);
     for (const body of [new URLSearchParams(CLEAN), multipart(CLEAN), PAYLOAD]) {
       const { status, json } = await world.post('order', body);
-      expect([status, json]).toEqual([
-        202,
-        {
-          ok: true,
-          success: true,
-          id: expect.any(String),
-          next: `${world.url}/thanks`,
-          message: expect.stringContaining('Thank you'),
-        },
-      ]);
+      expect(status).toBe(202);
+      expect(json).toEqual({
+        ok: true,
+        success: true,
+        id: expect.any(String),
+        next: `${world.url}/thanks`,
+        message: expect.stringContaining('Thank you'),
+      });
       expect(await world.get(json.id)).toMatchObject({ type: 'order', payload: PAYLOAD, read: false });
     }
     await world.runOnce();
@@ -77,9 +75,11 @@ onBothQueues('a post', (kind) => {
       await world.post('contact', 'message=Pills&_gotcha=x'),
       await world.post('contact', 'message=Hello&_gotcha='),
     ];
-    expect([spam.status, Object.keys(spam.json)]).toEqual([202, Object.keys(real.json)]);
+    expect(spam.status).toBe(202);
+    expect(Object.keys(spam.json)).toEqual(Object.keys(real.json));
     await world.runOnce();
-    expect([await world.state(spam.json.id), await world.state(real.json.id)]).toEqual(['spam', 'delivered']);
+    expect(await world.state(spam.json.id)).toBe('spam');
+    expect(await world.state(real.json.id)).toBe('delivered');
     expect(world.slack.count('Pills')).toBe(0);
   });
 });
@@ -130,19 +130,22 @@ describe('a form as people really make it', () => {
   test('ignores an empty file input, and refuses a file by name', async () => {
     const world = await setUpRelay('sqlite', settings);
     const empty = await world.stored('order', multipart([...CLEAN, ['cv', new Blob([]), '']]));
-    expect([empty.payload, empty.extra]).toEqual([PAYLOAD, undefined]);
+    expect(empty.payload).toEqual(PAYLOAD);
+    expect(empty.extra).toBeUndefined();
     const { status, json } = await world.post(
       'order',
       multipart([...CLEAN, ['cv', new Blob(['x']), 'cv.pdf']]),
     );
-    expect([status, json.errors]).toMatchObject([422, [{ field: 'cv', code: 'NO_FILE_UPLOADS' }]]);
+    expect(status).toBe(422);
+    expect(json.errors).toMatchObject([{ field: 'cv', code: 'NO_FILE_UPLOADS' }]);
   });
 
   test("names every bad field, with Formspree's codes", async () => {
     const world = await setUpRelay('sqlite', settings);
     const codes = async (type, body) => {
       const { status, json } = await world.post(type, body);
-      expect([status, json.ok]).toEqual([422, false]);
+      expect(status).toBe(422);
+      expect(json.ok).toBe(false);
       return Object.fromEntries(json.errors.map(({ field, code }) => [field, code]));
     };
     expect(
@@ -227,7 +230,8 @@ describe('a plain HTML form', () => {
     const world = await setUpRelay('sqlite', settings);
     const from = { ...AS_PAGE, origin: SITE, referer: `${SITE}/contact/` };
     const { headers } = await world.post('contact', new URLSearchParams({ message: 'Hi', _next }), from);
-    expect([headers.get('location'), await world.total()]).toEqual([location, 1]);
+    expect(headers.get('location')).toEqual(location);
+    expect(await world.total()).toBe(1);
   });
 });
 

@@ -97,7 +97,8 @@ test.each(Object.entries(ENCODINGS))('no body crashes the readers of %s', async 
     outcomes.add(await handle(contentType + named, body));
   });
   await fc.assert(property, { seed: 11, numRuns: 500 });
-  expect([outcomes.has('read'), outcomes.size > 1]).toEqual([true, true]);
+  expect(outcomes.has('read')).toBe(true);
+  expect(outcomes.size).toBeGreaterThan(1);
 });
 
 /** Processor time, so that a busy machine does not count. The least of a few runs leaves out garbage collection. */

@@ -37,7 +37,8 @@ describe('origins', () => {
     );
     expect((await preflight('https://evil.example')).headers.has('access-control-allow-origin')).toBe(false);
     const { status, headers } = await world.post('contact', {}, { origin: SITE });
-    expect([status, headers.get('access-control-allow-origin')]).toEqual([422, SITE]);
+    expect(status).toBe(422);
+    expect(headers.get('access-control-allow-origin')).toEqual(SITE);
   });
 });
 
@@ -68,9 +69,12 @@ describe('the rate limit', () => {
 
   test('opens again after its window, and forgets the quietest senders first', () => {
     const limit = new RateLimit(1, 60_000);
-    expect([limit.hit('a', 0), limit.hit('a', 59_000), limit.hit('a', 60_000)]).toEqual([0, 1000, 0]);
+    expect(limit.hit('a', 0)).toBe(0);
+    expect(limit.hit('a', 59_000)).toBe(1000);
+    expect(limit.hit('a', 60_000)).toBe(0);
     for (let index = 0; index < 25_000; index++) limit.hit(`${index}`, 60_000);
-    expect([limit.hit('a', 60_000), limit.hit('24999', 60_000)]).toEqual([0, 60_000]);
+    expect(limit.hit('a', 60_000)).toBe(0);
+    expect(limit.hit('24999', 60_000)).toBe(60_000);
   });
 });
 
@@ -134,7 +138,8 @@ test('a message that cannot be stored gets a 503, and its text stays out of the 
     code: 'UNAVAILABLE',
   });
   const page = await world.post('contact', 'message=Private', AS_PAGE);
-  expect([page.status, page.text]).toEqual([503, expect.stringContaining('Private')]);
+  expect(page.status).toBe(503);
+  expect(page.text).toContain('Private');
   await eventually(() => expect(world.logs).toMatchObject([{ level: 'error' }]));
   expect(JSON.stringify(world.logs)).not.toContain('Private');
 });
@@ -146,7 +151,8 @@ test('createRelay mounts under a path of another app', async () => {
   const reply = await relay.fetch(
     new Request('https://app.example/forms/f/contact', { method: 'POST', body }),
   );
-  expect([reply.status, reply.headers.get('location')]).toEqual([303, '/forms/thanks']);
+  expect(reply.status).toBe(303);
+  expect(reply.headers.get('location')).toBe('/forms/thanks');
   expect((await relay.fetch(new Request('https://app.example/forms/thanks'))).status).toBe(200);
   expect(await world.total()).toBe(1);
 });

@@ -97,5 +97,6 @@ test('only a raw type takes a token', () => {
 test('doctor warns of a short token', async () => {
   const world = await setUpRelay('sqlite', { types }, { ALERTS_TOKEN: 'Short' });
   const { stdout } = await world.cli('doctor');
-  expect([/token of alerts is short/.test(stdout), stdout.includes('Short')]).toEqual([true, false]);
+  expect(/token of alerts is short/.test(stdout)).toBe(true);
+  expect(stdout).not.toContain('Short');
 });

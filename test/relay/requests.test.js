@@ -6,13 +6,13 @@ import { onBothQueues } from '../support/world.js';
 
 const SITE = 'https://shop.example';
 const HI = 'message=Hi';
-const cors = ({ status, headers }) => [status, headers.get('access-control-allow-origin')];
+const cors = ({ status, headers }) => ({ status, allows: headers.get('access-control-allow-origin') });
 
 describe('origins', () => {
   test('a pattern stands for subdomains, in posts and in redirects', async () => {
     const world = await setUpRelay('sqlite', { relay: { origins: 'https://*.shop.example' } });
     for (const origin of ['https://www.shop.example', 'https://a.b.shop.example'])
-      expect(cors(await world.post('contact', HI, { origin }))).toEqual([202, origin]);
+      expect(cors(await world.post('contact', HI, { origin }))).toEqual({ status: 202, allows: origin });
     const others = [
       SITE,
       'https://evilshop.example',
@@ -21,7 +21,7 @@ describe('origins', () => {
       'https://a.shop.example.evil.example',
     ];
     for (const origin of others) {
-      expect(cors(await world.post('contact', HI, { origin }))).toEqual([403, null]);
+      expect(cors(await world.post('contact', HI, { origin }))).toEqual({ status: 403, allows: null });
       expect((await world.post('contact', `${HI}&_next=${origin}/`)).json.next).toBe(`${world.url}/thanks`);
     }
     expect((await world.post('contact', `${HI}&_next=https://a.shop.example/`)).json.next).toBe(
@@ -42,18 +42,16 @@ describe('origins', () => {
     const world = await setUpRelay('sqlite', { relay: { origins: SITE } });
     const hidden = { origin: 'null', 'sec-fetch-site': 'cross-site' };
     for (const body of [HI, multipart([['message', 'Hi']])])
-      expect(cors(await world.post('contact', body, hidden))).toEqual([202, null]);
+      expect(cors(await world.post('contact', body, hidden))).toEqual({ status: 202, allows: null });
     for (const body of [{ message: 'Hi' }, '{"message":"Hi"}'])
-      expect(cors(await world.post('contact', body, hidden))).toEqual([403, null]);
-    expect(cors(await fetch(`${world.url}/f/contact`, { method: 'OPTIONS', headers: hidden }))).toEqual([
-      403,
-      null,
-    ]);
+      expect(cors(await world.post('contact', body, hidden))).toEqual({ status: 403, allows: null });
+    expect(cors(await fetch(`${world.url}/f/contact`, { method: 'OPTIONS', headers: hidden }))).toEqual({
+      status: 403,
+      allows: null,
+    });
     const nextOf = async (page) => (await world.post('contact', `${HI}&redirect=${page}`, hidden)).json.next;
-    expect([await nextOf(`${SITE}/a`), await nextOf('https://evil.example/')]).toEqual([
-      `${SITE}/a`,
-      `${world.url}/thanks`,
-    ]);
+    expect(await nextOf(`${SITE}/a`)).toBe(`${SITE}/a`);
+    expect(await nextOf('https://evil.example/')).toBe(`${world.url}/thanks`);
   });
 });
 
@@ -100,7 +98,9 @@ describe('the page after a form', () => {
 test("a site that is not listed gets its text back, and no button that would pass for the relay's own page", async () => {
   const world = await setUpRelay('sqlite');
   const { status, text } = await world.post('contact', 'message=Keep+me', { ...AS_PAGE, origin: SITE });
-  expect([status, text.includes('Keep me'), /<button|later/.test(text)]).toEqual([403, true, false]);
+  expect(status).toBe(403);
+  expect(text).toContain('Keep me');
+  expect(/<button|later/.test(text)).toBe(false);
 });
 
 test("a JSON reply has success and message, in the type's words", async () => {
@@ -147,7 +147,8 @@ onBothQueues('a form that is sent twice', (kind) => {
     const world = await setUpRelay(kind);
     const [one, other] = [sender(world.relay()), sender(world.relay())];
     const replies = [...(await Promise.all([one(HI), one(HI)])), await other(HI)];
-    expect([replies.map(({ status }) => status), await world.total()]).toEqual([[303, 303, 303], 1]);
+    expect(replies.map(({ status }) => status)).toEqual([303, 303, 303]);
+    expect(await world.total()).toBe(1);
   });
 
   test('is two from another address, with other text, from a server and from a JSON caller', async () => {

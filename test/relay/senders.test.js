@@ -105,6 +105,7 @@ onBothQueues('an Idempotency-Key', (kind) => {
       await world.counted({ pending: 0, delivered: 1 });
       expect((await server.stop()).status).toBe(0);
     }
-    expect([ids[1], world.slack.posts.length]).toEqual([ids[0], 1]);
+    expect(ids[1]).toEqual(ids[0]);
+    expect(world.slack.posts).toHaveLength(1);
   });
 });

@@ -27,7 +27,8 @@ onBothQueues('hookpost serve', (kind) => {
       ),
     );
     const { status, stdout, stderr } = await server.stop();
-    expect([status, stdout]).toEqual([0, '']);
+    expect(status).toBe(0);
+    expect(stdout).toBe('');
     expect(stderr).not.toMatch(/Private|metrics-key|services\/T0/);
   });
 
@@ -86,5 +87,6 @@ test('/healthz fails when the postman has stopped making passes', async () => {
   expect((await get(relay, '/healthz')).status).toBe(200);
   clock.advance(5 * 60_000);
   const reply = await get(relay, '/healthz');
-  expect([reply.status, (await reply.json()).error]).toEqual([503, expect.stringContaining('passes')]);
+  expect(reply.status).toBe(503);
+  expect((await reply.json()).error).toContain('passes');
 });

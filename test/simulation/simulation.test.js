@@ -11,7 +11,8 @@ async function simulate(options) {
 // An odd seed plays a postman on SQLite, and an even one a postman that spares its operations as on Firestore.
 test('two simulated days of trouble keep the promise', { timeout: 600_000 }, async () => {
   const { pending, ...totals } = await simulate('--seed 1 --messages 1500');
-  expect([pending, Object.values(totals).includes(0)]).toEqual([0, false]);
+  expect(pending).toBe(0);
+  expect(Object.values(totals)).not.toContain(0);
 });
 
 test('so do two others', { tags: ['long'], timeout: 600_000 }, async () => {

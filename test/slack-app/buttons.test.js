@@ -23,7 +23,8 @@ onBothQueues('buttons', (kind) => {
     const [world, digest, ids] = await posted(5);
     const left = ({ body }) => buttonsIn(body, 'Spam').map(({ value }) => value);
     const first = await world.click(digest, 'Mark handled', { index: 1 });
-    expect([first.body.replace_original, left(first)]).toEqual([true, ids.toSpliced(1, 1)]);
+    expect(first.body.replace_original).toBe(true);
+    expect(left(first)).toEqual(ids.toSpliced(1, 1));
     expect(
       first.body.blocks.filter(
         (block, index) => JSON.stringify(block) !== JSON.stringify(digest.blocks[index]),
@@ -50,7 +51,8 @@ onBothQueues('buttons', (kind) => {
         await other.click(digest, 'Spam', { index: 1 });
       };
       const [stale] = await (await slow.send()).late(2);
-      expect([buttonsIn(stale.body, 'Spam').length, unmarked(world)]).toEqual([4, ids.slice(2)]);
+      expect(buttonsIn(stale.body, 'Spam')).toHaveLength(4);
+      expect(unmarked(world)).toEqual(ids.slice(2));
     },
   );
 
@@ -86,11 +88,13 @@ onBothQueues('buttons', (kind) => {
     };
     await outrun.send();
     await eventually(() => expect(world.logs.at(-1)?.message).toContain('may lack a mark'));
-    expect([index, unmarked(world)]).toEqual([5, ids.slice(5)]);
+    expect(index).toBe(5);
+    expect(unmarked(world)).toEqual(ids.slice(5));
 
     const again = await world.prepareClick(replacements(world).at(-1).body, 'Mark handled').send();
     const [told, mended] = await again.late(2);
-    expect([told.text, unmarked(world)]).toEqual([expect.stringContaining('already marked spam'), [ids[6]]]);
+    expect(told.text).toContain('already marked spam');
+    expect(unmarked(world)).toEqual([ids[6]]);
     expect(mended.text.match(/Marked as spam/g)).toHaveLength(5);
   });
 
@@ -110,7 +114,8 @@ onBothQueues('buttons', (kind) => {
     ]);
     const [winner, loser] =
       (await world.get(id)).hookpost.mark.as === 'handled' ? replies : replies.toReversed();
-    expect([winner.body.replace_original, loser.body.replace_original]).toEqual([true, false]);
+    expect(winner.body.replace_original).toBe(true);
+    expect(loser.body.replace_original).toBe(false);
     expect(loser.text).toContain('already marked');
   });
 
@@ -134,10 +139,8 @@ onBothQueues('buttons', (kind) => {
     world.slack.reply = ({ hook }) => hook === 'support' && { status: 400, body: 'invalid_payload' };
     await world.runOnce();
     const { body, text } = await world.click(world.slack.to('ops')[0].body, 'Retry');
-    expect([buttonsIn(body, 'Retry'), text]).toEqual([
-      [],
-      expect.stringContaining('1 message retried by <@UOWNER>'),
-    ]);
+    expect(buttonsIn(body, 'Retry')).toEqual([]);
+    expect(text).toContain('1 message retried by <@UOWNER>');
     expect(await world.json('show', id)).toMatchObject({ state: 'pending', retried: { by: OPERATOR } });
   });
 });

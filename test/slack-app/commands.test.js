@@ -8,7 +8,8 @@ import { eventually, onBothQueues } from '../support/world.js';
 
 async function answerTo(world, line, more) {
   const { body, text } = await world.answer(line, more);
-  expect([body.response_type, isUnsafe(body)]).toEqual(['ephemeral', false]);
+  expect(body.response_type).toBe('ephemeral');
+  expect(isUnsafe(body)).toBe(false);
   return text;
 }
 
@@ -46,7 +47,7 @@ describe('/hookpost', () => {
   test('lets only operators read messages or change anything', async () => {
     const world = await setUpApp('sqlite');
     const id = await world.send('Private');
-    const before = [await world.get(id), await world.json('status').then(({ destinations }) => destinations)];
+    const before = { message: await world.get(id), status: await world.json('status') };
     for (const words of [
       'failed',
       `show ${id}`,
@@ -60,7 +61,9 @@ describe('/hookpost', () => {
         /^Only .* operators/,
       );
     const { pending, destinations } = await world.json('status');
-    expect([await world.get(id), destinations, pending]).toEqual([...before, 1]);
+    expect(await world.get(id)).toEqual(before.message);
+    expect(destinations).toEqual(before.status.destinations);
+    expect(pending).toBe(1);
   });
 
   test.each([
@@ -196,7 +199,8 @@ describe("a command of one's own", () => {
     world.defer(other.close);
     await world.command('/echo Hi', { response_url: `${other.origin}/response/x` });
     await world.app.close();
-    expect([answer.mock.calls, world.logs]).toMatchObject([[], [{ level: 'warn' }]]);
+    expect(answer.mock.calls).toMatchObject([]);
+    expect(world.logs).toMatchObject([{ level: 'warn' }]);
   });
 
   onBothQueues('has its late reply', (kind) => {

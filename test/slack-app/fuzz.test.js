@@ -62,22 +62,23 @@ const check = (...args) => fc.assert(fc.property(...args), { seed: 11, numRuns: 
 test('text that holds no markup comes back as it was typed', () => {
   check(textOf(PIECES, 14), (typed) => {
     const { text, tokens } = parseCommandText(escapeSlack(typed));
-    expect([text, tokens.map((token) => token.text)]).toEqual([typed.trim(), typed.match(/\S+/g) ?? []]);
+    expect(text).toEqual(typed.trim());
+    expect(tokens.map((token) => token.text)).toEqual(typed.match(/\S+/g) ?? []);
   });
 });
 
 test('the rest from each token starts with it, and its mrkdwn has no markup but mentions', () => {
   check(command, (raw) => {
     const { text, tokens, from, mrkdwnFrom } = parseCommandText(raw);
-    for (const [index, token] of tokens.entries())
-      expect([from(index).startsWith(token.text.trimEnd()), text.endsWith(from(index))]).toEqual([
-        true,
-        true,
-      ]);
+    for (const [index, token] of tokens.entries()) {
+      expect(from(index).startsWith(token.text.trimEnd())).toBe(true);
+      expect(text.endsWith(from(index))).toBe(true);
+    }
     const mentions = tokens
       .filter(({ id }) => id)
       .map(({ kind, id }) => `<${kind === 'user' ? '@' : '#'}${id}>`);
-    expect([from(tokens.length), mrkdwnFrom(0).match(/<[^>]*>?|>/g) ?? []]).toEqual(['', mentions]);
+    expect(from(tokens.length)).toBe('');
+    expect(mrkdwnFrom(0).match(/<[^>]*>?|>/g) ?? []).toEqual(mentions);
   });
 });
 

@@ -89,11 +89,13 @@ test("an install needs the owner's link and the browser that opened it, and each
   expect((await fetch(`${url}/slack/oauth?code=good&state=guess`)).status).toBe(403);
   const [owner, other] = [await begin(link), await begin(link)];
   for (const cookie of ['', other.cookie]) expect((await owner.finish('code=good', cookie)).status).toBe(403);
-  expect([await installed(), slack.requests]).toEqual([false, []]);
+  expect(await installed()).toBe(false);
+  expect(slack.requests).toEqual([]);
 
   expect((await owner.finish()).status).toBe(200);
   for (const again of [await other.finish(), await begin(link)]) expect(again.status).toBe(403);
-  expect([await installed(), slack.requests.length]).toEqual([true, 1]);
+  expect(await installed()).toBe(true);
+  expect(slack.requests).toHaveLength(1);
 });
 
 /** Neither a claim about the connection, nor where it leads. */
@@ -105,7 +107,8 @@ onBothQueues("an install's page", (kind) => {
     const { finish, cookie } = await begin(link);
     const first = await finish();
     expect(first.text).toContain('Slack is connected');
-    expect([await finish(), await finish('error=access_denied')]).toEqual([first, first]);
+    expect(await finish()).toEqual(first);
+    expect(await finish('error=access_denied')).toEqual(first);
     const forged = await fetch(`${url}/slack/oauth?code=good&state=guess`, { headers: { cookie } });
     const others = [
       await finish('code=good', ''),
@@ -125,8 +128,11 @@ onBothQueues("an install's page", (kind) => {
       return oauth(slack, url)(request);
     };
     const statuses = (await Promise.all([finish(), finish()])).map(({ status }) => status);
-    expect([during.status, during.text.match(TELLS)]).toEqual([202, null]);
-    expect([statuses.includes(200), (await finish()).status, slack.requests.length]).toEqual([true, 200, 1]);
+    expect(during.status).toBe(202);
+    expect(during.text.match(TELLS)).toBeNull();
+    expect(statuses).toContain(200);
+    expect((await finish()).status).toBe(200);
+    expect(slack.requests).toHaveLength(1);
   });
 
   test('of a cancelled or failed second install leaves the first connected', async () => {
@@ -137,13 +143,13 @@ onBothQueues("an install's page", (kind) => {
     for (const result of ['error=access_denied', 'code=bad']) {
       const { finish, cookie } = await begin(link, first.cookie);
       const page = await finish(result);
-      expect([page.text.match(TELLS), await finish(result), cookie]).toEqual([null, page, first.cookie]);
+      expect(page.text.match(TELLS)).toBeNull();
+      expect(await finish(result)).toEqual(page);
+      expect(cookie).toEqual(first.cookie);
       expect((await finish()).status).not.toBe(200);
     }
-    expect([(await first.finish()).text, world.slack.requests.length]).toEqual([
-      expect.stringContaining('Slack is connected'),
-      2,
-    ]);
+    expect((await first.finish()).text).toContain('Slack is connected');
+    expect(world.slack.requests).toHaveLength(2);
   });
 
   test('names no channel once another install has taken its place', async () => {
@@ -152,7 +158,8 @@ onBothQueues("an install's page", (kind) => {
     await first.finish();
     await (await begin(await linkFor(world, world.url))).finish();
     const { text } = await first.finish();
-    expect([text.includes('has changed since'), text.match(TELLS)]).toEqual([true, null]);
+    expect(text).toContain('has changed since');
+    expect(text.match(TELLS)).toBeNull();
   });
 });
 
@@ -186,7 +193,9 @@ test('a link and a state expire after ten minutes', async () => {
   const { finish } = await begin(link);
   vi.setSystemTime(Date.now() + 601_000);
   onTestFinished(() => void vi.useRealTimers());
-  expect([(await begin(link)).status, (await finish()).status, await installed()]).toEqual([403, 403, false]);
+  expect((await begin(link)).status).toBe(403);
+  expect((await finish()).status).toBe(403);
+  expect(await installed()).toBe(false);
 });
 
 test("cancelling and Slack's errors get readable pages, and the link still works", async () => {

@@ -73,7 +73,9 @@ test('a forged, stale or unsigned request gets a 401, and has no effect', async 
     expect((await send(headers)).status).toBe(401);
   }
   const probe = await world.prepareCommand('/hookpost pause support', { ssl_check: '1' }).send({});
-  expect([probe.status, probe.raw, await isPaused(world)]).toEqual([200, '', false]);
+  expect(probe.status).toBe(200);
+  expect(probe.raw).toBe('');
+  expect(await isPaused(world)).toBe(false);
   await send();
   expect(await isPaused(world)).toBe(true);
 });
@@ -88,7 +90,8 @@ test('with no secret the routes are closed, unless the deprecated token is opted
   const old = await setUpApp('sqlite', { env, settings: () => ({ slackApp: { verificationToken: 'old' } }) });
   const statusWith = async (token) =>
     (await old.prepareCommand('/hookpost status', { token }).send({})).status;
-  expect([await statusWith('old'), await statusWith('other')]).toEqual([200, 401]);
+  expect(await statusWith('old')).toBe(200);
+  expect(await statusWith('other')).toBe(401);
 });
 
 onBothQueues('a replayed request', (kind) => {

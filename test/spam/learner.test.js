@@ -115,7 +115,8 @@ describe('one mark', () => {
     const good = formTexts('good', 80).map(inTemplate);
     const marked = inTemplate('Cheap pills shipped overnight, no prescription needed');
     const judge = await taught({ good: good.slice(0, 25), spam: [marked] });
-    expect([shareHeld(judge, good.slice(25)), judge(marked)]).toEqual([0, 'copy']);
+    expect(shareHeld(judge, good.slice(25))).toBe(0);
+    expect(judge(marked)).toBe('copy');
   });
 });
 

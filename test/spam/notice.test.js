@@ -48,9 +48,11 @@ onBothQueues('the notice of held messages', (kind) => {
     expect(JSON.stringify(await world.store.shared.get('held'))).not.toContain('casino');
     await after(2);
     const { count, messages } = alertsTo(world.slack)[1];
-    expect([count, messages.map(({ id }) => id).sort()]).toEqual([12, ids.slice(2, 12).sort()]);
+    expect(count).toBe(12);
+    expect(messages.map(({ id }) => id).sort()).toEqual(ids.slice(2, 12).sort());
     await after(25);
-    expect([alertsTo(world.slack).length, notices(world, 'support')]).toEqual([2, []]);
+    expect(alertsTo(world.slack)).toHaveLength(2);
+    expect(notices(world, 'support')).toEqual([]);
   });
 
   test('does not go when the owner has dealt with all of them', async () => {
@@ -62,10 +64,8 @@ onBothQueues('the notice of held messages', (kind) => {
     const clock = fakeClock();
     clock.advance(25 * HOUR);
     await world.runOnce({ clock });
-    expect([alertsTo(world.slack).length, (await world.store.shared.get('held')).dueAt]).toEqual([
-      1,
-      undefined,
-    ]);
+    expect(alertsTo(world.slack)).toHaveLength(1);
+    expect((await world.store.shared.get('held')).dueAt).toBeUndefined();
   });
 
   test("without alertTo goes to each type's first destination that people read", async () => {
@@ -91,7 +91,8 @@ onBothQueues('the notice of held messages', (kind) => {
     expect(text).toMatch(
       new RegExp(`held 1 message as spam[^]*${quote}[^]*QUOTE[^]*blocked word[^]*mark not-spam ID`),
     );
-    expect([text.includes('BUG'), body.text.includes('<!channel>')]).toEqual([false, false]);
+    expect(text).not.toContain('BUG');
+    expect(body.text).not.toContain('<!channel>');
     expect((await world.cli('doctor')).stdout).toMatch(/No notice of held messages goes out for log/);
   });
 

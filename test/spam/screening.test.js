@@ -20,7 +20,8 @@ onBothQueues('screening', (kind) => {
       { HOOKPOST_API_KEY: 'k'.repeat(32) },
     );
     const reply = await world.post('contact', { message: 'Our CASINO needs STOOLS', name: 'Ada' });
-    expect([reply.status, reply.json.success]).toEqual([202, true]);
+    expect(reply.status).toBe(202);
+    expect(reply.json.success).toBe(true);
     const { id } = reply.json;
     await world.write('https://a.example https://b.example');
     await world.write('Hi', { _gotcha: 'x' });
@@ -113,20 +114,14 @@ onBothQueues('mark', (kind) => {
       world.cli('mark', 'spam', sent, 'nope'),
       world.cli('mark', 'ham', sent),
     ]);
-    expect([unknown.status, unknown.stderr]).toEqual([
-      2,
-      expect.stringContaining('no message with the id "nope"'),
-    ]);
-    expect([misspelt.status, misspelt.stderr]).toEqual([
-      2,
-      expect.stringContaining('spam, not-spam, handled'),
-    ]);
+    expect(unknown.status).toBe(2);
+    expect(unknown.stderr).toContain('no message with the id "nope"');
+    expect(misspelt.status).toBe(2);
+    expect(misspelt.stderr).toContain('spam, not-spam, handled');
     await world.runOnce();
-    expect([await world.state(sent), await world.state(held), world.slack.count(`ID ${sent}`)]).toEqual([
-      'delivered',
-      'spam',
-      1,
-    ]);
+    expect(await world.state(sent)).toBe('delivered');
+    expect(await world.state(held)).toBe('spam');
+    expect(world.slack.count(`ID ${sent}`)).toBe(1);
   });
 });
 
@@ -214,7 +209,8 @@ onBothQueues('the learner', (kind) => {
     await world.cli('purge', '--sender', 'eric@rank.example', '--yes');
     expect(await lessons(world)).toEqual({});
     expect(await world.fates(PITCH_AGAIN)).not.toEqual(['copy']);
-    expect([await countOf(world, 'spam'), await countOf(world, 'released')]).toEqual([11, 1]);
+    expect(await countOf(world, 'spam')).toBe(11);
+    expect(await countOf(world, 'released')).toBe(1);
   });
 
   test('learns from the marks that were made while it was off', async () => {
