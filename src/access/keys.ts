@@ -1,8 +1,8 @@
 // Whose key a program has shown. A key is checked against the settings alone, so a wrong one costs the queue nothing.
 import { LRUCache } from 'lru-cache';
 import type { Config } from '../config/config.js';
-import { keySetting, type Member } from '../config/inbox.js';
-import { demandSet } from '../config/variables.js';
+import { demandSet } from '../config/reading/variables.js';
+import { keySetting, type Member } from '../config/sections/inbox.js';
 import { fingerprint } from '../support/hash.js';
 import { RateLimit } from '../support/server/rate-limit.js';
 import { MINUTE } from '../support/units/duration.js';

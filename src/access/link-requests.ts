@@ -1,6 +1,6 @@
 // Sign-in links by mail. Anyone can type a member's address, so links that go unused come ever more seldom.
 import type { Config } from '../config/config.js';
-import type { Member } from '../config/inbox.js';
+import type { Member } from '../config/sections/inbox.js';
 import { exactAddressOf } from '../messages/mailbox.js';
 import { ALERTS } from '../records/kinds/alerts.js';
 import {

@@ -1,6 +1,6 @@
 // Who may see and do what. Every operation on messages takes a viewer, and asks here.
 import { type Config, waysOf } from '../config/config.js';
-import type { Member } from '../config/inbox.js';
+import type { Member } from '../config/sections/inbox.js';
 import type { Mailbox } from '../messages/mailbox.js';
 import { CLI, memberBy } from '../queue/marks.js';
 import type { Click } from '../queue/message.js';

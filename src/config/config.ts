@@ -9,9 +9,9 @@ import { HookpostError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
 import { excerpt } from '../support/text/text.js';
 import { GB, MB } from '../support/units/size.js';
-import type { Captcha } from './captcha.js';
 import type { Environment } from './environment.js';
-import type { InboxSettings, Member } from './inbox.js';
+import type { Captcha } from './sections/captcha.js';
+import type { InboxSettings, Member } from './sections/inbox.js';
 
 export type { Destination };
 

@@ -5,7 +5,7 @@ import { HookpostError } from '../support/errors.js';
 import { NOT_A_KEY_FILE, parseServiceAccount, type ServiceAccount } from '../support/service-account.js';
 import { isUnreadable } from '../support/text/encoding.js';
 import { isHttpUrl } from '../support/url.js';
-import { GARBLED_IN_ENV, type Variables } from './env-file.js';
+import { GARBLED_IN_ENV, type Variables } from './reading/env-file.js';
 
 export interface Environment {
   /** Set when the queue is Firestore. */

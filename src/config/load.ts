@@ -5,18 +5,18 @@ import { guessWarning } from '../support/text/encoding.js';
 import { isRecord } from '../support/text/json.js';
 import type { Config } from './config.js';
 import { DEFAULT_DESTINATIONS, DEFAULT_TYPES } from './defaults.js';
-import { kindNamedIn } from './destinations.js';
-import { readVariables, type Variables } from './env-file.js';
 import { parseEnvironment } from './environment.js';
-import { readOptional } from './file.js';
-import { keepWarnings } from './keep.js';
-import { settingsText } from './object.js';
-import { formatPath, MOST_PROBLEMS, type Problem, problemsOf } from './problems.js';
+import { readVariables, type Variables } from './reading/env-file.js';
+import { readOptional } from './reading/file.js';
+import { settingsText } from './reading/object.js';
+import { formatPath, MOST_PROBLEMS, type Problem, problemsOf } from './reading/problems.js';
+import { substitute, valuesBelow } from './reading/variables.js';
+import { parseSettings, spaceHint } from './reading/yaml.js';
 import { resolveSettings } from './resolve.js';
 import { settingsSchema } from './schema.js';
+import { kindNamedIn } from './sections/destinations.js';
+import { keepWarnings } from './sections/keep.js';
 import type { Settings } from './settings.generated.js';
-import { substitute, valuesBelow } from './variables.js';
-import { parseSettings, spaceHint } from './yaml.js';
 
 export interface LoadOptions {
   /** Default: `hookpost.yaml` in the working directory, or the built-in settings when there is none. */

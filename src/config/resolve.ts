@@ -1,21 +1,22 @@
 // Checks how the settings refer to each other, and fills in what follows from other settings.
+
+import { labelFor } from '../messages/cards/label.js';
 import { type Field, fileFields } from '../messages/fields.js';
-import { labelFor } from '../messages/label.js';
+import type { Words } from '../messages/forms/words.js';
 import type { Keep, MessageType } from '../messages/type.js';
 import { keyOf } from '../messages/values.js';
-import type { Words } from '../messages/words.js';
 import { nearest } from '../support/text/text.js';
-import type { Captcha } from './captcha.js';
 import { type Config, type Destination, sharedCollection } from './config.js';
-import { resolveDestination } from './destinations.js';
-import { resolveInbox } from './inbox.js';
-import { resolveKeep } from './keep.js';
-import type { Path } from './problems.js';
-import { resolveRoute } from './routes.js';
+import type { Path } from './reading/problems.js';
+import { CAPTCHA_SECRET } from './reading/variables.js';
 import type { CheckedSettings } from './schema.js';
-import { checkSource, resolveSource } from './source.js';
-import { checkTemplates } from './templates.js';
-import { CAPTCHA_SECRET } from './variables.js';
+import type { Captcha } from './sections/captcha.js';
+import { resolveDestination } from './sections/destinations.js';
+import { resolveInbox } from './sections/inbox.js';
+import { resolveKeep } from './sections/keep.js';
+import { resolveRoute } from './sections/routes.js';
+import { checkSource, resolveSource } from './sections/source.js';
+import { checkTemplates } from './sections/templates.js';
 
 export interface Resolving {
   /** A function spares working out a message that will not be shown. */

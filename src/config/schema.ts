@@ -1,8 +1,8 @@
 import { validate as isCron } from 'node-cron';
 import * as z from 'zod';
+import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../messages/forms/words.js';
 import { KINDS as FIELD_KINDS } from '../messages/kinds/index.js';
 import type { SettingSchemas } from '../messages/kinds/kind.js';
-import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../messages/words.js';
 import {
   day,
   duration,
@@ -20,13 +20,13 @@ import { MAX_NAMES } from '../support/units/limits.js';
 import { GB } from '../support/units/size.js';
 import { isZone } from '../support/units/zone.js';
 import { baseUrlOf } from '../support/url.js';
-import { captcha } from './captcha.js';
-import { anyDestination, destination } from './destinations.js';
-import { inbox } from './inbox.js';
-import { keep } from './keep.js';
-import { route } from './routes.js';
-import { from, source } from './source.js';
-import { spam } from './spam.js';
+import { captcha } from './sections/captcha.js';
+import { anyDestination, destination } from './sections/destinations.js';
+import { inbox } from './sections/inbox.js';
+import { keep } from './sections/keep.js';
+import { route } from './sections/routes.js';
+import { from, source } from './sections/source.js';
+import { spam } from './sections/spam.js';
 import { fileKind, name, named, origin, SLACK_MEMBER_ID } from './values.js';
 
 const ofFields: SettingSchemas<z.ZodType> = {

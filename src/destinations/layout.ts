@@ -1,4 +1,4 @@
-import type { Card } from '../messages/card.js';
+import type { Card } from '../messages/cards/card.js';
 import { excerpt, withoutControls } from '../support/text/text.js';
 
 export interface PartOptions {

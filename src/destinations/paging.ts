@@ -1,5 +1,5 @@
 // Parts and digests for a chat service, from how it shows messages and what it has room for.
-import type { Card } from '../messages/card.js';
+import type { Card } from '../messages/cards/card.js';
 import { excerpt } from '../support/text/text.js';
 import { footerOf, type Layout, partLabel } from './layout.js';
 import { fitRuns, type Run, runsOf, sliceRuns, textOf } from './runs.js';

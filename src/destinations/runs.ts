@@ -1,4 +1,4 @@
-import type { Card } from '../messages/card.js';
+import type { Card } from '../messages/cards/card.js';
 import { characterBoundary } from '../support/text/text.js';
 import { REORDERING, withLinks } from './links.js';
 

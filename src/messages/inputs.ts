@@ -1,11 +1,11 @@
 // A stored message as the inputs that people read, and those that they do not.
 import { isRecord } from '../support/text/json.js';
-import { joinedText, toExtra } from './extra.js';
+import { labelFor } from './cards/label.js';
 import type { Field } from './fields.js';
 import type { Attachment } from './files/attachment.js';
-import { labelFor } from './label.js';
+import { joinedText, toExtra } from './forms/extra.js';
+import { isForReaders, isListed, type Role, roleOf } from './forms/services.js';
 import { nameOf } from './sender.js';
-import { isForReaders, isListed, type Role, roleOf } from './services.js';
 import type { Extra, MessageType } from './type.js';
 import { isEmpty, keyOf } from './values.js';
 

@@ -1,7 +1,7 @@
 // Who wrote a message, going by the names that forms give their inputs, and by the values.
 import { fold } from '../support/text/text.js';
+import { labelFor } from './cards/label.js';
 import type { Input } from './inputs.js';
-import { labelFor } from './label.js';
 import { matches } from './patterns.js';
 
 /** Matches any of these as whole words, with or without accents. `_` is an optional space, and `*` any letters. */

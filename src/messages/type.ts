@@ -1,5 +1,5 @@
 import type { Field } from './fields.js';
-import type { Words } from './words.js';
+import type { Words } from './forms/words.js';
 
 export const FINISHED_STATES = ['delivered', 'failed', 'spam'] as const;
 export type FinishedState = (typeof FINISHED_STATES)[number];

@@ -1,5 +1,5 @@
 // What a search looks for, and in which text. Both stores and the operations go by this.
-import { isForReaders, type OwnInputs, roleOf } from '../messages/services.js';
+import { isForReaders, type OwnInputs, roleOf } from '../messages/forms/services.js';
 import { isNested } from '../support/text/json.js';
 import { searchable, wordsIn } from '../support/text/searchable.js';
 import { isHandled } from './marks.js';

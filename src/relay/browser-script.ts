@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { PROVIDERS } from '../config/captcha.js';
 import { type Config, needsRelay, openTypes, proofTypes } from '../config/config.js';
+import { PROVIDERS } from '../config/sections/captcha.js';
+import { labelFor } from '../messages/cards/label.js';
 import { isTextField } from '../messages/fields.js';
-import { labelFor } from '../messages/label.js';
-import { patternsOf } from '../messages/services.js';
+import { patternsOf } from '../messages/forms/services.js';
 import type { MessageType } from '../messages/type.js';
 import { unicodeEscape } from '../support/text/text.js';
 import {

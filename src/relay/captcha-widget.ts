@@ -1,6 +1,6 @@
 // A captcha provider's widget, for the form that `init` and `dev` make and for the relay's error page.
 import { html, raw } from 'hono/html';
-import { type Captcha, PROVIDERS } from '../config/captcha.js';
+import { type Captcha, PROVIDERS } from '../config/sections/captcha.js';
 import { policyHash } from '../support/hash.js';
 import type { Html } from '../support/server/page.js';
 

@@ -3,7 +3,7 @@ import type { Viewer } from '../access/viewer.js';
 import { type Config, typeNamed } from '../config/config.js';
 import { fit, type Run, runsOf, sliceRuns, textOf } from '../destinations/runs.js';
 import { escapeSlack, richText } from '../destinations/slack/layout.js';
-import { gistOf, toCard } from '../messages/card.js';
+import { gistOf, toCard } from '../messages/cards/card.js';
 import { explainSwitch, pauseDestination, resumeDestination } from '../operations/destinations/pause.js';
 import { explainEach } from '../operations/messages/effects.js';
 import { findMessage, searchMessages } from '../operations/messages/find.js';

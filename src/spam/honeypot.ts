@@ -1,7 +1,8 @@
 // Honeypots, and telling a bot that fills one in from a browser that does.
+
+import { isFilledIn, roleOf } from '../messages/forms/services.js';
 import { inputsOf, type Written } from '../messages/inputs.js';
 import { addressesOf, isAskedOfPeople, isMessage } from '../messages/sender.js';
-import { isFilledIn, roleOf } from '../messages/services.js';
 import type { MessageType } from '../messages/type.js';
 import type { Verdict } from '../queue/marks.js';
 import { plainSpelling } from './words.js';

@@ -1,6 +1,6 @@
 // The owner's rules: `block`, `allow` and `maxLinks`.
 import type { Config } from '../config/config.js';
-import { namesSenders } from '../config/spam.js';
+import { namesSenders } from '../config/sections/spam.js';
 import { LONGEST_ADDRESS, mailboxOf } from '../messages/mailbox.js';
 import type { Verdict } from '../queue/marks.js';
 import { plural } from '../support/text/text.js';

@@ -1,6 +1,6 @@
 // With every key of `words` replaced, a visitor reads no English, whatever goes wrong.
 import { describe, expect, test } from 'vitest';
-import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../../src/messages/words.ts';
+import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../../src/messages/forms/words.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
 import { startCaptcha } from '../support/captcha.js';
 import { attach, KB, MB, noise, pdf, png, withFiles } from '../support/files.js';

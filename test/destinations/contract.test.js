@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
 import { carrierFor, KINDS } from '../../src/destinations/index.ts';
-import { toCard } from '../../src/messages/card.ts';
+import { toCard } from '../../src/messages/cards/card.ts';
 import { fakeClock, setUp } from '../support/world.js';
 import { SERVICES } from './stand-ins/index.js';
 

@@ -4,7 +4,7 @@ import { parseConfig } from '../../src/config/load.ts';
 import { discordLayout } from '../../src/destinations/discord/layout.ts';
 import { runsOf, textOf } from '../../src/destinations/runs.ts';
 import { slackLayout } from '../../src/destinations/slack/layout.ts';
-import { toCard } from '../../src/messages/card.ts';
+import { toCard } from '../../src/messages/cards/card.ts';
 import { discordRefuses, isUnsafe, shownIn, slackRefusal, textNodes } from '../support/limits.js';
 import { ORDER } from '../support/types.js';
 

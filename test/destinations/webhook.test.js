@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { Webhook } from 'standardwebhooks';
 import { expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { fillBody } from '../../src/messages/template.ts';
+import { fillBody } from '../../src/messages/cards/template.ts';
 import { attach, pdf, setUpFiles } from '../support/files.js';
 import { startHttp } from '../support/http.js';
 import { setUp } from '../support/world.js';

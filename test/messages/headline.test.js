@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { gistOf, headlineOf, toCard } from '../../src/messages/card.ts';
+import { gistOf, headlineOf, toCard } from '../../src/messages/cards/card.ts';
 
 const FIELDS = {
   name: { kind: 'text' },

@@ -1,11 +1,11 @@
 // From a form's inputs to what is stored, and to what people read.
 import { describe, expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { toCard } from '../../src/messages/card.ts';
+import { toCard } from '../../src/messages/cards/card.ts';
+import { labelFor } from '../../src/messages/cards/label.ts';
+import { readSubmission } from '../../src/messages/forms/submission.ts';
 import { inputsOf } from '../../src/messages/inputs.ts';
-import { labelFor } from '../../src/messages/label.ts';
 import { addressesOf } from '../../src/messages/sender.ts';
-import { readSubmission } from '../../src/messages/submission.ts';
 import { judgeHoneypots } from '../../src/spam/honeypot.ts';
 
 const typeOf = (contact) =>

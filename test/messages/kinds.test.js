@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
-import { readForm } from '../../src/messages/form.ts';
+import { readForm } from '../../src/messages/forms/form.ts';
 import { ISO_DAY } from '../../src/support/units/days.ts';
 import { NO_PHONES, PHONES } from '../support/phones.js';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { appendFile } from 'node:fs/promises';
-import { readOptional } from '../../config/file.js';
 import { FILE_NAMES, loadConfig, parseConfig } from '../../config/load.js';
+import { readOptional } from '../../config/reading/file.js';
 import { answersOf, type Given } from '../init/answers.js';
 import { changesNeeded, earlierAnswers } from '../init/kept.js';
 import { nextSteps } from '../init/steps.js';

@@ -1,5 +1,5 @@
 import { COMMAND_LINE } from '../../access/viewer.js';
-import { gistOf, toCard } from '../../messages/card.js';
+import { gistOf, toCard } from '../../messages/cards/card.js';
 import { findMessage, searchMessages } from '../../operations/messages/find.js';
 import { spamReasonOf } from '../../operations/messages/spam.js';
 import { iso, viewOf } from '../../operations/messages/view.js';

@@ -1,6 +1,6 @@
 import { FileLinks } from '../../access/file-links.js';
 import { COMMAND_LINE } from '../../access/viewer.js';
-import { toCard } from '../../messages/card.js';
+import { toCard } from '../../messages/cards/card.js';
 import { inputsOf } from '../../messages/inputs.js';
 import { findMessage } from '../../operations/messages/find.js';
 import { fateRows, headingOf, viewOf } from '../../operations/messages/view.js';

@@ -1,6 +1,6 @@
 // The project's own files after a deploy: what `generate` writes, with the live rules and the public settings in them.
 import type { Config } from '../../config/config.js';
-import { readBytes } from '../../config/file.js';
+import { readBytes } from '../../config/reading/file.js';
 import { mergeRules } from '../../relay/rules/merge.js';
 import { generateFiles } from '../project/generated.js';
 import { firestorePages, NO_API_KEY, NO_PROJECT_ID } from '../project/pages.js';

@@ -1,6 +1,6 @@
 import { html, raw } from 'hono/html';
-import { PROVIDERS } from '../../config/captcha.js';
 import { type Config, captchaTypes, openTypes } from '../../config/config.js';
+import { PROVIDERS } from '../../config/sections/captcha.js';
 import { type Widget, widgetFor } from '../../relay/captcha-widget.js';
 import { FORM_STYLE } from '../../relay/form-markup.js';
 import type { Html } from '../../support/server/page.js';

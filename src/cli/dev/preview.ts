@@ -5,7 +5,7 @@ import { kindOf } from '../../destinations/index.js';
 import { footerOf } from '../../destinations/layout.js';
 import { previewLink } from '../../destinations/preview-link.js';
 import { type Run, runsOf } from '../../destinations/runs.js';
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import type { Html } from '../../support/server/page.js';
 import { needsStandIn } from './settings.js';
 

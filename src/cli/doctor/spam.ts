@@ -1,5 +1,5 @@
-import { PROVIDERS } from '../../config/captcha.js';
 import { type Config, captchaTypes, checksText, openTypes, proofTypes } from '../../config/config.js';
+import { PROVIDERS } from '../../config/sections/captcha.js';
 import type { Status } from '../../operations/status/status.js';
 import { UNPROVEN_CURE, unprovenTitle } from '../../operations/status/unproven.js';
 import { explainUnverified, UNVERIFIED_CURE } from '../../operations/status/unverified.js';

@@ -2,7 +2,7 @@
 import { type Config, type Destination, typesSentTo } from '../../config/config.js';
 import { carrierFor } from '../../destinations/index.js';
 import type { Outcome } from '../../destinations/outcome.js';
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import { noticeBody } from '../../postman/outbox/compose.js';
 import { ordinaryPayload } from './visitor/samples.js';
 

@@ -1,7 +1,7 @@
 // `init` overwrites nothing. So where a file that it kept disagrees with the answers, it says what to change.
 import { type Config, firstSite } from '../../config/config.js';
-import { readOptional } from '../../config/file.js';
-import { parseSettings } from '../../config/yaml.js';
+import { readOptional } from '../../config/reading/file.js';
+import { parseSettings } from '../../config/reading/yaml.js';
 import { CONTACT_PAGE, type Page, readPage } from '../project/pages.js';
 import { type Answers, type Given, LOCAL_RELAY, originsOf, type RelayAnswers } from './answers.js';
 import { originsLine } from './templates.js';

@@ -1,9 +1,9 @@
 // Which folder a command works in. As git and npm do, it looks upwards from where it was started.
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { readVariables } from '../../config/env-file.js';
 import { CONNECTION_STRING, DEFAULT_DATABASE } from '../../config/environment.js';
 import { FILE_NAMES } from '../../config/load.js';
+import { readVariables } from '../../config/reading/env-file.js';
 
 /** Where the command was started, while it works in another folder. */
 let cameFrom: string | undefined;

@@ -1,7 +1,7 @@
 // Where the Firebase CLI is, what its own files say, and the commands that deploy them.
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { readBytes, readOptional } from '../../config/file.js';
+import { readBytes, readOptional } from '../../config/reading/file.js';
 import { type Finding, publicAllows, publicRealtimeRules } from '../../relay/rules/audit.js';
 import { parseRules } from '../../relay/rules/parse.js';
 import { isRecord } from '../../support/text/json.js';

@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import type { Config } from '../../config/config.js';
-import { readBytes } from '../../config/file.js';
+import { readBytes } from '../../config/reading/file.js';
 import { browserScript, SCRIPT_MARK } from '../../relay/browser-script.js';
 import { mergeIndexes } from '../../relay/rules/indexes.js';
 import { mergeRules } from '../../relay/rules/merge.js';

@@ -1,7 +1,7 @@
 // Where the project's own pages send their forms, going by their script tags.
 import { readdir } from 'node:fs/promises';
 import type { Config } from '../../config/config.js';
-import { readOptional } from '../../config/file.js';
+import { readOptional } from '../../config/reading/file.js';
 import type { Markup, Tag } from './markup.js';
 
 export const CONTACT_PAGE = 'public/contact.html';

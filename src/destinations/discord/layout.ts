@@ -1,4 +1,4 @@
-import { headlineOf } from '../../messages/card.js';
+import { headlineOf } from '../../messages/cards/card.js';
 import { excerpt, plural } from '../../support/text/text.js';
 import { bytesOf, pagedLayout, type Sheet } from '../paging.js';
 import type { Run } from '../runs.js';

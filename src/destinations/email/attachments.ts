@@ -1,7 +1,7 @@
 // A mail's files, and when to send it with its links alone.
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { filesOn } from '../../messages/card.js';
+import { filesOn } from '../../messages/cards/card.js';
 import { type Attachment, sizeOf } from '../../messages/files/attachment.js';
 import { cleanName } from '../../messages/files/name.js';
 import { SECOND } from '../../support/units/duration.js';

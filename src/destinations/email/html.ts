@@ -1,6 +1,6 @@
 // A mail's HTML part. Mail programs drop style sheets, so each style is inline. hono's `html` escapes every value.
 import { html } from 'hono/html';
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import type { Html } from '../../support/server/page.js';
 import { footerOf } from '../layout.js';
 import { withLinks } from '../links.js';

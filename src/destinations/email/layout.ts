@@ -1,5 +1,5 @@
 // Which messages go into one mail. A mail has room for any message, so there are no parts. One with files goes alone.
-import { type Card, filesOn } from '../../messages/card.js';
+import { type Card, filesOn } from '../../messages/cards/card.js';
 import type { Layout } from '../layout.js';
 
 export interface Letter {

@@ -1,5 +1,5 @@
 // A letter as the headers and parts of one mail.
-import { type Card, headlineOf } from '../../messages/card.js';
+import { type Card, headlineOf } from '../../messages/cards/card.js';
 import type { Mailbox } from '../../messages/mailbox.js';
 import { cleanText } from '../../messages/values.js';
 import { fingerprint } from '../../support/hash.js';

@@ -1,6 +1,6 @@
 // A mail as a mail program shows it, near enough.
 import { html } from 'hono/html';
-import { filesOn } from '../../messages/card.js';
+import { filesOn } from '../../messages/cards/card.js';
 import type { Mailbox } from '../../messages/mailbox.js';
 import type { Html } from '../../support/server/page.js';
 import type { Letter } from './layout.js';

@@ -1,5 +1,5 @@
 // A card. Its text is a little HTML, which can be escaped; the marks of a text message cannot.
-import { headlineOf } from '../../messages/card.js';
+import { headlineOf } from '../../messages/cards/card.js';
 import { cleanText } from '../../messages/values.js';
 import { escapeTags, plural } from '../../support/text/text.js';
 import { bytesOf, pagedLayout, runsOfSheet, type Sheet } from '../paging.js';

@@ -1,5 +1,5 @@
 // A message as the cells of a row. The headings are those of a CSV export.
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import { textOf } from '../../messages/inputs.js';
 import type { Layout } from '../layout.js';
 import { bytesOf } from '../paging.js';

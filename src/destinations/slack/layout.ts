@@ -1,6 +1,6 @@
 // Visitors' text goes into rich_text and plain_text only, where nothing formats or mentions.
 import type { KnownBlock, RichTextBlock, RichTextElement } from '@slack/types';
-import { type Card, headlineOf } from '../../messages/card.js';
+import { type Card, headlineOf } from '../../messages/cards/card.js';
 import { escapeTags, excerpt, plural } from '../../support/text/text.js';
 import { type Layout, partLabel, utc } from '../layout.js';
 import { fit, fitRuns, type Run, runsOf, sliceRuns, textOf } from '../runs.js';

@@ -1,6 +1,6 @@
 // A request as `dev` and `doctor` show it.
 import { html } from 'hono/html';
-import { mapTexts } from '../../messages/template.js';
+import { mapTexts } from '../../messages/cards/template.js';
 import type { Html } from '../../support/server/page.js';
 import { JsonText } from '../../support/text/exact-json.js';
 import { HIDDEN } from '../../support/text/secrets.js';

@@ -1,6 +1,6 @@
 // The request that a webhook gets: the whole message, or the owner's `body` with a card's values in it.
-import type { Card } from '../../messages/card.js';
-import { fillBody, valuesOf } from '../../messages/template.js';
+import type { Card } from '../../messages/cards/card.js';
+import { fillBody, valuesOf } from '../../messages/cards/template.js';
 import { JsonText, stringifyExact } from '../../support/text/exact-json.js';
 import { isRecord } from '../../support/text/json.js';
 import type { OutgoingMessage } from '../carrier.js';

@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
 import type { Config } from '../../config/config.js';
-import { gistOf, toCard } from '../../messages/card.js';
+import { gistOf, toCard } from '../../messages/cards/card.js';
 import { type Stored, stateOf } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
 import { opening, plural } from '../../support/text/text.js';

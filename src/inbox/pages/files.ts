@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import { isPicture } from '../../messages/files/attachment.js';
 import type { Html } from '../../support/server/page.js';
 import { formatBytes } from '../../support/units/size.js';

@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { may } from '../../access/viewer.js';
-import { type Card, type Row, subjectOfReplyTo, toCard } from '../../messages/card.js';
-import { toExtra } from '../../messages/extra.js';
+import { type Card, type Row, subjectOfReplyTo, toCard } from '../../messages/cards/card.js';
+import { toExtra } from '../../messages/forms/extra.js';
 import { inputsOf } from '../../messages/inputs.js';
 import type { MessageType } from '../../messages/type.js';
 import { replyFor } from '../../operations/messages/notes.js';

@@ -1,7 +1,7 @@
 // Pieces that several pages have.
 import { html } from 'hono/html';
 import { withLinks } from '../../destinations/links.js';
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import type { State } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
 import { opening } from '../../support/text/text.js';

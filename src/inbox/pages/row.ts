@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
 import { may } from '../../access/viewer.js';
-import { gistOf, toCard } from '../../messages/card.js';
+import { gistOf, toCard } from '../../messages/cards/card.js';
 import { viewOf } from '../../operations/messages/view.js';
 import type { Stored } from '../../queue/message.js';
 import { notesOf } from '../../queue/notes.js';

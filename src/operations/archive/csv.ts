@@ -1,5 +1,5 @@
 import type { Config } from '../../config/config.js';
-import { joinedText, toExtra } from '../../messages/extra.js';
+import { joinedText, toExtra } from '../../messages/forms/extra.js';
 import { isHandled } from '../../queue/marks.js';
 import { eventOf, type Message, stateOf } from '../../queue/message.js';
 import { notesOf } from '../../queue/notes.js';

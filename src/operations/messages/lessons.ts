@@ -1,6 +1,6 @@
 // Keeps the learner's shared record in step with the stored messages and the remembered spam, from which all of it follows.
 import type { Config } from '../../config/config.js';
-import { isByVisitor } from '../../messages/card.js';
+import { isByVisitor } from '../../messages/cards/card.js';
 import { judgementOf } from '../../queue/marks.js';
 import { stateOf } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { clickOf, type Viewer } from '../../access/viewer.js';
 import type { Config } from '../../config/config.js';
-import { type Card, toCard } from '../../messages/card.js';
+import { type Card, toCard } from '../../messages/cards/card.js';
 import { cleanText, isEmpty } from '../../messages/values.js';
 import { changeMessages } from '../../queue/change.js';
 import { withMark } from '../../queue/marks.js';

@@ -1,7 +1,7 @@
 import { type Config, spaceForFiles, spoolFolder, typeNamed } from '../../config/config.js';
 import { Uploads } from '../../messages/files/uploads.js';
+import { readWithFiles } from '../../messages/forms/submission.js';
 import { describeErrors } from '../../messages/schema.js';
-import { readWithFiles } from '../../messages/submission.js';
 import type { Entry } from '../../messages/values.js';
 import { admit, checkId, invalidMessage } from '../../queue/queue.js';
 import type { Store } from '../../queue/store.js';

@@ -1,4 +1,4 @@
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 
 /** What a postman tells the relay's `/healthz` and `/metrics` about itself. */
 export interface Monitored {

@@ -4,7 +4,7 @@ import { messageLink } from '../../access/inbox-links.js';
 import type { Config, Destination } from '../../config/config.js';
 import type { Carrier, OutgoingMessage, Target } from '../../destinations/carrier.js';
 import { runsOf, textOf } from '../../destinations/runs.js';
-import { type Card, isSlackBody, toCard, withInboxLink } from '../../messages/card.js';
+import { type Card, isSlackBody, toCard, withInboxLink } from '../../messages/cards/card.js';
 import { type LinkTo, viewOfFile } from '../../messages/files/attachment.js';
 import { allowedExtra } from '../../messages/inputs.js';
 import { iso } from '../../operations/messages/view.js';

@@ -1,7 +1,7 @@
 // An alert as people read it.
 import { inboxLink } from '../../access/inbox-links.js';
 import type { Config } from '../../config/config.js';
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import { UNSENT_CURE } from '../../operations/status/outbox.js';
 import { REFUSAL_CURES } from '../../operations/status/refusals.js';
 import { SPACE_CURE } from '../../operations/status/space.js';

@@ -1,7 +1,7 @@
 // An entry of the outbox as the post that a destination gets.
 import type { OutgoingMessage } from '../../destinations/carrier.js';
 import type { Layout } from '../../destinations/layout.js';
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import { iso } from '../../operations/messages/view.js';
 import { type Entry, isAlert } from '../../records/outbox.js';
 import type { Context } from '../context.js';

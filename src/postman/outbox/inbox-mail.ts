@@ -2,7 +2,7 @@
 import { SignIns } from '../../access/sign-ins.js';
 import { asMember } from '../../access/viewer.js';
 import type { Outcome } from '../../destinations/outcome.js';
-import { subjectOfReplyTo, toCard } from '../../messages/card.js';
+import { subjectOfReplyTo, toCard } from '../../messages/cards/card.js';
 import { existingAmong } from '../../operations/messages/find.js';
 import { changeMessages } from '../../queue/change.js';
 import { type Fate, noteOn, withFateOfReply } from '../../queue/notes.js';

@@ -2,7 +2,7 @@
 import { inboxLink, messageLink } from '../../access/inbox-links.js';
 import { sendsTo } from '../../config/config.js';
 import { utc } from '../../destinations/layout.js';
-import type { Card, Row } from '../../messages/card.js';
+import type { Card, Row } from '../../messages/cards/card.js';
 import { existingAmong } from '../../operations/messages/find.js';
 import type { Stored } from '../../queue/message.js';
 import { isToHandle } from '../../queue/search.js';

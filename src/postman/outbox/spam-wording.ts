@@ -1,7 +1,7 @@
 // The notice of spam as people read it, and as a webhook gets it.
 import { inboxLink } from '../../access/inbox-links.js';
 import type { Config } from '../../config/config.js';
-import type { Card } from '../../messages/card.js';
+import type { Card } from '../../messages/cards/card.js';
 import { existingAmong } from '../../operations/messages/find.js';
 import { spamReasonOf } from '../../operations/messages/spam.js';
 import { caughtBy } from '../../queue/marks.js';

@@ -1,7 +1,7 @@
 // What the wordings of all notices have in common.
 import type { Config } from '../../config/config.js';
 import type { Layout } from '../../destinations/layout.js';
-import { type Card, gistOf, type Row, toCard } from '../../messages/card.js';
+import { type Card, gistOf, type Row, toCard } from '../../messages/cards/card.js';
 import type { Stored } from '../../queue/message.js';
 import type { Entry } from '../../records/outbox.js';
 import { excerpt } from '../../support/text/text.js';

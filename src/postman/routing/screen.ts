@@ -1,6 +1,6 @@
 // The step at which the postman may catch a visitor's message as spam. Whatever goes wrong in it, the message is delivered.
 import { checksText, typeNamed } from '../../config/config.js';
-import { isByVisitor } from '../../messages/card.js';
+import { isByVisitor } from '../../messages/cards/card.js';
 import type { MessageType } from '../../messages/type.js';
 import { asSpam, type Verdict } from '../../queue/marks.js';
 import { type Stored, track } from '../../queue/message.js';

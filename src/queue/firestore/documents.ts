@@ -7,8 +7,8 @@ import {
   type Firestore,
   Timestamp,
 } from 'firebase-admin/firestore';
-import { readExtraJson } from '../../messages/extra.js';
 import { isAttachmentList } from '../../messages/files/attachment.js';
+import { readExtraJson } from '../../messages/forms/extra.js';
 import type { Extra } from '../../messages/type.js';
 import { MAX_DEPTH } from '../../messages/values.js';
 import { deeperThan, isRecord, parseJson } from '../../support/text/json.js';

@@ -1,5 +1,5 @@
 // The captcha keys with which a token has last passed, as a hash. It never expires.
-import type { Captcha } from '../../config/captcha.js';
+import type { Captcha } from '../../config/sections/captcha.js';
 import { fingerprint } from '../../support/hash.js';
 import type { RecordKind, Records } from '../records.js';
 import { fields, optionalText, parse } from '../schema.js';

@@ -1,5 +1,5 @@
 // All that the browser does for a type with a captcha or `relayOnly`. Without one, the script is built without it.
-import { CAPTCHA_TOKEN } from '../../messages/services.js';
+import { CAPTCHA_TOKEN } from '../../messages/forms/services.js';
 import type { Entry } from '../../messages/values.js';
 import type { SendError } from './error.js';
 import type { ClientOptions } from './options.js';

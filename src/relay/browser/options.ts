@@ -1,5 +1,5 @@
 import type { FieldRule } from '../../messages/fields.js';
-import type { Words } from '../../messages/words.js';
+import type { Words } from '../../messages/forms/words.js';
 
 type TokenSource = () => string | null | undefined | Promise<string | null | undefined>;
 

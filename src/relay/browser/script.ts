@@ -1,5 +1,5 @@
 // The script that a page loads with one tag. It takes over every <form data-hookpost="TYPE">.
-import type { Status } from '../../messages/words.js';
+import type { Status } from '../../messages/forms/words.js';
 import { renewToken, withoutToken } from './captcha.js';
 import type { Client } from './client.js';
 import type { SendError } from './error.js';

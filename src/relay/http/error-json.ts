@@ -1,5 +1,5 @@
+import { PROBLEM_CODES } from '../../messages/forms/words.js';
 import type { MessageType } from '../../messages/type.js';
-import { PROBLEM_CODES } from '../../messages/words.js';
 import { failureJson, type HeaderValues } from '../../support/server/replies.js';
 import { ownStatus, ownWords } from './pages/wording.js';
 import type { Refusal } from './refusal.js';

@@ -2,7 +2,7 @@ import { type Config, originsSetting, relayFor, spoolFolder } from '../../config
 import { EMPTY_FORM } from '../../messages/fields.js';
 import { withNoteOnUnsent } from '../../messages/files/unsent.js';
 import { Uploads } from '../../messages/files/uploads.js';
-import { readWithFiles } from '../../messages/submission.js';
+import { readWithFiles } from '../../messages/forms/submission.js';
 import type { MessageType } from '../../messages/type.js';
 import type { Entry } from '../../messages/values.js';
 import { nearestForm } from '../../operations/status/refusals.js';

@@ -1,6 +1,6 @@
 import { type Config, directTypes, sharedCollection } from '../../config/config.js';
-import { MAX_EXTRA_JSON } from '../../messages/extra.js';
 import { fileFields, mustSaySomething, textUnits } from '../../messages/fields.js';
+import { MAX_EXTRA_JSON } from '../../messages/forms/extra.js';
 import { ID_PATTERN } from '../../messages/id.js';
 import { list, quote } from '../../messages/kinds/literals.js';
 import type { MessageType } from '../../messages/type.js';

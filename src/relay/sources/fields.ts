@@ -1,7 +1,7 @@
 // A type's fields, picked from an event. Nothing here refuses: the sender could not correct it.
 import { KIND, valuesAt } from '../../messages/event-path.js';
-import { joinedText } from '../../messages/extra.js';
 import { checkField, type Field, isTextField } from '../../messages/fields.js';
+import { joinedText } from '../../messages/forms/extra.js';
 import { READERS } from '../../messages/kinds/index.js';
 import { MAX_DEPTH, wordOf } from '../../messages/values.js';
 import { fitsNumber } from '../../support/text/exact-json.js';

@@ -1,6 +1,6 @@
 // `/in/:type`: from a signed request to a stored message.
 import type { Config } from '../../config/config.js';
-import { demandSet } from '../../config/variables.js';
+import { demandSet } from '../../config/reading/variables.js';
 import type { MessageType, Source } from '../../messages/type.js';
 import type { Content } from '../../queue/message.js';
 import { admit, MAX_CONTENT } from '../../queue/queue.js';

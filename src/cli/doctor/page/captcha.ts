@@ -1,7 +1,8 @@
 // Whether a form has the widget that its type asks for.
-import { PROVIDERS } from '../../../config/captcha.js';
+
 import type { Config } from '../../../config/config.js';
-import { CAPTCHA_TOKEN } from '../../../messages/services.js';
+import { PROVIDERS } from '../../../config/sections/captcha.js';
+import { CAPTCHA_TOKEN } from '../../../messages/forms/services.js';
 import type { MessageType } from '../../../messages/type.js';
 import type { Form } from '../../project/markup.js';
 import { type Fault, fault, type Page } from './fault.js';

@@ -1,7 +1,7 @@
 // A form's inputs, against its type's fields.
 import { type Field, fieldNamed } from '../../../messages/fields.js';
-import { readForm } from '../../../messages/form.js';
-import { isFilledIn, REPLY_TO, roleOf } from '../../../messages/services.js';
+import { readForm } from '../../../messages/forms/form.js';
+import { isFilledIn, REPLY_TO, roleOf } from '../../../messages/forms/services.js';
 import type { MessageType } from '../../../messages/type.js';
 import { keyOf } from '../../../messages/values.js';
 import { nearest } from '../../../support/text/text.js';

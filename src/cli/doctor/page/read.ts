@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Environment } from '../../../config/environment.js';
-import { readBytes } from '../../../config/file.js';
+import { readBytes } from '../../../config/reading/file.js';
 import { loginHeader } from '../../../support/client/post.js';
 import { mistake } from '../../../support/errors.js';
 import { decodeAs, decodeText, encodingNamed, encodingOfStart } from '../../../support/text/encoding.js';

@@ -1,6 +1,7 @@
 // What each column of another service's export is read as.
+
+import { labelFor } from '../../../messages/cards/label.js';
 import type { Field } from '../../../messages/fields.js';
-import { labelFor } from '../../../messages/label.js';
 import { matches } from '../../../messages/patterns.js';
 import type { MessageType } from '../../../messages/type.js';
 import { keyOf } from '../../../messages/values.js';

@@ -1,7 +1,7 @@
 // From a row to the message that it was.
 import { LRUCache } from 'lru-cache';
-import { isKept, toExtra } from '../../../messages/extra.js';
 import { checkField, type Field } from '../../../messages/fields.js';
+import { isKept, toExtra } from '../../../messages/forms/extra.js';
 import { READERS } from '../../../messages/kinds/index.js';
 import type { MessageType } from '../../../messages/type.js';
 import { cleanText, type Entry, isEmpty, isYes } from '../../../messages/values.js';

@@ -1,7 +1,7 @@
 // Where a visitor goes after sending a form.
 import { type Config, firstSite } from '../../../config/config.js';
 import { fieldNamed } from '../../../messages/fields.js';
-import { roleOf } from '../../../messages/services.js';
+import { roleOf } from '../../../messages/forms/services.js';
 import type { MessageType } from '../../../messages/type.js';
 import { type Entry, isEmpty, isNo, isYes } from '../../../messages/values.js';
 import { forwarded, originOf, ownOrigin } from '../../../support/server/origin.js';

@@ -1,11 +1,11 @@
 // The pages that a visitor sees after sending a plain form. They run no script, but for a captcha's widget.
 import { html } from 'hono/html';
 import { type Config, relayFor } from '../../../config/config.js';
+import { labelFor } from '../../../messages/cards/label.js';
 import { type FieldError, fieldNamed } from '../../../messages/fields.js';
 import { cleanName } from '../../../messages/files/name.js';
 import type { Upload } from '../../../messages/files/uploads.js';
-import { labelFor } from '../../../messages/label.js';
-import { localeOf } from '../../../messages/placeholders.js';
+import { localeOf } from '../../../messages/forms/placeholders.js';
 import type { MessageType } from '../../../messages/type.js';
 import { type Entry, keyOf } from '../../../messages/values.js';
 import { type Html, page } from '../../../support/server/page.js';

@@ -1,12 +1,13 @@
 // What a form sent, as the inputs of a form that sends the same again.
-import { toExtra } from '../../../messages/extra.js';
+
 import { type Field, fieldNamed } from '../../../messages/fields.js';
-import { withReplyTo } from '../../../messages/form.js';
+import { toExtra } from '../../../messages/forms/extra.js';
+import { withReplyTo } from '../../../messages/forms/form.js';
+import { isForReaders, isListed } from '../../../messages/forms/services.js';
 import { type Input, undeclaredInput } from '../../../messages/inputs.js';
 import { KINDS, READERS } from '../../../messages/kinds/index.js';
 import type { Control } from '../../../messages/kinds/kind.js';
 import { isAskedOfPeople } from '../../../messages/sender.js';
-import { isForReaders, isListed } from '../../../messages/services.js';
 import type { MessageType } from '../../../messages/type.js';
 import { cleanText, type Entry, isEmpty, isNo, keyOf } from '../../../messages/values.js';
 import { isDay } from '../../../support/units/zone.js';

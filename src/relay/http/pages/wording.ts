@@ -1,8 +1,14 @@
 // A refusal in the words that a visitor reads.
 import type { FieldError } from '../../../messages/fields.js';
-import { placeholdersOf } from '../../../messages/placeholders.js';
+import { placeholdersOf } from '../../../messages/forms/placeholders.js';
+import {
+  fillIn,
+  GENERAL_STATUS,
+  PAGE_WORDS,
+  STATUS_WORDS,
+  type Status,
+} from '../../../messages/forms/words.js';
 import type { MessageType } from '../../../messages/type.js';
-import { fillIn, GENERAL_STATUS, PAGE_WORDS, STATUS_WORDS, type Status } from '../../../messages/words.js';
 import type { Refusal } from '../refusal.js';
 
 const BUILT_IN = { ...STATUS_WORDS, ...PAGE_WORDS };

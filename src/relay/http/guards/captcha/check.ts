@@ -1,8 +1,8 @@
 // Lets a message in for a token. A token is good once, so it is spent last, and only on a message that is new.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
-import type { Captcha } from '../../../../config/captcha.js';
-import { CAPTCHA_SECRET, demandSet } from '../../../../config/variables.js';
+import { CAPTCHA_SECRET, demandSet } from '../../../../config/reading/variables.js';
+import type { Captcha } from '../../../../config/sections/captcha.js';
 import type { Store } from '../../../../queue/store.js';
 import { hasPassed, notePassed } from '../../../../records/kinds/captcha.js';
 import { type Records, recordsOf } from '../../../../records/records.js';

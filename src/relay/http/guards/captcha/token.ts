@@ -1,6 +1,6 @@
-import { type Captcha, PROVIDERS } from '../../../../config/captcha.js';
+import { type Captcha, PROVIDERS } from '../../../../config/sections/captcha.js';
 import { fieldNamed } from '../../../../messages/fields.js';
-import { CAPTCHA_TOKEN } from '../../../../messages/services.js';
+import { CAPTCHA_TOKEN } from '../../../../messages/forms/services.js';
 import type { MessageType } from '../../../../messages/type.js';
 import { type Entry, isEmpty, keyOf } from '../../../../messages/values.js';
 

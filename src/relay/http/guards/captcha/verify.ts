@@ -1,6 +1,6 @@
 // Asks the provider about a token, which spends it. All three speak the same protocol.
 import { isIP } from 'node:net';
-import { type Captcha, PROVIDERS } from '../../../../config/captcha.js';
+import { type Captcha, PROVIDERS } from '../../../../config/sections/captcha.js';
 import type { Network } from '../../../../support/client/network.js';
 import { post } from '../../../../support/client/post.js';
 import { isRecord, parseJson } from '../../../../support/text/json.js';

@@ -1,15 +1,15 @@
-import { isRecord } from '../support/text/json.js';
-import { excerpt, opening } from '../support/text/text.js';
-import type { Field } from './fields.js';
-import { type Attachment, describeFile, type LinkTo } from './files/attachment.js';
-import { type Input, inputsOf, type Written } from './inputs.js';
+import { isRecord } from '../../support/text/json.js';
+import { excerpt, opening } from '../../support/text/text.js';
+import type { Field } from '../fields.js';
+import { type Attachment, describeFile, type LinkTo } from '../files/attachment.js';
+import { type Input, inputsOf, type Written } from '../inputs.js';
+import type { Mailbox } from '../mailbox.js';
+import { checkPayload } from '../schema.js';
+import { addressesOf, isMessage, nameOf, replyAddressOf } from '../sender.js';
+import type { MessageType } from '../type.js';
+import { isNo, isYes } from '../values.js';
 import { labelFor } from './label.js';
-import type { Mailbox } from './mailbox.js';
-import { checkPayload } from './schema.js';
-import { addressesOf, isMessage, nameOf, replyAddressOf } from './sender.js';
 import { fillLine, type Values, valuesOf } from './template.js';
-import type { MessageType } from './type.js';
-import { isNo, isYes } from './values.js';
 
 /** A message as a reader sees it, whatever shows it. */
 export interface Card {

@@ -1,10 +1,10 @@
 // A type's `source`: the service whose signed events it takes.
 import * as z from 'zod';
-import { PATH } from '../messages/event-path.js';
-import { type MessageType, type Source, WAYS_TO_VERIFY } from '../messages/type.js';
-import { filledText, HEADER_NAME, listOf } from '../support/settings.js';
-import type { Path } from './problems.js';
-import type { Resolving } from './resolve.js';
+import { PATH } from '../../messages/event-path.js';
+import { type MessageType, type Source, WAYS_TO_VERIFY } from '../../messages/type.js';
+import { filledText, HEADER_NAME, listOf } from '../../support/settings.js';
+import type { Path } from '../reading/problems.js';
+import type { Resolving } from '../resolve.js';
 
 const headerName = z.string().regex(HEADER_NAME, "must be a header's name, as in X-Signature");
 

@@ -1,6 +1,6 @@
 // What the owner's words may say of an error, in the language of the page.
-import type { FieldError, FieldRule } from './fields.js';
-import { limitOf } from './kinds/file.js';
+import type { FieldError, FieldRule } from '../fields.js';
+import { limitOf } from '../kinds/file.js';
 
 /** `language` is a page's `lang`, which may be anything. */
 export function placeholdersOf(error: FieldError, field: FieldRule | undefined, language = ''): object {

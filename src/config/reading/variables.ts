@@ -1,7 +1,7 @@
-import { KINDS } from '../destinations/index.js';
-import { HookpostError } from '../support/errors.js';
-import { isUnreadable, SAVE_AS_UTF8 } from '../support/text/encoding.js';
-import { isRecord } from '../support/text/json.js';
+import { KINDS } from '../../destinations/index.js';
+import { HookpostError } from '../../support/errors.js';
+import { isUnreadable, SAVE_AS_UTF8 } from '../../support/text/encoding.js';
+import { isRecord } from '../../support/text/json.js';
 import { GARBLED_IN_ENV, type Variables } from './env-file.js';
 import type { Path, Problem } from './problems.js';
 import { HIDDEN_VARIABLE } from './yaml.js';

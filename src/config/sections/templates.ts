@@ -1,11 +1,12 @@
 // Checks the names in a type's `subject` and a webhook's `body`, and that placeholders stand nowhere else.
-import { KIND, KIND_HINT } from '../messages/event-path.js';
-import { mapTexts, OWN_VALUES, PLACEHOLDER } from '../messages/template.js';
-import type { MessageType } from '../messages/type.js';
-import { nearest } from '../support/text/text.js';
-import { type Config, typesSentTo } from './config.js';
-import type { Path } from './problems.js';
-import type { Resolving } from './resolve.js';
+
+import { mapTexts, OWN_VALUES, PLACEHOLDER } from '../../messages/cards/template.js';
+import { KIND, KIND_HINT } from '../../messages/event-path.js';
+import type { MessageType } from '../../messages/type.js';
+import { nearest } from '../../support/text/text.js';
+import { type Config, typesSentTo } from '../config.js';
+import type { Path } from '../reading/problems.js';
+import type { Resolving } from '../resolve.js';
 
 type Settings = Pick<Config, 'destinations' | 'types'>;
 

@@ -1,13 +1,13 @@
 // The setting `inbox`: who may sign in, and how the inbox writes to people.
 import * as z from 'zod';
-import { mailbox } from '../destinations/email/settings.js';
-import { exactAddressOf, type Mailbox } from '../messages/mailbox.js';
-import { fingerprint } from '../support/hash.js';
-import { accessKey, flag, listOf, positiveDuration } from '../support/settings.js';
-import { nearest } from '../support/text/text.js';
-import type { Config } from './config.js';
-import type { Resolving } from './resolve.js';
-import { name, named } from './values.js';
+import { mailbox } from '../../destinations/email/settings.js';
+import { exactAddressOf, type Mailbox } from '../../messages/mailbox.js';
+import { fingerprint } from '../../support/hash.js';
+import { accessKey, flag, listOf, positiveDuration } from '../../support/settings.js';
+import { nearest } from '../../support/text/text.js';
+import type { Config } from '../config.js';
+import type { Resolving } from '../resolve.js';
+import { name, named } from '../values.js';
 
 const SHORTEST_KEY = 24;
 

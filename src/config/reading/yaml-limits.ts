@@ -1,6 +1,6 @@
 // What must be ruled out before YAML is turned into data, since that would overflow the stack or never end.
 import { isAlias, isCollection, isMap, isNode, isPair, isScalar, Lexer, Parser } from 'yaml';
-import { MAX_LEVELS, MAX_NAMES, MAX_VALUES } from '../support/units/limits.js';
+import { MAX_LEVELS, MAX_NAMES, MAX_VALUES } from '../../support/units/limits.js';
 
 export type Refuse = (offset: number, reason: string) => Error;
 

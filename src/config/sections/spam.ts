@@ -1,8 +1,8 @@
 // The settings under `spam`.
 import * as z from 'zod';
-import { LONGEST_ADDRESS } from '../messages/mailbox.js';
-import { matches } from '../messages/patterns.js';
-import { filledText, flag, listOf, whole } from '../support/settings.js';
+import { LONGEST_ADDRESS } from '../../messages/mailbox.js';
+import { matches } from '../../messages/patterns.js';
+import { filledText, flag, listOf, whole } from '../../support/settings.js';
 
 /** An address, or an `@` and a domain. */
 export function namesSenders(entry: string): boolean {

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { parse as parseDotenv } from 'dotenv';
-import { guessWarning, isUnreadable, SAVE_AS_UTF8 } from '../support/text/encoding.js';
+import { guessWarning, isUnreadable, SAVE_AS_UTF8 } from '../../support/text/encoding.js';
 import { readOptional } from './file.js';
 
 export type Variables = Readonly<Record<string, string | undefined>>;

@@ -1,10 +1,10 @@
 // The owner's templates: text with `{{NAME}}` in it, and no logic. Each is filled in one pass, so a value is never read
 // as a template.
-import { isRecord } from '../support/text/json.js';
-import { excerpt, withoutControls } from '../support/text/text.js';
+import { isRecord } from '../../support/text/json.js';
+import { excerpt, withoutControls } from '../../support/text/text.js';
+import { textOf } from '../inputs.js';
+import { isEmpty } from '../values.js';
 import type { Card } from './card.js';
-import { textOf } from './inputs.js';
-import { isEmpty } from './values.js';
 
 export type Values = ReadonlyMap<string, unknown>;
 

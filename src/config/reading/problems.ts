@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import { excerpt, nearest } from '../support/text/text.js';
-import { kindNamedIn } from './destinations.js';
-import { settingsJsonSchema } from './schema.js';
+import { excerpt, nearest } from '../../support/text/text.js';
+import { settingsJsonSchema } from '../schema.js';
+import { kindNamedIn } from '../sections/destinations.js';
 
 export type Path = readonly PropertyKey[];
 

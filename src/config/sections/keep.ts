@@ -1,7 +1,7 @@
 // The setting `keep`, at the top level and in a type.
 import * as z from 'zod';
-import { FINISHED_STATES, type Keep, type MessageType } from '../messages/type.js';
-import { DURATION, HOUR, MINUTE, parseDuration } from '../support/units/duration.js';
+import { FINISHED_STATES, type Keep, type MessageType } from '../../messages/type.js';
+import { DURATION, HOUR, MINUTE, parseDuration } from '../../support/units/duration.js';
 
 const NOT_A_SPAN = 'must be forever, or a duration in days or hours, as in 90d';
 

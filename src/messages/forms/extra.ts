@@ -1,8 +1,8 @@
 // Inputs that a type does not declare. They are kept as text, beside the payload.
-import { deeperThan, isNested, parseJson } from '../support/text/json.js';
+import { deeperThan, isNested, parseJson } from '../../support/text/json.js';
+import type { Extra } from '../type.js';
+import { cleanText, type Entry, isEmpty, isNo, isYes, keyOf, MAX_DEPTH } from '../values.js';
 import { isFilledIn } from './services.js';
-import type { Extra } from './type.js';
-import { cleanText, type Entry, isEmpty, isNo, isYes, keyOf, MAX_DEPTH } from './values.js';
 
 /** The most that the rules take of `extraJson`, in UTF-16 units. */
 export const MAX_EXTRA_JSON = 20_000;

@@ -1,10 +1,10 @@
 // The settings of one destination, which follow from its kind.
 import * as z from 'zod';
-import { PROVIDERS } from '../destinations/email/providers/index.js';
-import { imitatorOf, KINDS, kindOf } from '../destinations/index.js';
-import type { Complain, Destination, Surroundings } from '../destinations/kind.js';
-import { flag, number } from '../support/settings.js';
-import { isRecord } from '../support/text/json.js';
+import { PROVIDERS } from '../../destinations/email/providers/index.js';
+import { imitatorOf, KINDS, kindOf } from '../../destinations/index.js';
+import type { Complain, Destination, Surroundings } from '../../destinations/kind.js';
+import { flag, number } from '../../support/settings.js';
+import { isRecord } from '../../support/text/json.js';
 
 const DEFAULT_KIND = 'slack';
 const NAMES = [...KINDS.keys(), 'handler'];

@@ -1,6 +1,6 @@
 // What the inputs mean that forms carry over from other form services, captchas and web frameworks. Only
 // undeclared inputs are looked up here, so a declared field always wins.
-import { isEmpty, isNo, keyOf, wordOf } from './values.js';
+import { isEmpty, isNo, keyOf, wordOf } from '../values.js';
 
 /** `machinery` is a key, a switch, a token or a button's caption. None of it is ever obeyed. A `note` is the relay's own. */
 export type Role = 'honeypot' | 'redirect' | 'subject' | 'replyTo' | 'note' | 'machinery';

@@ -1,6 +1,6 @@
 // The captcha providers, and the settings under `relay.captcha`.
 import * as z from 'zod';
-import { flag, httpUrl, number, text } from '../support/settings.js';
+import { flag, httpUrl, number, text } from '../../support/settings.js';
 
 export interface Provider {
   title: string;

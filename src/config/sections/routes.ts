@@ -1,13 +1,13 @@
 // A type's `routes`, checked against its fields so that none is silently never taken.
 import * as z from 'zod';
-import { KIND, KIND_HINT } from '../messages/event-path.js';
-import { checkField, type Field } from '../messages/fields.js';
-import { isMet } from '../messages/routes.js';
-import type { Condition, Route } from '../messages/type.js';
-import { day, filledText, flag, listOf, number } from '../support/settings.js';
-import { isRecord } from '../support/text/json.js';
-import { excerpt, nearest } from '../support/text/text.js';
-import type { Path } from './problems.js';
+import { KIND, KIND_HINT } from '../../messages/event-path.js';
+import { checkField, type Field } from '../../messages/fields.js';
+import { isMet } from '../../messages/routes.js';
+import type { Condition, Route } from '../../messages/type.js';
+import { day, filledText, flag, listOf, number } from '../../support/settings.js';
+import { isRecord } from '../../support/text/json.js';
+import { excerpt, nearest } from '../../support/text/text.js';
+import type { Path } from '../reading/problems.js';
 
 const NOT_A_CONDITION =
   'must be a value, a list of values, or any of min, max, contains, endsWith and filled';

@@ -1,11 +1,11 @@
+import { EMPTY_FORM, type FieldError, mustSaySomething, unknownField } from '../fields.js';
+import type { Uploads } from '../files/uploads.js';
+import { checkPayload } from '../schema.js';
+import type { Extra, MessageType } from '../type.js';
+import type { Entry } from '../values.js';
 import { toExtra } from './extra.js';
-import { EMPTY_FORM, type FieldError, mustSaySomething, unknownField } from './fields.js';
-import type { Uploads } from './files/uploads.js';
 import { readForm } from './form.js';
-import { checkPayload } from './schema.js';
 import { isForReaders, roleOf } from './services.js';
-import type { Extra, MessageType } from './type.js';
-import type { Entry } from './values.js';
 
 const MAX_UNDECLARED = 30;
 

@@ -1,7 +1,7 @@
 // Settings that a program gives as an object.
-import { HookpostError, messageOf } from '../support/errors.js';
-import { isRecord } from '../support/text/json.js';
-import { excerpt } from '../support/text/text.js';
+import { HookpostError, messageOf } from '../../support/errors.js';
+import { isRecord } from '../../support/text/json.js';
+import { excerpt } from '../../support/text/text.js';
 
 /** As the text of a file, so that one set of checks serves both. */
 export function settingsText(settings: unknown): string {

@@ -1,10 +1,11 @@
 // From what a form sent to the declared fields. The relay, `hookpost send` and the browser script share this.
+
+import { checkField, type FieldError, fieldNamed } from '../fields.js';
+import { type FieldRule, READERS } from '../kinds/index.js';
+import { matches } from '../patterns.js';
+import { type Entry, isAbsent, isEmpty, keyOf, wordOf } from '../values.js';
 import { isKept } from './extra.js';
-import { checkField, type FieldError, fieldNamed } from './fields.js';
-import { type FieldRule, READERS } from './kinds/index.js';
-import { matches } from './patterns.js';
 import { PLACEHOLDER, REPLY_TO } from './services.js';
-import { type Entry, isAbsent, isEmpty, keyOf, wordOf } from './values.js';
 
 export interface Form {
   payload: Record<string, unknown>;
