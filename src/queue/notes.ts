@@ -10,6 +10,10 @@ export function noteOn(message: Message, id: string): Note | undefined {
   return notesOf(message).find((note) => note.id === id);
 }
 
+export function waitingReplies(message: Message): Note[] {
+  return notesOf(message).filter(({ reply }) => reply?.state === 'waiting');
+}
+
 /** In place of the note with its id, or else behind the others. */
 export function withNote<M extends Message>(message: M, note: Note): M {
   const notes = notesOf(message).map((each) => (each.id === note.id ? note : each));

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.ts';
 import { openQueue } from '../../src/index.ts';
 import { decodeLessons } from '../../src/operations/messages/lessons.ts';
+import { withNote } from '../../src/queue/notes.ts';
 import { LEARNER } from '../../src/records/kinds/learner.ts';
 import { recordsOf } from '../../src/records/records.ts';
 import { DAY, HOUR, MINUTE } from '../../src/support/units/duration.ts';
@@ -110,6 +111,21 @@ onBothQueues('keep', (kind) => {
     };
     await world.runOnce();
     expect(await world.state('quote-failed-61')).toBe('pending');
+  });
+
+  test('a message stays while a reply to it has yet to leave', async () => {
+    const world = await setUp(kind, TWO_TYPES);
+    const answered = (id, state) =>
+      withNote(aged(id), {
+        id: 'n',
+        by: 'cli',
+        at: Date.now(),
+        text: 'Yes',
+        reply: { to: 'a@example.com', state },
+      });
+    await insertAll(world, [answered('quote-handled-31', 'waiting'), answered('quote-handled-32', 'sent')]);
+    await world.runOnce();
+    expect(await idsIn(world)).toEqual(['quote-handled-31']);
   });
 
   test('the learner forgets a good message that is deleted, and keeps marked spam', async () => {

@@ -2,6 +2,7 @@
 import { type Config, isBilled } from '../../config/config.js';
 import { FINISHED_STATES } from '../../messages/type.js';
 import { isNewer, type State, type Stored } from '../../queue/message.js';
+import { waitingReplies } from '../../queue/notes.js';
 import { isWanted } from '../../queue/search.js';
 import type { Store } from '../../queue/store.js';
 import { type Gap, gapsUpTo, type Heartbeat } from '../../records/kinds/heartbeat.js';
@@ -61,8 +62,10 @@ function deadlineOf(limit: Limit, now: number, gaps: Gap[]): Deadline {
   return { ...limit, before, skipped };
 }
 
+/** A reply is stored with its message, so that stays until the reply has left. */
 export function isPast(message: Stored, { type, state, before }: Deadline): boolean {
-  return isWanted(message, { type, state }) && message.createdAt < before && !isNewer(message);
+  if (isNewer(message) || waitingReplies(message).length) return false;
+  return isWanted(message, { type, state }) && message.createdAt < before;
 }
 
 interface Look {

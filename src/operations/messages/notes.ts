@@ -7,7 +7,7 @@ import { cleanText, isEmpty } from '../../messages/values.js';
 import { changeMessages } from '../../queue/change.js';
 import { withMark } from '../../queue/marks.js';
 import { type Message, type Note, type Reply, type Stored, stateOf } from '../../queue/message.js';
-import { noteOn, notesOf, withNote } from '../../queue/notes.js';
+import { noteOn, notesOf, waitingReplies, withNote } from '../../queue/notes.js';
 import type { Store } from '../../queue/store.js';
 import { ALERTS } from '../../records/kinds/alerts.js';
 import {
@@ -77,7 +77,7 @@ export function replyFor(
 
 /** Puts the waiting replies of an imported message in the outbox, unless they are there. */
 export async function resumeReplies(store: Store, message: Message): Promise<void> {
-  for (const { id: noteId } of notesOf(message).filter(({ reply }) => reply?.state === 'waiting'))
+  for (const { id: noteId } of waitingReplies(message))
     await recordsOf(store).change(ALERTS, (state, now) => {
       const mail: ReplyMail = { event: 'reply-mail', messageId: message.id, noteId };
       const waits = state.entries.some(({ notice }) => isDeepStrictEqual(notice, mail));
