@@ -1,4 +1,6 @@
 // The simulation's own record of what each destination accepted, and the checks that are made against it.
+import { ExpiryAudit } from './expiry.js';
+import { OutboxAudit } from './outbox.js';
 import { HOOK_OF, LIMITS } from './settings.js';
 import { formatTime, MINUTE, SECOND } from './time.js';
 
@@ -7,7 +9,20 @@ const RECORDING = 2 * SECOND;
 
 export class Audit {
   problems = [];
-  totals = { posts: 0, repeats: 0, alerts: 0, calls: 0, writes: 0, dropped: 0 };
+  totals = {
+    posts: 0,
+    repeats: 0,
+    alerts: 0,
+    replies: 0,
+    reminders: 0,
+    reloads: 0,
+    dropped: 0,
+    deleted: 0,
+    calls: 0,
+    writes: 0,
+  };
+  outbox = new OutboxAudit(this);
+  expiry = new ExpiryAudit(this);
   /** By id: `{ type, poison, notBefore, accepted: Map<hook, post>, to, state }`. */
   messages = new Map();
 
@@ -32,8 +47,10 @@ export class Audit {
     if (failed) worker.cutOffAt = this.time.elapsed;
   }
 
-  posted({ worker, hook, body, accepted, unanswered }) {
+  posted(post) {
+    const { worker, hook, body, accepted } = post;
     this.totals.posts++;
+    if (this.outbox.posted(post)) return;
     if (hook === 'ops') {
       if (!accepted) return;
       this.totals.alerts++;
@@ -44,11 +61,15 @@ export class Audit {
       entry.hasBeenDue ||= !(worker.now() < entry.notBefore);
       if (!entry.hasBeenDue && !entry.erasedAt)
         this.complain(`${id} was posted before the time that was asked for`);
-      if (!accepted) continue;
-      const earlier = entry.accepted.get(hook);
-      if (earlier) this.#checkRepeat(entry, hook, earlier);
-      entry.accepted.set(hook, { worker, at: this.time.elapsed, unanswered });
+      if (accepted) this.arrived(entry, post);
     }
+  }
+
+  /** Of a message, a reply or a reminder. */
+  arrived(entry, { worker, hook, unanswered }) {
+    const earlier = entry.accepted.get(hook);
+    if (earlier) this.#checkRepeat(entry, hook, earlier);
+    entry.accepted.set(hook, { worker, at: this.time.elapsed, unanswered });
   }
 
   /** The list in docs/reference/delivery.md. */
@@ -65,7 +86,10 @@ export class Audit {
   }
 
   /** Every version of a message that is written. Without a worker, the owner wrote it. */
-  stored({ id, read, hookpost: { state, to, reason, history } }, worker) {
+  stored(message, worker) {
+    const { id, read, hookpost } = message;
+    const { state, to, reason, history } = hookpost;
+    this.outbox.stored(message);
     const entry = this.messages.get(id);
     const names = Object.keys(to);
     this.trace?.(`${worker?.name ?? 'owner'} saved ${id} ${state} ${JSON.stringify(to)}`);
@@ -89,7 +113,11 @@ export class Audit {
     for (const name of names.filter((each) => to[each].state === 'failed' && !entry.failedAt?.[each]))
       this.#checkFailure(entry, name, to[name]);
 
-    Object.assign(entry, { to: names, state });
+    Object.assign(entry, {
+      to: names,
+      state,
+      finishedAt: state === 'pending' ? undefined : this.time.elapsed,
+    });
     const awaited = names.length ? names.filter((name) => to[name].state === 'pending') : [undefined];
     this.waits.follow(entry, state === 'pending' ? awaited : []);
   }
@@ -103,7 +131,7 @@ export class Audit {
   }
 
   /** At the end, the file must say what the record says. */
-  async checkStored(store, stateOf) {
+  async checkStored(store, stateOf, calm) {
     const counts = { delivered: 0, failed: 0, pending: 0 };
     for await (const message of store.find({ order: 'any' })) {
       const state = stateOf(message);
@@ -112,9 +140,11 @@ export class Audit {
       const { accepted, readByHand } = this.messages.get(message.id);
       if (message.read && !accepted.size && !readByHand)
         this.complain(`${message.id} is read, and went nowhere`);
+      this.expiry.checkKept(message, state, calm);
     }
-    const found = counts.delivered + counts.failed + counts.pending;
+    const found = counts.delivered + counts.failed + counts.pending + this.totals.deleted;
     if (found !== this.messages.size) this.complain(`${this.messages.size - found} messages are gone`);
+    await this.outbox.checkEmpty(store, calm);
     return counts;
   }
 }

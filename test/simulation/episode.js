@@ -9,7 +9,7 @@ import { diceFrom } from './dice.js';
 import { EVENTS, restart, startWorker } from './events.js';
 import { Queue } from './queue.js';
 import { POISONS, Services } from './services.js';
-import { LIMITS, loadVersions } from './settings.js';
+import { LIMITS, loadVersions, VISITOR } from './settings.js';
 import { DAY, formatTime, HOUR, MINUTE, Time } from './time.js';
 import { Waits } from './waits.js';
 
@@ -34,11 +34,16 @@ export async function runEpisode({ seed, messages, hours, trace: tracing }) {
   world.queue = await Queue.open(world, join(folder, 'queue.db'));
   world.store = world.queue.storeFor(undefined);
   // What the postman loads at its first use would take real time, during which simulated time runs on.
-  await Promise.all([loadHttpClient(), import('../../dist/destinations/webhook/protocol.js')]);
+  await Promise.all([
+    loadHttpClient(),
+    import('../../dist/destinations/webhook/protocol.js'),
+    import('../../dist/operations/messages/purge.js'),
+  ]);
   time.install(diceFrom(seed + 1e6).random);
   try {
     await time.run(Promise.race([story(world, messages), watch(world, messages)]));
-    const counts = await world.audit.checkStored(world.queue.real, stateOf);
+    if (!world.calm) return { problems: world.audit.problems };
+    const counts = await world.audit.checkStored(world.queue.real, stateOf, world.calm);
     const { problems, totals } = world.audit;
     return { problems, totals: { messages: world.audit.messages.size, ...counts, ...totals } };
   } finally {
@@ -56,6 +61,7 @@ async function story(world, messages) {
 
   world.trace?.('EVENT calm');
   const last = dice.pick(versions);
+  world.calm = { ...last, at: time.elapsed, wall: time.wall() };
   for (const index of workers.keys()) await restart(world, index, last, { gently: true });
   // Only by accepting others can a destination show that it is a message which is at fault.
   for (const until = time.elapsed + CALM; time.elapsed < until; await time.sleep(10 * MINUTE))
@@ -108,7 +114,7 @@ function write({ time, audit, store, trace }, { type, poison, delay = 0 }) {
   const [id, now] = [`m${audit.messages.size}x`, time.wall()];
   trace?.(`${id} is written: ${type} ${poison ?? ''} ${delay || ''}`);
   audit.written(id, { type, poison: POISONS[poison], notBefore: delay ? now + delay : undefined });
-  const payload = { message: poison ?? 'Hello' };
+  const payload = { email: VISITOR, message: poison ?? 'Hello' };
   return store.insert({ id, type, payload, via: 'server', read: false, createdAt: now, dueAt: now + delay });
 }
 

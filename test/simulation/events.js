@@ -1,6 +1,7 @@
 // What happens to the site. Each event resolves when it is over.
 import { COMMAND_LINE } from '../../dist/access/viewer.js';
 import { pauseDestination, resumeDestination } from '../../dist/operations/destinations/pause.js';
+import { addReply } from '../../dist/operations/messages/notes.js';
 import { retryFailed, retryMessages } from '../../dist/operations/messages/retry.js';
 import { TROUBLE_NAMES as QUEUE_TROUBLES } from './queue.js';
 import { TROUBLE_NAMES as SERVICE_TROUBLES } from './services.js';
@@ -22,7 +23,7 @@ async function lasting(world, ms, what) {
 export async function startWorker(world, index, version) {
   const worker = new Worker(world, `w${index}.${++world.starts}`, version);
   world.trace?.(`EVENT ${worker.name} starts with ${JSON.stringify(version.routes)}`);
-  world.workers[index] = Object.assign(worker, { version });
+  world.workers[index] = worker;
   await worker.postman.start();
 }
 
@@ -103,6 +104,17 @@ export const EVENTS = {
       await restart(world, index, version, { gently: true, pause: world.dice.between(SECOND, MINUTE) });
   },
 
+  /** A worker that cannot use the queue keeps its settings. */
+  async reload(world) {
+    const { dice, workers, versions, audit, waits, trace } = world;
+    const [worker, version] = [dice.pick(workers), dice.pick(versions)];
+    if (worker.isDead || worker.isStopping) return;
+    trace?.(`EVENT ${worker.name} reloads with ${JSON.stringify(version.routes)}`);
+    waits.observe();
+    if (await worker.reload(version)) audit.totals.reloads++;
+    waits.observe();
+  },
+
   /** `postman --once`, as from a cron job that someone forgot. */
   async runOnce(world) {
     const run = new Worker(world, `once.${++world.starts}`, world.dice.pick(world.versions));
@@ -133,6 +145,22 @@ export const EVENTS = {
     if (!id) return retryFailed(ownersSettings(world), store, COMMAND_LINE);
     audit.messages.get(id).notBefore = undefined;
     await retryMessages(ownersSettings(world), store, COMMAND_LINE, [id]);
+  },
+
+  /** The owner answers the visitors of some messages, which may be about to expire. */
+  async reply(world) {
+    const { dice, audit, store, time, trace } = world;
+    for (let count = dice.between(1, 5); count > 0; count--) {
+      await time.sleep(dice.between(SECOND, MINUTE));
+      const stored = [...audit.messages.values()].filter(
+        (each) => each.state === 'delivered' && !each.isDeleted,
+      );
+      const entry = dice.pick(stored.slice(-500));
+      if (!entry || entry.editedByHand) continue;
+      const text = audit.outbox.replied(entry);
+      trace?.(`EVENT ${entry.id} gets the reply ${text}`);
+      await addReply(ownersSettings(world), store, COMMAND_LINE, { messageId: entry.id, text, key: text });
+    }
   },
 
   async editByHand({ dice, audit, waits, queue, time, trace }) {

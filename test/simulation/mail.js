@@ -29,7 +29,7 @@ const TROUBLES = {
 };
 
 export function mailCarrierFor({ time, dice, audit, services }, worker, destination) {
-  async function transmit({ text }, recipients, { timeout }) {
+  async function transmit({ subject, text }, recipients, { timeout }) {
     if (worker.isDead) return new Promise(() => {});
     services.notePoster(worker);
     const trouble = TROUBLES[services.troubles.get('mail')]?.(dice);
@@ -37,7 +37,13 @@ export function mailCarrierFor({ time, dice, audit, services }, worker, destinat
     const isTaken = [undefined, 'lost', 'full'].includes(trouble);
     for (const address of recipients) {
       const accepted = isTaken && !putOff.includes(address);
-      audit.posted({ worker, hook: hookOf(address), body: text, accepted, unanswered: trouble === 'lost' });
+      audit.posted({
+        worker,
+        hook: hookOf(address),
+        body: `${subject}\n${text}`,
+        accepted,
+        unanswered: trouble === 'lost',
+      });
     }
     await time.sleep(trouble === 'hang' ? timeout : dice.between(50, SECOND / 4));
 

@@ -83,6 +83,16 @@ export class Queue {
           if (unread.length) this.#tell(this.billed && unread, worker);
           return results;
         }),
+      remove: (messages) =>
+        write(messages.length, async () => {
+          const before = await Promise.all(messages.map(({ id }) => real.get(id)));
+          const count = await real.remove(messages);
+          for (const message of before.filter(Boolean))
+            if (!(await real.get(message.id))) audit.expiry.deleted(message, worker);
+          return count;
+        }),
+      forgetSenders: (...given) => read(() => real.forgetSenders(...given)),
+      compact: () => read(() => true),
       get: (id) => read(() => real.get(id)),
       find,
       census: (options) => read(() => real.census(options)),

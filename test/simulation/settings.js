@@ -6,6 +6,11 @@ import { HOUR, MINUTE } from './time.js';
 
 export const LIMITS = { alertAfter: 15 * MINUTE, grace: HOUR, giveUpAfter: 3 * HOUR };
 
+/** By type and state. All else is kept for ever. */
+export const KEEP = { bug: { delivered: 2 * HOUR, failed: 6 * HOUR }, poll: { delivered: 3 * HOUR } };
+
+export const VISITOR = 'visitor@elsewhere.example';
+
 /** Where each destination leads. `helpdesk` is `support` under a new name. */
 export const HOOK_OF = {
   support: 'desk',
@@ -35,30 +40,33 @@ const VERSIONS = [
   { contact: ['support'], bug: ['dev'], poll: ['dev', 'mail'] },
 ];
 
+const spelt = (times) => Object.fromEntries(Object.entries(times).map(([name, ms]) => [name, `${ms}ms`]));
+
+function settingsWith(routes) {
+  const names = new Set([...Object.values(routes).flat(), 'ops', 'mail']);
+  const destination = (name) => ({ url: `http://127.0.0.1/services/T/B/${HOOK_OF[name]}`, ...OPTIONS[name] });
+  const type = (name, to) => ({
+    to,
+    fields: { email: { kind: 'email' }, message: { kind: 'text' } },
+    keep: KEEP[name] && spelt(KEEP[name]),
+    quietAfter: name === 'bug' ? '1h' : undefined,
+  });
+  const { giveUpAfter, ...postman } = spelt(LIMITS);
+  return {
+    destinations: Object.fromEntries([...names].map((name) => [name, destination(name)])),
+    types: Object.fromEntries(Object.entries(routes).map(([name, to]) => [name, type(name, to)])),
+    postman: { alertTo: 'ops', ...postman, retry: { giveUpAfter } },
+    inbox: { mailVia: 'mail', remindAfter: '1h' },
+  };
+}
+
 /** With `billed`, the postman spares its operations as it does on Firestore. */
 export async function loadVersions(folder, billed) {
+  const env = billed ? { FIREBASE_PROJECT_ID: 'demo-simulated' } : {};
   const versions = [];
-  for (const routes of VERSIONS) {
-    const names = new Set([...Object.values(routes).flat(), 'ops']);
-    const destination = (name) => ({
-      url: `http://127.0.0.1/services/T/B/${HOOK_OF[name]}`,
-      ...OPTIONS[name],
-    });
-    const type = (to) => ({ to, fields: { message: { kind: 'text' } } });
-    const { alertAfter, grace, giveUpAfter } = LIMITS;
-    const settings = {
-      destinations: Object.fromEntries([...names].map((name) => [name, destination(name)])),
-      types: Object.fromEntries(Object.entries(routes).map(([name, to]) => [name, type(to)])),
-      postman: {
-        alertTo: 'ops',
-        alertAfter: `${alertAfter}ms`,
-        grace: `${grace}ms`,
-        retry: { giveUpAfter: `${giveUpAfter}ms` },
-      },
-    };
-    const file = join(folder, 'hookpost.yaml');
-    writeFileSync(file, JSON.stringify(settings));
-    const env = billed ? { FIREBASE_PROJECT_ID: 'demo-simulated' } : {};
+  for (const [index, routes] of VERSIONS.entries()) {
+    const file = join(folder, `version-${index}.yaml`);
+    writeFileSync(file, JSON.stringify(settingsWith(routes)));
     versions.push({ routes, config: await loadConfig({ file, env }) });
   }
   return versions;

@@ -1,4 +1,5 @@
 // The real postman as one process: with its own clock, its own way to the queue, and a death that is sudden.
+import { reloadUntilStopped } from '../../dist/cli/reload.js';
 import { createPostman } from '../../dist/index.js';
 import { systemClock } from '../../dist/support/async/clock.js';
 import { mailCarrierFor } from './mail.js';
@@ -12,23 +13,29 @@ export class Worker {
   /** The name of its own trouble with the queue. */
   trouble;
 
-  constructor(world, name, { config, routes }) {
-    const { time, queue, services, trace } = world;
-    Object.assign(this, { time, name, routes, startedAt: time.elapsed });
-    const clock = {
-      now: () => this.now(),
-      sleep: (ms, signal) => (this.isDead ? new Promise(() => {}) : systemClock.sleep(ms, signal)),
-    };
+  constructor(world, name, version) {
+    const { time, queue, trace } = world;
+    Object.assign(this, { world, time, name, store: queue.storeFor(this) });
     const note = (fields, message) => this.isDead || trace(`${name}: ${message} ${JSON.stringify(fields)}`);
-    this.postman = createPostman({
+    this.log = trace ? { debug: note, info: note, warn: note, error: note } : SILENT;
+    this.#adopt(version, version.config);
+  }
+
+  #adopt(version, config) {
+    const { world, time, store, log } = this;
+    const postman = createPostman({
       config,
-      clock,
-      queue: { store: queue.storeFor(this) },
-      dispatcher: services.dispatcherFor(this),
+      log,
+      clock: {
+        now: () => this.now(),
+        sleep: (ms, signal) => (this.isDead ? new Promise(() => {}) : systemClock.sleep(ms, signal)),
+      },
+      queue: { store },
+      dispatcher: world.services.dispatcherFor(this),
       standIn: (destination) =>
         destination.kind === 'email' ? mailCarrierFor(world, this, destination) : undefined,
-      log: trace ? { debug: note, info: note, warn: note, error: note } : SILENT,
     });
+    Object.assign(this, { postman, version, routes: version.routes, startedAt: time.elapsed });
   }
 
   now() {
@@ -44,5 +51,39 @@ export class Worker {
     this.isStopping = true;
     await this.postman.stop();
     this.isDead = true;
+  }
+
+  /** One SIGHUP, with the version's file in place of its own. Resolves to whether it has taken the version. */
+  async reload(version) {
+    let signals = 1;
+    let wasRead;
+    // Reading the file takes real time.
+    void this.time.during(
+      () =>
+        new Promise((resolve) => {
+          wasRead = resolve;
+        }),
+    );
+    const before = this.postman;
+    await reloadUntilStopped(
+      { reload: { rings: async () => signals-- > 0 } },
+      { ...this.version.config, file: version.config.file },
+      this.log,
+      {
+        problem: () => {
+          wasRead();
+          return this.postman.problem();
+        },
+        switchTo: async (config) => {
+          this.isStopping = true;
+          await this.postman.stop();
+          this.#adopt(version, config);
+          this.isStopping = false;
+          await this.postman.start();
+        },
+      },
+    );
+    wasRead();
+    return this.postman !== before;
   }
 }
