@@ -9,7 +9,7 @@ import { recordsOf } from '../records/records.js';
 import { HookpostError, safeReason } from '../support/errors.js';
 import { type Log, logFrom } from '../support/log.js';
 import { bearerOf } from '../support/server/bearer.js';
-import { clientAddress, networkOf } from '../support/server/rate-limit.js';
+import { clientAddress, networkOf } from '../support/server/client-address.js';
 import { failureJson, type HeaderValues, json, statusFor } from '../support/server/replies.js';
 import { tidyPath } from '../support/server/request-path.js';
 import { SECOND } from '../support/units/duration.js';

@@ -1,13 +1,8 @@
+import { explainDestination } from '../../operations/status/destination.js';
 import { GAP_CURE } from '../../operations/status/keep.js';
 import { REFUSAL_CURES } from '../../operations/status/refusals.js';
 import { SPACE_CURE } from '../../operations/status/space.js';
-import {
-  explainDestination,
-  REFUSALS_SHOWN,
-  readStatus,
-  type Status,
-  statusRows,
-} from '../../operations/status/status.js';
+import { REFUSALS_SHOWN, readStatus, type Status, statusRows } from '../../operations/status/status.js';
 import { UNPROVEN_CURE } from '../../operations/status/unproven.js';
 import { UNVERIFIED_CURE } from '../../operations/status/unverified.js';
 import { CURES, cureOfHold } from '../../operations/status/waits.js';

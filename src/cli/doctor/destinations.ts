@@ -3,7 +3,7 @@ import { urlOf } from '../../destinations/identity.js';
 import { carrierFor, isBuiltIn, kindAt, kindOf } from '../../destinations/index.js';
 import type { Finding } from '../../destinations/kind.js';
 import type { Outcome } from '../../destinations/outcome.js';
-import { destinationStatus, explainDestination } from '../../operations/status/status.js';
+import { destinationStatus, explainDestination } from '../../operations/status/destination.js';
 import { cureOfHold, OVER_SLACK_LIMIT } from '../../operations/status/waits.js';
 import { reasonOf } from '../../postman/delivery/settle.js';
 import type { Store } from '../../queue/store.js';

@@ -1,9 +1,10 @@
 import type { RequestInit } from 'undici';
 import type { Environment } from '../../config/environment.js';
+import { readUpTo } from '../../support/async/streams.js';
 import { dispatcherFor, loadHttpClient } from '../../support/client/network.js';
 import { safeReason } from '../../support/errors.js';
 import { SECOND } from '../../support/units/duration.js';
-import { MAX_BYTES, readUpTo } from '../../support/units/limits.js';
+import { MAX_BYTES } from '../../support/units/limits.js';
 import { isLoopback } from '../../support/url.js';
 
 export interface Answer {

@@ -1,7 +1,8 @@
 import { createReadStream } from 'node:fs';
+import { readUpTo } from '../../support/async/streams.js';
 import { codeOf, HookpostError } from '../../support/errors.js';
 import { type Decoded, decodeText } from '../../support/text/encoding.js';
-import { MAX_BYTES, readUpTo } from '../../support/units/limits.js';
+import { MAX_BYTES } from '../../support/units/limits.js';
 import { formatBytes } from '../../support/units/size.js';
 
 /** A file's bytes, or undefined when there is none. */

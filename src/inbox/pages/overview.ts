@@ -1,9 +1,10 @@
 import { html } from 'hono/html';
 import { may } from '../../access/viewer.js';
 import type { DayCounts } from '../../operations/status/counts.js';
+import type { DestinationStatus } from '../../operations/status/destination.js';
 import { failedTitle, type Health, type Problem } from '../../operations/status/health.js';
 import { REFUSAL_CURES, type RefusalStatus } from '../../operations/status/refusals.js';
-import { type DestinationStatus, REFUSALS_SHOWN } from '../../operations/status/status.js';
+import { REFUSALS_SHOWN } from '../../operations/status/status.js';
 import type { State } from '../../queue/message.js';
 import type { Html } from '../../support/server/page.js';
 import { formatDuration } from '../../support/units/duration.js';

@@ -7,13 +7,14 @@ import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
 import { countUndelivered, MOST_COUNTED } from './counts.js';
+import { type DestinationStatus, destinationStatus, explainDestination } from './destination.js';
+import { FEW_READ, isQuiet, readWaits } from './longest-waits.js';
 import type { Monitored } from './monitor.js';
 import { explainInboxMail, readOutbox, UNSENT_CURE } from './outbox.js';
 import { explainSpace, readSpace, SPACE_CURE } from './space.js';
-import { type DestinationStatus, destinationStatus, explainDestination } from './status.js';
 import { readUnproven, UNPROVEN_CURE, unprovenTitle } from './unproven.js';
 import { explainUnverified, readUnverified, UNVERIFIED_CURE } from './unverified.js';
-import { CURES, cureOfHold, FEW_READ, isQuiet, readWaits, type Wait } from './waits.js';
+import { CURES, cureOfHold, type Wait } from './waits.js';
 
 const OWNERS_BUSINESS = 'Your messages are kept. Whoever runs this inbox can see the cause.';
 

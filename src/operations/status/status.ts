@@ -1,30 +1,22 @@
 import { COMMAND_LINE } from '../../access/viewer.js';
-import { type Config, type Destination, takesFiles } from '../../config/config.js';
+import { type Config, takesFiles } from '../../config/config.js';
 import type { Counts, Store } from '../../queue/store.js';
-import { HEARTBEAT, type Heartbeat } from '../../records/kinds/heartbeat.js';
+import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
 import { IGNORED } from '../../records/kinds/refusals.js';
 import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
-import { type GateState, readGate } from '../destinations/gate.js';
 import { countSpam, explainSpam, type SpamCounts } from '../messages/spam.js';
 import { ageOf, iso } from '../messages/view.js';
+import { type DestinationStatus, destinationStatus } from './destination.js';
 import { explainGap, explainKeep, type KeepStatus, readKeep } from './keep.js';
+import { readWaits } from './longest-waits.js';
 import { explainInboxMail, type OutboxStatus, readOutbox } from './outbox.js';
 import { explainRefusal, type RefusalStatus, readRefusals } from './refusals.js';
 import { explainSpace, readSpace, type Space } from './space.js';
 import { readUnproven, unprovenTitle } from './unproven.js';
 import { explainUnverified, readUnverified, type UnverifiedStatus } from './unverified.js';
-import { askerFor, readWaits, type Wait } from './waits.js';
-
-export interface DestinationStatus {
-  name: string;
-  kind: string;
-  state: GateState | 'untried' | 'not-set';
-  reason?: string;
-  since?: string;
-  nextTryAt?: string;
-}
+import type { Wait } from './waits.js';
 
 export interface WaitStatus extends Omit<Wait, 'since'> {
   since: string;
@@ -85,27 +77,6 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
   };
 }
 
-/** The destination's gate and, where that is open, what this process's own settings add. */
-export async function destinationStatus(
-  config: Config,
-  store: Store,
-  destination: Destination,
-  heartbeat?: Heartbeat,
-): Promise<DestinationStatus> {
-  const { name, kind, unset } = destination;
-  const gate = await readGate(askerFor(config, store, destination, heartbeat));
-  const { state, reason, since, opensAt, stored } = gate;
-  const nextTryAt = opensAt > 0 && opensAt < Infinity ? iso(opensAt) : undefined;
-  if (state !== 'ok') return { name, kind, state, reason, since: iso(since), nextTryAt };
-  if (unset.length) return { name, kind, state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
-  if (stored.fault?.held && !destination.install) {
-    const why = `it was held at another URL (${stored.fault.reason}); restart the postman, so that it uses this one`;
-    return { name, kind, state: 'untried', reason: why };
-  }
-  const install = destination.install ? stored.install : undefined;
-  return { name, kind, state, reason: install && `connected to ${install.channel} in ${install.team}` };
-}
-
 export const REFUSALS_SHOWN = 10;
 
 /** The status in words, for a terminal and for Slack alike. Destinations are left to the caller. */
@@ -147,13 +118,4 @@ export function explainWait(
   if (cause === 'set-aside') return `${messageId}, for ${age}: ${reason}`;
   const state = ['held', 'failing', 'rate-limited'].includes(cause) ? `${cause}, ` : '';
   return `${age}${destination ? ` for ${destination}` : ''}: ${state}${reason} (see ${messageId})`;
-}
-
-export function explainState(destination: DestinationStatus): string {
-  return [destination.state, explainDestination(destination)].filter(Boolean).join(': ');
-}
-
-export function explainDestination({ reason, nextTryAt }: DestinationStatus, now = Date.now()): string {
-  const wait = nextTryAt ? Date.parse(nextTryAt) - now : 0;
-  return [reason, wait > 0 && `next try in ${formatDuration(wait + 999)}`].filter(Boolean).join('; ');
 }

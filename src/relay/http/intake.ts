@@ -9,7 +9,8 @@ import { nearestForm } from '../../operations/status/refusals.js';
 import type { Content } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 import type { Log } from '../../support/log.js';
-import { clientAddress, networkOf, RateLimit } from '../../support/server/rate-limit.js';
+import { clientAddress, networkOf } from '../../support/server/client-address.js';
+import { RateLimit } from '../../support/server/rate-limit.js';
 import { type HeaderValues, json } from '../../support/server/replies.js';
 import { MINUTE } from '../../support/units/duration.js';
 import {

@@ -1,9 +1,9 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { type Config, isBilled } from '../../config/config.js';
 import { countSpam } from '../../operations/messages/spam.js';
+import { FEW_READ, isQuiet, unattendedWaits } from '../../operations/status/longest-waits.js';
 import type { Monitored } from '../../operations/status/monitor.js';
 import { readUnverified } from '../../operations/status/unverified.js';
-import { FEW_READ, isQuiet, unattendedWaits } from '../../operations/status/waits.js';
 import type { Store } from '../../queue/store.js';
 import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
 import { keyOfCause, MOST_NAMED, withoutNames } from '../../records/kinds/refusals.js';

@@ -12,3 +12,18 @@ export function streamOf(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint
     { highWaterMark: 0 },
   );
 }
+
+/** All of a stream, or undefined as soon as it has given more than `maxBytes`. */
+export async function readUpTo(
+  chunks: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+): Promise<Buffer | undefined> {
+  const read: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > maxBytes) return undefined;
+    read.push(chunk);
+  }
+  return Buffer.concat(read);
+}

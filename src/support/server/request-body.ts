@@ -1,5 +1,5 @@
 import { withDeadline } from '../async/clock.js';
-import { readUpTo } from '../units/limits.js';
+import { readUpTo } from '../async/streams.js';
 
 export const BODY_TIMEOUT = 10_000;
 const TOO_SLOW = new Error('The body did not arrive in time.');

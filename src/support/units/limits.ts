@@ -23,18 +23,3 @@ export const MAX_NOTES = { characters: 10_000, count: 50, bytes: 100 * KB, waiti
 
 /** In a JSON file or line, and in the settings with each alias spelled out. No stored message has as many. */
 export const MAX_VALUES = 500_000;
-
-/** All of a stream, or undefined as soon as it has given more than `maxBytes`. */
-export async function readUpTo(
-  chunks: AsyncIterable<Uint8Array>,
-  maxBytes: number,
-): Promise<Buffer | undefined> {
-  const read: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of chunks) {
-    size += chunk.length;
-    if (size > maxBytes) return undefined;
-    read.push(chunk);
-  }
-  return Buffer.concat(read);
-}

@@ -9,7 +9,7 @@ import {
 import { targetOf } from '../../../destinations/identity.js';
 import { destinationsOf, routeOf } from '../../../messages/routes.js';
 import { spamReasonOf } from '../../../operations/messages/spam.js';
-import { destinationStatus, explainState } from '../../../operations/status/status.js';
+import { destinationStatus, explainState } from '../../../operations/status/destination.js';
 import { cureOfHold } from '../../../operations/status/waits.js';
 import { lastAttempt } from '../../../queue/deliveries.js';
 import { needsRouting, type Stored } from '../../../queue/message.js';
