@@ -1,22 +1,6 @@
 import { validate as isCron } from 'node-cron';
 import * as z from 'zod';
-import { PAGE_WORDS, PROBLEM_CODES, STATUS_WORDS } from '../messages/forms/words.js';
-import { KINDS as FIELD_KINDS } from '../messages/kinds/index.js';
-import type { SettingSchemas } from '../messages/kinds/kind.js';
-import {
-  day,
-  duration,
-  filledText,
-  flag,
-  httpUrl,
-  listOf,
-  number,
-  positiveDuration,
-  size,
-  text,
-  whole,
-} from '../support/settings.js';
-import { MAX_NAMES } from '../support/units/limits.js';
+import { duration, httpUrl, listOf, positiveDuration, size, text, whole } from '../support/settings.js';
 import { GB } from '../support/units/size.js';
 import { isZone } from '../support/units/zone.js';
 import { baseUrlOf } from '../support/url.js';
@@ -24,91 +8,9 @@ import { captcha } from './sections/captcha.js';
 import { anyDestination, destination } from './sections/destinations.js';
 import { inbox } from './sections/inbox.js';
 import { keep } from './sections/keep.js';
-import { route } from './sections/routes.js';
-import { from, source } from './sections/source.js';
 import { spam } from './sections/spam.js';
-import { fileKind, name, named, origin, SLACK_MEMBER_ID } from './values.js';
-
-const ofFields: SettingSchemas<z.ZodType> = {
-  length: (byDefault) => whole(1, 100_000).default(byDefault),
-  bound: number.optional(),
-  day: day.optional(),
-  flag: flag.optional(),
-  options: z.array(filledText, 'must be a list').min(1, 'must list at least one option'),
-  fileKinds: listOf(fileKind)
-    .refine((kinds) => kinds.length > 0, 'must list at least one kind. Leave it out to take any file')
-    .optional()
-    .describe('Extensions and media types, as in [pdf, docx, image/*]. Without it, any file is taken.'),
-  fileSize: size(GB).prefault('10MB').describe('Of each file.'),
-  fileCount: whole(1, 50).default(1),
-};
-
-const fieldKinds = Object.entries(FIELD_KINDS).map(([kind, { settings }]) =>
-  z.strictObject({
-    kind: z.literal(kind),
-    label: filledText.optional(),
-    required: z.union([flag, z.literal('if-present')], 'must be true, false or if-present').default(false),
-    from,
-    ...settings(ofFields),
-  }),
-);
-
-const field = z.discriminatedUnion(
-  'kind',
-  fieldKinds as [(typeof fieldKinds)[number]],
-  `must be one of these kinds, as in { kind: text }: ${Object.keys(FIELD_KINDS).join(', ')}`,
-);
-
-const fieldName = z
-  .string()
-  .regex(/^[^_\s](.{0,98}\S)?$/, 'must be 1 to 100 characters, and not start with _ or a space')
-  .refine((key) => !(key in Object.prototype), 'is a reserved word');
-
-const wordKeys = [...Object.keys({ ...STATUS_WORDS, ...PAGE_WORDS }), ...PROBLEM_CODES];
-const words = z.strictObject(Object.fromEntries(wordKeys.map((key) => [key, filledText.optional()])));
-
-const type = z.strictObject({
-  title: filledText.optional().describe('The heading of each post.'),
-  subject: filledText
-    .optional()
-    .describe('The whole subject of its mail, and the heading of its posts. It may hold {{FIELD}}.'),
-  to: listOf(z.string())
-    .optional()
-    .describe('Destinations, when no route matches. May be left out when there is only one.'),
-  routes: z
-    .array(route, 'must be a list')
-    .max(MAX_NAMES, `has more than ${MAX_NAMES} entries`)
-    .default([])
-    .describe('The first whose conditions hold chooses the destinations.'),
-  senders: z.enum(['anyone', 'signed-in', 'server']).optional().describe('Who may send this type.'),
-  strict: flag.default(false).describe('Refuse undeclared fields.'),
-  raw: flag.default(false).describe('The payload is a finished Slack body. For servers only.'),
-  fields: named(fieldName, field).default({}).describe('Shown in this order.'),
-  honeypot: listOf(filledText).default([]).describe('Further inputs that only a bot fills in.'),
-  hide: listOf(filledText).default([]).describe('Further inputs that are stored, but not shown to readers.'),
-  proof: flag
-    .default(false)
-    .describe("Visitors' browsers must show proof of work, which Hookpost's script makes."),
-  captcha: flag.default(false).describe('Visitors must pass relay.captcha, and so use the relay.'),
-  relayOnly: flag
-    .default(false)
-    .describe("Close it in Firestore's rules, and have the script send it to relay.url."),
-  quietAfter: positiveDuration.optional().describe('An alert comes when no real message has for this long.'),
-  origins: listOf(origin)
-    .optional()
-    .describe('The sites whose pages may post it, in place of relay.origins.'),
-  next: httpUrl
-    .transform((url) => new URL(url).href)
-    .optional()
-    .describe('Where a plain form goes when it names no page.'),
-  words: words.default({}).describe('Replaces the texts that a visitor reads.'),
-  keep,
-  token: text
-    .refine((token) => /^[^\s?#%\\]+$/.test(token), 'must fit in a URL. Make one with: openssl rand -hex 24')
-    .optional()
-    .describe('For a raw type: opens POST /hook/TYPE/TOKEN. Write ${NAME}.'),
-  source: source.optional().describe('Opens POST /in/TYPE for the signed webhooks of a service.'),
-});
+import { messageType } from './sections/types.js';
+import { name, named, origin, SLACK_MEMBER_ID } from './values.js';
 
 const postman = z.strictObject({
   schedule: z
@@ -136,7 +38,7 @@ const postman = z.strictObject({
 export const settingsSchema = z.strictObject({
   $schema: z.string().optional(),
   destinations: named(name, destination).optional(),
-  types: named(name, type).optional(),
+  types: named(name, messageType).optional(),
   keep,
   queue: z
     .strictObject({

@@ -1,6 +1,10 @@
 // The captcha providers, and the settings under `relay.captcha`.
+
 import * as z from 'zod';
 import { flag, httpUrl, number, text } from '../../support/settings.js';
+import type { Config } from '../config.js';
+import { CAPTCHA_SECRET } from '../reading/variables.js';
+import type { Resolving } from '../resolve.js';
 
 export interface Provider {
   title: string;
@@ -76,3 +80,18 @@ export const captcha = z.strictObject({
     .default(0.5)
     .describe('A lower reCAPTCHA v3 score is refused.'),
 });
+
+export function resolveCaptcha(
+  given: z.output<typeof captcha> | undefined,
+  types: Config['types'],
+  { complain, unset: allUnset }: Resolving,
+): Captcha | undefined {
+  const unset = allUnset.get(CAPTCHA_SECRET) ?? [];
+  if (given && !given.secret?.trim() && !unset.length)
+    complain(['relay', 'captcha', 'secret'], "is needed: the provider's secret key, as in ${CAPTCHA_SECRET}");
+  for (const { name, captcha } of types.values()) {
+    if (captcha && !given)
+      complain(['types', name, 'captcha'], 'needs relay.captcha, with a provider and its secret');
+  }
+  return given && { ...given, unset };
+}
