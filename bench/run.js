@@ -45,7 +45,7 @@ async function measure({ title, warmUp, round, targets, mostRounds = Infinity })
   for (const name of Object.keys(rounds[0])) {
     const all = figures(name);
     const spread = all.length > 1 ? `  (${format(Math.min(...all))} to ${format(Math.max(...all))})` : '';
-    console.log(`  ${name.padEnd(34)}${format(median(all)).padStart(9)}${spread}`);
+    console.log(`  ${name.padEnd(38)}${format(median(all)).padStart(9)}${spread}`);
   }
   for (const { of, over, most, least } of targets) {
     const value = median(figures(of)) / (over ? median(figures(over)) : 1);

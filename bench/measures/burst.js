@@ -23,6 +23,6 @@ export const round = async () => ({
 });
 
 export const targets = ['Firestore', 'SQLite'].flatMap((name) => [
-  { of: 'careful loop, s', over: `${name}, s`, least: 25 },
+  { of: 'careful loop, s', over: `${name}, s`, least: 30 },
   { of: `${name}, 429s`, most: 3 },
 ]);

@@ -7,35 +7,40 @@ import { jumpingClock } from '../support/jumping-clock.js';
 import { withProject } from '../support/project.js';
 
 export const title =
-  "An idle worker's day on Firestore, with 2,000 delivered messages and some that are failed or spam";
+  "An idle worker's day on Firestore, with keep, remindAfter and quietAfter, by how many of 20,000 messages are failed or spam";
 /** The clock jumps, so the counts hardly vary. */
 export const mostRounds = 1;
 
+const DAY = 86_400_000;
+const STORED = 20_000;
 /** A count costs a read for each thousand, so these are the costliest few, the fewest that are many, and many. */
 const UNREAD = [999, 1000, 17_000];
-const DELIVERED = 2000;
-const HOURS = 6;
 
-function finished(index, unread, at) {
+const type = { fields: { message: { kind: 'text' } }, quietAfter: '14d' };
+const SETTINGS = { keep: '90d', inbox: { remindAfter: '2d' }, types: { contact: type, quote: type } };
+
+/** Over the last 60 days. The owner has handled all but every hundredth of those that are not spam. */
+function stored(index, unread) {
+  const at = Math.round(Date.now() - (index / STORED) * 60 * DAY);
   const message = {
     id: `m${index}`,
-    type: 'contact',
+    type: index % 7 ? 'contact' : 'quote',
     payload: { message: 'Hi' },
     read: false,
     createdAt: at,
   };
-  if (index < unread / 2) return track(message, { mark: { as: 'spam', by: 'honeypot', at } });
+  const isUnread = (index * unread) % STORED < unread;
+  if (isUnread && index % 3) return track(message, { mark: { as: 'spam', by: 'honeypot', at } });
   return track(message, {
     plan: 'earlier',
-    to: { slack: { state: index < unread ? 'failed' : 'delivered', attempts: 1 } },
+    to: { slack: { state: isUnread ? 'failed' : 'delivered', attempts: 1 } },
+    mark: index % 100 ? { as: 'handled', by: 'cli', at } : undefined,
   });
 }
 
 const billOfDay = (unread) =>
-  withProject('firestore', {}, async ({ file, env, queue: direct }) => {
-    const messages = Array.from({ length: unread + DELIVERED }, (_, index) =>
-      finished(index, unread, Date.now()),
-    );
+  withProject('firestore', SETTINGS, async ({ file, env, queue: direct, slack }) => {
+    const messages = Array.from({ length: STORED }, (_, index) => stored(index, unread));
     for await (const batch of inBatches(messages, 50))
       await Promise.all(batch.map((each) => direct.store.insert(each)));
     const meter = await startProxy(env.FIRESTORE_EMULATOR_HOST);
@@ -46,16 +51,13 @@ const billOfDay = (unread) =>
     try {
       await postman.start();
       await sleep(10_000);
-      const atStart = meter.take();
-      await time.pass(HOURS * 3_600_000, {
-        isBusy: () => meter.unanswered > 0,
-        activity: () => meter.calls.length,
-      });
-      const later = meter.take();
-      return ['reads', 'writes'].map((kind) => [
-        `${unread}: ${kind}`,
-        atStart[kind] + (24 / HOURS) * later[kind],
-      ]);
+      await time.pass(DAY, { isBusy: () => meter.unanswered > 0, activity: () => meter.calls.length });
+      const { reads, writes } = meter.take();
+      return {
+        [`${unread}: reads`]: reads,
+        [`${unread}: writes`]: writes,
+        [`${unread}: reminders`]: slack.posts.length,
+      };
     } finally {
       await postman.stop();
       await queue.close();
@@ -64,9 +66,9 @@ const billOfDay = (unread) =>
   });
 
 export async function round() {
-  const figures = [];
-  for (const unread of UNREAD) figures.push(...(await billOfDay(unread)));
-  return Object.fromEntries(figures);
+  const figures = {};
+  for (const unread of UNREAD) Object.assign(figures, await billOfDay(unread));
+  return figures;
 }
 
 export const targets = UNREAD.flatMap((unread) => [

@@ -4,9 +4,10 @@ import { finishIndex } from '../../dist/operations/messages/indexing.js';
 import { formTexts } from '../../test/support/form-texts.js';
 import { median } from '../support/figures.js';
 import { measureCommand, withProject } from '../support/project.js';
-import { postMessage, signIn, timed } from '../support/serving.js';
+import { listMessages, postMessage, signIn, timed } from '../support/serving.js';
 
-export const title = 'The inbox of `serve` with 1,000,000 messages, medians of 5, in ms; and three commands';
+export const title =
+  'The inbox and the API of `serve` with 1,000,000 messages, medians of 5, in ms; and three commands';
 /** Filling and indexing take most of ten minutes. */
 export const mostRounds = 1;
 
@@ -30,7 +31,21 @@ const SEARCHES = {
   'a common word': '?q=table',
 };
 
-const MEMBERS = { rare: { types: ['quote'] }, both: { types: ['quote', 'contact'] } };
+const API_PAGES = {
+  'API page': '',
+  'API page, a rare type': '?type=quote',
+  'API page, failed': '?state=failed',
+  'API search, a rare word': '?q=zebrano',
+  'API search, a common word': '?q=table',
+};
+
+const keyOf = (name) => name.padEnd(32, 'k');
+/** 100 of the messages are quotes. `all` reads through the API what the owner sees in the inbox. */
+const MEMBERS = {
+  rare: { types: ['quote'], key: keyOf('rare') },
+  both: { types: ['quote', 'contact'], key: keyOf('both') },
+  all: { key: keyOf('all') },
+};
 const SETTINGS = {
   types: { contact: { fields: { message: { kind: 'text' } } }, quote: {} },
   relay: { perIpPerMinute: 0 },
@@ -54,7 +69,7 @@ function fill(file) {
     const to = { slack: { state: state === 'spam' ? 'pending' : state, attempts: 0 } };
     const message = `${texts[index % 2000]} ${texts[index % 1999]}${index === 77 ? ' Zebrano 退款' : ''}`;
     const content = {
-      type: index % 100_000 === 5 ? 'quote' : 'contact',
+      type: index % 10_000 === 5 ? 'quote' : 'contact',
       payload: { email: `visitor${index}@example.com`, message },
     };
     id = [1, 2].map(() => Math.random().toString(36).slice(2, 12)).join('');
@@ -112,12 +127,20 @@ export const round = () =>
     }
     const paths = { ...PAGES, ...SEARCHES };
     for (const [name, path] of Object.entries(paths)) figures[name] = await medianTime(() => open(path));
-    for (const member of Object.keys(MEMBERS)) {
+    for (const member of ['rare', 'both']) {
       const askAs = await signIn({ hookpost }, url, '--as', member);
       for (const [name, path] of Object.entries(paths).filter(([, each]) => !each.includes('ID')))
         figures[`${name}, as ${member}`] = await medianTime(() => askAs(path));
     }
-    const slowestOf = (group) => Math.max(...Object.keys(group).map((name) => figures[name]));
+    for (const member of Object.keys(MEMBERS))
+      for (const [name, query] of Object.entries(API_PAGES))
+        figures[`${name}, as ${member}`] = await medianTime(() => listMessages(url, keyOf(member), query));
+    const slowestOf = (group) =>
+      Math.max(
+        ...Object.entries(figures).flatMap(([name, ms]) =>
+          name.replace(/, as \w+$/, '') in group ? ms : [],
+        ),
+      );
 
     /** One visitor after another, for five seconds. */
     async function slowestPost(meanwhile) {
@@ -138,6 +161,7 @@ export const round = () =>
       ...figures,
       'slowest page': slowestOf(PAGES),
       'slowest search': slowestOf(SEARCHES),
+      'slowest API page': slowestOf(API_PAGES),
       'slowest post, inbox unused': await slowestPost(),
       'slowest post, inbox in use': await slowestPost(openAll),
       ...(await ownersCommands(node)),
@@ -147,5 +171,6 @@ export const round = () =>
 export const targets = [
   { of: 'slowest page', most: 200 },
   { of: 'slowest search', most: 200 },
+  { of: 'slowest API page', most: 200 },
   { of: 'purge --sender, peak MB', most: 200 },
 ];

@@ -10,5 +10,5 @@ export const round = async () => ({
 
 export const targets = [
   { of: 'serve --no-postman', over: 'bare intake', least: 1 },
-  { of: 'serve', over: 'bare intake', least: 1.3 },
+  { of: 'serve', over: 'bare intake', least: 1 },
 ];

@@ -6,6 +6,10 @@ import { ROOT } from '../../test/support/process.js';
 
 export const title = 'The browser script, gzipped bytes';
 
+const WITH_PROOF = 'types: { contact: { proof: true }, feedback: {}, bug: {}, feature: {}, slack: {} }';
+
+const scriptSize = (settings) => gzipSync(browserScript(parseConfig(settings, {}))).length;
+
 /** What a page imports to sign in anonymously, commit two documents and read one. */
 async function sdkSize(firestore) {
   const contents = `export { initializeApp } from 'firebase/app';
@@ -22,9 +26,13 @@ async function sdkSize(firestore) {
 }
 
 export const round = async () => ({
-  Hookpost: gzipSync(browserScript(parseConfig('', {}))).length,
+  Hookpost: scriptSize(''),
+  'Hookpost, with proof': scriptSize(WITH_PROOF),
   'Firebase SDK': await sdkSize('firebase/firestore'),
   'Firebase SDK, lite': await sdkSize('firebase/firestore/lite'),
 });
 
-export const targets = [{ of: 'Hookpost', most: 7000 }];
+export const targets = [
+  { of: 'Hookpost', most: 7000 },
+  { of: 'Hookpost, with proof', most: 8000 },
+];

@@ -26,7 +26,7 @@ const CONTENDERS = {
   Hookpost: ({ hookpost }) => hookpost('postman', '--once'),
 };
 const SPANS = ['start to exit', 'first post to last', `${NETWORK_MS} ms replies`];
-const LEAST = [1.2];
+const LEAST = [1.2, undefined, 3];
 
 /** Until Java has compiled the emulator, that takes more of the processor than either contender. */
 export async function warmUp() {

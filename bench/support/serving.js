@@ -19,6 +19,9 @@ export const postMessage = (url, fields) =>
     headers: { 'content-type': 'application/json' },
   });
 
+export const listMessages = (url, key, query) =>
+  expectStatus(200, `${url}/api/messages${query}`, { headers: { authorization: `Bearer ${key}` } });
+
 /** Gives a function that asks for a path of the inbox as its owner, or as whom the options of `inbox` name. */
 export async function signIn({ hookpost }, url, ...options) {
   const link = new URL((await hookpost('inbox', '--url', url, ...options).done).stdout);
