@@ -5,7 +5,6 @@ import { encodeShared } from '../shared-format.js';
 import type { Store } from '../store.js';
 import { commit, deletion } from './commit.js';
 import { Connection } from './connection.js';
-import { count, countCaught } from './counts.js';
 import {
   fromDocument,
   holdsUpdate,
@@ -16,12 +15,13 @@ import {
 } from './documents.js';
 import { isTooLarge, whyUnwritable } from './errors.js';
 import { FirestoreFiles } from './files.js';
-import { find } from './find.js';
-import { census, oldestPending } from './pending.js';
+import { count, countCaught } from './queries/counts.js';
+import { find } from './queries/find.js';
+import { census, oldestPending } from './queries/pending.js';
+import { countIn } from './queries/spans.js';
+import { totals } from './queries/to-handle.js';
 import { forgetSenders } from './senders.js';
 import { firestoreShared } from './shared.js';
-import { countIn } from './spans.js';
-import { totals } from './to-handle.js';
 import { watch } from './watch.js';
 
 /** Makes no call yet, so a worker can start while Firestore is out of reach. */

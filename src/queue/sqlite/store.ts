@@ -16,11 +16,11 @@ import {
 } from '../store.js';
 import { backUp } from './backup.js';
 import { Connection, IN_MEMORY } from './connection.js';
-import { census, count, countCaught, countIn, prepareCountsByType, totals } from './counts.js';
 import { canKeep, giveUp, keep, sqliteFiles } from './files.js';
-import { find } from './find.js';
-import { updateIndex } from './indexing.js';
+import { census, count, countCaught, countIn, prepareCountsByType, totals } from './queries/counts.js';
+import { find } from './queries/find.js';
 import { COLUMNS, fromRow, newStamp, type Row, trackingColumns, type Version } from './rows.js';
+import { updateIndex } from './search/indexing.js';
 import { sqliteShared } from './shared.js';
 import { Upkeep } from './upkeep.js';
 

@@ -4,8 +4,8 @@ import { encodeShared } from '../shared-format.js';
 import type { Compaction } from '../store.js';
 import { WriteCheck } from '../write-check.js';
 import { type Connection, REWRITING } from './connection.js';
-import { eraseDeleted } from './indexing.js';
 import { OLD_TRACES } from './schema.js';
+import { eraseDeleted } from './search/indexing.js';
 
 /** What an ordinary message adds to the file, with its indexes. */
 const PROBE_BYTES = 32 * 1024;

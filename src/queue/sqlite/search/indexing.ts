@@ -1,10 +1,10 @@
 // Keeps the search index in step with the messages. Triggers note what has changed, and the work is done
 // later in short transactions, because indexing a message takes longer than storing it.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Message } from '../message.js';
-import { searchedIds, searchedText } from '../search.js';
-import type { Connection } from './connection.js';
-import { COLUMNS, fromRow, type Row } from './rows.js';
+import type { Message } from '../../message.js';
+import { searchedIds, searchedText } from '../../search.js';
+import type { Connection } from '../connection.js';
+import { COLUMNS, fromRow, type Row } from '../rows.js';
 
 /** One step takes about 10 ms. */
 const STEP = { messages: 100, characters: 20_000 };

@@ -1,6 +1,6 @@
 // Which rows have a search's words. The index knows only which trigrams a text has; the text itself decides.
-import type { Condition, Connection } from './connection.js';
-import { lastSeq } from './rows.js';
+import type { Condition, Connection } from '../connection.js';
+import { lastSeq } from '../rows.js';
 import { queryFor } from './trigrams.js';
 
 /** With more matches than this, going through the list finds a page of them sooner. */

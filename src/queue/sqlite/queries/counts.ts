@@ -1,10 +1,10 @@
-import { MINUTE } from '../../support/units/duration.js';
-import { CHECKS, type Check } from '../marks.js';
-import { STATES, type State } from '../message.js';
-import type { Census, CensusOptions } from '../query.js';
-import { type CountOptions, type Counts, NO_MESSAGES, type Span, type Totals } from '../store.js';
-import type { Connection } from './connection.js';
-import { MARKED_BY, TO_HANDLE, TYPE, UNROUTED } from './rows.js';
+import { MINUTE } from '../../../support/units/duration.js';
+import { CHECKS, type Check } from '../../marks.js';
+import { STATES, type State } from '../../message.js';
+import type { Census, CensusOptions } from '../../query.js';
+import { type CountOptions, type Counts, NO_MESSAGES, type Span, type Totals } from '../../store.js';
+import type { Connection } from '../connection.js';
+import { MARKED_BY, TO_HANDLE, TYPE, UNROUTED } from '../rows.js';
 
 /** What a row of `tally` spans. In every time zone, a day begins with one. */
 const QUARTER = 15 * MINUTE;

@@ -1,5 +1,5 @@
 // What to ask the index, so that it gives every text with some words, and few others.
-import type { Connection } from './connection.js';
+import type { Connection } from '../connection.js';
 
 /** Of the words' own trigrams that are looked at, of those that are used, and of those that start with a short word. */
 const MOST = { sampled: 40, used: 5, starting: 200 };

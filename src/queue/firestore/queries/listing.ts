@@ -1,11 +1,11 @@
 // Messages, newest first, for about as many reads as are taken. This needs the composite indexes.
 import type { CollectionReference, Query } from 'firebase-admin/firestore';
-import { isDocumentId, type State, type Stored, stateOf } from '../message.js';
-import type { Filter, Position } from '../query.js';
-import { typesIn, type Wanted } from '../search.js';
-import type { Connection } from './connection.js';
-import { fromDocument, type Version } from './documents.js';
-import { lacksIndex } from './errors.js';
+import { isDocumentId, type State, type Stored, stateOf } from '../../message.js';
+import type { Filter, Position } from '../../query.js';
+import { typesIn, type Wanted } from '../../search.js';
+import type { Connection } from '../connection.js';
+import { fromDocument, type Version } from '../documents.js';
+import { lacksIndex } from '../errors.js';
 import { census, pending, undatedUnread } from './pending.js';
 import { newestFirst } from './spans.js';
 import { spansToHandle } from './to-handle.js';

@@ -1,11 +1,11 @@
 // Messages, newest first. No query here goes through more than a stretch of rows, since it blocks the process.
-import type { State, Stored } from '../message.js';
-import type { Filter } from '../query.js';
-import { typesIn, type Wanted } from '../search.js';
-import type { Condition, Connection } from './connection.js';
-import { fewMatches, mayHaveWords, seqsOf } from './matching.js';
+import type { State, Stored } from '../../message.js';
+import type { Filter } from '../../query.js';
+import { typesIn, type Wanted } from '../../search.js';
+import type { Condition, Connection } from '../connection.js';
+import { COLUMNS, fromRow, PAGE, type Row, TO_HANDLE, TYPE, type Version } from '../rows.js';
+import { fewMatches, mayHaveWords, seqsOf } from '../search/matching.js';
 import { pendingPlans } from './plans.js';
-import { COLUMNS, fromRow, PAGE, type Row, TO_HANDLE, TYPE, type Version } from './rows.js';
 
 const STRETCH = 2000;
 /** Indexes are compared by their number of rows, up to this. */

@@ -1,8 +1,8 @@
 // The counts behind `status`. None needs a composite index.
 import type { CollectionReference, Query } from 'firebase-admin/firestore';
-import { CHECKS, type Check } from '../marks.js';
-import type { Counts } from '../store.js';
-import type { Connection } from './connection.js';
+import { CHECKS, type Check } from '../../marks.js';
+import type { Counts } from '../../store.js';
+import type { Connection } from '../connection.js';
 
 export async function count(connection: Connection, messages: Query, skipDelivered = false): Promise<Counts> {
   const countOf = (read: boolean, state?: string) => {

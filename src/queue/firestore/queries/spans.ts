@@ -1,8 +1,8 @@
 // Queries and counts over spans of `createdAt`.
 import { type Query, Timestamp } from 'firebase-admin/firestore';
-import type { Counts, Span } from '../store.js';
-import type { Connection } from './connection.js';
-import { lacksIndex } from './errors.js';
+import type { Counts, Span } from '../../store.js';
+import type { Connection } from '../connection.js';
+import { lacksIndex } from '../errors.js';
 import { countPending } from './pending.js';
 
 /** What a Firestore time can be. */

@@ -1,10 +1,10 @@
 // Counts and reads the pending messages. No query finds a missing field, so one that a server wrote without
 // `dueAt` shows only in a count: the unread, less the failed and the spam.
 import type { CollectionReference, Query, Timestamp } from 'firebase-admin/firestore';
-import { type Stored, stateOf } from '../message.js';
-import type { Census, CensusOptions } from '../query.js';
-import type { Connection } from './connection.js';
-import { fromDocument, type Version } from './documents.js';
+import { type Stored, stateOf } from '../../message.js';
+import type { Census, CensusOptions } from '../../query.js';
+import type { Connection } from '../connection.js';
+import { fromDocument, type Version } from '../documents.js';
 
 /** A count is billed as a read for each so many documents. */
 const COUNTED_FOR_A_READ = 1000;

@@ -1,9 +1,9 @@
 // Firestore cannot query for documents that lack a mark. It can count them, at one read for a thousand, and so
 // find the spans of time that are worth reading.
 import type { CollectionReference, Query } from 'firebase-admin/firestore';
-import type { Span, Totals } from '../store.js';
-import type { Connection } from './connection.js';
-import { fromDocument } from './documents.js';
+import type { Span, Totals } from '../../store.js';
+import type { Connection } from '../connection.js';
+import { fromDocument } from '../documents.js';
 import { newestFirst } from './spans.js';
 
 /** Reading so many marked documents costs no more than finding a way around them. */

@@ -1,10 +1,10 @@
 // Answers a query, for about as many reads as are taken. Only the order `newest` needs composite indexes.
 import { type CollectionReference, FieldPath, type Timestamp } from 'firebase-admin/firestore';
-import { inBatches } from '../../support/async/batches.js';
-import { judgementOf } from '../marks.js';
-import { type ByDueTime, type Found, type InAnyOrder, placed, type Query } from '../query.js';
-import type { Connection } from './connection.js';
-import { fromDocument } from './documents.js';
+import { inBatches } from '../../../support/async/batches.js';
+import { judgementOf } from '../../marks.js';
+import { type ByDueTime, type Found, type InAnyOrder, placed, type Query } from '../../query.js';
+import type { Connection } from '../connection.js';
+import { fromDocument } from '../documents.js';
 import { list } from './listing.js';
 import { pending } from './pending.js';
 import { newestFirst } from './spans.js';

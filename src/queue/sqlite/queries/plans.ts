@@ -1,4 +1,4 @@
-import type { Connection } from './connection.js';
+import type { Connection } from '../connection.js';
 
 /** The distinct plans among pending messages, at one index look-up each. */
 export function pendingPlans(db: Connection): Promise<string[]> {

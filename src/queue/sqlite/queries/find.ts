@@ -1,10 +1,8 @@
 // Answers a query, a page at a time.
-import { CHECKS, judgementOf } from '../marks.js';
-import { type ByDueTime, type Found, type InAnyOrder, placed, type Query } from '../query.js';
-import { searchedIds } from '../search.js';
-import type { Connection } from './connection.js';
-import { newestFirst } from './listing.js';
-import { pendingPlans } from './plans.js';
+import { CHECKS, judgementOf } from '../../marks.js';
+import { type ByDueTime, type Found, type InAnyOrder, placed, type Query } from '../../query.js';
+import { searchedIds } from '../../search.js';
+import type { Connection } from '../connection.js';
 import {
   COLUMNS,
   fromRow,
@@ -15,7 +13,9 @@ import {
   trackedField,
   UNROUTED,
   type Version,
-} from './rows.js';
+} from '../rows.js';
+import { newestFirst } from './listing.js';
+import { pendingPlans } from './plans.js';
 
 /** So many rows are looked through for a judgement before other work gets its turn. */
 const STRETCH = 2000;
