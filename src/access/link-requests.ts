@@ -3,15 +3,8 @@ import type { Config } from '../config/config.js';
 import type { Member } from '../config/sections/inbox.js';
 import { exactAddressOf } from '../messages/mailbox.js';
 import { ALERTS } from '../records/kinds/alerts.js';
-import {
-  keyOf,
-  newEntry,
-  type OutboxState,
-  type SignInMail,
-  upToDate,
-  withEntry,
-  withKey,
-} from '../records/outbox.js';
+import type { SignInMail } from '../records/notices.js';
+import { keyOf, newEntry, type OutboxState, upToDate, withEntry, withKey } from '../records/outbox.js';
 import type { Records } from '../records/records.js';
 import type { Log } from '../support/log.js';
 import { RateLimit } from '../support/server/rate-limit.js';

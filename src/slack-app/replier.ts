@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { newReply, postReply, type ReplyContext, replyOutbox } from '../postman/outbox/slack-reply.js';
 import { recordsInMemory } from '../records/in-memory.js';
 import { replyRecord } from '../records/kinds/reply.js';
-import type { Entry, SlackReply } from '../records/outbox.js';
+import type { Entry, SlackReply } from '../records/notices.js';
 import type { Records } from '../records/records.js';
 import { Unfinished } from '../support/async/unfinished.js';
 import { safeReason } from '../support/errors.js';

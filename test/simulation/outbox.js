@@ -1,6 +1,6 @@
 // Checks what goes through the outbox beside alerts: the owner's replies, and reminders of what nobody has handled.
 import { ALERTS } from '../../dist/records/kinds/alerts.js';
-import { destinationOf } from '../../dist/records/outbox.js';
+import { destinationOf } from '../../dist/records/notices.js';
 import { HOOK_OF, LIMITS } from './settings.js';
 import { formatTime, HOUR } from './time.js';
 

@@ -11,7 +11,7 @@ import {
   faultOf,
 } from '../../records/kinds/destination.js';
 import { type Pace, paceRecord, restarted } from '../../records/kinds/pace.js';
-import { destinationOf } from '../../records/outbox.js';
+import { destinationOf } from '../../records/notices.js';
 import type { Records, Versioned } from '../../records/records.js';
 import { isAhead } from '../../support/async/clock.js';
 import { LONGEST_BACKOFF, MINUTE } from '../../support/units/duration.js';

@@ -10,14 +10,8 @@ import { type Message, type Note, type Reply, type Stored, stateOf } from '../..
 import { noteOn, notesOf, waitingReplies, withNote } from '../../queue/notes.js';
 import type { Store } from '../../queue/store.js';
 import { ALERTS } from '../../records/kinds/alerts.js';
-import {
-  isInboxMail,
-  newEntry,
-  type ReplyMail,
-  withEntry,
-  withEntryReplaced,
-  withNotice,
-} from '../../records/outbox.js';
+import { isInboxMail, type ReplyMail } from '../../records/notices.js';
+import { newEntry, withEntry, withEntryReplaced, withNotice } from '../../records/outbox.js';
 import { recordsOf } from '../../records/records.js';
 import { mistake } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';

@@ -2,7 +2,8 @@
 import type { Config } from '../../config/config.js';
 import type { Store } from '../../queue/store.js';
 import { ALERTS } from '../../records/kinds/alerts.js';
-import { isAlert, isInboxMail, type OutboxState } from '../../records/outbox.js';
+import { isAlert, isInboxMail } from '../../records/notices.js';
+import type { OutboxState } from '../../records/outbox.js';
 import { recordsOf } from '../../records/records.js';
 import { plural } from '../../support/text/text.js';
 

@@ -1,7 +1,7 @@
 // Posts the outbox's entries to a destination, through the same gate, pace and carrier as its messages.
 import { closedByOwner, type Gate } from '../../operations/destinations/gate.js';
 import { destinationRecord } from '../../records/kinds/destination.js';
-import { type Entry, isAlert, isInboxMail } from '../../records/outbox.js';
+import { type Entry, isAlert, isInboxMail } from '../../records/notices.js';
 import { composeEntry } from '../outbox/compose.js';
 import { followUpMail } from '../outbox/inbox-mail.js';
 import { goesTo, type Try } from '../outbox/outbox.js';

@@ -8,7 +8,7 @@ import { SPACE_CURE } from '../../operations/status/space.js';
 import { UNPROVEN_CURE, unprovenTitle } from '../../operations/status/unproven.js';
 import { UNVERIFIED_CURE } from '../../operations/status/unverified.js';
 import { type Cause, CURES, cureOfHold } from '../../operations/status/waits.js';
-import type { Alert, Entry } from '../../records/outbox.js';
+import type { Alert, Entry } from '../../records/notices.js';
 import { plural } from '../../support/text/text.js';
 import { alertCard, type Worded } from './worded.js';
 

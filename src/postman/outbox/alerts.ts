@@ -7,8 +7,8 @@ import { needsRouting, type Stored, stateOf } from '../../queue/message.js';
 import { changeDestination } from '../../records/kinds/destination.js';
 import type { ProofsOfType } from '../../records/kinds/proofs.js';
 import { countUnverified } from '../../records/kinds/unverified.js';
+import type { Alert } from '../../records/notices.js';
 import {
-  type Alert,
   isSaid,
   KEYS_LAST,
   keyOf,

@@ -3,7 +3,7 @@ import type { OutgoingMessage } from '../../destinations/carrier.js';
 import type { Layout } from '../../destinations/layout.js';
 import type { Card } from '../../messages/cards/card.js';
 import { iso } from '../../operations/messages/view.js';
-import { type Entry, isAlert } from '../../records/outbox.js';
+import { type Entry, isAlert } from '../../records/notices.js';
 import type { Context } from '../context.js';
 import type { Post } from '../delivery/compose.js';
 import type { Outlet } from '../delivery/context.js';

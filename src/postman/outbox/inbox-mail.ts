@@ -6,7 +6,7 @@ import { subjectOfReplyTo, toCard } from '../../messages/cards/card.js';
 import { existingAmong } from '../../operations/messages/find.js';
 import { changeMessages } from '../../queue/change.js';
 import { type Fate, noteOn, withFateOfReply } from '../../queue/notes.js';
-import type { Entry, InboxMail, ReplyMail, SignInMail } from '../../records/outbox.js';
+import type { Entry, InboxMail, ReplyMail, SignInMail } from '../../records/notices.js';
 import { recordsOf } from '../../records/records.js';
 import type { Context } from '../context.js';
 import type { DestinationContext } from '../delivery/context.js';

@@ -3,15 +3,12 @@ import type { Config } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
 import { recordsInMemory } from '../../records/in-memory.js';
 import { ALERTS } from '../../records/kinds/alerts.js';
+import { destinationOf, type Entry, isAlert, type Notice } from '../../records/notices.js';
 import {
   afterLeaving,
-  destinationOf,
   dueTimeOf,
-  type Entry,
   entriesInTurn,
-  isAlert,
   isSaid,
-  type Notice,
   nextDueAt,
   type OutboxState,
   type Said,

@@ -4,7 +4,7 @@ import { COMMAND_LINE } from '../../access/viewer.js';
 import { iso } from '../../operations/messages/view.js';
 import { explainRefusal, REFUSAL_CURES, readRefusals } from '../../operations/status/refusals.js';
 import { IGNORED } from '../../records/kinds/refusals.js';
-import type { Entry, QuietNotice } from '../../records/outbox.js';
+import type { Entry, QuietNotice } from '../../records/notices.js';
 import { formatDuration } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 import { alertCard, type Worded } from './worded.js';

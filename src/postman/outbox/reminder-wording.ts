@@ -6,7 +6,7 @@ import type { Card, Row } from '../../messages/cards/card.js';
 import { existingAmong } from '../../operations/messages/find.js';
 import type { Stored } from '../../queue/message.js';
 import { isToHandle } from '../../queue/search.js';
-import type { Entry, Reminder } from '../../records/outbox.js';
+import type { Entry, Reminder } from '../../records/notices.js';
 import { excerpt, plural } from '../../support/text/text.js';
 import type { Context } from '../context.js';
 import type { Outlet } from '../delivery/context.js';

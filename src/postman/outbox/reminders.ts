@@ -4,15 +4,8 @@ import { isBilled, isReadByPeople } from '../../config/config.js';
 import { routeOf } from '../../messages/routes.js';
 import type { MessageType } from '../../messages/type.js';
 import { searchMessages } from '../../operations/messages/find.js';
-import {
-  type Entry,
-  isSaid,
-  type OutboxState,
-  type Reminder,
-  reminderKey,
-  withKey,
-  withNotice,
-} from '../../records/outbox.js';
+import type { Entry, Reminder } from '../../records/notices.js';
+import { isSaid, type OutboxState, reminderKey, withKey, withNotice } from '../../records/outbox.js';
 import { Alarm } from '../../support/async/alarm.js';
 import { safeReason } from '../../support/errors.js';
 import { DAY, HOUR } from '../../support/units/duration.js';

@@ -1,7 +1,8 @@
 // Answers to Slack commands and clicks that go through `response_url`. That is no destination, so it has no gate.
 import { isDeepStrictEqual } from 'node:util';
 import { withNotes } from '../../records/kinds/post-notes.js';
-import type { Entry, OutboxState, SlackReply } from '../../records/outbox.js';
+import type { Entry, SlackReply } from '../../records/notices.js';
+import type { OutboxState } from '../../records/outbox.js';
 import type { RecordKind } from '../../records/records.js';
 import { parseRetryAfter, post } from '../../support/client/post.js';
 import { MINUTE, SECOND } from '../../support/units/duration.js';

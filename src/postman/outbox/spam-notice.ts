@@ -12,7 +12,8 @@ import {
   withoutUntold,
   withReader,
 } from '../../records/kinds/spam-notice.js';
-import { KEYS_LAST, keyOf, type SpamNotice } from '../../records/outbox.js';
+import type { SpamNotice } from '../../records/notices.js';
+import { KEYS_LAST, keyOf } from '../../records/outbox.js';
 import type { RecordKind } from '../../records/records.js';
 import { backoff } from '../../support/units/duration.js';
 import type { Context } from '../context.js';

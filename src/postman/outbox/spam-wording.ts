@@ -7,7 +7,7 @@ import { spamReasonOf } from '../../operations/messages/spam.js';
 import { caughtBy } from '../../queue/marks.js';
 import type { Stored } from '../../queue/message.js';
 import { readerOf } from '../../records/kinds/spam-notice.js';
-import type { Entry, SpamNotice } from '../../records/outbox.js';
+import type { Entry, SpamNotice } from '../../records/notices.js';
 import { excerpt, plural } from '../../support/text/text.js';
 import type { Context } from '../context.js';
 import type { Outlet } from '../delivery/context.js';

@@ -3,7 +3,7 @@ import type { Config } from '../../config/config.js';
 import type { Layout } from '../../destinations/layout.js';
 import { type Card, gistOf, type Row, toCard } from '../../messages/cards/card.js';
 import type { Stored } from '../../queue/message.js';
-import type { Entry } from '../../records/outbox.js';
+import type { Entry } from '../../records/notices.js';
 import { excerpt } from '../../support/text/text.js';
 
 /** A notice as people read it. */

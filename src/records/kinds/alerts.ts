@@ -1,19 +1,8 @@
 // The outbox of all that goes to a destination. It is one record, so that a notice and its key change together, and it
 // never expires. Alerts are stored as every release has them, so that postmen of two releases say nothing twice.
 import * as z from 'zod';
-import {
-  type Alert,
-  type Entry,
-  isAlert,
-  KEYS_LAST,
-  keyOf,
-  type Notice,
-  nextDueAt,
-  type OutboxState,
-  type Said,
-  saidOf,
-  withoutKeys,
-} from '../outbox.js';
+import { type Alert, type Entry, isAlert, type Notice } from '../notices.js';
+import { KEYS_LAST, keyOf, nextDueAt, type OutboxState, type Said, saidOf, withoutKeys } from '../outbox.js';
 import type { RecordKind } from '../records.js';
 import { fields, listOf, mapOf, optionalFlag, optionalNumber, optionalText, parse } from '../schema.js';
 
