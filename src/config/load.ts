@@ -1,3 +1,4 @@
+import { isHarmful } from './reading/cuts.js';
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { HookpostError } from '../support/errors.js';
@@ -14,7 +15,6 @@ import { substitute, valuesBelow } from './reading/variables.js';
 import { parseSettings, spaceHint } from './reading/yaml.js';
 import { resolveSettings } from './resolve.js';
 import { settingsSchema } from './schema.js';
-import { kindNamedIn } from './sections/destinations.js';
 import { keepWarnings } from './sections/keep.js';
 import type { Settings } from './settings.generated.js';
 
@@ -26,8 +26,6 @@ export interface LoadOptions {
   /** Default: `process.env` over the working directory's `.env`. A `.env` beside the settings always counts. */
   env?: Variables;
 }
-
-const ENDS_AT_COMMA = 'ends at its comma. Put text in quotes, and a list in [brackets]';
 
 export const FILE_NAMES = ['hookpost.yaml', 'hookpost.yml', 'hookpost.json'];
 
@@ -64,17 +62,6 @@ function withWarningsOnFailure(warnings: string[], parse: () => Config): Config 
   }
 }
 
-/** Such a cut is refused where it would lose a recipient, a condition, or words of a mail or a request, and warned of elsewhere. */
-function isHarmful({ path: [section, name, key] }: Problem, settings: unknown): boolean {
-  if (section === 'types') return key === 'routes';
-  if (section !== 'destinations') return false;
-  return (
-    key === 'body' ||
-    key === 'headers' ||
-    kindNamedIn(Object(settings).destinations[String(name)]) === 'email'
-  );
-}
-
 function withBuiltIns(given: unknown): unknown {
   if (!isRecord(given)) return given;
   return {
@@ -91,7 +78,7 @@ export function parseConfig(text: string, variables: Variables, file?: string): 
   const builtInTypes = isRecord(given) && !given.types;
   const complete = withBuiltIns(given);
   const { data, problems, unset, sources } = substitute(complete, variables);
-  const cuts = source.cutAtComma.slice(0, MOST_PROBLEMS).map((path) => ({ path, message: ENDS_AT_COMMA }));
+  const cuts = source.cuts.slice(0, MOST_PROBLEMS);
   problems.push(...cuts.filter((cut) => isHarmful(cut, complete)));
 
   const describe = ({ path, message }: Problem) => {
@@ -113,13 +100,13 @@ export function parseConfig(text: string, variables: Variables, file?: string): 
     throw fail();
   }
   const env = parseEnvironment(variables);
-  const doubts: Problem[] = [...cuts];
+  const warnedOf: Problem[] = [...cuts];
   const settings = resolveSettings(parsed.data, {
     complain(path, message) {
       if (problems.length < MOST_PROBLEMS)
         problems.push({ path, message: typeof message === 'string' ? message : message() });
     },
-    warn: (path, message) => doubts.push({ path, message }),
+    warn: (path, message) => warnedOf.push({ path, message }),
     keysOf: source.keysOf,
     variablesAt: (path) => valuesBelow(path, sources, variables),
     env,
@@ -128,7 +115,7 @@ export function parseConfig(text: string, variables: Variables, file?: string): 
   });
   if (problems.length) throw fail();
   const isEmpty = file && isRecord(given) && Object.values(given).every((value) => value === null);
-  const warnings = isEmpty ? [`${file} is empty, so the built-in settings apply.`] : doubts.map(describe);
+  const warnings = isEmpty ? [`${file} is empty, so the built-in settings apply.`] : warnedOf.map(describe);
   warnings.push(...keepWarnings(settings.types.values()));
   return { ...settings, file: file && resolve(file), env, warnings };
 }

@@ -105,3 +105,22 @@ test.each([
   const text = `types:\n  t:\n    ${line}\n    fields: { name: { kind: text } }`;
   expect(() => parseConfig(text, {}, 'hookpost.yaml')).toThrow(message);
 });
+
+const warningsFor = (line) =>
+  parseConfig(`types:\n  t:\n    ${line}\n    fields: { name: { kind: text } }`, {}, 'hookpost.yaml').warnings;
+
+test.each(['Order #{{name}}', 'Order # {{name}}', 'Order #A-{{name}}', '#{{name}} has written'])(
+  'subject: %s is warned of, since YAML takes its end for a comment',
+  (subject) => {
+    expect(warningsFor(`subject: ${subject}`)).toEqual([
+      expect.stringMatching(/^hookpost.yaml:3: types.t.subject ends at its #.*in quotes/),
+    ]);
+  },
+);
+
+test.each(['"Order #{{name}}"', '"Order" # {{name}} is left out', 'Order # may hold {{name}}'])(
+  'subject: %s is not warned of',
+  (subject) => {
+    expect(warningsFor(`subject: ${subject}`)).toEqual([]);
+  },
+);

@@ -1,10 +1,11 @@
-import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, visit } from 'yaml';
+import { cutsIn } from './cuts.js';
+import { type Document, isMap, isNode, isScalar, parseDocument, visit } from 'yaml';
 import { codeOf, HookpostError, messageOf } from '../../support/errors.js';
 import { SAVE_AS_UTF8, unreadableLine } from '../../support/text/encoding.js';
 import { deeperThan } from '../../support/text/json.js';
 import { excerpt, lineAt } from '../../support/text/text.js';
 import { MAX_LEVELS } from '../../support/units/limits.js';
-import type { Path } from './problems.js';
+import type { Path, Problem } from './problems.js';
 import { boundedText, checkNodes, type Refuse, TOO_DEEP } from './yaml-limits.js';
 
 export interface SettingsFile {
@@ -13,8 +14,8 @@ export interface SettingsFile {
   lineOf(path: Path): number;
   /** The keys of a mapping as written: a JavaScript object would move those that look like numbers. */
   keysOf(path: Path): string[];
-  /** In `{ text: Thanks, Jo }`, YAML ends the text at the comma. These are the paths of values that were cut so. */
-  cutAtComma: Path[];
+  /** The values that YAML has cut short. */
+  cuts: Problem[];
 }
 
 // In `{ url: ${NAME} }` YAML would take the braces for a mapping, so they are hidden while it parses.
@@ -48,7 +49,7 @@ export function parseSettings(file: string, given: string): SettingsFile {
   keepDigits(document);
   return {
     data: toData(document, refuse),
-    cutAtComma: cutAtComma(document.contents, []),
+    cuts: cutsIn(document.contents),
     lineOf(path) {
       for (let depth = path.length; depth > 0; depth--) {
         const parent = document.getIn(path.slice(0, depth - 1), true);
@@ -64,17 +65,6 @@ export function parseSettings(file: string, given: string): SettingsFile {
       return isMap(node) ? node.items.map(({ key }) => String(key)) : [];
     },
   };
-}
-
-function cutAtComma(node: unknown, path: Path): Path[] {
-  if (isSeq(node)) return node.items.flatMap((item, index) => cutAtComma(item, [...path, index]));
-  if (!isMap(node)) return [];
-  return node.items.flatMap(({ key, value }, index) => {
-    const own = [...path, String(key)];
-    // What follows the comma has no colon, and so not even an empty value.
-    const isCut = node.flow && isScalar(value) && node.items[index + 1]?.value === null;
-    return isCut ? [own] : cutAtComma(value, own);
-  });
 }
 
 /** In a request, `2.0` in a header and `01234` or a 20-digit id in a body are text, since as numbers they would change. */
