@@ -32,7 +32,7 @@ export async function destinationStatus(
   if (state !== 'ok') return { name, kind, state, reason, since: iso(since), nextTryAt };
   if (unset.length) return { name, kind, state: 'not-set', reason: `${unset.join(' and ')} is not set here` };
   if (stored.fault?.held && !destination.install) {
-    const why = `it was held at another URL (${stored.fault.reason}); restart the postman, so that it uses this one`;
+    const why = `it was held at another URL (${stored.fault.reason}); reload (SIGHUP) or restart the postman, so that it uses this one`;
     return { name, kind, state: 'untried', reason: why };
   }
   const install = destination.install ? stored.install : undefined;

@@ -7,7 +7,7 @@ import { plural } from '../../support/text/text.js';
 import { ageOf, iso } from '../messages/view.js';
 
 export const UNVERIFIED_CURE =
-  'Unverified messages are delivered, and say so. An outage of the captcha provider ends by itself. For a secret, correct relay.captcha.secret and restart the relay. For the rules, run "hookpost generate" and deploy.';
+  'Unverified messages are delivered, and say so. An outage of the captcha provider ends by itself. For a secret, correct relay.captcha.secret, and reload (SIGHUP) or restart the relay. For the rules, run "hookpost generate" and deploy.';
 
 export interface UnverifiedStatus {
   count: number;

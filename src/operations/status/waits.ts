@@ -19,7 +19,7 @@ export interface Wait {
 }
 
 export const CURES: Record<Cause, string> = {
-  held: 'Correct its URL, or the setting that the reason names, and restart the postman, and the messages go out by themselves.',
+  held: 'Correct its URL, or the setting that the reason names, and reload (SIGHUP) or restart the postman. The messages then go out by themselves.',
   failing: 'The messages are tried again and again. Check that the service is up.',
   'rate-limited':
     'The messages are tried again, less and less often. Check what else posts there, and lower its rate.',
