@@ -7,8 +7,8 @@ import { checkSheetSettings, type SheetDestination, sheetSettings, withAccount }
 
 /** Brings Google's library with it. */
 async function open(destination: SheetDestination) {
-  const [{ Spreadsheet }] = await Promise.all([import('./spreadsheet.js'), loadHttpClient()]);
-  return new Spreadsheet(destination);
+  const [{ GoogleClient }] = await Promise.all([import('./client.js'), loadHttpClient()]);
+  return new GoogleClient(destination);
 }
 
 export const sheets: Kind<SheetDestination> = {
@@ -21,11 +21,14 @@ export const sheets: Kind<SheetDestination> = {
   checkSettings: checkSheetSettings,
   complete: withAccount,
   carrier(destination) {
-    const load = remember(() => open(destination));
+    const load = remember(() => Promise.all([open(destination), import('./append.js')]));
     return {
       layout: sheetsLayout,
       load,
-      send: async (body, target) => (await load()).append(body as Rows, target),
+      async send(body, target) {
+        const [client, { appendRows }] = await load();
+        return client.exchange(target, (call) => appendRows(call, destination.tab, body as Rows));
+      },
     };
   },
   pacingKey: ({ url, key }) => `${url} ${key?.clientEmail}`,

@@ -1,37 +1,16 @@
 // Adds rows to a tab. The owner may have changed it since the last post, so each post reads it anew.
-import type { Target } from '../carrier.js';
-import type { Outcome } from '../outcome.js';
-import { type Call, GoogleClient } from './client.js';
+import type { Call } from './client.js';
 import { ID_HEADING, isSameHeading, type Rows } from './layout.js';
-import type { SheetDestination } from './settings.js';
 import { type Tab, updateOf } from './update.js';
 
-export class Spreadsheet {
-  readonly #client: GoogleClient;
-  readonly #tab: string | undefined;
-
-  constructor(destination: SheetDestination) {
-    this.#client = new GoogleClient(destination);
-    this.#tab = destination.tab?.trim();
-  }
-
-  account(): Promise<string> {
-    return this.#client.account();
-  }
-
-  /** Sheets has no idempotency key, so a row is left out if its id is there already. */
-  append({ rows }: Rows, target: Target): Promise<Outcome> {
-    return this.#client.exchange(target, async (call) => {
-      const tab = await findOrAddTab(call, this.#tab);
-      const header = await readLine(call, tab, '1:1');
-      const column = header.findIndex((heading) => isSameHeading(heading, ID_HEADING));
-      const present = new Set(
-        column < 0 ? [] : await readLine(call, tab, `${nameOf(column)}:${nameOf(column)}`),
-      );
-      const missing = rows.filter(({ id }) => !present.has(id)).map(({ cells }) => cells);
-      if (missing.length) await call(':batchUpdate', { requests: updateOf(tab, header, missing) });
-    });
-  }
+/** Sheets has no idempotency key, so a row is left out if its id is there already. */
+export async function appendRows(call: Call, title: string | undefined, { rows }: Rows): Promise<void> {
+  const tab = await findOrAddTab(call, title?.trim());
+  const header = await readLine(call, tab, '1:1');
+  const column = header.findIndex((heading) => isSameHeading(heading, ID_HEADING));
+  const present = new Set(column < 0 ? [] : await readLine(call, tab, `${nameOf(column)}:${nameOf(column)}`));
+  const missing = rows.filter(({ id }) => !present.has(id)).map(({ cells }) => cells);
+  if (missing.length) await call(':batchUpdate', { requests: updateOf(tab, header, missing) });
 }
 
 async function findOrAddTab(call: Call, title: string | undefined): Promise<Tab> {
