@@ -41,8 +41,8 @@ export async function readHealth(
   store: Store,
   viewer: Viewer,
   own?: Pick<Monitored, 'problem'>,
-  now = Date.now(),
 ): Promise<Health> {
+  const now = Date.now();
   const heartbeat = await recordsOf(store).read(HEARTBEAT);
   const quiet = isQuiet(config, heartbeat, now);
   const theirs = [...settingsFor(config, viewer).destinations.values()];

@@ -80,7 +80,8 @@ export async function readStatus(config: Config, store: Store, now = Date.now())
 export const REFUSALS_SHOWN = 10;
 
 /** The status in words, for a terminal and for Slack alike. Destinations are left to the caller. */
-export function statusRows(status: Status, now = Date.now()): [label: string, value: string][] {
+export function statusRows(status: Status): [label: string, value: string][] {
+  const now = Date.now();
   const { oldestPendingSeconds: oldest, lastRunAt, files, alerts } = status;
   const rows: [string, string][] = [
     ['Pending', `${status.pending}${oldest === null ? '' : ` (oldest ${formatDuration(oldest * 1000)})`}`],
