@@ -1,4 +1,3 @@
-import { isHarmful } from './reading/cuts.js';
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { HookpostError } from '../support/errors.js';
@@ -7,6 +6,7 @@ import { isRecord } from '../support/text/json.js';
 import type { Config } from './config.js';
 import { DEFAULT_DESTINATIONS, DEFAULT_TYPES } from './defaults.js';
 import { parseEnvironment } from './environment.js';
+import { isHarmful } from './reading/cuts.js';
 import { readVariables, type Variables } from './reading/env-file.js';
 import { readOptional } from './reading/file.js';
 import { settingsText } from './reading/object.js';

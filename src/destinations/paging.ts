@@ -4,8 +4,8 @@ import { excerpt } from '../support/text/text.js';
 import { footerOf, type Layout, partLabel } from './layout.js';
 import { fitRuns, type Run, runsOf, sliceRuns, textOf } from './runs.js';
 
-/** A whole message or one part of it. */
-export interface Sheet {
+/** What a post shows of one message: all of it, or one part. */
+export interface Page {
   card: Card;
   title: string;
   runs: Run[];
@@ -17,12 +17,12 @@ export interface Sheet {
 export interface Format<Body extends object> {
   /** No post holds more UTF-16 units of text than this. */
   longest: number;
-  /** Several sheets are a digest. `plain` says that the service has refused the usual body. */
-  bodyOf(sheets: Sheet[], plain: boolean): Body;
+  /** Several pages are a digest. `plain` says that the service has refused the usual body. */
+  bodyOf(pages: Page[], plain: boolean): Body;
   fits(body: Body): boolean;
 }
 
-function sheetOf(card: Card, runs: Run[], part = ''): Sheet {
+function pageOf(card: Card, runs: Run[], part = ''): Page {
   return { card, title: excerpt(card.title, 128), runs, part, footer: footerOf(card, part) };
 }
 
@@ -31,26 +31,26 @@ export function pagedLayout<Body extends object>({ longest, bodyOf, fits }: Form
     part(card, { offset, number, plain }) {
       const rest = sliceRuns(runsOf(card), offset);
       const bodyWith = (runs: Run[], more: boolean) =>
-        bodyOf([sheetOf(card, runs, partLabel(number, more))], plain);
+        bodyOf([pageOf(card, runs, partLabel(number, more))], plain);
       const length = fitRuns(rest, longest, (runs) => fits(bodyWith(runs, true)));
       const more = length < textOf(rest).length;
       return { body: bodyWith(sliceRuns(rest, 0, length), more), next: more ? offset + length : undefined };
     },
 
     digest(cards) {
-      const sheets: Sheet[] = [];
+      const pages: Page[] = [];
       for (const card of cards) {
-        const sheet = sheetOf(card, runsOf(card));
-        if (textOf(sheet.runs).length > longest || !fits(bodyOf([...sheets, sheet], false))) break;
-        sheets.push(sheet);
+        const page = pageOf(card, runsOf(card));
+        if (textOf(page.runs).length > longest || !fits(bodyOf([...pages, page], false))) break;
+        pages.push(page);
       }
-      return { body: bodyOf(sheets, false), count: sheets.length };
+      return { body: bodyOf(pages, false), count: pages.length };
     },
   };
 }
 
-/** A sheet as running text, for a service that has nothing but text. */
-export function runsOfSheet({ title, runs, footer }: Sheet): Run[] {
+/** A page as running text, for a service that has nothing but text. */
+export function runsOfPage({ title, runs, footer }: Page): Run[] {
   const gap = runs[0]?.text.startsWith('\n') ? '' : '\n';
   return [{ text: `${title}${gap}`, bold: true }, ...runs, { text: `\n\n${footer}` }];
 }

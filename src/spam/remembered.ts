@@ -15,7 +15,7 @@ export function isWorthRemembering({ spam }: Config, message: Message): boolean 
 }
 
 /** Call it before the messages are deleted, so that no crash loses what they taught. */
-export async function remember(
+export async function rememberSpam(
   config: Config,
   records: Records,
   messages: readonly Message[],

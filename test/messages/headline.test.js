@@ -107,7 +107,8 @@ test.each([
 });
 
 const warningsFor = (line) =>
-  parseConfig(`types:\n  t:\n    ${line}\n    fields: { name: { kind: text } }`, {}, 'hookpost.yaml').warnings;
+  parseConfig(`types:\n  t:\n    ${line}\n    fields: { name: { kind: text } }`, {}, 'hookpost.yaml')
+    .warnings;
 
 test.each(['Order #{{name}}', 'Order # {{name}}', 'Order #A-{{name}}', '#{{name}} has written'])(
   'subject: %s is warned of, since YAML takes its end for a comment',

@@ -1,10 +1,10 @@
-import { cutsIn } from './cuts.js';
 import { type Document, isMap, isNode, isScalar, parseDocument, visit } from 'yaml';
 import { codeOf, HookpostError, messageOf } from '../../support/errors.js';
 import { SAVE_AS_UTF8, unreadableLine } from '../../support/text/encoding.js';
 import { deeperThan } from '../../support/text/json.js';
 import { excerpt, lineAt } from '../../support/text/text.js';
 import { MAX_LEVELS } from '../../support/units/limits.js';
+import { cutsIn } from './cuts.js';
 import type { Path, Problem } from './problems.js';
 import { boundedText, checkNodes, type Refuse, TOO_DEEP } from './yaml-limits.js';
 

@@ -1,6 +1,6 @@
 import { headlineOf } from '../../messages/cards/card.js';
 import { excerpt, plural } from '../../support/text/text.js';
-import { bytesOf, pagedLayout, type Sheet } from '../paging.js';
+import { bytesOf, type Page, pagedLayout } from '../paging.js';
 import type { Run } from '../runs.js';
 
 const CONTENT_LIMIT = 2000;
@@ -36,7 +36,7 @@ function markdown({ text, bold, link }: Run): string {
   return bold ? escapeMarkdown(text).replace(/\S(.*\S)?/s, '**$&**') : escapeMarkdown(text);
 }
 
-function embedOf({ card, title, runs, part }: Sheet) {
+function embedOf({ card, title, runs, part }: Page) {
   return {
     title: escapeMarkdown(title),
     description: runs.map(markdown).join('') || undefined,
@@ -47,14 +47,14 @@ function embedOf({ card, title, runs, part }: Sheet) {
   };
 }
 
-function bodyOf(sheets: Sheet[], plain: boolean): DiscordBody {
-  const only = sheets.length === 1 ? sheets[0] : undefined;
-  const heading = plural(sheets.length, 'new message');
+function bodyOf(pages: Page[], plain: boolean): DiscordBody {
+  const only = pages.length === 1 ? pages[0] : undefined;
+  const heading = plural(pages.length, 'new message');
   const common = {
     allowed_mentions: { parse: [] as [] },
     thread_name: excerpt(only ? headlineOf(only.card) : heading, 100),
   };
-  if (!only) return { content: heading, embeds: sheets.map(embedOf), ...common };
+  if (!only) return { content: heading, embeds: pages.map(embedOf), ...common };
   const embed = embedOf(only);
   if (!plain) return { embeds: [embed], ...common };
   const content = [embed.title, embed.description, escapeMarkdown(embed.footer.text)].join('\n');

@@ -18,7 +18,7 @@ export interface Mail {
   to: Mailbox[];
   cc: Mailbox[];
   /** It goes to an address that somebody has typed, and not to one of the settings. */
-  isToStranger: boolean;
+  isToTypedAddress: boolean;
   replyTo?: Mailbox;
   subject: string;
   headers?: Record<string, string>;
@@ -38,13 +38,13 @@ export function mailOf({ cards, plain }: Letter, destination: MailDestination, a
   if (confirm && !address) {
     const { subject, text } = confirm;
     const content = textAsHtml(text);
-    return { ...common, ...toStranger(only?.address), subject, headers: FROM_A_ROBOT, text, content };
+    return { ...common, ...toTypedAddress(only?.address), subject, headers: FROM_A_ROBOT, text, content };
   }
   if (only?.reply) {
     const { text, writer } = only.reply;
     return {
       ...common,
-      ...toStranger(address),
+      ...toTypedAddress(address),
       from: from && { ...from, name: writer?.name || from.name },
       replyTo: writer,
       subject: forHeader(only.title),
@@ -54,7 +54,7 @@ export function mailOf({ cards, plain }: Letter, destination: MailDestination, a
   }
   return {
     ...common,
-    ...(address ? toStranger(address) : { to, cc, isToStranger: false }),
+    ...(address ? toTypedAddress(address) : { to, cc, isToTypedAddress: false }),
     // The visitor's address may be what the mail was refused for. It is in the text as well.
     replyTo: only && !plain ? visitorOf(only) : undefined,
     subject: forHeader(only ? subjectOf(only) : digestSubjectOf(cards)),
@@ -63,8 +63,8 @@ export function mailOf({ cards, plain }: Letter, destination: MailDestination, a
   };
 }
 
-function toStranger(address: string | undefined) {
-  return { to: address ? [{ name: '', address }] : [], cc: [], isToStranger: true };
+function toTypedAddress(address: string | undefined) {
+  return { to: address ? [{ name: '', address }] : [], cc: [], isToTypedAddress: true };
 }
 
 function subjectOf(card: Card): string {

@@ -2,7 +2,7 @@
 import { headlineOf } from '../../messages/cards/card.js';
 import { cleanText } from '../../messages/values.js';
 import { escapeTags, plural } from '../../support/text/text.js';
-import { bytesOf, pagedLayout, runsOfSheet, type Sheet } from '../paging.js';
+import { bytesOf, type Page, pagedLayout, runsOfPage } from '../paging.js';
 import { type Run, textOf, ZERO_WIDTH_SPACE } from '../runs.js';
 
 /** A message may have 32,000 bytes. */
@@ -27,15 +27,14 @@ function inert(text: string): string {
   return cleanText(text).replace(/[<`]/g, `$&${ZERO_WIDTH_SPACE}`);
 }
 
-function bodyOf(sheets: Sheet[], plain: boolean) {
-  const runs = sheets.map(runsOfSheet);
+function bodyOf(pages: Page[], plain: boolean) {
+  const runs = pages.map(runsOfPage);
   if (plain) return { text: ['```', inert(textOf(runs.flat())), '```'].join('\n') };
-  const [only, ...others] = sheets;
+  const [only, ...others] = pages;
   const sections = runs.map((own) => ({ widgets: [{ textParagraph: { text: own.map(htmlOf).join('') } }] }));
   return {
     // What a phone's notification shows.
-    fallbackText:
-      only && !others.length ? inert(headlineOf(only.card)) : plural(sheets.length, 'new message'),
+    fallbackText: only && !others.length ? inert(headlineOf(only.card)) : plural(pages.length, 'new message'),
     cardsV2: [{ cardId: 'hookpost', card: { sections } }],
   };
 }

@@ -3,7 +3,7 @@ import { fieldsOf, jsonSender, saysOk, webhookKind, withoutSuccess } from '../ht
 import type { Kind } from '../kind.js';
 import { toMarkdown } from '../markdown.js';
 import { type Outcome, surelyHeld } from '../outcome.js';
-import { pagedLayout, runsOfSheet } from '../paging.js';
+import { pagedLayout, runsOfPage } from '../paging.js';
 
 const PATH = /\/hooks\/[a-z\d]{26}\/?$/;
 /** At 16,383 characters, Mattermost splits a post wherever that falls. */
@@ -11,8 +11,8 @@ const LIMIT = 16_000;
 
 const layout = pagedLayout({
   longest: LIMIT,
-  bodyOf: (sheets) => ({
-    text: sheets.map((sheet) => toMarkdown(runsOfSheet(sheet), '**')).join('\n\n---\n\n'),
+  bodyOf: (pages) => ({
+    text: pages.map((page) => toMarkdown(runsOfPage(page), '**')).join('\n\n---\n\n'),
   }),
   fits: ({ text }) => text.length <= LIMIT,
 });

@@ -1,6 +1,6 @@
 // Rocket.Chat's Markdown cannot escape most of its own marks. So text that holds any goes into a code block.
 import { cleanText } from '../../messages/values.js';
-import { type Entry, entriesOf, pagedLayout, type Sheet } from '../paging.js';
+import { type Entry, entriesOf, type Page, pagedLayout } from '../paging.js';
 import { type Run, textOf, withoutMentions, ZERO_WIDTH_SPACE } from '../runs.js';
 
 /** The default of `Message_MaxAllowedSize` is 5,000. */
@@ -44,7 +44,7 @@ function show({ label, isBelow, value }: Entry): string {
   return [bold, textOf(value)].filter(Boolean).join(isBelow ? '\n' : ' ');
 }
 
-function textOfSheet({ title, runs, footer }: Sheet): string {
+function textOfSheet({ title, runs, footer }: Page): string {
   const heading = { label: title, isBelow: false, value: [] };
   const smallPrint = { label: '', isBelow: false, value: [{ text: footer }] };
   return [heading, ...entriesOf(runs), smallPrint].map(show).join('\n');
@@ -52,6 +52,6 @@ function textOfSheet({ title, runs, footer }: Sheet): string {
 
 export const rocketchatLayout = pagedLayout({
   longest: LIMIT,
-  bodyOf: (sheets) => ({ text: sheets.map(textOfSheet).join('\n\n'), parseUrls: false }),
+  bodyOf: (pages) => ({ text: pages.map(textOfSheet).join('\n\n'), parseUrls: false }),
   fits: ({ text }) => text.length <= LIMIT,
 });

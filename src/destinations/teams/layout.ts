@@ -1,5 +1,5 @@
 // An Adaptive Card. All text goes into text runs, where Markdown formats nothing.
-import { bytesOf, type Entry, entriesOf, pagedLayout, type Sheet } from '../paging.js';
+import { bytesOf, type Entry, entriesOf, type Page, pagedLayout } from '../paging.js';
 import { type Run, ZERO_WIDTH_SPACE } from '../runs.js';
 
 /** Teams adds to a card and refuses it at 28 KB, after the workflow has answered with success. */
@@ -29,7 +29,7 @@ function blocksOf({ label, isBelow, value }: Entry) {
   ];
 }
 
-function containerOf({ title, runs, footer }: Sheet, index: number) {
+function containerOf({ title, runs, footer }: Page, index: number) {
   const items = [
     block([{ text: title, bold: true }], 'None', { size: 'Medium' }),
     ...entriesOf(runs).flatMap(blocksOf),
@@ -38,16 +38,16 @@ function containerOf({ title, runs, footer }: Sheet, index: number) {
   return { type: 'Container', items, ...(index > 0 && { separator: true, spacing: 'Large' }) };
 }
 
-function bodyOf(sheets: Sheet[], plain: boolean) {
-  const withoutLinks = (sheet: Sheet) => ({
-    ...sheet,
-    runs: sheet.runs.map(({ text, bold }) => ({ text, bold })),
+function bodyOf(pages: Page[], plain: boolean) {
+  const withoutLinks = (page: Page) => ({
+    ...page,
+    runs: page.runs.map(({ text, bold }) => ({ text, bold })),
   });
   const content = {
     type: 'AdaptiveCard',
     version: '1.4',
     msteams: { width: 'Full' },
-    body: (plain ? sheets.map(withoutLinks) : sheets).map(containerOf),
+    body: (plain ? pages.map(withoutLinks) : pages).map(containerOf),
   };
   return {
     type: 'message',

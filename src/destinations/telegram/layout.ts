@@ -1,5 +1,5 @@
 // Plain text, with its styles beside it as entities, so that nothing in it is parsed as markup.
-import { pagedLayout, runsOfSheet, type Sheet } from '../paging.js';
+import { type Page, pagedLayout, runsOfPage } from '../paging.js';
 import { type Run, textOf } from '../runs.js';
 
 const TEXT_LIMIT = 4096;
@@ -28,11 +28,8 @@ function entitiesOf({ text, bold, link }: Run, offset: number): Entity[] {
   return bold && !code.length ? [{ type: 'bold', offset, length: text.length }] : code;
 }
 
-function bodyOf(sheets: Sheet[], plain: boolean) {
-  const runs = sheets.flatMap((sheet, index) => [
-    ...(index ? [{ text: '\n\n\n' }] : []),
-    ...runsOfSheet(sheet),
-  ]);
+function bodyOf(pages: Page[], plain: boolean) {
+  const runs = pages.flatMap((page, index) => [...(index ? [{ text: '\n\n\n' }] : []), ...runsOfPage(page)]);
   const entities: Entity[] = [];
   let offset = 0;
   for (const run of runs) {

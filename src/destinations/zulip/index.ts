@@ -4,7 +4,7 @@ import { fieldsOf, jsonSender, webhookKind, withoutSuccess } from '../http.js';
 import type { Kind } from '../kind.js';
 import { toMarkdown } from '../markdown.js';
 import type { Outcome } from '../outcome.js';
-import { pagedLayout, runsOfSheet, type Sheet } from '../paging.js';
+import { type Page, pagedLayout, runsOfPage } from '../paging.js';
 
 const PATH = /\/api\/v1\/external\/slack_incoming\/?$/;
 /** Zulip cuts a message at 10,000 characters, and still answers with success. */
@@ -13,15 +13,15 @@ const LIMIT = 9900;
 const layout = pagedLayout({
   longest: LIMIT,
   // This webhook reads Slack's markup, in which one star makes text bold, and takes `channel` for the topic.
-  bodyOf: (sheets) => ({
-    text: sheets.map((sheet) => toMarkdown(runsOfSheet(sheet), '*')).join('\n\n'),
-    channel: topicOf(sheets),
+  bodyOf: (pages) => ({
+    text: pages.map((page) => toMarkdown(runsOfPage(page), '*')).join('\n\n'),
+    channel: topicOf(pages),
   }),
   fits: ({ text }) => text.replaceAll('*', '**').length <= LIMIT,
 });
 
-function topicOf(sheets: Sheet[]): string {
-  const [title = '', ...others] = new Set(sheets.map((sheet) => sheet.title));
+function topicOf(pages: Page[]): string {
+  const [title = '', ...others] = new Set(pages.map((page) => page.title));
   return others.length ? 'New messages' : excerpt(title, 60);
 }
 

@@ -5,7 +5,7 @@ import { type FieldRule, READERS } from '../kinds/index.js';
 import { matches } from '../patterns.js';
 import { type Entry, isAbsent, isEmpty, keyOf, wordOf } from '../values.js';
 import { isKept } from './extra.js';
-import { PLACEHOLDER, REPLY_TO } from './services.js';
+import { NAMES_EMAIL_INPUT, REPLY_TO } from './services.js';
 
 export interface Form {
   payload: Record<string, unknown>;
@@ -47,7 +47,7 @@ export function withReplyTo(fields: readonly FieldRule[], entries: readonly Entr
   const filled = entries.filter(([, value]) => !isEmpty(value));
   const found = filled.find(
     ([name, value]) =>
-      REPLY_TO.test(keyOf(name)) && !PLACEHOLDER.test(wordOf(value)) && !fieldNamed(fields, name),
+      REPLY_TO.test(keyOf(name)) && !NAMES_EMAIL_INPUT.test(wordOf(value)) && !fieldNamed(fields, name),
   );
   if (!found || !fieldNamed(fields, 'email')) return entries;
   const [name, address] = found;

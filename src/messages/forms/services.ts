@@ -16,7 +16,7 @@ export const REPLY_TO = /^(_?reply[-_]?to|your-email)$/;
 export const CAPTCHA_TOKEN = /(captcha|turnstile)[-_]?(response|token)/i;
 
 /** As a reply address: "use the input named email". */
-export const PLACEHOLDER = /^(@|\W?email\W?)$/i;
+export const NAMES_EMAIL_INPUT = /^(@|\W?email\W?)$/i;
 
 /** A name that a visitor's own words could have too counts only with a value of the given shape. */
 const INPUTS: [role: Role, name: RegExp, value?: RegExp][] = [
@@ -28,7 +28,7 @@ const INPUTS: [role: Role, name: RegExp, value?: RegExp][] = [
     /^((https?:|[\w-]*\.[\w.:-]*)?[/#]\S*|\S+\.(html?|php)|true|false)$/i,
   ],
   ['subject', /^(_|your-|_email\.)?subject$/],
-  ['machinery', REPLY_TO, PLACEHOLDER],
+  ['machinery', REPLY_TO, NAMES_EMAIL_INPUT],
   ['replyTo', REPLY_TO],
   ['note', /^_(encoding|unsent)$/],
   // Switches of Formspree, FormSubmit, Contact Form 7, Formspark, Web3Forms and Netlify.

@@ -8,7 +8,7 @@ import type { Compaction, SharedRecord, Store } from '../../queue/store.js';
 import { noteArrivals } from '../../records/kinds/quiet.js';
 import { isReply } from '../../records/kinds/reply.js';
 import { recordsOf } from '../../records/records.js';
-import { forgetRemembered, isWorthRemembering, remember } from '../../spam/remembered.js';
+import { forgetRemembered, isWorthRemembering, rememberSpam } from '../../spam/remembered.js';
 import { inBatches } from '../../support/async/batches.js';
 import { HookpostError, messageOf } from '../../support/errors.js';
 import { plural } from '../../support/text/text.js';
@@ -16,7 +16,7 @@ import { HOUR } from '../../support/units/duration.js';
 import type { Done } from './effects.js';
 import { editableAmong } from './find.js';
 import { forgetLessons, forgetLessonsFrom } from './lessons.js';
-import { type Selection, selected, testFor, uidIn } from './selection.js';
+import { matcherFor, type Selection, selected, uidIn } from './selection.js';
 
 /** So many are deleted in one write. */
 const STEP = 200;
@@ -35,10 +35,10 @@ export async function purgeMessages(
 ): Promise<Deleted> {
   const { before, sender } = selection;
   const uid = uidIn(selection);
-  const isDoomed = testFor(config, selection);
+  const isSelected = matcherFor(config, selection);
   const records = recordsOf(store);
-  const count = await removeInSteps(config, store, selected(config, store, selection), isDoomed, {
-    before: sender ? undefined : (batch) => remember(config, records, batch),
+  const count = await removeInSteps(config, store, selected(config, store, selection), isSelected, {
+    before: sender ? undefined : (batch) => rememberSpam(config, records, batch),
     progress,
   });
   if (sender) await forgetRemembered(records, sender);
@@ -67,7 +67,7 @@ export async function deleteFound(
   config: Config,
   store: Store,
   messages: AsyncIterable<Stored> | Iterable<Stored>,
-  stillDoomed: (message: Stored) => boolean,
+  isStillMeant: (message: Stored) => boolean,
   effort: Compaction,
 ): Promise<Deleted> {
   const forgotten: string[] = [];
@@ -75,9 +75,9 @@ export async function deleteFound(
   async function before(batch: Stored[]): Promise<void> {
     forgotten.push(...batch.filter((message) => !isWorthRemembering(config, message)).map(({ id }) => id));
     hasFiles ||= batch.some(({ files }) => files);
-    await remember(config, recordsOf(store), batch);
+    await rememberSpam(config, recordsOf(store), batch);
   }
-  const count = await removeInSteps(config, store, messages, stillDoomed, { before });
+  const count = await removeInSteps(config, store, messages, isStillMeant, { before });
   if (!count) return { count, isErased: true };
   await forgetLessonsFrom(store, forgotten);
   if (hasFiles) await clearAbandoned(store.files, Date.now());
@@ -93,7 +93,7 @@ async function removeInSteps(
   config: Config,
   store: Store,
   messages: AsyncIterable<Stored> | Iterable<Stored>,
-  stillDoomed: (message: Stored) => boolean,
+  isStillMeant: (message: Stored) => boolean,
   { before, progress }: EachStep,
 ): Promise<number> {
   let count = 0;
@@ -103,7 +103,7 @@ async function removeInSteps(
     await before?.(batch);
     await noteArrivals(config, recordsOf(store), batch);
     // A postman may have changed a message since it was read, and `retry` may have revived it.
-    count += await removeMessages(store, batch, stillDoomed);
+    count += await removeMessages(store, batch, isStillMeant);
     await forgetQuotes(store, quoting, batch);
     await store.forgetSenders(new Set(batch.flatMap(({ uid }) => uid ?? [])));
     progress?.(count);

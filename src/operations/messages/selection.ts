@@ -17,11 +17,11 @@ export interface Selection {
 }
 
 export async function* selected(config: Config, store: Store, selection: Selection): AsyncIterable<Stored> {
-  const isSelected = testFor(config, selection);
+  const isSelected = matcherFor(config, selection);
   for await (const message of candidatesFor(store, selection)) if (isSelected(message)) yield message;
 }
 
-export function testFor(config: Config, selection: Selection): (message: Stored) => boolean {
+export function matcherFor(config: Config, selection: Selection): (message: Stored) => boolean {
   const { before, sender, types } = selection;
   const uid = uidIn(selection);
   const mailbox = sender === undefined || uid !== undefined ? undefined : mailboxOf(sender);

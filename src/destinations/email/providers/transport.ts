@@ -70,26 +70,26 @@ class ProviderTransport implements Transport {
   }
 
   /** The provider's own words may quote the request, so they go into `detail` only. */
-  #read(reply: Reply, { isToStranger }: Mail, target: Target, sentHeaders: string[]): Handover {
+  #read(reply: Reply, { isToTypedAddress }: Mail, target: Target, sentHeaders: string[]): Handover {
     const fields = fieldsOf(reply.body);
     const message = String(fields.message ?? fields.Message ?? '');
     const verdict = this.#api.read({ status: reply.status, fields, words: withoutAddresses(message) });
-    const outcome = outcomeOf(reply, target, () => this.#judge(verdict, reply, isToStranger));
+    const outcome = outcomeOf(reply, target, () => this.#judge(verdict, reply, isToTypedAddress));
     const detail = excerpt(withoutSecrets(message, [this.#account.key, ...sentHeaders]), 200) || undefined;
-    const leftOut = isToStranger ? [] : (this.#api.leftOut?.(message) ?? []);
+    const leftOut = isToTypedAddress ? [] : (this.#api.leftOut?.(message) ?? []);
     return {
       outcome: verdict === 'taken' ? outcome : { ...outcome, detail },
       refusals: leftOut.map((recipient) => ({ recipient, reply: this.#title, mayPass: false, detail })),
     };
   }
 
-  #judge(verdict: Verdict | undefined, reply: Reply, isToStranger: boolean): Outcome | undefined {
+  #judge(verdict: Verdict | undefined, reply: Reply, isToTypedAddress: boolean): Outcome | undefined {
     const status = `HTTP ${reply.status}`;
     if (verdict === undefined) return withoutSuccess(reply, this.#title, 'id of the mail');
     if (verdict === 'taken') return { result: 'accepted' };
     if (verdict === 'mail') return { result: 'refused', reason: `the mail was refused (${status})` };
     // Anyone can type any address, so what is said of one is never held against the destination.
-    if (verdict === 'recipients' && isToStranger)
+    if (verdict === 'recipients' && isToTypedAddress)
       return { result: 'skipped', reason: `the address was refused (${status})` };
     return surelyHeld(`${this.#title} ${FAULTS_OF_THE_OWNER[verdict]} (${status})`);
   }

@@ -32,7 +32,7 @@ interface Call extends Target {
 
 /** Resolves if the server took the mail for at least one of the `recipients`. */
 export function transmit(
-  { content, attachments, isToStranger: _, ...mail }: Mail,
+  { content, attachments, isToTypedAddress: _, ...mail }: Mail,
   recipients: string[],
   call: Call,
 ): Promise<{ rejectedErrors?: SmtpError[] }> {

@@ -75,7 +75,7 @@ export function blamesFiles(error: SmtpError): boolean {
 }
 
 /** Anyone can type any address, so what the server says of one is never held against the destination. */
-export function classifyForStranger(error: SmtpError): Outcome {
+export function classifyForTypedAddress(error: SmtpError): Outcome {
   const outcome = classify(error);
   const { command, responseCode } = error;
   const { result, detail } = outcome;

@@ -5,7 +5,7 @@ import type { Outcome } from '../../outcome.js';
 import type { Mail } from '../mail.js';
 import type { Handover, Refusal, Transport } from '../transport.js';
 import { type SmtpError, signIn, transmit } from './connection.js';
-import { blamesFiles, classify, classifyForStranger, detailOf } from './replies.js';
+import { blamesFiles, classify, classifyForTypedAddress, detailOf } from './replies.js';
 
 /** A server may take a larger mail and then fail to pass it on, which nobody would hear of. */
 const MOST_BYTES = 25 * MB;
@@ -29,8 +29,8 @@ export function verifyServer(name: string | undefined, target: Target): Promise<
   return signIn({ ...target, name }).then(() => ({ result: 'accepted' }), classify);
 }
 
-function afterError(error: SmtpError, { isToStranger, attachments }: Mail): Handover {
-  if (isToStranger) return { outcome: classifyForStranger(error) };
+function afterError(error: SmtpError, { isToTypedAddress, attachments }: Mail): Handover {
+  if (isToTypedAddress) return { outcome: classifyForTypedAddress(error) };
   if (attachments && blamesFiles(error)) return { outcome: { result: 'refused' } };
   const outcome = classify(error);
   if (outcome.result === 'unavailable' && attachments?.haveBegun) outcome.brokeOff = true;
