@@ -28,7 +28,7 @@ const withoutCaptcha = replacing(
 );
 
 const withoutFiles = replacing(
-  /(browser[\\/](files|file-feedback)|kinds[\\/]file)\.ts$/,
+  /(browser[\\/]files|page[\\/]file-feedback|kinds[\\/]file)\.ts$/,
   `export function takeFiles(options, type, entries) { return [entries]; }
   export function showingProgress() {}
   export function takeOutRefused() {}
@@ -48,7 +48,7 @@ const withoutProofs = replacing(
 
 async function bundle(file, plugins) {
   const { outputFiles } = await build({
-    entryPoints: ['src/relay/browser/script.ts'],
+    entryPoints: ['src/relay/browser/page/script.ts'],
     bundle: true,
     format: 'iife',
     target: 'es2022',

@@ -20,6 +20,6 @@ export {
   type SlackReply,
   UsageError,
 } from './slack-app/command.js';
-export type { CommandText } from './slack-app/command-text.js';
+export type { CommandText } from './slack-app/text/command-text.js';
 export { isValidSlackRequest, type SlackRequest, verifySlackRequest } from './slack-app/verify.js';
 export { HookpostError } from './support/errors.js';

@@ -13,16 +13,16 @@ import { HookpostError, safeReason } from '../support/errors.js';
 import { type Log, logFrom } from '../support/log.js';
 import { statusFor } from '../support/server/replies.js';
 import { tidyPath } from '../support/server/request-path.js';
-import { accessRoutes } from './access.js';
-import { actionRoutes } from './actions.js';
 import { SCRIPT } from './assets/script.js';
 import { STYLE_HASH } from './assets/style.js';
 import type { InboxEnv } from './context.js';
-import { noteRoutes } from './notes.js';
 import { problemPage, signedOutPage } from './pages/doors.js';
 import { draftForm } from './pages/notes.js';
-import { readingRoutes } from './reading.js';
-import { signInRoutes } from './sign-in.js';
+import { accessRoutes } from './routes/access.js';
+import { actionRoutes } from './routes/actions.js';
+import { noteRoutes } from './routes/notes.js';
+import { readingRoutes } from './routes/reading.js';
+import { signInRoutes } from './routes/sign-in.js';
 
 export interface InboxOptions {
   config: Config;

@@ -7,11 +7,11 @@ import { type Log, logFrom } from '../support/log.js';
 import { readRequestBody } from '../support/server/request-body.js';
 import { isRecord, parseJson } from '../support/text/json.js';
 import { authenticate, isOpen } from './authenticate.js';
+import { hookpostCommand } from './built-in/hookpost-command.js';
 import type { SlackCommand } from './command.js';
-import { hookpostCommand } from './hookpost-command.js';
-import { queueDownPage } from './install-pages.js';
+import { finishInstall, startInstall } from './install/oauth.js';
+import { queueDownPage } from './install/pages.js';
 import { onClick, onCommand } from './interactions.js';
-import { finishInstall, startInstall } from './oauth.js';
 import { Replier } from './replier.js';
 
 export interface SlackAppOptions {

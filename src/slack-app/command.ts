@@ -1,6 +1,6 @@
 import type { AnyBlock } from '@slack/types';
 import { plainPost } from '../destinations/slack/layout.js';
-import type { CommandText } from './command-text.js';
+import type { CommandText } from './text/command-text.js';
 
 /** A string is shown privately, as it stands. In an object, `text` is mrkdwn: escape what users wrote. */
 export type SlackReply =

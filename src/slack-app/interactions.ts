@@ -17,8 +17,8 @@ import {
   UsageError,
   usageOf,
 } from './command.js';
-import { MAX_COMMAND_TEXT, parseCommandText } from './command-text.js';
 import type { Replier } from './replier.js';
+import { MAX_COMMAND_TEXT, parseCommandText } from './text/command-text.js';
 
 const ANSWER_WITHIN = 2000;
 

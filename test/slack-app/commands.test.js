@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { defineCommand, UsageError } from '../../src/index.ts';
-import { MAX_COMMAND_TEXT, parseCommandText } from '../../src/slack-app/command-text.ts';
+import { MAX_COMMAND_TEXT, parseCommandText } from '../../src/slack-app/text/command-text.ts';
 import { startHttp } from '../support/http.js';
 import { isUnsafe } from '../support/limits.js';
 import { setUpApp } from '../support/slack-requests.js';

@@ -7,9 +7,9 @@ import { shorten } from '../../examples/slack-commands/shorten.ts';
 import { sprint } from '../../examples/slack-commands/sprint.ts';
 import { parseConfig } from '../../src/config/load.ts';
 import { escapeSlack, UsageError } from '../../src/index.ts';
-import { MAX_COMMAND_TEXT, parseCommandText } from '../../src/slack-app/command-text.ts';
-import { hookpostCommand } from '../../src/slack-app/hookpost-command.ts';
-import { entriesOf } from '../../src/slack-app/send-entries.ts';
+import { hookpostCommand } from '../../src/slack-app/built-in/hookpost-command.ts';
+import { entriesOf } from '../../src/slack-app/built-in/send-entries.ts';
+import { MAX_COMMAND_TEXT, parseCommandText } from '../../src/slack-app/text/command-text.ts';
 
 const config = parseConfig('', {});
 const send = (input) => entriesOf('contact', config.types.get('contact'), input);

@@ -1,5 +1,5 @@
 import { recordsOf } from '../../records/records.js';
-import { createInstallLink } from '../../slack-app/install-link.js';
+import { createInstallLink } from '../../slack-app/install/link.js';
 import { publicUrl } from '../arguments.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
 import { note, print } from '../terminal.js';

@@ -4,10 +4,10 @@ import { withoutToken, withRelayTypes } from './captcha.js';
 import type { Client } from './client.js';
 import { type SendError, throwIfAny } from './error.js';
 import { takeFiles, type Upload } from './files.js';
+import { toFirestore } from './firestore/to-firestore.js';
 import { newId } from './id.js';
 import type { ClientOptions } from './options.js';
 import { takePreparedId, withoutProof, withProofs } from './proof/sending.js';
-import { toFirestore } from './to-firestore.js';
 import { toRelay } from './to-relay.js';
 
 /** One try. Resolves to the id under which the message is stored. */

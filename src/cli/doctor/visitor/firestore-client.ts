@@ -1,8 +1,8 @@
 // Firestore's REST API as one visitor, under the deployed rules.
 import type { Config } from '../../../config/config.js';
 import { blamesDatabase } from '../../../queue/firestore/errors.js';
+import { write } from '../../../relay/browser/firestore/to-firestore.js';
 import { findNonce } from '../../../relay/browser/proof/nonce.js';
-import { write } from '../../../relay/browser/to-firestore.js';
 import { HookpostError } from '../../../support/errors.js';
 import { randomToken } from '../../../support/hash.js';
 import { request } from '../http.js';

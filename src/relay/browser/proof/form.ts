@@ -1,5 +1,5 @@
 import { PROOF_INPUT } from '../../../spam/proof.js';
-import { settings, typeOf } from '../feedback.js';
+import { settings, typeOf } from '../page/feedback.js';
 import { prepareProof } from './sending.js';
 
 /** Starts on a form's proof when the visitor touches it. The form carries it too, for a page that calls `submit()`. */

@@ -1,6 +1,6 @@
 // A page that cannot know whether a destination is connected speaks only of this link or this attempt.
 import { html } from 'hono/html';
-import { page } from '../support/server/page.js';
+import { page } from '../../support/server/page.js';
 
 const STATUS = '“hookpost status” shows which destinations are connected.';
 const NEW_LINK = 'To connect one, run “hookpost connect” for a new link.';

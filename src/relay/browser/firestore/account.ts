@@ -1,7 +1,8 @@
 // An anonymous Firebase account over REST. It is kept apart from the site's own sign-in, which it never touches.
-import { call, JSON_TYPE, originOf } from './call.js';
-import { refused } from './error.js';
-import type { ClientOptions } from './options.js';
+
+import { call, JSON_TYPE, originOf } from '../call.js';
+import { refused } from '../error.js';
+import type { ClientOptions } from '../options.js';
 
 interface Account {
   token: string;

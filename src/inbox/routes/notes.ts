@@ -1,12 +1,12 @@
 // The route that takes a note or a reply.
 import { Hono } from 'hono';
-import type { Config } from '../config/config.js';
-import { addNote, addReply, replyAgain } from '../operations/messages/notes.js';
-import type { Store } from '../queue/store.js';
-import { mistake } from '../support/errors.js';
-import type { InboxEnv } from './context.js';
-import { messagePath, withParameter } from './paths.js';
-import { selectionOf } from './query.js';
+import type { Config } from '../../config/config.js';
+import { addNote, addReply, replyAgain } from '../../operations/messages/notes.js';
+import type { Store } from '../../queue/store.js';
+import { mistake } from '../../support/errors.js';
+import type { InboxEnv } from '../context.js';
+import { messagePath, withParameter } from '../paths.js';
+import { selectionOf } from '../query.js';
 
 export function noteRoutes(config: Config, store: Store) {
   return new Hono<InboxEnv>().post('/messages/:id/notes', async (c) => {

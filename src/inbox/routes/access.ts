@@ -1,15 +1,15 @@
 // The guard in front of every route that follows it, and what a reader can do to their own sign-in.
 import { Hono, type MiddlewareHandler } from 'hono';
-import type { SignIns } from '../access/sign-ins.js';
-import type { Config } from '../config/config.js';
-import { mistake } from '../support/errors.js';
-import { fingerprint, safeEqual } from '../support/hash.js';
-import type { InboxEnv } from './context.js';
-import { baseOf, forgetSession, rememberZone, sessionOf, zoneOf } from './cookies.js';
-import { isFromInbox, isReading, readsForm } from './forms.js';
-import { forgedPage, signedOutPage } from './pages/doors.js';
-import { pageAskedFor } from './paths.js';
-import { Times } from './times.js';
+import type { SignIns } from '../../access/sign-ins.js';
+import type { Config } from '../../config/config.js';
+import { mistake } from '../../support/errors.js';
+import { fingerprint, safeEqual } from '../../support/hash.js';
+import type { InboxEnv } from '../context.js';
+import { baseOf, forgetSession, rememberZone, sessionOf, zoneOf } from '../cookies.js';
+import { isFromInbox, isReading, readsForm } from '../forms.js';
+import { forgedPage, signedOutPage } from '../pages/doors.js';
+import { pageAskedFor } from '../paths.js';
+import { Times } from '../times.js';
 
 export function accessRoutes(config: Config, signIns: SignIns) {
   const needsSession: MiddlewareHandler<InboxEnv> = async (c, next) => {

@@ -1,19 +1,19 @@
 import type { ContextBlock } from '@slack/types';
-import { clickOf, type Viewer } from '../access/viewer.js';
-import type { Config } from '../config/config.js';
-import { SLACK_MEMBER_ID } from '../config/values.js';
-import { ACTIONS, isMessageBlock, messageIdOf, RELEASE_ACTIONS } from '../destinations/slack/buttons.js';
-import { slackDate } from '../destinations/slack/layout.js';
-import { explainEach } from '../operations/messages/effects.js';
-import { markFirst, markMessages } from '../operations/messages/mark.js';
-import { retryFailed } from '../operations/messages/retry.js';
-import type { Click, Mark } from '../queue/message.js';
-import type { Store } from '../queue/store.js';
-import { recordNotes, withNotes } from '../records/kinds/post-notes.js';
-import { recordsOf } from '../records/records.js';
-import { plural } from '../support/text/text.js';
-import { MINUTE } from '../support/units/duration.js';
-import type { ActionContext, SlackCommand, SlackReply } from './command.js';
+import { clickOf, type Viewer } from '../../access/viewer.js';
+import type { Config } from '../../config/config.js';
+import { SLACK_MEMBER_ID } from '../../config/values.js';
+import { ACTIONS, isMessageBlock, messageIdOf, RELEASE_ACTIONS } from '../../destinations/slack/buttons.js';
+import { slackDate } from '../../destinations/slack/layout.js';
+import { explainEach } from '../../operations/messages/effects.js';
+import { markFirst, markMessages } from '../../operations/messages/mark.js';
+import { retryFailed } from '../../operations/messages/retry.js';
+import type { Click, Mark } from '../../queue/message.js';
+import type { Store } from '../../queue/store.js';
+import { recordNotes, withNotes } from '../../records/kinds/post-notes.js';
+import { recordsOf } from '../../records/records.js';
+import { plural } from '../../support/text/text.js';
+import { MINUTE } from '../../support/units/duration.js';
+import type { ActionContext, SlackCommand, SlackReply } from '../command.js';
 import { asOperator } from './operator.js';
 
 export function buttonActions(config: Config, store: Store): SlackCommand['actions'] {

@@ -1,8 +1,8 @@
 // What a form shows of its files. The script for settings without a file field is built without it.
-import type { FieldError } from '../../messages/fields.js';
-import { keyOf } from '../../messages/values.js';
+import type { FieldError } from '../../../messages/fields.js';
+import { keyOf } from '../../../messages/values.js';
+import type { SendOptions } from '../options.js';
 import { statusOf } from './feedback.js';
-import type { SendOptions } from './options.js';
 
 /** A bar inside the status line, which the next status replaces. */
 export function showingProgress(form: HTMLFormElement, onAdvance: () => void): SendOptions | undefined {

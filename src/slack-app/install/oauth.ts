@@ -1,6 +1,6 @@
 // Add to Slack: from the owner's link, through Slack's consent page, to a stored webhook.
 import { serialize as cookie, parse as parseCookies } from 'hono/utils/cookie';
-import { changeDestination, destinationRecord, faultOf } from '../records/kinds/destination.js';
+import { changeDestination, destinationRecord, faultOf } from '../../records/kinds/destination.js';
 import {
   attemptRecord,
   type InstallOutcome,
@@ -8,16 +8,16 @@ import {
   LIFETIME,
   linkIdOf,
   REMEMBERED,
-} from '../records/kinds/installs.js';
-import type { Records } from '../records/records.js';
-import { safeReason } from '../support/errors.js';
-import { fingerprint, randomToken, safeEqual } from '../support/hash.js';
-import type { Log } from '../support/log.js';
-import { excerpt } from '../support/text/text.js';
-import { SECOND } from '../support/units/duration.js';
-import * as pages from './install-pages.js';
-import { SCOPES } from './manifest.js';
-import { EXCHANGE_TIMEOUT, exchange, type SlackClient } from './oauth-exchange.js';
+} from '../../records/kinds/installs.js';
+import type { Records } from '../../records/records.js';
+import { safeReason } from '../../support/errors.js';
+import { fingerprint, randomToken, safeEqual } from '../../support/hash.js';
+import type { Log } from '../../support/log.js';
+import { excerpt } from '../../support/text/text.js';
+import { SECOND } from '../../support/units/duration.js';
+import { SCOPES } from '../manifest.js';
+import { EXCHANGE_TIMEOUT, exchange, type SlackClient } from './exchange.js';
+import * as pages from './pages.js';
 
 export interface OAuth extends SlackClient {
   records: Records;

@@ -1,21 +1,21 @@
 // The routes that change something. Each answers with a redirect, so that a reload or Back repeats nothing.
 import { type Context, Hono } from 'hono';
-import type { Config } from '../config/config.js';
-import { pauseDestination, resumeDestination, type Switched } from '../operations/destinations/pause.js';
-import type { Done } from '../operations/messages/effects.js';
-import { editableAmong } from '../operations/messages/find.js';
-import { MARKINGS, markMessages } from '../operations/messages/mark.js';
-import { deleteMessages } from '../operations/messages/purge.js';
-import { retryMessages } from '../operations/messages/retry.js';
-import type { Stored } from '../queue/message.js';
-import type { Store } from '../queue/store.js';
-import { mistake } from '../support/errors.js';
-import type { InboxEnv } from './context.js';
-import { Lists } from './lists.js';
-import { outcomeParameter, switchParameter } from './outcome.js';
-import { deletionPage } from './pages/deletion.js';
-import { listPath, messagePath, withParameter } from './paths.js';
-import { type ListQuery, type Selection, selectionOf } from './query.js';
+import type { Config } from '../../config/config.js';
+import { pauseDestination, resumeDestination, type Switched } from '../../operations/destinations/pause.js';
+import type { Done } from '../../operations/messages/effects.js';
+import { editableAmong } from '../../operations/messages/find.js';
+import { MARKINGS, markMessages } from '../../operations/messages/mark.js';
+import { deleteMessages } from '../../operations/messages/purge.js';
+import { retryMessages } from '../../operations/messages/retry.js';
+import type { Stored } from '../../queue/message.js';
+import type { Store } from '../../queue/store.js';
+import { mistake } from '../../support/errors.js';
+import type { InboxEnv } from '../context.js';
+import { Lists } from '../lists.js';
+import { outcomeParameter, switchParameter } from '../outcome.js';
+import { deletionPage } from '../pages/deletion.js';
+import { listPath, messagePath, withParameter } from '../paths.js';
+import { type ListQuery, type Selection, selectionOf } from '../query.js';
 
 /** Every proxy takes an address of this length. */
 const LONGEST_ADDRESS = 4000;

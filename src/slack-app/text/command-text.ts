@@ -1,5 +1,5 @@
 // Anyone in the workspace can type a command, so every step here takes time in proportion to the text.
-import { escapeSlack, unescapeSlack } from '../destinations/slack/layout.js';
+import { escapeSlack, unescapeSlack } from '../../destinations/slack/layout.js';
 import { bareUrl, splitClosingQuote } from './links.js';
 import { QUOTES } from './quotes.js';
 

@@ -1,14 +1,14 @@
 // The script that a page loads with one tag. It takes over every <form data-hookpost="TYPE">.
-import type { Status } from '../../messages/forms/words.js';
-import { renewToken, withoutToken } from './captcha.js';
-import type { Client } from './client.js';
-import type { SendError } from './error.js';
+import type { Status } from '../../../messages/forms/words.js';
+import { renewToken, withoutToken } from '../captcha.js';
+import type { Client } from '../client.js';
+import type { SendError } from '../error.js';
+import type { ClientOptions } from '../options.js';
+import { proveOnTouch } from '../proof/form.js';
+import { withoutProof } from '../proof/sending.js';
+import { createSender } from '../sender.js';
 import { settings, show, showErrors, statusOf, typeOf } from './feedback.js';
 import { showingProgress, takeOutRefused } from './file-feedback.js';
-import type { ClientOptions } from './options.js';
-import { proveOnTouch } from './proof/form.js';
-import { withoutProof } from './proof/sending.js';
-import { createSender } from './sender.js';
 
 const STATUSES: Record<string, Status> = {
   INVALID: 'invalid',

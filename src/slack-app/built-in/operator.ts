@@ -1,6 +1,6 @@
-import { asOwner, type Viewer } from '../access/viewer.js';
-import { HookpostError } from '../support/errors.js';
-import { type Answer, type CommandContext, UsageError } from './command.js';
+import { asOwner, type Viewer } from '../../access/viewer.js';
+import { HookpostError } from '../../support/errors.js';
+import { type Answer, type CommandContext, UsageError } from '../command.js';
 
 const MISTAKES = ['NOT_FOUND', 'UNKNOWN_TYPE', 'INVALID_MESSAGE'];
 

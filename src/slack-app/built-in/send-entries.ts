@@ -1,10 +1,10 @@
 // What follows `/hookpost send TYPE`: any number of `field=value`, and then the text.
-import { escapeSlack } from '../destinations/slack/layout.js';
-import type { MessageType } from '../messages/type.js';
-import type { Entry } from '../messages/values.js';
-import { UsageError } from './command.js';
-import type { CommandText } from './command-text.js';
-import { closingQuote, familyOf, mayBeApostrophe } from './quotes.js';
+import { escapeSlack } from '../../destinations/slack/layout.js';
+import type { MessageType } from '../../messages/type.js';
+import type { Entry } from '../../messages/values.js';
+import { UsageError } from '../command.js';
+import type { CommandText } from '../text/command-text.js';
+import { closingQuote, familyOf, mayBeApostrophe } from '../text/quotes.js';
 
 const FIRST_TOKEN = 2;
 /** As many as a form may have. Reading a form compares its repeated fields with each other. */

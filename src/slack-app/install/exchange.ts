@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Config } from '../config/config.js';
-import type { Network } from '../support/client/network.js';
-import { basicAuth, post } from '../support/client/post.js';
-import { parseJson } from '../support/text/json.js';
-import { isHttpUrl } from '../support/url.js';
+import type { Config } from '../../config/config.js';
+import type { Network } from '../../support/client/network.js';
+import { basicAuth, post } from '../../support/client/post.js';
+import { parseJson } from '../../support/text/json.js';
+import { isHttpUrl } from '../../support/url.js';
 
 export interface SlackClient {
   config: Config;

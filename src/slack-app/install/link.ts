@@ -1,8 +1,8 @@
-import { type Config, destinationNamed } from '../config/config.js';
-import { installLinkRecord, LIFETIME, linkIdOf } from '../records/kinds/installs.js';
-import type { Records } from '../records/records.js';
-import { HookpostError } from '../support/errors.js';
-import { randomToken } from '../support/hash.js';
+import { type Config, destinationNamed } from '../../config/config.js';
+import { installLinkRecord, LIFETIME, linkIdOf } from '../../records/kinds/installs.js';
+import type { Records } from '../../records/records.js';
+import { HookpostError } from '../../support/errors.js';
+import { randomToken } from '../../support/hash.js';
 
 /** Writing to the queue is the proof of being the owner: without a link from here, no install starts. */
 export async function createInstallLink(

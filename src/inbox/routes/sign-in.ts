@@ -1,16 +1,16 @@
 // The way in: asking for a link by mail, and trading a link for a cookie.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, Hono } from 'hono';
-import { type LinkRequests, mailsLinks } from '../access/link-requests.js';
-import type { SignIns } from '../access/sign-ins.js';
-import type { Config } from '../config/config.js';
-import { memberIn } from '../queue/marks.js';
-import { clientAddress, networkOf } from '../support/server/client-address.js';
-import { RateLimit } from '../support/server/rate-limit.js';
-import { MINUTE, SECOND } from '../support/units/duration.js';
-import type { InboxEnv } from './context.js';
-import { baseOf, browserOf, rememberBrowser, rememberSession, rememberZone, sessionOf } from './cookies.js';
-import { isFromInbox, readsForm } from './forms.js';
+import { type LinkRequests, mailsLinks } from '../../access/link-requests.js';
+import type { SignIns } from '../../access/sign-ins.js';
+import type { Config } from '../../config/config.js';
+import { memberIn } from '../../queue/marks.js';
+import { clientAddress, networkOf } from '../../support/server/client-address.js';
+import { RateLimit } from '../../support/server/rate-limit.js';
+import { MINUTE, SECOND } from '../../support/units/duration.js';
+import type { InboxEnv } from '../context.js';
+import { baseOf, browserOf, rememberBrowser, rememberSession, rememberZone, sessionOf } from '../cookies.js';
+import { isFromInbox, readsForm } from '../forms.js';
 import {
   askedPage,
   forgedPage,
@@ -18,8 +18,8 @@ import {
   problemPage,
   signedOutPage,
   signInPage,
-} from './pages/doors.js';
-import { safePage } from './paths.js';
+} from '../pages/doors.js';
+import { safePage } from '../paths.js';
 
 /** Every address is answered after this time, whether its request is stored by then or there is none to store. */
 const ANSWER_AFTER = SECOND / 2;

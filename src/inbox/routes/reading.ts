@@ -1,25 +1,25 @@
 // The routes that change nothing.
 import { type Context, Hono } from 'hono';
-import { settingsFor } from '../access/viewer.js';
-import type { Config } from '../config/config.js';
-import { download } from '../operations/messages/download.js';
-import { findMessage } from '../operations/messages/find.js';
-import { countDays, countTotals } from '../operations/status/counts.js';
-import { readHealth } from '../operations/status/health.js';
-import type { Monitored } from '../operations/status/monitor.js';
-import { readRefusals } from '../operations/status/refusals.js';
-import type { Store } from '../queue/store.js';
-import { inBatches } from '../support/async/batches.js';
-import { streamOf } from '../support/async/streams.js';
-import type { InboxEnv } from './context.js';
-import { exportCsv } from './export.js';
-import { Lists } from './lists.js';
-import { explainOutcome } from './outcome.js';
-import type { Frame } from './pages/layout.js';
-import { listPage } from './pages/list.js';
-import { messagePage } from './pages/message.js';
-import { overviewPage } from './pages/overview.js';
-import { parseQuery, searchOf } from './query.js';
+import { settingsFor } from '../../access/viewer.js';
+import type { Config } from '../../config/config.js';
+import { download } from '../../operations/messages/download.js';
+import { findMessage } from '../../operations/messages/find.js';
+import { countDays, countTotals } from '../../operations/status/counts.js';
+import { readHealth } from '../../operations/status/health.js';
+import type { Monitored } from '../../operations/status/monitor.js';
+import { readRefusals } from '../../operations/status/refusals.js';
+import type { Store } from '../../queue/store.js';
+import { inBatches } from '../../support/async/batches.js';
+import { streamOf } from '../../support/async/streams.js';
+import type { InboxEnv } from '../context.js';
+import { exportCsv } from '../export.js';
+import { Lists } from '../lists.js';
+import { explainOutcome } from '../outcome.js';
+import type { Frame } from '../pages/layout.js';
+import { listPage } from '../pages/list.js';
+import { messagePage } from '../pages/message.js';
+import { overviewPage } from '../pages/overview.js';
+import { parseQuery, searchOf } from '../query.js';
 
 const DAYS_CHARTED = 30;
 

@@ -1,11 +1,11 @@
 // What a browser writes to Firestore, checked as the relay would check it.
 
-import { EMPTY_FORM, mustSaySomething, TOO_LARGE, unknownField } from '../../messages/fields.js';
-import { MAX_EXTRA_JSON } from '../../messages/forms/extra.js';
-import { readForm } from '../../messages/forms/form.js';
-import { type Entry, keyOf, wordOf } from '../../messages/values.js';
-import { throwIfAny } from './error.js';
-import type { ClientOptions } from './options.js';
+import { EMPTY_FORM, mustSaySomething, TOO_LARGE, unknownField } from '../../../messages/fields.js';
+import { MAX_EXTRA_JSON } from '../../../messages/forms/extra.js';
+import { readForm } from '../../../messages/forms/form.js';
+import { type Entry, keyOf, wordOf } from '../../../messages/values.js';
+import { throwIfAny } from '../error.js';
+import type { ClientOptions } from '../options.js';
 
 export function contentOf({ types, typeSettings }: ClientOptions, type: string, entries: Entry[]) {
   const fields = types?.[type] ?? [];

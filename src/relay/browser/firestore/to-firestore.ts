@@ -1,16 +1,16 @@
-import type { Entry } from '../../messages/values.js';
-import { anonymousAccount } from './account.js';
-import { call, JSON_TYPE, originOf } from './call.js';
-import { contentOf } from './content.js';
-import { refused, SendError } from './error.js';
+import type { Entry } from '../../../messages/values.js';
+import { call, JSON_TYPE, originOf } from '../call.js';
+import { refused, SendError } from '../error.js';
 import {
   type ClientOptions,
   DEFAULT_COLLECTION,
   DEFAULT_DATABASE_ID,
   DEFAULT_SENDERS_COLLECTION,
   DEFAULT_THROTTLE,
-} from './options.js';
-import { proofFields, withoutProof } from './proof/sending.js';
+} from '../options.js';
+import { proofFields, withoutProof } from '../proof/sending.js';
+import { anonymousAccount } from './account.js';
+import { contentOf } from './content.js';
 
 interface Failure {
   error?: { status: string; message: string };

@@ -1,9 +1,9 @@
 // What a form shows while and after it is sent. Everything is set as text, never as markup.
-import type { FieldError } from '../../messages/fields.js';
-import { placeholdersOf } from '../../messages/forms/placeholders.js';
-import { fillIn, GENERAL_STATUS, STATUS_WORDS, type Status } from '../../messages/forms/words.js';
-import { keyOf } from '../../messages/values.js';
-import type { ClientOptions } from './options.js';
+import type { FieldError } from '../../../messages/fields.js';
+import { placeholdersOf } from '../../../messages/forms/placeholders.js';
+import { fillIn, GENERAL_STATUS, STATUS_WORDS, type Status } from '../../../messages/forms/words.js';
+import { keyOf } from '../../../messages/values.js';
+import type { ClientOptions } from '../options.js';
 
 /** What `hookpost generate` and the relay wrap around the script. */
 declare const HOOKPOST_SETTINGS: ClientOptions | undefined;
