@@ -1,5 +1,5 @@
-# Read docs/getting-started/firebase.md#on-github-actions first: GitHub's terms discourage using Actions as part of a
-# serverless application.
+# Read docs/guides/running-on-firebase.md#on-github-actions first: GitHub's terms discourage using Actions as part
+# of a serverless application.
 #
 # Save as .github/workflows/postman.yml on the default branch. Commit hookpost.yaml, package.json,
 # package-lock.json and, since .gitignore often leaves it out: git add -f hookpost-*.tgz

@@ -1,4 +1,5 @@
-// `import FILE.csv --type T`. The files are written for these tests, in the shapes that docs/getting-started/existing-forms.md lists.
+// `import FILE.csv --type T`. The files are written for these tests, in the shapes
+// of the services that docs/guides/existing-forms.md names.
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';

@@ -1,4 +1,4 @@
-// The procedures of docs/guides/your-data.md and docs/getting-started/existing-forms.md, run as they are written.
+// The procedures of docs/guides/your-data.md and docs/guides/existing-forms.md, run as they are written.
 import { mkdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -57,7 +57,7 @@ onBothQueues('the manual', (kind) => {
       'created_at,message\n2025-01-01,Hi\n2025-01-02,Ho\n',
     );
     writeFileSync(join(world.folder, 'spam.csv'), 'created_at,message\n2025-01-03,Buy\n');
-    await follow(world, 'Past submissions', { page: 'getting-started/existing-forms' });
+    await follow(world, 'Past submissions', { page: 'guides/existing-forms' });
     expect(await world.store.count()).toEqual({ pending: 0, delivered: 2, failed: 0, spam: 1 });
   });
 });
