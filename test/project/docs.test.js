@@ -1,46 +1,110 @@
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { parse } from 'yaml';
 import { DEFINITIONS } from '../../src/cli/definitions.ts';
 import { parseConfig } from '../../src/config/load.ts';
 import { launch, ROOT } from '../support/process.js';
+import { filesIn, PAGES, read, tokensOf } from './manual.js';
 
-const read = (page) => readFileSync(join(ROOT, page), 'utf8');
-const PAGES = ['README.md', 'CONTRIBUTING.md', 'examples/README.md'].concat(
-  readdirSync(`${ROOT}docs`, { recursive: true }).flatMap((file) =>
-    file.endsWith('.md') ? `docs/${file}` : [],
-  ),
-);
-const matchesOf = (pattern) =>
-  PAGES.flatMap((page) => [...read(page).matchAll(pattern)].map(([, text]) => [page, text]));
-const samplesOf = (language) => matchesOf(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm'));
+const SCHEMA = JSON.parse(read('hookpost.schema.json'));
+const SECTIONS = Object.keys(SCHEMA.properties).filter((key) => key !== '$schema');
+const BLOCKS = tokensOf(['fence', 'code_block']);
+const pairOf = ({ page, content }) => [page, content];
 
-test.each(samplesOf('yaml'))('a settings sample in %s loads', (page, text) => {
+const isCode = ({ info }) => /^(ts|typescript|js|javascript)\b/.test(info);
+/** Whatever its language tag, a block that has a section of the settings is a sample of them. */
+const isSettings = (block) =>
+  /^ya?ml\b/.test(block.info) ||
+  (!isCode(block) && new RegExp(`^[{\\s]*"?(${SECTIONS.join('|')})"?:`, 'm').test(block.content));
+const SETTINGS = [
+  ...BLOCKS.filter(isSettings).map(pairOf),
+  ...filesIn('examples')
+    .filter((file) => /\bhookpost\.(ya?ml|json)$/.test(file))
+    .map((file) => [file, read(file)]),
+];
+
+/** Loads settings, with a made-up value for each variable that they name. */
+function load(text) {
   const values = {
     URL: 'https://hooks.example/x',
     SECRET: 'whsec_c2VjcmV0',
     TOKEN: 'abc',
     KEY: 'k'.repeat(24),
   };
-  const valueFor = (name, kind) => (name === 'SMTP_URL' ? 'smtp://mail.example' : values[kind]);
   const variables = [...text.matchAll(/\$\{(\w+_(\w+))\}/g)].map(([, name, kind]) => [
     name,
-    valueFor(name, kind),
+    name === 'SMTP_URL' ? 'smtp://mail.example' : values[kind],
   ]);
-  expect(parseConfig(text, Object.fromEntries(variables), page).types.size).toBeGreaterThan(0);
+  return parseConfig(text, Object.fromEntries(variables));
+}
+
+test.each(SETTINGS)('a settings sample in %s loads without a warning', (_, text) => {
+  expect(load(text).warnings).toEqual([]);
 });
 
 test('the defaults in the manual are the real ones', () => {
-  const [, text] = samplesOf('yaml').find(([, sample]) => sample.includes('sendersCollection'));
+  const [, text] = SETTINGS.find(([, sample]) => sample.includes('sendersCollection'));
   expect(parseConfig(text, {})).toEqual(parseConfig('', {}));
+});
+
+/** On the other pages, keys and values describe what is stored, or Hookpost's own code. */
+const PAGES_FOR_USERS = PAGES.filter((page) => !/(formats|architecture|CONTRIBUTING)\.md$/.test(page));
+const SPANS = tokensOf(['code_inline'], PAGES_FOR_USERS);
+/** `key: value` or `{ key: value }`, but neither the shape of a JSON list nor a key of Slack's manifest. */
+const isSnippet = ({ content }) => /^(\{ )?(?!should_escape)[a-z]\w*: (?!\[\{)/.test(content);
+
+const MAIL = { kind: 'email', from: 'forms@example.com', to: 'desk@example.com' };
+const FIELDS = { seats: { kind: 'number' }, note: { kind: 'text' } };
+const CAPTCHA = { provider: 'turnstile', secret: '${CAPTCHA_SECRET}' };
+const asDestination = (destination) => ({ destinations: { one: destination } });
+const asType = (type) => ({
+  types: { contact: { fields: FIELDS, ...type } },
+  relay: { url: 'https://forms.example.com', captcha: CAPTCHA },
+});
+
+/** Whole settings, one for each place where a snippet may belong. An unknown key is refused in all of them. */
+const placesFor = (snippet) => [
+  snippet,
+  ...SECTIONS.map((section) => ({ [section]: snippet })),
+  asDestination(snippet),
+  asDestination({ url: '${SLACK_URL}', ...snippet }),
+  asDestination({ ...MAIL, ...snippet }),
+  asDestination({ ...MAIL, provider: 'mailgun', key: '${MAILGUN_KEY}', ...snippet }),
+  asType(snippet),
+  asType({ fields: { note: { kind: 'text', ...snippet } } }),
+  ...Object.keys(FIELDS).map((field) => asType({ routes: [{ when: { [field]: snippet }, to: 'slack' }] })),
+];
+
+function loadsSomewhere(snippet) {
+  return placesFor(parse(snippet)).some((settings) => {
+    try {
+      return load(JSON.stringify(settings));
+    } catch (error) {
+      if (error.code !== 'INVALID_SETTINGS') throw error;
+      return false;
+    }
+  });
+}
+
+test('every setting that is quoted in a sentence loads', () => {
+  const snippets = SPANS.filter(isSnippet).map(pairOf);
+  expect(snippets.length).toBeGreaterThan(30);
+  expect(snippets.filter(([, snippet]) => !loadsSomewhere(snippet))).toEqual([]);
+});
+
+test.each(['prof: true', 'senders: nobody', '{ kind: teems, url: "${TEAMS_URL}" }', '{ containz: invoice }'])(
+  'a mistaken one such as %s loads nowhere',
+  (snippet) => expect(loadsSomewhere(snippet)).toBe(false),
+);
+
+test('every setting that is named by its path exists', () => {
+  const paths = SPANS.map(pairOf).filter(([, text]) =>
+    new RegExp(`^(${SECTIONS.join('|')})(\\.\\w+)+$`).test(text),
+  );
+  const exists = (path) => path.split('.').reduce((schema, key) => schema?.properties?.[key], SCHEMA);
+  expect(paths.length).toBeGreaterThan(30);
+  expect(paths.filter(([, path]) => !exists(path))).toEqual([]);
 });
 
 test('the code samples type-check against the built package', async () => {
@@ -48,7 +112,7 @@ test('the code samples type-check against the built package', async () => {
   mkdirSync(`${ROOT}.hookpost`, { recursive: true });
   const folder = mkdtempSync(`${ROOT}.hookpost/samples-`);
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  const samples = samplesOf('ts');
+  const samples = BLOCKS.filter(({ info }) => /^(ts|typescript)\b/.test(info)).map(pairOf);
   for (const [index, [page, text]] of samples.entries())
     writeFileSync(join(folder, `${page.replaceAll('/', '-')}-${index}.ts`), text);
   writeFileSync(
@@ -87,37 +151,30 @@ export const all: Settings[] = [
   expect(result).toEqual({ status: 0, stdout: '', stderr: '' });
 });
 
-test('every link leads to a file and a heading', () => {
-  const anchorsOf = (page) =>
-    read(page)
-      .match(/(?<=^#+ ).*/gm)
-      .map((title) =>
-        title
-          .toLowerCase()
-          .replace(/[^\w -]/g, '')
-          .replaceAll(' ', '-'),
-      );
-  const broken = matchesOf(/\]\((?!https?:)([^)]+)\)/g).filter(([page, link]) => {
-    const [file, anchor] = link.split('#');
-    const target = file ? join(dirname(page), file) : page;
-    return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
-  });
-  expect(broken).toEqual([]);
+test("the README's commands for going live are those of the steps that it links to", () => {
+  const commandsOf = (text) => text.match(/npx [^#\n]*[^#\s]/g);
+  const ways = [...read('README.md').matchAll(/\[step by step\]\((.*?)\).*?```sh\n(.*?)```/gs)];
+  expect(ways).toHaveLength(2);
+  for (const [, page, script] of ways) expect(commandsOf(script), page).toEqual(commandsOf(read(page)));
 });
 
-test('the README links to every page', () => {
-  const readme = read('README.md');
-  expect(PAGES.filter((page) => !readme.includes(`](${page})`))).toEqual(['README.md']);
+test('the manual names the tarball of this version', () => {
+  const named = PAGES.flatMap((page) => read(page).match(/hookpost-[\d.]+\.tgz/g) ?? []);
+  expect(new Set(named)).toEqual(new Set([`hookpost-${JSON.parse(read('package.json')).version}.tgz`]));
 });
 
 test('every command and flag in the manual exists', () => {
-  const unknown = matchesOf(/(?:^|`|npx )hookpost ([a-z][^`#|\n]*)/gm).filter(([, line]) => {
+  const lines = tokensOf(['fence', 'code_block', 'code_inline']).flatMap(({ page, content }) =>
+    [...content.matchAll(/(?:^|\s)hookpost ([a-z][^`#|\n]*)/g)].map(([, line]) => [page, line]),
+  );
+  const unknown = lines.filter(([, line]) => {
     const definition = DEFINITIONS.find(({ usage }) => usage.split(' ')[0] === line.split(' ')[0]);
     const flags = Object.keys(definition?.options ?? {})
       .join(' ')
       .split(/[ ,]+/);
     return !definition || line.match(/(?<= )--[\w-]+/g)?.some((flag) => !flags.includes(flag));
   });
+  expect(lines.length).toBeGreaterThan(50);
   expect(unknown).toEqual([]);
 });
 
