@@ -100,7 +100,7 @@ test('a run loads only what its settings use', async () => {
       .done;
     expect(await world.state(id)).toBe('delivered');
     const parts =
-      /(?<=\/)(nodemailer|google-auth-library)(?=\/)|(?<=\/bin\/)(resend|postmark|brevo|mailgun|spreadsheet|protocol)(?=-)/g;
+      /(?<=\/)(nodemailer|google-auth-library)(?=\/)|(?<=\/bin\/)(resend|postmark|brevo|mailgun|append|protocol)(?=-)/g;
     return [...new Set(stderr.match(parts))].sort();
   }
   expect(await loadedFor({ url: world.slack.url('out') })).toEqual([]);
@@ -110,7 +110,7 @@ test('a run loads only what its settings use', async () => {
   ]);
   expect(await loadedFor((await SERVICES.brevo.start()).settings)).toEqual(['brevo', 'protocol']);
   expect(await loadedFor((await SERVICES.sheets.start()).settings)).toEqual([
+    'append',
     'google-auth-library',
-    'spreadsheet',
   ]);
 });
