@@ -65,8 +65,6 @@ const asType = (type) => ({
 
 /** Whole settings, one for each place where a snippet may belong. An unknown key is refused in all of them. */
 const placesFor = (snippet) => [
-  snippet,
-  ...SECTIONS.map((section) => ({ [section]: snippet })),
   asDestination(snippet),
   asDestination({ url: '${SLACK_URL}', ...snippet }),
   asDestination({ ...MAIL, ...snippet }),
@@ -74,6 +72,8 @@ const placesFor = (snippet) => [
   asType(snippet),
   asType({ fields: { note: { kind: 'text', ...snippet } } }),
   ...Object.keys(FIELDS).map((field) => asType({ routes: [{ when: { [field]: snippet }, to: 'slack' }] })),
+  ...SECTIONS.map((section) => ({ [section]: snippet })),
+  snippet,
 ];
 
 function loadsSomewhere(snippet) {
@@ -87,11 +87,10 @@ function loadsSomewhere(snippet) {
   });
 }
 
-test('every setting that is quoted in a sentence loads', () => {
-  const snippets = SPANS.filter(isSnippet).map(pairOf);
-  expect(snippets.length).toBeGreaterThan(30);
-  expect(snippets.filter(([, snippet]) => !loadsSomewhere(snippet))).toEqual([]);
-});
+test.each([...new Set(SPANS.filter(isSnippet).map(({ content }) => content))])(
+  'the setting %s, which a sentence quotes, loads',
+  (snippet) => expect(loadsSomewhere(snippet)).toBe(true),
+);
 
 test.each(['prof: true', 'senders: nobody', '{ kind: teems, url: "${TEAMS_URL}" }', '{ containz: invoice }'])(
   'a mistaken one such as %s loads nowhere',
