@@ -21,6 +21,7 @@ export default defineConfig({
     reporters: 'minimal',
     testTimeout: 4 * PATIENCE,
     hookTimeout: 4 * PATIENCE,
+    expect: { poll: { timeout: PATIENCE } },
     // A worker loads each module once for all its files, so a test must put back whatever global it changes.
     isolate: false,
     restoreMocks: true,

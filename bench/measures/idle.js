@@ -2,9 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createPostman, loadConfig, openQueue } from '../../dist/index.js';
 import { track } from '../../dist/queue/message.js';
 import { inBatches } from '../../dist/support/async/batches.js';
+import { createLog } from '../../dist/support/log.js';
 import { startProxy } from '../../test/support/firestore-proxy.js';
 import { jumpingClock } from '../support/jumping-clock.js';
-import { withProject } from '../support/project.js';
+import { until, withProject } from '../support/project.js';
 
 export const title =
   "An idle worker's day on Firestore, with keep, remindAfter and quietAfter, by how many of 20,000 messages are failed or spam";
@@ -47,17 +48,19 @@ const billOfDay = (unread) =>
     const config = await loadConfig({ file, env: { ...env, FIRESTORE_EMULATOR_HOST: meter.address } });
     const queue = await openQueue(config);
     const time = jumpingClock();
-    const postman = createPostman({ config, queue, clock: time.clock });
+    const postman = createPostman({ config, queue, clock: time.clock, log: createLog('error') });
     try {
       await postman.start();
+      await until(() => slack.posts.length, 'a reminder');
       await sleep(10_000);
-      await time.pass(DAY, { isBusy: () => meter.unanswered > 0, activity: () => meter.calls.length });
-      const { reads, writes } = meter.take();
-      return {
-        [`${unread}: reads`]: reads,
-        [`${unread}: writes`]: writes,
-        [`${unread}: reminders`]: slack.posts.length,
-      };
+      const atStart = meter.take();
+      // A minute more takes in what is done every six hours.
+      await time.pass(DAY / 4 + 60_000, {
+        isBusy: () => meter.unanswered > 0,
+        activity: () => meter.calls.length,
+      });
+      const later = meter.take();
+      return ['reads', 'writes'].map((kind) => [`${unread}: ${kind}`, atStart[kind] + 4 * later[kind]]);
     } finally {
       await postman.stop();
       await queue.close();
@@ -66,9 +69,9 @@ const billOfDay = (unread) =>
   });
 
 export async function round() {
-  const figures = {};
-  for (const unread of UNREAD) Object.assign(figures, await billOfDay(unread));
-  return figures;
+  const figures = [];
+  for (const unread of UNREAD) figures.push(...(await billOfDay(unread)));
+  return Object.fromEntries(figures);
 }
 
 export const targets = UNREAD.flatMap((unread) => [
