@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
-import { expect } from 'vitest';
+import { Agent } from 'undici';
+import { expect, onTestFinished, vi } from 'vitest';
 import { importLines } from '../../src/operations/archive/import.ts';
 import { emulators, jsonLines, setUp, tempFolder } from '../support/world.js';
 
@@ -45,4 +46,25 @@ export async function setUpFromExport(kind, lines, settings, env) {
   await importLines(world.config, world.store, lines.split('\n'), on);
   expect(problems).toEqual([]);
   return world;
+}
+
+/** The folder and the file that each store has in a fixture. */
+export const QUEUES = [
+  { folder: 'sqlite', file: 'queue.sql', setUp: setUpFromSql },
+  { folder: 'firestore', file: 'documents.jsonl', setUp: setUpFromDocuments },
+];
+
+/** A fixture's links, cookies and waits then have the age that they had, whatever today's date is. */
+export function setClockTo(moment) {
+  vi.useFakeTimers({ toFake: ['Date'], now: new Date(moment), shouldAdvanceTime: true });
+  onTestFinished(() => vi.useRealTimers());
+}
+
+/** Records hold hashes of the URLs, so those stay as they were, and this dispatcher leads each origin to a stand-in. */
+export function redirected(world, standInFor) {
+  const dispatcher = new Agent().compose(
+    (dispatch) => (options, handler) => dispatch({ ...options, origin: standInFor(options.origin) }, handler),
+  );
+  world.defer(() => dispatcher.destroy());
+  return dispatcher;
 }

@@ -2,14 +2,11 @@
 // settings.json. Beside each are its export, and what it had given out: links, cookies and its status. They are
 // never edited. Its texts are made up by a model, and the clock is set to the moment of each.
 import { DatabaseSync } from '@photostructure/sqlite';
-import { Agent } from 'undici';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { COMMAND_LINE } from '../../src/access/viewer.ts';
 import { targetOf } from '../../src/destinations/identity.ts';
 import { createInbox, createSlackApp } from '../../src/index.ts';
-import { exportLines } from '../../src/operations/archive/archive.ts';
 import { resumeDestination } from '../../src/operations/destinations/pause.ts';
-import { searchMessages } from '../../src/operations/messages/find.ts';
 import { finishIndex } from '../../src/operations/messages/indexing.ts';
 import { readStatus } from '../../src/operations/status/status.ts';
 import { DAY, HOUR, MINUTE } from '../../src/support/units/duration.ts';
@@ -17,30 +14,21 @@ import { digest, digestsOf } from '../support/files.js';
 import { startMail } from '../support/mail.js';
 import { SLACK_ENV } from '../support/slack-requests.js';
 import { emulators, jsonLines, onBothQueues } from '../support/world.js';
-import { fixture, setUpFromDocuments, setUpFromExport, setUpFromSql } from './fixtures.js';
+import { fixture, QUEUES, redirected, setClockTo, setUpFromExport, setUpFromSql } from './fixtures.js';
+import { contentsOf, exportOf, found } from './reading.js';
 
 const SETTINGS = JSON.parse(fixture('2/settings.json'));
 const ENV = { ...SLACK_ENV, SLACK_BASE_URL: 'https://chat.site.example' };
-
-const QUEUES = [
-  { folder: 'sqlite', file: 'queue.sql', setUp: setUpFromSql },
-  { folder: 'firestore', file: 'documents.jsonl', setUp: setUpFromDocuments },
-];
 
 const LONG_FILE = `${'a'.repeat(512 * 1024)} and the second piece\n`;
 
 /** Sets the clock, and gives what `setUp` makes of the text, with a mail server and the fixture's other files. */
 async function open(folder, file, setUp) {
   const givenOut = JSON.parse(fixture(`2/${folder}/given-out.json`));
-  vi.useFakeTimers({ toFake: ['Date'], now: new Date(givenOut.at), shouldAdvanceTime: true });
-  onTestFinished(() => vi.useRealTimers());
+  setClockTo(givenOut.at);
   const mail = await startMail();
   const world = await setUp(fixture(`2/${folder}/${file}`), SETTINGS, { ...ENV, SMTP_URL: mail.url() });
-  // Records hold hashes of the URLs, so those stay as they were, and the stand-in gets what is posted to them.
-  const dispatcher = new Agent().compose(
-    (dispatch) => (options, handler) => dispatch({ ...options, origin: world.slack.origin }, handler),
-  );
-  world.defer(() => dispatcher.destroy());
+  const dispatcher = redirected(world, () => world.slack.origin);
   return Object.assign(world, {
     givenOut,
     mail,
@@ -59,28 +47,6 @@ async function open(folder, file, setUp) {
       return Promise.all(Object.keys(payloads).map(async (id) => (await world.get(id)).hookpost));
     },
   });
-}
-
-async function exportOf({ store }) {
-  let text = '';
-  for await (const line of exportLines(store, store.find({ order: 'any' }), () => {})) text += line;
-  return jsonLines(text);
-}
-
-/** Messages by id, with the digests of their files' pieces. A file's id is left out, since an import changes it. */
-function contentsOf(lines) {
-  const piecesOf = ({ id }) =>
-    lines.filter(({ file }) => file === id).map(({ base64, missing }) => (missing ? 'lost' : digest(base64)));
-  const withPieces = (file) => ({ ...file, id: 'any', pieces: piecesOf(file) });
-  const contents = lines
-    .filter(({ id }) => id)
-    .map(({ files = [], ...message }) => [message.id, { ...message, files: files.map(withPieces) }]);
-  return Object.fromEntries(contents);
-}
-
-async function found({ store }, search) {
-  const { messages } = await searchMessages(store, COMMAND_LINE, search, { limit: 100 });
-  return messages.map(({ id }) => id).sort();
 }
 
 async function expectSearchesToFind(world) {
