@@ -1,0 +1,25 @@
+# yaml-language-server: $schema=./node_modules/hookpost/hookpost.schema.json
+
+# Where messages go. ${NAME} is read from the environment or .env.
+destinations:
+  slack:
+    kind: slack # or email, teams, telegram and others: see node_modules/hookpost/docs/destinations.md
+    url: ${SLACK_WEBHOOK_URL}
+
+# What visitors may send.
+types:
+  contact:
+    title: New contact message
+    to: [slack]
+    fields: # kinds: text, email, url, number, boolean, choice, choices, file
+      name: { kind: text, max: 200 }
+      email: { kind: email }
+      message: { kind: text, required: if-present } # a form without this input is taken too
+
+spam: # also block, allow and maxLinks: see node_modules/hookpost/docs/spam.md
+  learn: true # hold messages like those that you mark with `hookpost mark spam ID`
+
+relay:
+  url: "https://forms.example.com" # the public address of `hookpost serve`
+  origins: ["https://example.com", "https://www.example.com"] # the sites whose forms may post here
+  trustProxy: 1 # how many proxies stand in front: Caddy, nginx or a host's load balancer
