@@ -1,6 +1,7 @@
 // What the script says and does when the owner's setup differs from the plain case.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { loadRules } from '../../src/cli/dev/emulators.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
 import { setUpSite, submit } from '../support/site.js';
@@ -75,17 +76,20 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
   });
 
   // What `generate` wrote for the built-in types: in released/1 without `extraJson`, and in released/2 with it.
+  // released/3 is for the settings beside it, which ask for a proof of work.
   const released = (file) => readFileSync(new URL(`released/${file}`, import.meta.url), 'utf8');
+  const settingsOf = (release) => (release === 3 ? parse(released('3/hookpost.yaml')) : {});
   const STEERING = '<input name="_gotcha" value="x"><input type="hidden" name="_next" value="/thanks">';
 
-  test.each([1, 2])("the script of release %i works with today's relay", async (release) => {
-    const world = await setUpSite('sqlite');
+  test.each([1, 2, 3])("the script of release %i works with today's relay", async (release) => {
+    const world = await setUpSite('sqlite', settingsOf(release));
     world.served.script = released(`${release}/hookpost.js`);
     const { page } = await open(world, {
       tag: `<script src="/hookpost.js" data-endpoint="${world.url}"></script>`,
     });
     await submit(page, 'success');
     expect(await world.messages()).toMatchObject([{ payload: { message: 'Hi' } }]);
+    expect(await world.store.count()).toMatchObject({ spam: 0 });
   });
 
   onFirestore('on Firestore', () => {
@@ -102,16 +106,17 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
   });
 
   onFirestore('what was published earlier', () => {
-    test.each([1, 2])("the script of release %i works under today's rules", async (release) => {
-      const world = await setUpSite('firestore');
+    test.each([1, 2, 3])("the script of release %i works under today's rules", async (release) => {
+      const world = await setUpSite('firestore', settingsOf(release));
       world.served.script = released(`${release}/hookpost.js`);
       await submit((await open(world, { more: STEERING })).page, 'success');
       expect(await world.messages()).toMatchObject([{ payload: { message: 'Hi' } }]);
     });
 
-    test("the rules of release 2 take an undeclared input from today's script", async () => {
-      const world = await setUpSite('firestore');
-      await loadRules(emulators.firestore, world.env.FIREBASE_PROJECT_ID, released('2/firestore.rules'));
+    test.each([2, 3])("the rules of release %i take today's script with an extra input", async (release) => {
+      const world = await setUpSite('firestore', settingsOf(release));
+      const rules = released(`${release}/firestore.rules`);
+      await loadRules(emulators.firestore, world.env.FIREBASE_PROJECT_ID, rules);
       await submit((await open(world, { more: '<input name="phone" value="555">' })).page, 'success');
       expect(await world.messages()).toMatchObject([{ extra: [{ name: 'phone', value: '555' }] }]);
     });
