@@ -28,6 +28,15 @@ export async function download(url, headers) {
   return Buffer.from(await reply.arrayBuffer());
 }
 
+/** Types an address into the inbox's sign-in page. */
+export async function askForLink(origin, email) {
+  const reply = await fetch(`${origin}/inbox/sign-in`, {
+    method: 'POST',
+    body: new URLSearchParams({ email }),
+  });
+  expect(reply.status).toBe(200);
+}
+
 /** Presses the button of a sign-in link. Gives a function that downloads a path as that browser. */
 export async function signIn(link) {
   const { origin, pathname, searchParams } = new URL(link);

@@ -1,9 +1,11 @@
 // What a new user does with the package, through its commands and exports alone. Each takes an empty project.
-import { createHash, randomBytes } from 'node:crypto';
+import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import { sign } from '@octokit/webhooks-methods';
 import { expect, onTestFinished, vi } from 'vitest';
+import { SERVICES } from '../../test/destinations/stand-ins/index.js';
 import { startMail } from '../../test/support/mail.js';
 import { startSlack } from '../../test/support/slack.js';
-import { download, freePort, signIn, submit } from './browsing.js';
+import { askForLink, download, freePort, signIn, submit } from './browsing.js';
 
 const SIGN_IN_LINK = /http\S+\/sign-in\?token=\S+(?=\s)/;
 
@@ -72,6 +74,66 @@ async function serve(project) {
   await inbox.end();
 }
 
+async function serveMember(project) {
+  const [resend, PORT] = await Promise.all([SERVICES.resend.start(), freePort()]);
+  const fields = { message: { kind: 'text' } };
+  const settings = {
+    destinations: { mail: resend.settings },
+    types: { appointment: { fields }, order: { fields } },
+    relay: { url: `http://127.0.0.1:${PORT}` },
+    inbox: { mailVia: 'mail', members: { ana: { email: 'ana@dentist.example', types: ['appointment'] } } },
+  };
+  project.write('hookpost.yaml', JSON.stringify(settings));
+  const server = await project.listen('hookpost serve', { env: { PORT } });
+  await submit(`${server.url}/f/appointment`, { message: 'A check-up' });
+  await submit(`${server.url}/f/order`, { message: 'Two loaves' });
+  await askForLink(server.url, 'ana@dentist.example');
+
+  await eventually(() => expect(resend.shown).toHaveLength(3));
+  const textsTo = (address) =>
+    resend.shown.filter(({ mail }) => mail.to[0].address === address).map(({ mail }) => mail.text);
+  expect(textsTo(resend.settings.to)).toContainEqual(expect.stringContaining('A check-up'));
+  const [link] = SIGN_IN_LINK.exec(textsTo('ana@dentist.example')[0]);
+  const open = await signIn(link);
+  const list = String(await open('/inbox'));
+  expect(list).toContain('A check-up');
+  expect(list).not.toContain('Two loaves');
+  await server.end();
+}
+
+/** JavaScript would round its number. */
+const EVENT = '{"release":{"id":820982911946154508,"tag_name":"v1.2.3"}}';
+
+async function takeEvent(project) {
+  const slack = await slackForThisTest();
+  const source = { verify: 'github', secret: '${GITHUB_SECRET}', events: ['release'] };
+  const settings = {
+    destinations: { chat: { url: slack.url('chat') }, crm: { kind: 'webhook', url: slack.plainUrl('crm') } },
+    types: {
+      release: { to: ['chat', 'crm'], source, fields: { tag: { kind: 'text', from: 'release.tag_name' } } },
+    },
+  };
+  project.write('hookpost.yaml', JSON.stringify(settings));
+  project.write('.env', 'GITHUB_SECRET=the-secret-of-the-hook\n');
+  const server = await project.listen('hookpost serve');
+  async function postSignedWith(secret) {
+    const headers = {
+      'content-type': 'application/json',
+      'x-github-event': 'release',
+      'x-github-delivery': randomUUID(),
+      'x-hub-signature-256': await sign(secret, EVENT),
+    };
+    return (await fetch(`${server.url}/in/release`, { method: 'POST', body: EVENT, headers })).status;
+  }
+  expect(await postSignedWith('another-secret')).toBe(401);
+  expect(await postSignedWith('the-secret-of-the-hook')).toBe(202);
+
+  await eventually(() => expect(slack.posts).toHaveLength(2));
+  expect(slack.count('v1.2.3', 'chat')).toBe(1);
+  expect(slack.count(EVENT, 'crm')).toBe(1);
+  await server.end();
+}
+
 const PROGRAM = `import { loadConfig, openQueue } from 'hookpost';
 import { createClient } from 'hookpost/browser';
 const queue = await openQueue(await loadConfig());
@@ -116,6 +178,8 @@ async function proveSetup(project) {
 export const USES = {
   'dev previews a form with a file, and its inbox has both': dev,
   'serve mails an upload, and a link and both inboxes give it back': serve,
+  "a provider mails messages and a member's sign-in link, which opens only their type": serveMember,
+  'a signed event reaches a chat and a webhook, and a forged one is refused': takeEvent,
   "a revoked webhook holds a visitor's and a program's messages until it is mended": mendWebhook,
   "the README's steps for one machine pass doctor --as-visitor": proveSetup,
 };
