@@ -9,10 +9,10 @@ export function isForInbox(request: Request, config: Config): boolean {
 }
 
 /** The path of `relay.url` may be `/api` too, and a proxy may have taken that off. */
-export function isForApi(request: Request, config: Config): boolean {
+export function isForApi(request: Request, config: Config, apiPaths: readonly string[]): boolean {
   if (!request.url.includes('/api')) return false;
   return Object.values(pathsOf(request, config)).some((path) =>
-    /^\/api\/(messages|openapi\.json)\//.test(path),
+    apiPaths.some((each) => path.startsWith(`${each}/`)),
   );
 }
 

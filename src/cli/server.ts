@@ -18,15 +18,16 @@ export async function createServer(config: Config, queue: Queue, log: Log, withP
   const postman = own && { ...own, problem: () => (isHandingOver ? undefined : own.problem()) };
   const relay = createRelay({ config, queue, postman, log });
   const slackApp = isOpen(config) ? createSlackApp({ config, queue, log }) : undefined;
+  // Only its handler, since the inbox keeps the search index up.
   const api = hasMembersWithKeys(config)
-    ? (await import('../api/api.js')).createApi({ config, queue, log })
+    ? (await import('../api/handler.js')).createApiHandler(config, queue.store, log)
     : undefined;
   const inbox = createInbox({ config, queue, postman, log });
   const requests = new Unfinished();
 
   function route(request: Request, ip: string | undefined): Promise<Response> {
     if (isForInbox(request, config)) return inbox.fetch(request, { ip });
-    if (api && isForApi(request, config)) return api.fetch(request, { ip });
+    if (api && isForApi(request, config, api.paths)) return api.fetch(request, ip);
     if (slackApp && new URL(request.url).pathname.startsWith('/slack/')) return slackApp.fetch(request);
     return relay.fetch(request, { ip });
   }
@@ -42,6 +43,6 @@ export async function createServer(config: Config, queue: Queue, log: Log, withP
     },
     /** Resolves once the requests that it has been given are answered. */
     answered: () => requests.settled(),
-    close: () => Promise.all([relay.close(), inbox.close(), api?.close(), slackApp?.close()]),
+    close: () => Promise.all([relay.close(), inbox.close(), slackApp?.close()]),
   };
 }
