@@ -1,7 +1,5 @@
-// Which requests are the inbox's or the API's, and which may reach a server that is meant for this machine alone.
+// Which requests are the inbox's or the API's.
 import type { Config } from '../config/config.js';
-
-export const LOOPBACK = '127.0.0.1';
 
 /** `/f/inbox` is a form's. */
 export function isForInbox(request: Request, config: Config): boolean {
@@ -21,12 +19,4 @@ function pathsOf(request: Request, { relay }: Config) {
   const whole = `${new URL(request.url).pathname}/`.replace(/\/+/g, '/');
   const mounted = relay.url ? new URL(relay.url).pathname.replace(/\/$/, '') : '';
   return { whole, inRelay: whole.startsWith(`${mounted}/`) ? whole.slice(mounted.length) : whole };
-}
-
-/** Any site can point a name of its own at 127.0.0.1, and would then count as this server's own page. */
-export function refuseForeignHost(request: Request): Response | undefined {
-  const hosts = [request.headers.get('host') ?? '', new URL(request.url).host];
-  if (hosts.every((host) => /^(127\.0\.0\.1|\[::1\]|([\w-]+\.)*localhost)(:\d+)?$/i.test(host)))
-    return undefined;
-  return new Response('This server answers only as localhost or 127.0.0.1.', { status: 403 });
 }

@@ -5,6 +5,8 @@ import { codeOf, HookpostError } from '../support/errors.js';
 import { HOUR } from '../support/units/duration.js';
 import { httpOrigin } from '../support/url.js';
 
+export const LOOPBACK = '127.0.0.1';
+
 export interface Listening {
   url: string;
   /** From then on it is the relay that cuts off a request, once it makes no progress. */
@@ -53,4 +55,12 @@ export function listenPreferring(
     if (insists || codeOf(error.cause) !== 'EADDRINUSE') throw error;
     return listen(handle, 0, host);
   });
+}
+
+/** For a server on the loopback. Any site can point a name of its own at that, and would count as the server's page. */
+export function refuseForeignHost(request: Request): Response | undefined {
+  const hosts = [request.headers.get('host') ?? '', new URL(request.url).host];
+  if (hosts.every((host) => /^(127\.0\.0\.1|\[::1\]|([\w-]+\.)*localhost)(:\d+)?$/i.test(host)))
+    return undefined;
+  return new Response('This server answers only as localhost or 127.0.0.1.', { status: 403 });
 }

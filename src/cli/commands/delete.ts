@@ -6,7 +6,8 @@ import { stateOf } from '../../queue/message.js';
 import { plural } from '../../support/text/text.js';
 import { agreesToDelete, NOT_ERASED } from '../deleting.js';
 import { type Invocation, withStore } from '../invocation.js';
-import { needTerminal, note, print } from '../terminal.js';
+import { needTerminal } from '../questions.js';
+import { note, print } from '../terminal.js';
 
 export function run(invocation: Invocation<{ yes?: boolean }>) {
   const { yes } = invocation.options;

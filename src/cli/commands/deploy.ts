@@ -6,7 +6,8 @@ import { planFor, type Step } from '../deploy/plan.js';
 import { Remote } from '../deploy/remote.js';
 import { numbered, stepsAfterDeploy } from '../init/steps.js';
 import { configOf, type Invocation } from '../invocation.js';
-import { agrees, needTerminal, note, print } from '../terminal.js';
+import { agrees, needTerminal } from '../questions.js';
+import { note, print } from '../terminal.js';
 
 export async function run(invocation: Invocation<Options>) {
   const { options } = invocation;

@@ -21,9 +21,8 @@ import {
   withUploads,
 } from '../dev/settings.js';
 import { createSite } from '../dev/site.js';
-import { LOOPBACK } from '../hosting.js';
 import { configOf, type Invocation, withQueue } from '../invocation.js';
-import { listenPreferring } from '../listen.js';
+import { LOOPBACK, listenPreferring } from '../listen.js';
 import { stopSignal } from '../signals.js';
 import { note, print } from '../terminal.js';
 

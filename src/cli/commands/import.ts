@@ -3,8 +3,8 @@ import { mistake } from '../../support/errors.js';
 import { MAX_BYTES } from '../../support/units/limits.js';
 import { formatOf } from '../import/formats.js';
 import type { HistoryFlags } from '../import/history.js';
+import { linesOf, openInput, withSource } from '../import/input.js';
 import { runImport } from '../import/run.js';
-import { linesOf, openInput, withSource } from '../input.js';
 import { configOf, type Invocation } from '../invocation.js';
 import { note } from '../terminal.js';
 

@@ -7,8 +7,9 @@ import { plural } from '../../support/text/text.js';
 import { pointInTime } from '../arguments.js';
 import { agreesToDelete, NOT_ERASED } from '../deleting.js';
 import { type Invocation, withStore } from '../invocation.js';
+import { needTerminal } from '../questions.js';
 import { noteUnknownTypes, type SelectionOptions, selectionOf } from '../selection.js';
-import { needTerminal, note, print, shortTime, withProgress } from '../terminal.js';
+import { note, print, shortTime, withProgress } from '../terminal.js';
 
 interface Options extends SelectionOptions {
   olderThan?: string;

@@ -3,7 +3,8 @@ import type { Config } from '../../config/config.js';
 import { mistake } from '../../support/errors.js';
 import { projectIdOf } from '../init/answers.js';
 import { firestorePages, isPlaceholder } from '../project/pages.js';
-import { askUntil, canAsk, note } from '../terminal.js';
+import { askUntil, canAsk } from '../questions.js';
+import { note } from '../terminal.js';
 import type { Remote } from './remote.js';
 
 export interface Options {

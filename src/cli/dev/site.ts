@@ -6,7 +6,7 @@ import type { Inbox } from '../../inbox/inbox.js';
 import type { PostmanEvent } from '../../operations/status/monitor.js';
 import { browserScript } from '../../relay/browser-script.js';
 import type { Relay } from '../../relay/http/relay.js';
-import { refuseForeignHost } from '../hosting.js';
+import { refuseForeignHost } from '../listen.js';
 import { devPage } from './page.js';
 import { previewOf, type Shown } from './preview.js';
 import { atAddress, withoutCaptchas } from './settings.js';

@@ -1,11 +1,8 @@
 // How a CSV file is read, in words.
-import type { MessageType } from '../../messages/type.js';
 import type { Column } from '../../operations/archive/history/columns.js';
 import type { History } from '../../operations/archive/history/history.js';
-import { iso } from '../../operations/messages/view.js';
-import { type Message, stateOf } from '../../queue/message.js';
-import { excerpt, plural } from '../../support/text/text.js';
-import { print, printTable, shortTime } from '../terminal.js';
+import { excerpt } from '../../support/text/text.js';
+import { print, printTable } from '../terminal.js';
 
 const SEPARATORS: Record<string, string> = { ',': 'commas', ';': 'semicolons', '\t': 'tabs', '|': 'bars' };
 
@@ -36,35 +33,4 @@ export function printReading({ encoding, layout, columns, dating }: History): vo
   });
   printTable([['COLUMN', 'READ AS', 'EXAMPLE'], ...rows]);
   print();
-}
-
-/** Counts the messages of a file. */
-export class Tally {
-  spam = 0;
-  pastKeep = 0;
-  readonly #type: MessageType;
-  #count = 0;
-  #first = Infinity;
-  #last = -Infinity;
-
-  constructor(type: MessageType) {
-    this.#type = type;
-  }
-
-  add(message: Message): void {
-    const { createdAt } = message;
-    const state = stateOf(message) === 'spam' ? 'spam' : 'delivered';
-    this.#count++;
-    if (state === 'spam') this.spam++;
-    if (Date.now() - createdAt > (this.#type.keep[state] ?? Infinity)) this.pastKeep++;
-    this.#first = Math.min(this.#first, createdAt);
-    this.#last = Math.max(this.#last, createdAt);
-  }
-
-  explain(): string {
-    const all = `${plural(this.#count, 'message')}${this.spam ? ` (${this.spam} as spam)` : ''}`;
-    return this.#count
-      ? `${all}, from ${shortTime(iso(this.#first))} to ${shortTime(iso(this.#last))} UTC`
-      : all;
-  }
 }

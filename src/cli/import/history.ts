@@ -9,8 +9,9 @@ import { encodingNamed } from '../../support/text/encoding.js';
 import { plural } from '../../support/text/text.js';
 import { isZone, Zone } from '../../support/units/zone.js';
 import { note, print } from '../terminal.js';
-import { printReading, Tally } from './explain.js';
+import { printReading } from './explain.js';
 import { runImport } from './run.js';
+import { Summary } from './summary.js';
 
 export interface HistoryFlags {
   spam?: boolean;
@@ -33,21 +34,21 @@ export async function importHistory(config: Config, source: Source, type: string
   if (flags.dryRun) printReading(history);
   history.dating.check();
 
-  const tally = new Tally(options.type);
+  const summary = new Summary(options.type);
   let skipped = 0;
   function bad(row: number, problem: string): void {
     if (++skipped <= MOST_NAMED) note(`${flags.dryRun ? 'Would skip' : 'Skipped'} row ${row}: ${problem}.`);
   }
   const items = passing(history.items(), ({ message }) => {
-    if (typeof message === 'object') tally.add(message);
+    if (typeof message === 'object') summary.add(message);
   });
 
   if (flags.dryRun) {
     for await (const { number, message } of items) if (typeof message === 'string') bad(number, message);
-    print(`Would import ${tally.explain()}; ${plural(skipped, 'bad row')}.`);
+    print(`Would import ${summary.explain()}; ${plural(skipped, 'bad row')}.`);
   } else
     await runImport(config, 'row', (store, progress) => importItems(config, store, items, { bad, progress }));
-  for (const remark of remarksOn(config, options, history, tally)) if (remark) note(remark);
+  for (const remark of remarksOn(config, options, history, summary)) if (remark) note(remark);
   return skipped ? 1 : 0;
 }
 
@@ -70,15 +71,15 @@ function optionsOf(config: Config, name: string, flags: HistoryFlags): HistoryOp
   };
 }
 
-function remarksOn({ spam }: Config, { type, zone }: HistoryOptions, history: History, tally: Tally) {
+function remarksOn({ spam }: Config, { type, zone }: HistoryOptions, history: History, summary: Summary) {
   const { ofOtherTypes, dating } = history;
   return [
     dating.needsZone &&
       !zone &&
       'Times without a zone are read as UTC. For another, add --zone, as in Europe/Paris.',
     ofOtherTypes && `Left out: ${plural(ofOtherTypes, 'row')} of other types than ${type.name}.`,
-    tally.pastKeep &&
-      `Warning: keep will have a postman delete ${tally.pastKeep} of them, which are past their time.`,
-    tally.spam && !spam.learn && 'To have more like this spam held, set spam.learn to true.',
+    summary.pastKeep &&
+      `Warning: keep will have a postman delete ${summary.pastKeep} of them, which are past their time.`,
+    summary.spam && !spam.learn && 'To have more like this spam held, set spam.learn to true.',
   ];
 }

@@ -7,7 +7,8 @@ import { isLoopback } from '../../support/url.js';
 import { oneOf, publicUrl } from '../arguments.js';
 import { isMixedContent } from '../doctor/origins.js';
 import { isPlaceholder, NO_API_KEY, NO_PROJECT_ID } from '../project/pages.js';
-import { askUntil, canAsk, note } from '../terminal.js';
+import { askUntil, canAsk } from '../questions.js';
+import { note } from '../terminal.js';
 
 export type Given = Partial<Record<'queue' | 'origin' | 'url' | 'projectId' | 'apiKey', string>>;
 
