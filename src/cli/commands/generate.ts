@@ -1,4 +1,4 @@
-import { checkForms } from '../doctor/pages.js';
+import { checkForms } from '../doctor/page/local.js';
 import { configOf, type Invocation } from '../invocation.js';
 import { closedTypes, publishFirst, typesWithoutUploads } from '../project/direct-types.js';
 import { writeWhole } from '../project/files.js';

@@ -1,5 +1,3 @@
-import { explainGap, explainKeep, GAP_CURE } from '../../operations/status/keep.js';
-import { explainSpace, SPACE_CURE } from '../../operations/status/space.js';
 import { explainWait, type Status, type WaitStatus } from '../../operations/status/status.js';
 import { CURES, cureOfHold } from '../../operations/status/waits.js';
 import { plural } from '../../support/text/text.js';
@@ -49,18 +47,4 @@ function checkWait(wait: WaitStatus): Check {
   const fix = cause === 'held' ? cureOfHold(reason) : CURES[cause];
   const report = overdue ? fail : warn;
   return report(name, `${explainWait(wait)}.`, fix);
-}
-
-export function checkSpace({ files }: Status): Check[] {
-  if (!files) return [];
-  const used = explainSpace(files);
-  if (files.nearlyFull) return [warn('files', `Their space is nearly full: ${used}.`, SPACE_CURE)];
-  return [pass('files', used)];
-}
-
-export function checkKeep({ keep }: Status): Check[] {
-  return [
-    pass('keep', explainKeep(keep)),
-    ...keep.gaps.map((gap) => warn('keep', explainGap(gap), GAP_CURE)),
-  ];
 }

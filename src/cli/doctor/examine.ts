@@ -5,16 +5,16 @@ import type { Store } from '../../queue/store.js';
 import { HEARTBEAT } from '../../records/kinds/heartbeat.js';
 import { messageOf } from '../../support/errors.js';
 import { lacksQueue, loadProject, type Project } from '../project/load.js';
-import { checkBacklog, checkKeep, checkSpace } from './backlog.js';
 import { type Check, fail, pass } from './check.js';
 import { checkDestinations } from './destinations.js';
 import { checkDisk } from './disk.js';
 import { checkGenerated, checkIndexes, checkKey } from './firebase.js';
-import { checkRefusals, checkSecrets, checkTypes } from './forms.js';
 import { checkOrigins } from './origins.js';
-import { checkPages } from './pages.js';
+import { checkLocalPages } from './page/local.js';
 import { checkFound, checkNewQueue, checkProject } from './project.js';
-import { checkCaptcha, checkHeldNotices, checkUnproven, checkUnverified } from './spam.js';
+import { checkSecrets, checkTypes } from './settings.js';
+import { checkCaptcha, checkHeldNotices } from './spam.js';
+import { checkStatus } from './status.js';
 import type { VisitorOptions } from './visitor/walk.js';
 
 export interface Examination {
@@ -44,7 +44,7 @@ export async function examine({ file, sendTest, asVisitor, pages }: Examination)
   const checks = [
     ...(await checkProject(project)),
     ...published,
-    ...(await checkPages(config)),
+    ...(await checkLocalPages(config)),
     ...checkTypes(config),
   ];
   checks.push(
@@ -104,13 +104,5 @@ async function checkContents(config: Config, store: Store): Promise<Check[]> {
   // Its queries show why the status could not be read.
   if (!status) return [await checkIndexes(config, store)];
   const indexes = config.env.firebaseProjectId ? [await checkIndexes(config, store)] : [];
-  return [
-    ...indexes,
-    ...checkBacklog(status),
-    ...checkRefusals(status.refused),
-    ...checkUnverified(status),
-    ...checkUnproven(status),
-    ...checkSpace(status),
-    ...checkKeep(status),
-  ];
+  return [...indexes, ...checkStatus(status)];
 }

@@ -1,8 +1,5 @@
 import { type Config, captchaTypes, checksText, openTypes, proofTypes } from '../../config/config.js';
 import { PROVIDERS } from '../../config/sections/captcha.js';
-import type { Status } from '../../operations/status/status.js';
-import { UNPROVEN_CURE, unprovenTitle } from '../../operations/status/unproven.js';
-import { explainUnverified, UNVERIFIED_CURE } from '../../operations/status/unverified.js';
 import { readerOf } from '../../records/kinds/spam-notice.js';
 import { verify } from '../../relay/http/guards/captcha/verify.js';
 import { type Check, fail, pass, warn } from './check.js';
@@ -45,12 +42,4 @@ export async function checkCaptcha(
       ? 'but only a real token can show that the secret is right'
       : 'and has no complaint about the secret';
   return [pass('captcha', `${title} answers, ${ofSecret}`)];
-}
-
-export function checkUnverified({ unverified }: Status): Check[] {
-  return unverified ? [warn('unverified', `${explainUnverified(unverified)}.`, UNVERIFIED_CURE)] : [];
-}
-
-export function checkUnproven({ unproven }: Status): Check[] {
-  return unproven.map((type) => warn('proof', `${unprovenTitle(type)}.`, UNPROVEN_CURE));
 }

@@ -24,7 +24,7 @@ export function resolve(config: Config, page: Page, address: string): URL | unde
 }
 
 /** Without a query, and with its slashes as the relay reads them. */
-export function plainly({ origin, pathname }: URL): string {
+export function tidyAddress({ origin, pathname }: URL): string {
   return origin + pathname.replace(/\/+/g, '/').replace(/\/$/, '');
 }
 

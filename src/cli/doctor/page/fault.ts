@@ -23,7 +23,7 @@ export function fault({ line }: { line: number }, finding: string, fix: string):
   return { line, finding, fix };
 }
 
-export function doubt(tag: { line: number }, finding: string, fix: string): Fault {
+export function warning(tag: { line: number }, finding: string, fix: string): Fault {
   return asWarning(fault(tag, finding, fix));
 }
 

@@ -4,9 +4,9 @@ import type { MessageType } from '../../../messages/type.js';
 import { nearestForm } from '../../../operations/status/refusals.js';
 import { distance, excerpt } from '../../../support/text/text.js';
 import type { Form } from '../../project/markup.js';
-import { originFault, plainly, resolve, siteOf, whyNotTheRelay } from './address.js';
+import { originFault, resolve, siteOf, tidyAddress, whyNotTheRelay } from './address.js';
 import { captchaFaults } from './captcha.js';
-import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
+import { type Fault, fault, type Page, quoted, warning } from './fault.js';
 import { inputFaults, kindOf } from './inputs.js';
 import { relayOfScript } from './script.js';
 
@@ -26,7 +26,7 @@ export function ownForms(config: Config, page: Page): OwnForm[] {
     const byScript = form.attributes['data-hookpost'];
     const written = settingOf(form, 'action');
     const target = written && !written.startsWith('#') ? resolve(config, page, written) : undefined;
-    const address = target ? plainly(target) : '';
+    const address = target ? tidyAddress(target) : '';
     const [, relay, type] = /^(.*?)(?:\/p\/[^/]+)?\/f\/([^/]+)$/.exec(address) ?? [];
     const isAtRelay = url && `${address}/`.startsWith(`${url}/`) && (type || !isSiteItself);
     const isOwn = byScript !== undefined || isAtRelay || config.types.has(type?.toLowerCase() ?? '');
@@ -136,7 +136,7 @@ function encodingFaults({ form, action }: OwnForm): Fault[] {
   }
   if (!action && !/^(post|dialog)$/i.test(form.attributes.method ?? '')) {
     const finding = 'has a form without method="post", which may put its text in the address.';
-    faults.push(doubt(form, finding, 'Give the form method="post".'));
+    faults.push(warning(form, finding, 'Give the form method="post".'));
   }
   const hasFile = form.parts.some((part) => kindOf(part) === 'file');
   if (action && hasFile && enctype !== 'multipart/form-data') {

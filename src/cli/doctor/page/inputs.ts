@@ -6,7 +6,7 @@ import type { MessageType } from '../../../messages/type.js';
 import { keyOf } from '../../../messages/values.js';
 import { nearest } from '../../../support/text/text.js';
 import type { Form, Tag } from '../../project/markup.js';
-import { doubt, type Fault, fault, quoted } from './fault.js';
+import { type Fault, fault, quoted, warning } from './fault.js';
 
 export function kindOf({ name, attributes }: Tag): string | undefined {
   if (name === 'select' || name === 'textarea') return name;
@@ -38,7 +38,7 @@ export function inputFaults(form: Form, type: MessageType | undefined): Fault[] 
     const own = named.filter((input) => fills(input, field));
     if (own[0] && own.every((input) => input.isDisabled))
       faults.push(
-        doubt(
+        warning(
           own[0],
           `has ${field.name} disabled, which ${type.name} requires.`,
           'Enable it, if no script does.',

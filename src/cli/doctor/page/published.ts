@@ -36,12 +36,12 @@ export async function checkPublished(config: Config, given: string): Promise<Che
 
 async function scriptFaults(config: Config, page: Page, forms: OwnForm[]): Promise<Fault[]> {
   const { script } = page.markup;
-  const needy = forms.find(({ byScript }) => byScript !== undefined)?.form;
-  if (!needy) return [];
+  const scripted = forms.find(({ byScript }) => byScript !== undefined)?.form;
+  if (!scripted) return [];
   if (!script) {
     const tag = config.relay.url ? `src="${config.relay.url}/hookpost.js"` : 'src="hookpost.js" …';
     const fix = `Add <script ${tag} defer></script>, as docs/guides/forms.md shows.`;
-    return [fault(needy, "has data-hookpost, and the page does not load Hookpost's script.", fix)];
+    return [fault(scripted, "has data-hookpost, and the page does not load Hookpost's script.", fix)];
   }
   // A site's CI may have the settings and no variables.
   const ofProject = config.env.firebaseProjectId ? projectFaults(config, script) : [];

@@ -3,8 +3,8 @@ import type { Config } from '../../../config/config.js';
 import { differenceOfScript, SCRIPT_MARK } from '../../../relay/browser-script.js';
 import { messageOf } from '../../../support/errors.js';
 import type { Tag } from '../../project/markup.js';
-import { plainly, resolve } from './address.js';
-import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
+import { resolve, tidyAddress } from './address.js';
+import { type Fault, fault, type Page, quoted, warning } from './fault.js';
 import { download, readBeside } from './read.js';
 import { relayOfScript } from './script.js';
 
@@ -12,7 +12,7 @@ import { relayOfScript } from './script.js';
 export async function copyFaults(config: Config, page: Page, tag: Tag): Promise<Fault[]> {
   const src = tag.attributes.src?.trim() ?? '';
   const url = resolve(config, page, src);
-  const isRelays = url && plainly(url) === `${relayOfScript(config, page)}/hookpost.js`;
+  const isRelays = url && tidyAddress(url) === `${relayOfScript(config, page)}/hookpost.js`;
   if (isRelays && !page.url) return [];
 
   const renew = isRelays
@@ -29,10 +29,10 @@ export async function copyFaults(config: Config, page: Page, tag: Tag): Promise<
   }
   if (!text.trim().startsWith(SCRIPT_MARK)) {
     return text.includes('data-hookpost-state') && !text.trim().startsWith('<')
-      ? [doubt(tag, `${loads} a build has rewritten, so it cannot be compared.`, 'Publish it as it is.')]
+      ? [warning(tag, `${loads} a build has rewritten, so it cannot be compared.`, 'Publish it as it is.')]
       : [fault(tag, `${loads} is not Hookpost's.`, renew)];
   }
   const difference = differenceOfScript(config, text);
-  if (difference === 'version') return [doubt(tag, `${loads} is of another version of Hookpost.`, renew)];
+  if (difference === 'version') return [warning(tag, `${loads} is of another version of Hookpost.`, renew)];
   return difference ? [fault(tag, `${loads} is out of date: it has other types or fields.`, renew)] : [];
 }

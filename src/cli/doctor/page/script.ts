@@ -2,8 +2,8 @@
 import type { Config } from '../../../config/config.js';
 import type { Tag } from '../../project/markup.js';
 import { isPlaceholder } from '../../project/pages.js';
-import { plainly, resolve, siteOf, whyNotTheRelay } from './address.js';
-import { doubt, type Fault, fault, type Page, quoted } from './fault.js';
+import { resolve, siteOf, tidyAddress, whyNotTheRelay } from './address.js';
+import { type Fault, fault, type Page, quoted, warning } from './fault.js';
 
 const WHOLE_TAG = '`hookpost deploy` prints the whole tag.';
 
@@ -16,7 +16,7 @@ export function relayOfScript(config: Config, page: Page): string | undefined {
   } = page.markup.script?.attributes ?? {};
   if (!endpoint && (projectId || !src)) return undefined;
   const url = resolve(config, page, endpoint || src);
-  return url && plainly(endpoint ? url : new URL('.', url));
+  return url && tidyAddress(endpoint ? url : new URL('.', url));
 }
 
 /** What the tag alone shows. */
@@ -38,7 +38,7 @@ export function tagFaults(config: Config, page: Page, tag: Tag): Fault[] {
   if (!apiKey) return [fault(tag, 'has a script with no data-api-key.', WHOLE_TAG)];
   if (!isPlaceholder(projectId) && !isPlaceholder(apiKey)) return [];
   const fix = 'Run `hookpost deploy`, which writes the project id and the web API key there.';
-  return [(page.url ? fault : doubt)(tag, 'still says YOUR-….', fix)];
+  return [(page.url ? fault : warning)(tag, 'still says YOUR-….', fix)];
 }
 
 /** A page that writes where no postman reads thanks its visitors all the same. */
@@ -50,5 +50,5 @@ export function projectFaults({ env }: Config, tag: Tag): Fault[] {
   const finding = `writes to the Firebase project ${projectId}, and the postman reads ${queue}.`;
   const isOnEmulator = env.firestoreEmulator && env.firebaseProjectId;
   const fix = `Correct the page or, if it is right, set FIREBASE_PROJECT_ID=${projectId} in .env.`;
-  return [(isOnEmulator ? doubt : fault)(tag, finding, fix)];
+  return [(isOnEmulator ? warning : fault)(tag, finding, fix)];
 }

@@ -1,9 +1,7 @@
 import type { Config } from '../../config/config.js';
 import { fieldNamed } from '../../messages/fields.js';
-import { explainRefusal, REFUSAL_CURES, type RefusalStatus } from '../../operations/status/refusals.js';
-import { REFUSALS_SHOWN } from '../../operations/status/status.js';
 import { readerOf } from '../../records/kinds/spam-notice.js';
-import { type Check, pass, warn } from './check.js';
+import { type Check, warn } from './check.js';
 
 const SHORTEST_TOKEN = 16;
 
@@ -32,15 +30,4 @@ export function checkSecrets({ types, inbox }: Config): Check[] {
   return [...new Set(holders.flatMap(({ unset }) => unset))].map((variable) =>
     warn('settings', `${variable} is not set here.`, '`hookpost serve` needs it.'),
   );
-}
-
-/** A refusal never fails the check: anyone on the internet can cause one. */
-export function checkRefusals(refused: readonly RefusalStatus[]): Check[] {
-  const checks = refused.map((refusal) => {
-    const cure = REFUSAL_CURES[refusal.code];
-    return cure
-      ? warn('refused', `${explainRefusal(refusal)}.`, cure)
-      : pass('refused', explainRefusal(refusal));
-  });
-  return [...checks.filter(({ fix }) => fix), ...checks.filter(({ fix }) => !fix)].slice(0, REFUSALS_SHOWN);
 }

@@ -1,13 +1,13 @@
 // Whether the pages in `public/` fit the settings. The owner may publish others, so most findings are warnings.
 import { existsSync } from 'node:fs';
-import type { Config } from '../../config/config.js';
-import { type Page, readPages } from '../project/pages.js';
-import type { Check } from './check.js';
-import { asWarning, checkOf, doubt } from './page/fault.js';
-import { formFaults, ownForms } from './page/form.js';
-import { projectFaults, tagFaults } from './page/script.js';
+import type { Config } from '../../../config/config.js';
+import { type Page, readPages } from '../../project/pages.js';
+import type { Check } from '../check.js';
+import { asWarning, checkOf, warning } from './fault.js';
+import { formFaults, ownForms } from './form.js';
+import { projectFaults, tagFaults } from './script.js';
 
-export async function checkPages(config: Config): Promise<Check[]> {
+export async function checkLocalPages(config: Config): Promise<Check[]> {
   const pages = await readPages();
   return pages.flatMap((page) => [...checkScript(config, page), ...checkForms(config, page)]);
 }
@@ -16,7 +16,7 @@ function checkScript(config: Config, { file: name, markup, script }: Page): Chec
   const page = { name, markup };
   const faults = tagFaults(config, page, script).map(asWarning);
   if (script.attributes.src === 'hookpost.js' && !existsSync('public/hookpost.js'))
-    faults.push(doubt(script, 'loads public/hookpost.js, which is missing.', 'Run `hookpost generate`.'));
+    faults.push(warning(script, 'loads public/hookpost.js, which is missing.', 'Run `hookpost generate`.'));
   return [...faults, ...projectFaults(config, script)].map((fault) => checkOf(page, fault));
 }
 
