@@ -317,12 +317,14 @@ test('a relay that is not running, and one that was not restarted, are found', a
   expect(await visit(world)).toEqual({ relay: like(/no answer \(ECONNREFUSED\)/) });
   await world.settle({ relay: { origins: 'https://new.example' }, types: { quote: {} } });
   expect(await visit(world)).toEqual({
-    script: like(/Restart/),
-    preflight: like(/Restart/),
-    form: like(/404.*Restart/),
+    script: like(/Reload \(SIGHUP\) or restart/),
+    preflight: like(/Reload \(SIGHUP\) or restart/),
+    form: like(/404.*Reload \(SIGHUP\) or restart/),
   });
   await world.settle({ destinations: { support: { url: world.slack.url('new') } } });
-  expect(await visit(world)).toEqual({ 'delivery to support': like(/another URL.*Restart/) });
+  expect(await visit(world)).toEqual({
+    'delivery to support': like(/another URL.*Reload \(SIGHUP\) or restart/),
+  });
 });
 
 test('a relay that still posts to a removed destination, or lacks `next`, is found', async () => {

@@ -60,7 +60,7 @@ export const noClientPage = () =>
   say(
     503,
     'The installation cannot start',
-    'Set SLACK_CLIENT_ID and SLACK_CLIENT_SECRET on the server, and restart it.',
+    'Set SLACK_CLIENT_ID and SLACK_CLIENT_SECRET on the server, and reload (SIGHUP) or restart it.',
   );
 
 export const queueDownPage = () =>

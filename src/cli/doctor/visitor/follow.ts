@@ -28,7 +28,7 @@ import type { Walk } from './walk.js';
 /** Long enough for a postman that runs every minute; and where none has run lately, for one that is just starting. */
 const WAIT = { usually: 75 * SECOND, withoutPostman: 20 * SECOND };
 
-const RESTART = 'Restart each postman with these settings and this .env.';
+const RELOAD = 'Reload (SIGHUP) or restart each postman, with these settings and this .env.';
 
 interface Fate {
   check: Check;
@@ -64,9 +64,9 @@ async function fatesOf(
   if (state === 'spam')
     return final(
       `The test message was taken for spam, because ${spamReasonOf(message)}.`,
-      `Check the settings under spam. ${RESTART}`,
+      `Check the settings under spam. ${RELOAD}`,
     );
-  if (reason) return final(`A postman failed the test message: ${reason}.`, RESTART);
+  if (reason) return final(`A postman failed the test message: ${reason}.`, RELOAD);
   if (needsRouting(message)) {
     const fix =
       'Start `hookpost postman` or `hookpost serve`. For one that runs on a schedule, add --wait 10m.';
@@ -81,7 +81,7 @@ async function fatesOf(
     destinations.map((destination) => fateAt(walk.config, store, message, destination, seconds)),
   );
   if (message.hookpost?.plan === planOf(walk.config)) return fates;
-  return [...fates, ...final('The postman has other types or destinations than these settings.', RESTART)];
+  return [...fates, ...final('The postman has other types or destinations than these settings.', RELOAD)];
 }
 
 async function fateAt(
@@ -96,7 +96,7 @@ async function fateAt(
     isFinal,
   });
   const delivery = message.hookpost?.to[destination.name];
-  if (!delivery) return failed('The postman does not send this type there.', RESTART, false);
+  if (!delivery) return failed('The postman does not send this type there.', RELOAD, false);
   if (delivery.skipped) {
     const fix = 'That is no fault of the message. `hookpost doctor --send-test` tries the mail server.';
     const check = warn(
@@ -109,7 +109,7 @@ async function fateAt(
   if (delivery.state === 'delivered') {
     const target = targetOf(destination, await recordsOf(store).read(destinationRecord(destination.name)));
     if (target && delivery.target && target !== delivery.target)
-      return failed('The postman delivered it to another URL than the one that is set here.', RESTART, true);
+      return failed('The postman delivered it to another URL than the one that is set here.', RELOAD, true);
     return { check: pass(`delivery to ${destination.name}`, 'the test message was accepted'), isFinal: true };
   }
 

@@ -16,7 +16,7 @@ import { type Answer, describe, request } from '../http.js';
 import { obstacleOf } from './samples.js';
 import { removeAfterwards, type Walk } from './walk.js';
 
-const RESTART = 'Restart `hookpost serve`, or have it reload its settings with SIGHUP.';
+const RELOAD = 'Reload (SIGHUP) or restart `hookpost serve`.';
 const SAME_QUEUE = 'Run this where `hookpost serve` runs, with its HOOKPOST_DB or FIREBASE_PROJECT_ID.';
 
 /** Gives the id of the test message, if it reached this queue. */
@@ -97,7 +97,7 @@ function checkScript(config: Config, { text, headers }: Answer): Check {
   if (!/javascript/.test(headers.get('content-type') ?? ''))
     return fail('script', 'It is not served as JavaScript.', 'Have the proxy leave Content-Type as it is.');
   if (!difference) return pass('script', "it has today's types and fields");
-  const fix = `${RESTART} A cache may keep the script for five minutes more.`;
+  const fix = `${RELOAD} A cache may keep the script for five minutes more.`;
   return difference === 'version'
     ? warn('script', 'The relay runs another version of Hookpost.', fix)
     : fail('script', 'The relay runs with other types or fields than these settings have.', fix);
@@ -107,7 +107,7 @@ async function checkOrigin({ env }: Config, url: string, type: string, origin: s
   const name = 'preflight';
   // Asked first because, unlike a preflight, it is not counted as a refusal.
   const listed = await request(env, `${url}/origin?type=${type}`, { headers: { origin } });
-  if (listed.status === 403) return fail(name, `The relay refuses ${origin}.`, RESTART);
+  if (listed.status === 403) return fail(name, `The relay refuses ${origin}.`, RELOAD);
   const headers = {
     origin,
     'access-control-request-method': 'POST',
@@ -162,8 +162,8 @@ async function submit(walk: Walk, store: Store, form: string, origin: string): P
 }
 
 const FORM_CURES: Record<number, string> = {
-  404: RESTART,
-  422: RESTART,
+  404: RELOAD,
+  422: RELOAD,
   429: 'Try again in a minute. If visitors get this too, check relay.trustProxy.',
   503: 'The relay cannot store messages. Its log and /healthz say why.',
 };
@@ -191,7 +191,7 @@ async function checkRedirect(
   const fix = next ? "Correct the type's `next`." : 'Set relay.url, and have the proxy pass /thanks on.';
   if (!url) return fail('redirect', 'The answer to the form names no page.', fix);
   if (next && url !== next)
-    return fail('redirect', `The visitor is sent to ${url}, and not to \`next\`.`, RESTART);
+    return fail('redirect', `The visitor is sent to ${url}, and not to \`next\`.`, RELOAD);
   const answer = await request(env, url, { redirect: 'follow', headers: { accept: 'text/html' } });
   if (answer.status === 200) return pass('redirect', `the visitor lands on ${url}`);
   // A site may turn programs away, and still show the page to people.
