@@ -1,8 +1,11 @@
 // A list of the inbox as CSV.
+
 import { type Config, isBilled } from '../config/config.js';
 import { csvRow, toCsv } from '../operations/archive/csv.js';
 import { allFound, type Search } from '../operations/messages/find.js';
 import type { Store } from '../queue/store.js';
+import { inBatches } from '../support/async/batches.js';
+import { streamOf } from '../support/async/streams.js';
 import type { Reader } from './context.js';
 
 /** Of the messages that one export looks through, where each is billed. */
@@ -10,8 +13,17 @@ export function mostExported(config: Config): number {
   return isBilled(config) ? 5000 : Infinity;
 }
 
-/** One that is cut short says so in its last row. */
-export async function* exportCsv(
+export function exportCsv(config: Config, store: Store, reader: Reader, search: Search) {
+  return streamOf(inChunks(linesOf(config, store, reader, search)));
+}
+
+async function* inChunks(lines: AsyncIterable<string>): AsyncIterable<Buffer> {
+  for await (const batch of inBatches(lines, 50_000, (line) => line.length))
+    yield Buffer.from(batch.join(''));
+}
+
+/** An export that is cut short says so in its last row. */
+async function* linesOf(
   config: Config,
   store: Store,
   { viewer, times: { zone } }: Reader,

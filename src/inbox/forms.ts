@@ -1,17 +1,21 @@
 // Reading a form, and knowing whether it came from the inbox's own page.
+
 import type { Context, MiddlewareHandler } from 'hono';
 import type { Config } from '../config/config.js';
 import type { Pass } from '../records/kinds/sign-ins.js';
+import { mistake } from '../support/errors.js';
 import { isOwnOrigin, originOf } from '../support/server/origin.js';
 import { CLOSE, readRequestBody } from '../support/server/request-body.js';
 import { formatBytes, KB } from '../support/units/size.js';
 import type { InboxEnv } from './context.js';
-import { problemPage } from './pages/doors.js';
+import { problemPage } from './pages/problems.js';
 
 /** A page of the longest ids fits. */
 const MAX_BODY = 512 * KB;
 
 export const isReading = (c: Context) => c.req.method === 'GET' || c.req.method === 'HEAD';
+
+export const unknownAction = () => mistake('The form named no action that the inbox has.');
 
 /** A request that names no page comes from no browser, and still needs its token. */
 export function isFromInbox(config: Config, c: Context, pass: Pass): boolean {

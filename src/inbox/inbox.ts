@@ -16,8 +16,9 @@ import { tidyPath } from '../support/server/request-path.js';
 import { SCRIPT } from './assets/script.js';
 import { STYLE_HASH } from './assets/style.js';
 import type { InboxEnv } from './context.js';
-import { problemPage, signedOutPage } from './pages/doors.js';
 import { draftForm } from './pages/notes.js';
+import { problemPage } from './pages/problems.js';
+import { signedOutPage } from './pages/sign-in.js';
 import { accessRoutes } from './routes/access.js';
 import { actionRoutes } from './routes/actions.js';
 import { noteRoutes } from './routes/notes.js';
@@ -74,7 +75,7 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
   const unfinished = new Unfinished();
   const logFailure = (error: unknown) =>
     log.error({ reason: safeReason(error) }, 'A request to the inbox failed');
-  const aside = (work: Promise<void>) => void unfinished.add(work.catch(logFailure));
+  const inBackground = (work: Promise<void>) => void unfinished.add(work.catch(logFailure));
 
   const app = new Hono<InboxEnv>({ getPath: pathInInbox })
     .use('/inbox/files/*', async (c, next) => {
@@ -87,7 +88,7 @@ export function createInbox({ config, queue, postman, log: given }: InboxOptions
       c.header('x-robots-tag', 'noindex');
     })
     .get('/inbox/script.js', (c) => c.body(SCRIPT, 200, { 'content-type': 'text/javascript; charset=utf-8' }))
-    .route('/inbox', signInRoutes({ config, signIns, requests, aside }))
+    .route('/inbox', signInRoutes({ config, signIns, requests, inBackground }))
     .route('/inbox', accessRoutes(config, signIns))
     .route('/inbox', readingRoutes({ config, store, postman }))
     .route('/inbox', actionRoutes(config, store))

@@ -1,4 +1,4 @@
-// What the list shows, and what is chosen from it, as an address or a form says it.
+// What the list shows, as an address or a form says it.
 import type { Config } from '../config/config.js';
 import type { Search } from '../operations/messages/find.js';
 import type { State } from '../queue/message.js';
@@ -51,24 +51,9 @@ export function parseQuery(parameters: URLSearchParams): ListQuery {
   };
 }
 
-const MOST_SELECTED = 200;
-
-export interface Selection {
-  ids: string[];
-  /** The list that they were chosen from. */
-  query: ListQuery;
-  /** It was chosen on its own page. */
-  isOpened: boolean;
-}
-
-export function selectionOf(form: URLSearchParams): Selection {
-  const ids = [...new Set(form.getAll('id'))];
-  if (ids.length > MOST_SELECTED) throw mistake(`Select at most ${MOST_SELECTED} messages at a time.`);
-  return {
-    ids,
-    query: parseQuery(new URLSearchParams(form.get('list') ?? '')),
-    isOpened: form.has('opened'),
-  };
+/** The list on which a form stood, or from which its message was opened. */
+export function listOf(form: URLSearchParams): ListQuery {
+  return parseQuery(new URLSearchParams(form.get('list') ?? ''));
 }
 
 function toPosition(text: string): Position {

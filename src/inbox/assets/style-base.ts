@@ -18,7 +18,7 @@ export const BASE = `
   }
 }
 .delivered { --tone: var(--green); --tone-tint: var(--green-tint); --mark: #2fa874 }
-.pending, .trouble { --tone: var(--amber); --tone-tint: var(--amber-tint); --mark: #eba727 }
+.pending, .problem { --tone: var(--amber); --tone-tint: var(--amber-tint); --mark: #eba727 }
 .failed { --tone: var(--red); --tone-tint: var(--red-tint); --mark: #e5534b }
 .spam { --tone: var(--soft); --tone-tint: var(--grey-tint); --mark: #9d9fb5 }
 .done { --tone: var(--green); --tone-tint: var(--green-tint) }

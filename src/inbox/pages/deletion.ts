@@ -6,7 +6,7 @@ import type { Html } from '../../support/server/page.js';
 import { opening, plural } from '../../support/text/text.js';
 import type { Reader } from '../context.js';
 import { listPath, messagePath } from '../paths.js';
-import type { Selection } from '../query.js';
+import type { Selection } from '../selection.js';
 import { soloPage } from './document.js';
 import { icon } from './icons.js';
 import { messagesForm, senderOf } from './parts.js';
@@ -36,7 +36,7 @@ ${isOpened && html`<input type="hidden" name="opened" value="yes">`}
 ${cards.map((card) => html`<li><bdi class="name">${senderOf(card)}</bdi> <bdi>${opening(gistOf(card), 80)}</bdi></li>`)}
 ${more > 0 && html`<li>and ${more} more</li>`}
 </ul>
-${undelivered > 0 && html`<p class="banner trouble">${icon('warning')}<span>${warning}</span></p>`}
+${undelivered > 0 && html`<p class="banner problem">${icon('warning')}<span>${warning}</span></p>`}
 ${messagesForm(reader, query, 'choices', buttons)}`;
   return soloPage(`Delete ${plural(messages.length, 'message')}?`, content, `${reader.base}/script.js`);
 }

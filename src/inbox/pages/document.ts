@@ -24,7 +24,7 @@ ${script && html`<script src="${script}" defer></script>`}
 </html>`;
 }
 
-/** One card in the middle of the window, without the views or the trouble. */
+/** One card in the middle of the window, without the views or the banner of problems. */
 export function soloPage(title: string, content: Html, script?: string): Html {
   const body = html`<main class="solo"><p class="brand">${BRAND}</p><div class="card"><h1>${title}</h1>${content}</div></main>`;
   return htmlDocument(title, body, script);

@@ -24,7 +24,7 @@ export interface Frame {
 
 type Place = View | 'overview';
 
-const TROUBLES_NAMED = 3;
+const PROBLEMS_NAMED = 3;
 
 export function layout(frame: Frame, place: Place, title: string, content: Html): Html {
   const { reader, outcome } = frame;
@@ -66,8 +66,8 @@ ${link('failed', 'warning', failed)}${link('spam', 'ban', spam)}${link('overview
 function problemBanner({ reader, health }: Frame, place: Place): Html | undefined {
   const titles = problemsIn(health);
   if (!titles.length) return undefined;
-  const named = titles.slice(0, TROUBLES_NAMED);
-  if (titles.length > TROUBLES_NAMED) named.push(`and ${titles.length - TROUBLES_NAMED} more`);
+  const named = titles.slice(0, PROBLEMS_NAMED);
+  if (titles.length > PROBLEMS_NAMED) named.push(`and ${titles.length - PROBLEMS_NAMED} more`);
   const link = place !== 'overview' && html`<a href="${reader.base}/overview">See what to do</a>`;
-  return html`<p class="banner trouble">${icon('warning')}<span>${named.join(' · ')}</span> ${link}</p>`;
+  return html`<p class="banner problem">${icon('warning')}<span>${named.join(' · ')}</span> ${link}</p>`;
 }

@@ -7,7 +7,8 @@ import { fingerprint, safeEqual } from '../../support/hash.js';
 import type { InboxEnv } from '../context.js';
 import { baseOf, forgetSession, rememberZone, sessionOf, zoneOf } from '../cookies.js';
 import { isFromInbox, isReading, readsForm } from '../forms.js';
-import { forgedPage, signedOutPage } from '../pages/doors.js';
+import { forgedPage } from '../pages/problems.js';
+import { signedOutPage } from '../pages/sign-in.js';
 import { pageAskedFor } from '../paths.js';
 import { Times } from '../times.js';
 

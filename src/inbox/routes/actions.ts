@@ -9,13 +9,14 @@ import { deleteMessages } from '../../operations/messages/purge.js';
 import { retryMessages } from '../../operations/messages/retry.js';
 import type { Stored } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
-import { mistake } from '../../support/errors.js';
 import type { InboxEnv } from '../context.js';
+import { unknownAction } from '../forms.js';
 import { Lists } from '../lists.js';
 import { outcomeParameter, switchParameter } from '../outcome.js';
 import { deletionPage } from '../pages/deletion.js';
 import { listPath, messagePath, withParameter } from '../paths.js';
-import { type ListQuery, type Selection, selectionOf } from '../query.js';
+import type { ListQuery } from '../query.js';
+import { type Selection, selectionFields, selectionOf } from '../selection.js';
 
 /** Every proxy takes an address of this length. */
 const LONGEST_ADDRESS = 4000;
@@ -27,7 +28,7 @@ export function actionRoutes(config: Config, store: Store) {
     if (marking) return markMessages(config, store, viewer, marking, ids);
     if (action === 'retry') return retryMessages(config, store, viewer, ids, { keepSpam: true });
     if (action === 'delete-for-good') return deleteMessages(config, store, viewer, ids);
-    throw mistake('The form named no action that the inbox has.');
+    throw unknownAction();
   }
 
   /** With nothing left to delete, as after Back, it leads to the list. */
@@ -58,13 +59,11 @@ export function actionRoutes(config: Config, store: Store) {
       const selection = selectionOf(form);
       const { ids, query, isOpened } = selection;
       if (action === 'delete') {
-        const chosen = new URLSearchParams(
-          [...form].filter(([name]) => ['id', 'list', 'opened'].includes(name)),
-        );
-        const address = `${reader.base}/delete?${chosen}`;
+        const address = `${reader.base}/delete?${selectionFields(form)}`;
         return address.length > LONGEST_ADDRESS ? askToDelete(c, selection) : c.redirect(address, 303);
       }
 
+      // An operation does nothing if one id is unknown, and a page may be older than a deletion.
       const messages = await editableAmong(store, reader.viewer, ids);
       // Before the action, since a deleted message has no place in the list.
       const path = await pathAfter(c, action, query, isOpened ? messages[0] : undefined);

@@ -9,8 +9,6 @@ import { readHealth } from '../../operations/status/health.js';
 import type { Monitored } from '../../operations/status/monitor.js';
 import { readRefusals } from '../../operations/status/refusals.js';
 import type { Store } from '../../queue/store.js';
-import { inBatches } from '../../support/async/batches.js';
-import { streamOf } from '../../support/async/streams.js';
 import type { InboxEnv } from '../context.js';
 import { exportCsv } from '../export.js';
 import { Lists } from '../lists.js';
@@ -70,20 +68,10 @@ export function readingRoutes({ config, store, postman }: Parts) {
     })
     .get('/export.csv', (c) => {
       const { zone } = c.var.reader.times;
-      const lines = exportCsv(
-        config,
-        store,
-        c.var.reader,
-        searchOf(config, { ...queryOf(c), trail: [] }, zone),
-      );
-      return c.body(streamOf(inChunks(lines)), 200, {
+      const search = searchOf(config, { ...queryOf(c), trail: [] }, zone);
+      return c.body(exportCsv(config, store, c.var.reader, search), 200, {
         'content-type': 'text/csv; charset=utf-8',
         'content-disposition': `attachment; filename="messages-${zone.dayOf(Date.now())}.csv"`,
       });
     });
-}
-
-async function* inChunks(lines: AsyncIterable<string>): AsyncIterable<Buffer> {
-  for await (const batch of inBatches(lines, 50_000, (line) => line.length))
-    yield Buffer.from(batch.join(''));
 }

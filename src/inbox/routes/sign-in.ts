@@ -1,4 +1,5 @@
 // The way in: asking for a link by mail, and trading a link for a cookie.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, Hono } from 'hono';
 import { type LinkRequests, mailsLinks } from '../../access/link-requests.js';
@@ -11,14 +12,8 @@ import { MINUTE, SECOND } from '../../support/units/duration.js';
 import type { InboxEnv } from '../context.js';
 import { baseOf, browserOf, rememberBrowser, rememberSession, rememberZone, sessionOf } from '../cookies.js';
 import { isFromInbox, readsForm } from '../forms.js';
-import {
-  askedPage,
-  forgedPage,
-  linkSpentPage,
-  problemPage,
-  signedOutPage,
-  signInPage,
-} from '../pages/doors.js';
+import { forgedPage, problemPage } from '../pages/problems.js';
+import { askedPage, linkSpentPage, signedOutPage, signInPage } from '../pages/sign-in.js';
 import { safePage } from '../paths.js';
 
 /** Every address is answered after this time, whether its request is stored by then or there is none to store. */
@@ -29,10 +24,10 @@ interface Parts {
   signIns: SignIns;
   requests: LinkRequests;
   /** Takes work that no answer waits for. */
-  aside(work: Promise<void>): void;
+  inBackground(work: Promise<void>): void;
 }
 
-export function signInRoutes({ config, signIns, requests, aside }: Parts) {
+export function signInRoutes({ config, signIns, requests, inBackground }: Parts) {
   const byAddress = new RateLimit(config.relay.perIpPerMinute, MINUTE);
 
   /** For a link that has been used, or none. The browser that used it is still in. */
@@ -49,7 +44,7 @@ export function signInRoutes({ config, signIns, requests, aside }: Parts) {
       const page = problemPage('Too many requests', 'Wait a minute, and ask again.', undefined);
       return c.html(page, 429, { 'retry-after': String(Math.ceil(wait / SECOND)) });
     }
-    aside(requests.ask(address, next));
+    inBackground(requests.ask(address, next));
     await sleep(ANSWER_AFTER);
     return c.html(askedPage(config, next));
   }

@@ -1,12 +1,10 @@
-// The pages on the way in, and those that say why not.
+// The pages on the way in.
 import { html } from 'hono/html';
 import { inboxLink } from '../../access/inbox-links.js';
 import { mailsLinks } from '../../access/link-requests.js';
 import type { Config } from '../../config/config.js';
 import type { Html } from '../../support/server/page.js';
-import type { Reader } from '../context.js';
 import { soloPage } from './document.js';
-import { advice } from './parts.js';
 
 const HOW_TO_GET_A_LINK = html`<dl class="ways">
 <dt>On your own machine</dt><dd><code>npx hookpost inbox</code></dd>
@@ -59,14 +57,4 @@ function addressForm(config: Config, next: string): Html {
 
 function nextField(next: string): Html {
   return html`<input type="hidden" name="next" value="${next}">`;
-}
-
-export function forgedPage(): Html {
-  const content = html`<p>The form did not come from this inbox, or is from an earlier sign-in. Go back, reload the page and try again.</p>`;
-  return soloPage('Nothing was changed', content);
-}
-
-export function problemPage(title: string, cause: string, reader: Reader | undefined, draft?: Html): Html {
-  const back = reader && html`<a class="button wide" href="${reader.base}">Back to the inbox</a>`;
-  return soloPage(title, html`<p>${advice(cause)}</p>${draft}${back}`);
 }
