@@ -32,8 +32,10 @@ export function safePage(page: string | null | undefined): string {
   return page && page.length <= LONGEST_PAGE && PAGE.test(page) ? page : '';
 }
 
+/** For a note, its message's page. */
 export function pageAskedFor(c: Context): string {
   const { pathname, search } = new URL(c.req.url);
-  const [, page = ''] = /\/inbox(\/(?:overview|(?:messages|files)\/[^/]+))\/?$/.exec(pathname) ?? [];
+  const [, page = ''] =
+    /\/inbox(\/(?:overview|(?:messages|files)\/[^/]+))(?:\/notes)?\/?$/.exec(pathname) ?? [];
   return safePage(page + search);
 }

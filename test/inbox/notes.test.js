@@ -251,6 +251,39 @@ test.each([
   expect((await world.json('status')).inboxMail).toBeUndefined();
 });
 
+test('a reply that is sent after its sign-in has ended is shown back to its writer, as text', async () => {
+  const world = await withMessage('sqlite');
+  const { ana, id } = world;
+  const form = Object.entries({ action: 'reply', text: 'Yes, at </textarea>ten', key: 'k' });
+  const shown = 'readonly>\nYes, at &lt;/textarea&gt;ten</textarea>';
+  const send = (headers) => ana.post(`/messages/${id}/notes`, form, headers);
+  await ana.post('/sign-out');
+
+  const signedOut = await send({ 'sec-fetch-site': 'same-origin' });
+  expect(signedOut.status).toBe(401);
+  expect(signedOut.html).toContain(shown);
+  expect(signedOut.html).toContain(`name="next" value="/messages/${id}"`);
+
+  const { cookie } = await world.as('ana');
+  const inAnOldTab = await send({ cookie, 'sec-fetch-site': 'same-origin' });
+  expect(inAnOldTab.status).toBe(403);
+  expect(inAnOldTab.html).toContain(shown);
+  expect(await world.notes()).toEqual([]);
+});
+
+test.each([
+  [{ 'sec-fetch-site': 'cross-site' }],
+  [{ origin: 'https://other.example' }],
+  [{ origin: 'null' }],
+])("another site's form puts no words on the inbox's page: %j", async (headers) => {
+  const { ana, id } = await withMessage('sqlite');
+  const form = Object.entries({ action: 'note', text: 'Ring this number' });
+  const send = () => ana.post(`/messages/${id}/notes`, form, headers);
+  expect((await send()).html).not.toContain('Ring this number');
+  await ana.post('/sign-out');
+  expect((await send()).html).not.toContain('Ring this number');
+});
+
 test('without a team in the settings, the CSV of `export` has its released columns, and says what it leaves out', async () => {
   const world = await withMessage('sqlite');
   await writeOn(world.ana, world.id, 'note', 'Ring back');

@@ -60,6 +60,14 @@ export function csrfField({ csrf }: Reader): Html {
   return html`<input type="hidden" name="csrf" value="${csrf}">`;
 }
 
+/** For a note or a reply whose sign-in has ended. */
+export function textToCopy(text: string | undefined): Html | undefined {
+  if (!text) return undefined;
+  return html`<div class="writing"><label for="unsent">What you wrote is not saved. Copy it before you go on.</label>
+<textarea id="unsent" rows="10" dir="auto" readonly>
+${text}</textarea></div>`;
+}
+
 const ACTIONS = {
   handled: ['check', 'Mark handled'],
   'not-handled': ['undo', 'Mark not handled'],

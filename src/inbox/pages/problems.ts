@@ -3,10 +3,10 @@ import { html } from 'hono/html';
 import type { Html } from '../../support/server/page.js';
 import type { Reader } from '../context.js';
 import { soloPage } from './document.js';
-import { advice } from './parts.js';
+import { advice, textToCopy } from './parts.js';
 
-export function forgedPage(): Html {
-  const content = html`<p>The form did not come from this inbox, or is from an earlier sign-in. Go back, reload the page and try again.</p>`;
+export function forgedPage(unsent?: string): Html {
+  const content = html`<p>The form did not come from this inbox, or is from an earlier sign-in. Go back, reload the page and try again.</p>${textToCopy(unsent)}`;
   return soloPage('Nothing was changed', content);
 }
 

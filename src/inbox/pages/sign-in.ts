@@ -1,10 +1,12 @@
 // The pages on the way in.
+
 import { html } from 'hono/html';
 import { inboxLink } from '../../access/inbox-links.js';
 import { mailsLinks } from '../../access/link-requests.js';
 import type { Config } from '../../config/config.js';
 import type { Html } from '../../support/server/page.js';
 import { soloPage } from './document.js';
+import { textToCopy } from './parts.js';
 
 const HOW_TO_GET_A_LINK = html`<dl class="ways">
 <dt>On your own machine</dt><dd><code>npx hookpost inbox</code></dd>
@@ -23,8 +25,8 @@ export function signInPage(token: string, next: string): Html {
 }
 
 /** `next` is the page that the reader came for. */
-export function signedOutPage(config: Config, next: string): Html {
-  const content = html`<p>The inbox has no password. Ask for a sign-in link:</p>${waysIn(config, next)}`;
+export function signedOutPage(config: Config, next: string, unsent?: string): Html {
+  const content = html`${textToCopy(unsent)}<p>The inbox has no password. Ask for a sign-in link:</p>${waysIn(config, next)}`;
   return soloPage('You are signed out', content);
 }
 

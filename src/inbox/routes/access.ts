@@ -6,7 +6,7 @@ import { mistake } from '../../support/errors.js';
 import { fingerprint, safeEqual } from '../../support/hash.js';
 import type { InboxEnv } from '../context.js';
 import { baseOf, forgetSession, rememberZone, sessionOf, zoneOf } from '../cookies.js';
-import { isFromInbox, isReading, readsForm } from '../forms.js';
+import { isFromInbox, isReading, readsForm, unsentText } from '../forms.js';
 import { forgedPage } from '../pages/problems.js';
 import { signedOutPage } from '../pages/sign-in.js';
 import { pageAskedFor } from '../paths.js';
@@ -15,7 +15,7 @@ import { Times } from '../times.js';
 export function accessRoutes(config: Config, signIns: SignIns) {
   const needsSession: MiddlewareHandler<InboxEnv> = async (c, next) => {
     const session = await sessionOf(c, signIns);
-    if (!session) return c.html(signedOutPage(config, pageAskedFor(c)), 401);
+    if (!session) return c.html(signedOutPage(config, pageAskedFor(c), await unsentText(config, c)), 401);
     const { token, pass, viewer } = session;
     const times = new Times(zoneOf(c), c.req.header('accept-language'));
     c.set('reader', { viewer, pass, base: baseOf(pass), csrf: fingerprint(`csrf ${token}`), times });
@@ -26,7 +26,7 @@ export function accessRoutes(config: Config, signIns: SignIns) {
     if (isReading(c)) return next();
     const { reader, form } = c.var;
     const isOwn = isFromInbox(config, c, reader.pass) && safeEqual(form.get('csrf') ?? '', reader.csrf);
-    return isOwn ? next() : c.html(forgedPage(), 403);
+    return isOwn ? next() : c.html(forgedPage(await unsentText(config, c)), 403);
   };
 
   return new Hono<InboxEnv>()
