@@ -137,6 +137,17 @@ test('after it broke off, does only what is left', async () => {
 });
 
 describe("what is the owner's", { tags: ['long'] }, () => {
+  test('a plan goes by one reading of the live rules', async () => {
+    const { google, deploy } = await start();
+    google.rules.set('cloud.firestore', [OWN]);
+    const reads = [];
+    google.before = (line) => {
+      reads.push(...(/^GET .*\/(releases|rulesets)\b/.exec(line)?.slice(1) ?? []));
+    };
+    expect((await deploy('--dry-run')).status).toBe(0);
+    expect(reads).toEqual(['releases', 'rulesets']);
+  });
+
   test('live rules, indexes, apps and sign-in methods stay, and a later change replaces only the block', async () => {
     const { google, deploy, read, write } = await start();
     const group = `${google.addDatabase().name}/collectionGroups`;

@@ -5,7 +5,7 @@ import { ownRules } from '../../relay/rules/merge.js';
 import { parseRules } from '../../relay/rules/parse.js';
 import { messageOf, mistake } from '../../support/errors.js';
 import { excerpt } from '../../support/text/text.js';
-import type { Remote } from './remote.js';
+import type { Release, Remote } from './remote.js';
 
 const PRODUCTS: Record<string, string> = {
   'cloud.firestore': 'Firestore',
@@ -15,10 +15,9 @@ const PRODUCTS: Record<string, string> = {
 export const LIVE_RULES = "Firestore's live rules";
 
 /** Of the queue's database. Empty when it has none. */
-export async function liveRules(remote: Remote): Promise<string> {
-  const { databaseId } = remote;
+export async function liveRules({ databaseId }: Remote, releases: Release[]): Promise<string> {
   const names = [`cloud.firestore/${databaseId}`, ...(databaseId === '(default)' ? ['cloud.firestore'] : [])];
-  const [{ files = [] } = {}] = await remote.releases((name) => names.includes(name));
+  const files = (await releases.find(({ name }) => names.includes(name))?.files()) ?? [];
   if (files.length > 1) throw mistake(`${LIVE_RULES} are several files, and deploying would keep only one.`);
   return files[0] ?? '';
 }
@@ -30,18 +29,18 @@ export function rulesThatOpenTheQueue(config: Config, live: string): string[] {
 }
 
 /** The rules that it would open, in any database or bucket of the project, or why they cannot be read. */
-export function risksOfAnonymousSignIn(remote: Remote): Promise<string[]> {
-  return rulesOpenToStrangers(remote).catch((error) => [
+export function risksOfAnonymousSignIn(remote: Remote, releases: Release[]): Promise<string[]> {
+  return rulesOpenToAnonymous(remote, releases).catch((error) => [
     `Anonymous sign-in may open rules that cannot be read. ${messageOf(error)}`,
   ]);
 }
 
-async function rulesOpenToStrangers(remote: Remote): Promise<string[]> {
+async function rulesOpenToAnonymous(remote: Remote, releases: Release[]): Promise<string[]> {
   const found: string[] = [];
-  for (const { name, files } of await remote.releases(() => true)) {
+  for (const { name, files } of releases) {
     const [service = '', ...resource] = name.split('/');
     const place = `${PRODUCTS[service] ?? service}'s live rules${resource.length ? ` for ${resource.join('/')}` : ''}`;
-    for (const text of files)
+    for (const text of await files())
       found.push(...quoted(place, text, publicAllows(parseRules(ownRules(text, place), place, service))));
   }
   for (const [instance, text] of await remote.realtimeRules())

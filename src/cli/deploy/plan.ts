@@ -1,7 +1,7 @@
 // What is left to do, going by what the Firebase project and the folder have now. Planning changes nothing.
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
 import { type Config, directTypes } from '../../config/config.js';
-import { countOf, missingIndexes } from '../../relay/rules/indexes.js';
+import { countIndexes, missingIndexes } from '../../relay/rules/indexes.js';
 import { mergeRules } from '../../relay/rules/merge.js';
 import { mistake } from '../../support/errors.js';
 import { closedTypes, publishFirst, typesWithoutUploads } from '../project/direct-types.js';
@@ -35,10 +35,11 @@ export async function planFor(
 ): Promise<Plan | { obstacles: string[] }> {
   const database = await remote.database();
   if (database) checkUsable(database, remote);
-  const live = await liveRules(remote);
+  const releases = await remote.releases();
+  const live = await liveRules(remote, releases);
   const needsAnonymous = directTypes(config).some(({ senders }) => senders === 'anyone');
   const turnsOnAnonymous = needsAnonymous && !(await remote.hasAnonymousSignIn());
-  const risks = needsAnonymous ? await risksOfAnonymousSignIn(remote) : [];
+  const risks = needsAnonymous ? await risksOfAnonymousSignIn(remote, releases) : [];
   const obstacles = [...rulesThatOpenTheQueue(config, live), ...(turnsOnAnonymous ? risks : [])];
   if (obstacles.length) return { obstacles };
 
@@ -73,8 +74,8 @@ export async function planFor(
       deployed.rules = await deployBlock(config, remote);
     });
   }
-  if (countOf(indexes))
-    step(`Add Hookpost's indexes and exemptions (${countOf(indexes)}). None of yours is deleted.`, () =>
+  if (countIndexes(indexes))
+    step(`Add Hookpost's indexes and exemptions (${countIndexes(indexes)}). None of yours is deleted.`, () =>
       remote.addIndexes(indexes),
     );
   if (local.changes.length) {
@@ -106,7 +107,7 @@ function differenceOf(live: string, rules: string): string {
 
 /** The rules may have changed while the owner was asked, so this and `turnOnAnonymous` read them again. */
 async function deployBlock(config: Config, remote: Remote): Promise<string> {
-  const live = await liveRules(remote);
+  const live = await liveRules(remote, await remote.releases());
   stopFor(rulesThatOpenTheQueue(config, live));
   const { text } = mergeRules(config, live, LIVE_RULES);
   await remote.deployRules(text);
@@ -114,7 +115,7 @@ async function deployBlock(config: Config, remote: Remote): Promise<string> {
 }
 
 async function turnOnAnonymous(remote: Remote): Promise<void> {
-  stopFor(await risksOfAnonymousSignIn(remote));
+  stopFor(await risksOfAnonymousSignIn(remote, await remote.releases()));
   await remote.turnOnAnonymousSignIn();
 }
 

@@ -1,9 +1,11 @@
 // One Firebase project, as `deploy` reads and changes it.
+
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Indexes } from '../../relay/rules/indexes.js';
 import { withDeadline } from '../../support/async/clock.js';
+import { remember } from '../../support/async/remember.js';
 import { mistake } from '../../support/errors.js';
 import { MINUTE } from '../../support/units/duration.js';
 import { explainFailure, FINDING_THE_PROJECT, noSuchProject } from './failures.js';
@@ -12,27 +14,33 @@ import { type Database, type Library, loadLibrary } from './library.js';
 /** Rules that are live. `name` is `cloud.firestore` or `firebase.storage`, and then a database or bucket. */
 export interface Release {
   name: string;
-  files: string[];
+  /** Read when they are first asked for. */
+  files(): Promise<string[]>;
 }
 
 const READING = MINUTE;
 const CHANGING = 10 * MINUTE;
 
 export class Remote {
-  private constructor(
-    readonly project: string,
-    readonly databaseId: string,
-    private readonly library: Library,
-    /** Undefined with a service account or a token. */
-    readonly account: string | undefined,
-  ) {}
+  readonly project: string;
+  readonly databaseId: string;
+  /** Undefined with a service account or a token. */
+  readonly account: string | undefined;
+  readonly #library: Library;
+
+  constructor(project: string, databaseId: string, library: Library, account: string | undefined) {
+    this.project = project;
+    this.databaseId = databaseId;
+    this.account = account;
+    this.#library = library;
+  }
 
   /** As the account that firebase-tools uses in this folder. */
   static async open(project: string, databaseId: string): Promise<Remote> {
     const library = await loadLibrary();
     const account = library('auth').selectAccount(undefined, process.cwd());
     const remote = new Remote(project, databaseId, library, account?.user.email);
-    const found = await remote.attempt(FINDING_THE_PROJECT, READING, async () => {
+    const found = await remote.#attempt(FINDING_THE_PROJECT, READING, async () => {
       await library('requireAuth').requireAuth({ ...account, project });
       return library('management/projects').checkFirebaseEnabledForCloudProject(project);
     });
@@ -41,22 +49,22 @@ export class Remote {
   }
 
   async database(): Promise<Database | undefined> {
-    const { list } = this.library('index').firestore.databases;
-    const all = await this.attempt('list the databases', READING, () => this.run(list));
+    const { list } = this.#library('index').firestore.databases;
+    const all = await this.#attempt('list the databases', READING, () => this.#run(list));
     return all.find(({ name }) => name.endsWith(`/databases/${this.databaseId}`));
   }
 
   async locations(): Promise<string[]> {
-    const { locations } = this.library('index').firestore;
-    const all = await this.attempt('list the locations', READING, () => this.run(locations));
+    const { locations } = this.#library('index').firestore;
+    const all = await this.#attempt('list the locations', READING, () => this.#run(locations));
     return all.map(({ locationId }) => locationId).sort();
   }
 
   async createDatabase(location: string): Promise<void> {
-    const { create } = this.library('index').firestore.databases;
+    const { create } = this.#library('index').firestore.databases;
     try {
-      await this.attempt('create the database', CHANGING, () =>
-        this.run((options) => create(this.databaseId, { ...options, location, edition: 'standard' })),
+      await this.#attempt('create the database', CHANGING, () =>
+        this.#run((options) => create(this.databaseId, { ...options, location, edition: 'standard' })),
       );
     } catch (error) {
       // firebase-tools says "Not found" of a database that it had to wait for.
@@ -66,50 +74,49 @@ export class Remote {
 
   /** Its id. Any will do, since all share the project's web API key. */
   async webApp(): Promise<string | undefined> {
-    const [app] = await this.attempt('list the web apps', READING, () =>
-      this.library('management/apps').listFirebaseApps(this.project, 'WEB'),
+    const [app] = await this.#attempt('list the web apps', READING, () =>
+      this.#library('management/apps').listFirebaseApps(this.project, 'WEB'),
     );
     return app?.appId;
   }
 
   async createWebApp(): Promise<string> {
-    const { appId } = await this.attempt('create a web app', CHANGING, () =>
-      this.library('management/apps').createWebApp(this.project, { displayName: 'Hookpost' }),
+    const { appId } = await this.#attempt('create a web app', CHANGING, () =>
+      this.#library('management/apps').createWebApp(this.project, { displayName: 'Hookpost' }),
     );
     return appId;
   }
 
   apiKeyOf(appId: string): Promise<string> {
-    return this.attempt('read the web API key', READING, async () => {
-      const { apiKey = '' } = await this.library('management/apps').getAppConfig(appId, 'WEB');
+    return this.#attempt('read the web API key', READING, async () => {
+      const { apiKey = '' } = await this.#library('management/apps').getAppConfig(appId, 'WEB');
       if (/^[\w-]+$/.test(apiKey)) return apiKey;
       throw new Error(`the web app ${appId} has none`);
     });
   }
 
   /** Of every Firestore database and every bucket. */
-  async releases(wanted: (name: string) => boolean): Promise<Release[]> {
-    const rules = this.library('gcp/rules');
-    return this.attempt('read the live rules', READING, async () => {
-      const releases: Release[] = [];
-      for (const { name: path, rulesetName } of await rules.listAllReleases(this.project)) {
-        const name = path.replace(/^.*?\/releases\//, '');
-        if (!wanted(name)) continue;
-        const files = await rules.getRulesetContent(rulesetName);
-        releases.push({ name, files: files.map(({ content }) => content) });
-      }
-      return releases;
-    });
+  async releases(): Promise<Release[]> {
+    const rules = this.#library('gcp/rules');
+    const doing = 'read the live rules';
+    const all = await this.#attempt(doing, READING, () => rules.listAllReleases(this.project));
+    return all.map(({ name, rulesetName }) => ({
+      name: name.replace(/^.*?\/releases\//, ''),
+      files: remember(async () => {
+        const files = await this.#attempt(doing, READING, () => rules.getRulesetContent(rulesetName));
+        return files.map(({ content }) => content);
+      }),
+    }));
   }
 
   /** By the name of each Realtime Database. */
   realtimeRules(): Promise<Map<string, string>> {
-    const { database } = this.library('index');
-    return this.attempt("read the Realtime Database's rules", READING, async () => {
+    const { database } = this.#library('index');
+    return this.#attempt("read the Realtime Database's rules", READING, async () => {
       const rules = new Map<string, string>();
-      const instances = await this.library('management/database').listDatabaseInstances(this.project, '-');
+      const instances = await this.#library('management/database').listDatabaseInstances(this.project, '-');
       for (const { name: instance } of instances.filter(({ state }) => state !== 'DELETED')) {
-        await this.run(async (options) => {
+        await this.#run(async (options) => {
           const output = join(options.cwd, 'rules');
           await database.get('/.settings/rules', { ...options, instance, output });
           rules.set(instance, await readFile(output, 'utf8'));
@@ -120,15 +127,15 @@ export class Remote {
   }
 
   indexes(): Promise<Indexes> {
-    const { indexes } = this.library('index').firestore;
-    return this.attempt('list the indexes', READING, () =>
-      this.run((options) => indexes({ ...options, database: this.databaseId })),
+    const { indexes } = this.#library('index').firestore;
+    return this.#attempt('list the indexes', READING, () =>
+      this.#run((options) => indexes({ ...options, database: this.databaseId })),
     );
   }
 
   /** Google answers with an error until Authentication has been set up. */
   hasAnonymousSignIn(): Promise<boolean> {
-    return withDeadline(this.library('gcp/identityPlatform').getConfig(this.project), READING).then(
+    return withDeadline(this.#library('gcp/identityPlatform').getConfig(this.project), READING).then(
       ({ signIn }) => signIn?.anonymous?.enabled === true,
       () => false,
     );
@@ -136,24 +143,24 @@ export class Remote {
 
   deployRules(text: string): Promise<void> {
     const firestore = { database: this.databaseId, rules: 'firestore.rules' };
-    return this.deploy('deploy the rules', { firestore }, { [firestore.rules]: text });
+    return this.#deploy('deploy the rules', { firestore }, { [firestore.rules]: text });
   }
 
   /** With no one to ask and without `force`, firebase-tools deletes none of the others. */
   addIndexes(indexes: Indexes): Promise<void> {
     const firestore = { database: this.databaseId, indexes: 'indexes.json' };
-    return this.deploy('add the indexes', { firestore }, { [firestore.indexes]: JSON.stringify(indexes) });
+    return this.#deploy('add the indexes', { firestore }, { [firestore.indexes]: JSON.stringify(indexes) });
   }
 
   turnOnAnonymousSignIn(): Promise<void> {
-    return this.deploy('turn on anonymous sign-in', { auth: { providers: { anonymous: true } } });
+    return this.#deploy('turn on anonymous sign-in', { auth: { providers: { anonymous: true } } });
   }
 
-  private async deploy(doing: string, firebaseJson: object, files = {}): Promise<void> {
-    const { deploy } = this.library('index');
+  async #deploy(doing: string, firebaseJson: object, files = {}): Promise<void> {
+    const { deploy } = this.#library('index');
     const only = Object.keys(firebaseJson).join();
-    await this.attempt(doing, CHANGING, () =>
-      this.run((options) => deploy({ ...options, only }), {
+    await this.#attempt(doing, CHANGING, () =>
+      this.#run((options) => deploy({ ...options, only }), {
         ...files,
         'firebase.json': JSON.stringify(firebaseJson),
       }),
@@ -161,7 +168,7 @@ export class Remote {
   }
 
   /** Runs a command in a folder with these files alone, so that the owner's hooks, aliases and targets play no part. */
-  private async run<Result>(
+  async #run<Result>(
     command: (options: { cwd: string }) => Promise<Result>,
     files: Record<string, string> = { 'firebase.json': '{}' },
   ): Promise<Result> {
@@ -175,7 +182,7 @@ export class Remote {
     }
   }
 
-  private attempt<Result>(doing: string, patience: number, work: () => Promise<Result>): Promise<Result> {
+  #attempt<Result>(doing: string, patience: number, work: () => Promise<Result>): Promise<Result> {
     return withDeadline(work(), patience, () => new Error('Google gave no answer in time')).catch((error) => {
       throw mistake(explainFailure(error, doing, this.project));
     });

@@ -52,7 +52,7 @@ export function mergeIndexes(config: Config, existing = '', file = 'firestore.in
   }
   const own = { indexes: merged.indexes ?? [], fieldOverrides: merged.fieldOverrides ?? [] } as Indexes;
   const missing = missingIndexes(config, own);
-  if (!countOf(missing)) return existing;
+  if (!countIndexes(missing)) return existing;
   merged.indexes = [...own.indexes, ...missing.indexes];
   merged.fieldOverrides = [...own.fieldOverrides, ...missing.fieldOverrides];
   return `${JSON.stringify(merged, null, 2)}\n`;
@@ -66,7 +66,7 @@ export function missingIndexes(config: Config, own: Indexes | undefined): Indexe
   return { indexes: missing('indexes'), fieldOverrides: missing('fieldOverrides') };
 }
 
-export function countOf({ indexes, fieldOverrides }: Indexes): number {
+export function countIndexes({ indexes, fieldOverrides }: Indexes): number {
   return indexes.length + fieldOverrides.length;
 }
 
