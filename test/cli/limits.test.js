@@ -1,7 +1,7 @@
 import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { MAX_TEXT_UNITS } from '../../src/relay/rules/block.ts';
+import { MAX_TEXT_UNITS } from '../../src/relay/rules/limits.ts';
 import { MAX_COMMAND_TEXT } from '../../src/slack-app/text/command-text.ts';
 import { MAX_BYTES, MAX_LEVELS, MAX_NAMES, MAX_NOTES, MAX_VALUES } from '../../src/support/units/limits.ts';
 import { formatBytes } from '../../src/support/units/size.ts';

@@ -1,7 +1,7 @@
 // Rules are OR-ed, so an owner's own rule can open what Hookpost's keep closed.
 import { type Config, sharedCollection } from '../../config/config.js';
+import { anonymousJudge } from './anonymous.js';
 import { type ParsedRules, tokensOf } from './parse.js';
-import { strangerTest } from './strangers.js';
 
 export interface Finding {
   /** `opens`: the queue is not safe. `public`: the owner's own data is not, once anyone can sign in. */
@@ -14,16 +14,16 @@ const OPEN_TO_ANONYMOUS = 'this rule admits any signed-in user, so anonymous sig
 
 /** For Firestore and Cloud Storage, whose rules are in the same language. */
 export function publicAllows({ allows }: ParsedRules): Finding[] {
-  const admitsStrangers = strangerTest();
+  const admitsAnonymous = anonymousJudge();
   const message = `${OPEN_TO_ANONYMOUS} Write: (ITS CONDITION) && request.auth.token.firebase.sign_in_provider != 'anonymous'`;
-  return allows.filter(admitsStrangers).map(({ line }) => ({ kind: 'public', line, message }));
+  return allows.filter(admitsAnonymous).map(({ line }) => ({ kind: 'public', line, message }));
 }
 
 /** The Realtime Database's rules are JSON with comments, whose texts may have line breaks. */
 const COMMENT_OR_TEXT = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\[\s\S]|[^"\\])*"?|[,}\n]/g;
 
 export function publicRealtimeRules(text: string): Finding[] {
-  const admitsStrangers = strangerTest();
+  const admitsAnonymous = anonymousJudge();
   const message = `${OPEN_TO_ANONYMOUS} Write: (ITS CONDITION) && auth.token.firebase.sign_in_provider !== 'anonymous'`;
   const findings: Finding[] = [];
   let line = 1;
@@ -36,7 +36,7 @@ export function publicRealtimeRules(text: string): Finding[] {
         .replace(/\\[nrt]/g, ' ')
         .replace(/\\(.)/g, '$1');
       const condition = [...tokensOf(unescaped)].map(({ word }) => word);
-      if (admitsStrangers({ methods: [method], condition })) findings.push({ kind: 'public', line, message });
+      if (admitsAnonymous({ methods: [method], condition })) findings.push({ kind: 'public', line, message });
     }
     if (/^[",}]/.test(piece)) previous = piece;
     line += piece.split('\n').length - 1;

@@ -1,12 +1,12 @@
 import { type Config, directTypes, sharedCollection } from '../../config/config.js';
-import { fileFields, mustSaySomething, textUnits } from '../../messages/fields.js';
+import { mustSaySomething } from '../../messages/fields.js';
 import { MAX_EXTRA_JSON } from '../../messages/forms/extra.js';
 import { ID_PATTERN } from '../../messages/id.js';
 import { list, quote } from '../../messages/kinds/literals.js';
 import type { MessageType } from '../../messages/type.js';
 import { LONGEST_NONCE, PROVING_HASH } from '../../spam/proof.js';
-import { HookpostError } from '../../support/errors.js';
-import { conditionOf, costOf, helpersFor } from './conditions.js';
+import { conditionOf, helpersFor } from './conditions.js';
+import { checkLimits } from './limits.js';
 
 export const BEGIN = '// BEGIN hookpost';
 export const END = '// END hookpost';
@@ -16,11 +16,8 @@ const REQUIRED_KEYS = ['type', 'payload', 'read', 'uid', 'createdAt', 'dueAt'];
 /** Hookpost's rules, as a block that stands on its own inside `service cloud.firestore`. */
 export function rulesBlock(config: Config): string {
   const open = directTypes(config);
-  open.forEach(checkFiles);
+  checkLimits(open);
   const proven = open.filter(({ proof }) => proof).map(({ name }) => name);
-  const forProofs = proven.length ? COST_OF_PROOF : 0;
-  for (const [index, type] of open.entries()) checkBudget(type, index * COST_OF_A_TYPE + forProofs);
-  open.forEach(checkSize);
   const helpers = helpersFor(open.flatMap(({ fields }) => fields));
   if (proven.length) helpers.push(proofFunction(proven));
   const body = [
@@ -34,45 +31,6 @@ match /databases/{database}/documents {
 ${indent(body)}
 }
 ${END}`);
-}
-
-/** Nobody could send such a type. */
-function checkFiles({ name, fields }: MessageType): void {
-  const required = fileFields(fields).find((field) => field.required);
-  if (!required) return;
-  throw new HookpostError(
-    'INVALID_SETTINGS',
-    `The type "${name}" requires the file "${required.name}", and with no back end there is nowhere to upload to. Make the file optional, or give the type \`relayOnly: true\` and run \`hookpost serve\` at relay.url.`,
-  );
-}
-
-/** What is left of Firestore's 1,000 expressions for the fields, and what each earlier type takes of that. */
-const BUDGET = 820;
-const COST_OF_A_TYPE = 9;
-const COST_OF_PROOF = 50;
-
-/** Rules that run out of budget would refuse every message of the type, and say nothing of why. */
-function checkBudget({ name, fields }: MessageType, spent: number): void {
-  const cost = fields.reduce((sum, field) => sum + costOf(field), spent);
-  if (cost <= BUDGET) return;
-  throw new HookpostError(
-    'INVALID_SETTINGS',
-    `The type "${name}" has more fields than Firestore's rules can check in one write (about 30). Split it, or send it through \`hookpost serve\`.`,
-  );
-}
-
-/** A unit takes up to three bytes. That leaves room in a document for `extraJson` and for the postman's record. */
-export const MAX_TEXT_UNITS = 320_000;
-
-/** A full message would be refused by Firestore, and a nearly full one could never be marked as read. */
-function checkSize({ name, fields }: MessageType): void {
-  const units = textUnits(fields);
-  if (units <= MAX_TEXT_UNITS) return;
-  const [sum, bytes, most] = [units, units * 3, MAX_TEXT_UNITS].map((count) => count.toLocaleString('en'));
-  throw new HookpostError(
-    'INVALID_SETTINGS',
-    `The fields of the type "${name}" add up to ${sum} characters, or up to ${bytes} bytes, and a Firestore document holds 1 MiB. Lower their \`max\` to ${most} in all.`,
-  );
 }
 
 function typeFunction({ name, fields }: MessageType, index: number): string {

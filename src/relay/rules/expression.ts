@@ -1,4 +1,4 @@
-// A condition of the rules as a list of tokens: its operands, and the same with its functions written out.
+// A condition of the rules as a list of tokens: its operands, and the same with its functions inlined.
 import type { Scope } from './parse.js';
 
 export type Tokens = readonly string[];
@@ -34,7 +34,7 @@ export function closing(tokens: Tokens, start: number): number {
 }
 
 /** With each call of a function replaced by what that returns, and each of `names` by its value. */
-export function writtenOut(
+export function inlined(
   tokens: Tokens,
   scope: Scope | undefined,
   spend: Spend,
@@ -49,7 +49,7 @@ export function writtenOut(
       const end = closing(tokens, index + 1);
       spend(end - index, depth);
       const values = split(tokens.slice(index + 2, end), /^,$/).map((value) =>
-        writtenOut(value, scope, spend, names, depth + 1),
+        inlined(value, scope, spend, names, depth + 1),
       );
       parts.push(['(', ...returnedBy(token, home, values, spend, depth + 1), ')']);
       index = end;
@@ -77,6 +77,6 @@ function returnedBy(name: string, scope: Scope, values: Tokens[], spend: Spend, 
   const [, ...statements] = split(body, /^(let|return)$/);
   const returned = statements.pop() ?? [];
   for (const [variable = '', , ...value] of statements)
-    names.set(variable, writtenOut(value, scope, spend, names, depth));
-  return writtenOut(returned, scope, spend, names, depth);
+    names.set(variable, inlined(value, scope, spend, names, depth));
+  return inlined(returned, scope, spend, names, depth);
 }

@@ -1,9 +1,9 @@
-// Whether a condition lets in a stranger who signs in anonymously: one with a new user id, and no claims.
+// Whether a condition lets in a visitor who signs in anonymously: one with a new user id, and no claims.
 import { MAX_LEVELS } from '../../support/units/limits.js';
-import { closing, type Spend, split, type Tokens, writtenOut } from './expression.js';
+import { closing, inlined, type Spend, split, type Tokens } from './expression.js';
 import type { Allow } from './parse.js';
 
-/** Which strangers may meet a condition. For `any`, signing in makes no difference. */
+/** Which such visitors may meet a condition. For `any`, signing in makes no difference. */
 type Admitted = 'none' | 'any' | 'signed-in';
 
 /** Tokens looked at, for one file. The largest file that Firebase deploys has a tenth of that. */
@@ -15,12 +15,12 @@ type Rule = Pick<Allow, 'methods' | 'condition'> & Partial<Pick<Allow, 'scope'>>
 
 interface Judging {
   spend: Spend;
-  /** The rule lets what exists be changed, so data that a stranger brings can take the place of another's. */
+  /** The rule lets what exists be changed, so data that the visitor brings can take the place of another's. */
   overwrites: boolean;
 }
 
-/** A test for the rules of one file. One that is too intricate to judge counts as open. */
-export function strangerTest(): (rule: Rule) => boolean {
+/** Says of each rule of one file whether anonymous sign-in opens it. One too intricate to judge counts as open. */
+export function anonymousJudge(): (rule: Rule) => boolean {
   let work = 0;
   const spend: Spend = (tokens, depth) => {
     work += tokens + 1;
@@ -29,7 +29,7 @@ export function strangerTest(): (rule: Rule) => boolean {
   return ({ methods, condition, scope }) => {
     const overwrites = methods.includes('write') || methods.includes('update');
     try {
-      return admittedBy(writtenOut(condition, scope, spend), false, { spend, overwrites }, 0) === 'signed-in';
+      return admittedBy(inlined(condition, scope, spend), false, { spend, overwrites }, 0) === 'signed-in';
     } catch (error) {
       if (error instanceof TooIntricate) return true;
       throw error;
@@ -76,7 +76,7 @@ function admittedBy(tokens: Tokens, isNegated: boolean, judging: Judging, depth:
   if (texts.join() === String(isNegated)) return 'none';
   if (!texts.some((text) => MENTIONS_USER.test(text))) return 'any';
   if (texts.some((text) => READS_A_CLAIM.test(text))) return 'none';
-  return holdsForStranger(texts, isUnequal, judging) === isNegated ? 'none' : 'signed-in';
+  return holdsForAnonymous(texts, isUnequal, judging) === isNegated ? 'none' : 'signed-in';
 }
 
 /** Words stay apart, and both `(request.auth).uid` and `request.auth['uid']` read as `request.auth.uid`. */
@@ -100,7 +100,7 @@ const READS_NEW_DATA = /request\.resource\.|newData\./;
 const READS_STORED_DATA = /(^| )(resource\.|data\.|root\.|(firestore\.)?(get|exists) )/;
 
 /** `sides` are the two of an equation, or one expression that is none. */
-function holdsForStranger(sides: string[], isUnequal: boolean, { overwrites }: Judging): boolean {
+function holdsForAnonymous(sides: string[], isUnequal: boolean, { overwrites }: Judging): boolean {
   const whole = sides.join(' ');
   if (/sign_in_provider|provider_id|auth\.provider/.test(whole))
     return /['"]anonymous['"]/.test(whole) !== isUnequal;
@@ -109,7 +109,7 @@ function holdsForStranger(sides: string[], isUnequal: boolean, { overwrites }: J
   if (/token\.(aud|iss)\b/.test(whole) || sides[0] === sides[1]) return !isUnequal;
   if (overwrites && READS_NEW_DATA.test(whole) && !READS_STORED_DATA.test(whole)) return true;
   if (sides.some((side) => IS_THE_USER.test(side))) return sides.length === 1 || isUnequal;
-  // A stranger is in no list or document.
+  // A new user is in no list or document.
   const comparesWithNothing = sides.some((side) => /^(null|''|"")$/.test(side));
   return comparesWithNothing !== isUnequal;
 }
