@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { loadRules } from '../../src/cli/dev/emulators.ts';
+import { parseConfig } from '../../src/config/load.ts';
 import { publicAllows, publicRealtimeRules } from '../../src/relay/rules/audit.ts';
+import { mergeRules, ownRules } from '../../src/relay/rules/merge.ts';
 import { parseRules } from '../../src/relay/rules/parse.ts';
 import { emulators, onFirestore, setUp, signUp } from '../support/world.js';
 
@@ -128,4 +130,28 @@ test.each([
   ['"auth != null && auth.token.email.matches(/.*@example.com$/)"', false],
 ])('in the Realtime Database, %s is open: %s', (value, isOpen) => {
   expect(publicRealtimeRules(`{ "rules": {\n".read": ${value} } }`)).toHaveLength(isOpen ? 1 : 0);
+});
+
+describe.each([
+  ['LF', '\n'],
+  ['CRLF', '\r\n'],
+  ['CR', '\r'],
+])('with %s line ends', (_, newline) => {
+  const config = parseConfig('', {});
+  const OPEN_RULE = 'match /a/{id} { allow read: if signedIn(); }';
+  const saved = (text) => text.replace(/\r?\n/g, newline);
+  const linesOf = (text, findings) => findings.map(({ line }) => text.split(/\r\n?|\n/)[line - 1].trim());
+
+  test('a finding has its line, before the block is put in and after', () => {
+    const first = mergeRules(config, saved(rulesWith(`// Notes\n${OPEN_RULE}`)));
+    expect(linesOf(first.text, first.findings)).toEqual([OPEN_RULE]);
+    const live = saved(first.text);
+    const own = parseRules(ownRules(live, 'live'), 'live');
+    expect(linesOf(live, publicAllows(own))).toEqual([OPEN_RULE]);
+  });
+
+  test('a finding in the Realtime Database has its line', () => {
+    const text = saved('{ "rules": { /* Two\nlines */\n".read": "auth != null" } }');
+    expect(publicRealtimeRules(text)).toMatchObject([{ line: 3 }]);
+  });
 });

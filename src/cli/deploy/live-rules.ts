@@ -52,7 +52,7 @@ async function rulesOpenToAnonymous(remote: Remote, releases: Release[]): Promis
 
 /** The owner has no file to look in, so each comes with its line. */
 function quoted(place: string, text: string, findings: Finding[]): string[] {
-  const lines = text.split('\n');
+  const lines = text.split(/\r\n?|\n/);
   return findings.map(
     ({ line, message }) => `${place}, line ${line}: ${message}\n    ${excerpt(lines[line - 1] ?? '', 200)}`,
   );

@@ -1,7 +1,7 @@
 // Rules are OR-ed, so an owner's own rule can open what Hookpost's keep closed.
 import { type Config, sharedCollection } from '../../config/config.js';
 import { anonymousJudge } from './anonymous.js';
-import { type ParsedRules, tokensOf } from './parse.js';
+import { lineCounter, type ParsedRules, tokensOf } from './parse.js';
 
 export interface Finding {
   /** `opens`: the queue is not safe. `public`: the owner's own data is not, once anyone can sign in. */
@@ -20,15 +20,15 @@ export function publicAllows({ allows }: ParsedRules): Finding[] {
 }
 
 /** The Realtime Database's rules are JSON with comments, whose texts may have line breaks. */
-const COMMENT_OR_TEXT = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\[\s\S]|[^"\\])*"?|[,}\n]/g;
+const COMMENT_OR_TEXT = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:\\[\s\S]|[^"\\])*"?|[,}]/g;
 
 export function publicRealtimeRules(text: string): Finding[] {
   const admitsAnonymous = anonymousJudge();
   const message = `${OPEN_TO_ANONYMOUS} Write: (ITS CONDITION) && auth.token.firebase.sign_in_provider !== 'anonymous'`;
   const findings: Finding[] = [];
-  let line = 1;
+  const lineOf = lineCounter(text);
   let previous = '';
-  for (const [piece] of text.matchAll(COMMENT_OR_TEXT)) {
+  for (const { 0: piece, index } of text.matchAll(COMMENT_OR_TEXT)) {
     const method = /^"\.(read|write)"$/.exec(previous)?.[1];
     if (method && piece.startsWith('"')) {
       const unescaped = piece
@@ -36,10 +36,10 @@ export function publicRealtimeRules(text: string): Finding[] {
         .replace(/\\[nrt]/g, ' ')
         .replace(/\\(.)/g, '$1');
       const condition = [...tokensOf(unescaped)].map(({ word }) => word);
-      if (admitsAnonymous({ methods: [method], condition })) findings.push({ kind: 'public', line, message });
+      if (admitsAnonymous({ methods: [method], condition }))
+        findings.push({ kind: 'public', line: lineOf(index), message });
     }
     if (/^[",}]/.test(piece)) previous = piece;
-    line += piece.split('\n').length - 1;
   }
   return findings;
 }

@@ -33,7 +33,7 @@ export function ownRules(text: string, file: string): string {
 }
 
 function blanked(text: string): string {
-  return text.replace(/[^\n]/g, '');
+  return text.replace(/[^\r\n]+/g, ' ');
 }
 
 function placeOfBlock(text: string, file: string): [start: number, end: number] | undefined {
@@ -53,7 +53,7 @@ function around(text: string, newline: string, file: string): [string, string] {
   const { serviceStart } = parseRules(text, file);
   if (serviceStart === undefined)
     throw mistake(`${file} has no "service cloud.firestore {", so it is left as it is.`);
-  const restOfLine = /^[ \t]*(\/\/.*)?\r?\n/.exec(text.slice(serviceStart))?.[0];
+  const restOfLine = /^[ \t]*(\/\/.*)?(\r\n?|\n)/.exec(text.slice(serviceStart))?.[0];
   const at = serviceStart + (restOfLine?.length ?? 0);
   return [text.slice(0, at) + (restOfLine ? '' : newline), newline + text.slice(at)];
 }

@@ -30,7 +30,7 @@ export interface ParsedRules {
 
 // Whatever opens also matches without its end, so that no stretch of text is scanned twice.
 const TOKEN =
-  /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|'(?:\\.|[^'\\\n])*'?|"(?:\\.|[^"\\\n])*"?|(?:\/(?:\{[^{}\n]*\}|\(\w+\)|[\w.%~@-][\w.%~@$-]*))+|[\w.]+|&&|\|\||[!=]==?|\S/g;
+  /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|'(?:\\.|[^'\\\r\n])*'?|"(?:\\.|[^"\\\r\n])*"?|(?:\/(?:\{[^{}\r\n]*\}|\(\w+\)|[\w.%~@-][\w.%~@$-]*))+|[\w.]+|&&|\|\||[!=]==?|\S/g;
 
 /** The semicolon is optional, so the next keyword or closing brace ends a statement too. */
 const ENDS_A_STATEMENT = /^([;}]|allow|match|function)$/;
@@ -82,10 +82,18 @@ export function parseRules(text: string, file: string, service = 'cloud.firestor
 
 /** Without the comments. */
 export function* tokensOf(text: string): Iterable<{ word: string; line: number; end: number }> {
+  const lineOf = lineCounter(text);
+  for (const { 0: word, index } of text.matchAll(TOKEN))
+    if (!/^\/[/*]/.test(word)) yield { word, line: lineOf(index), end: index + word.length };
+}
+
+/** As `lineAt`, for many offsets in rising order, in one pass over the text. */
+export function lineCounter(text: string): (offset: number) => number {
+  const ends = text.matchAll(/\r\n?|\n/g);
   let line = 1;
-  let lineEnd = text.indexOf('\n');
-  for (const { 0: word, index } of text.matchAll(TOKEN)) {
-    for (; lineEnd >= 0 && lineEnd < index; line++) lineEnd = text.indexOf('\n', lineEnd + 1);
-    if (!/^\/[/*]/.test(word)) yield { word, line, end: index + word.length };
-  }
+  let end = ends.next();
+  return (offset) => {
+    for (; !end.done && end.value.index < offset; end = ends.next()) line++;
+    return line;
+  };
 }
