@@ -1,6 +1,6 @@
 // A signed body as JSON. Its sender cannot be asked for another, so whatever it is, it is kept.
 import { parseExact } from '../../support/text/exact-json.js';
-import { decodeJson } from '../http/body/body.js';
+import { decodeJson } from '../http/body/json.js';
 
 export interface Event {
   json: string;

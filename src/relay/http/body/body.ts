@@ -2,22 +2,12 @@ import type { Config } from '../../../config/config.js';
 import { textUnits } from '../../../messages/fields.js';
 import type { Uploads } from '../../../messages/files/uploads.js';
 import type { MessageType } from '../../../messages/type.js';
-import { type Entry, MAX_DEPTH } from '../../../messages/values.js';
+import type { Entry } from '../../../messages/values.js';
 import { type BodyProblem, CLOSE, readRequestBody } from '../../../support/server/request-body.js';
-import { decodeAs, decodeUtf8, encodingOfStart } from '../../../support/text/encoding.js';
-import { isRecord, measureJson, parseJson } from '../../../support/text/json.js';
-import { unicodeEscape } from '../../../support/text/text.js';
 import { formatDuration } from '../../../support/units/duration.js';
 import { Refusal, refuse } from '../refusal.js';
-import { encodingOf, notesOnGuess, readingOf } from './charset.js';
-import {
-  decodeForm,
-  MAX_FIELDS,
-  type RawForm,
-  splitPlainText,
-  splitUrlencoded,
-  tooManyFields,
-} from './form-bytes.js';
+import { decodeForm, type RawForm, splitPlainText, splitUrlencoded } from './form-bytes.js';
+import { decodeJson, entriesOfJson } from './json.js';
 import { LONGEST_STALL, readUploadBody } from './upload-body.js';
 
 export interface Posted {
@@ -115,16 +105,6 @@ export function refusalFor(problem: BodyProblem, maxBytes: number): Refusal {
   return refuse(413, 'TOO_LARGE', `The request is larger than ${Math.floor(maxBytes / 1024)} KB.`, CLOSE);
 }
 
-/** Whatever a client calls it, JSON that is valid UTF-8 is that. */
-export function decodeJson(body: Buffer, named?: string, language?: string) {
-  const charset = named && encodingOf(named);
-  const wide = encodingOfStart(body);
-  const text = wide ? decodeAs(wide, body) : decodeUtf8(body);
-  if (text !== undefined) return { text, notes: [] };
-  const reading = readingOf(body, charset?.startsWith('utf-') ? undefined : charset, language);
-  return { text: decodeAs(reading.charset, body), notes: reading.isSure ? [] : notesOnGuess(reading, body) };
-}
-
 /** A finished Slack body has no place for a note on a guessed charset, and its sender is a program that can be mended. */
 export function refuseGuessedText({ isGuessed }: Posted): void {
   if (isGuessed)
@@ -148,31 +128,6 @@ export function entriesOfQuery(request: Request): Entry[] {
   } catch {
     return [];
   }
-}
-
-export function entriesOfJson(text: string): Entry[] {
-  if (measureJson(text).levels > MAX_DEPTH)
-    throw refuse(400, 'TOO_DEEP', `The JSON nests deeper than ${MAX_DEPTH} levels.`);
-  const json = parseJson(text) ?? parseJson(withControlsEscaped(text));
-  if (!isRecord(json)) {
-    throw refuse(
-      400,
-      'BAD_BODY',
-      json === undefined ? 'The body is not valid JSON.' : 'The body must be a JSON object of fields.',
-    );
-  }
-  const entries = Object.entries(json);
-  if (entries.length > MAX_FIELDS) throw tooManyFields();
-  return entries;
-}
-
-/** A shell script that puts a variable into JSON leaves its line breaks and tabs as they are. Slack takes that. */
-function withControlsEscaped(json: string): string {
-  let isInText = false;
-  return json.replace(/\\.|"|\p{Cc}/gsu, (found) => {
-    if (found === '"') isInText = !isInText;
-    return isInText && found < ' ' ? unicodeEscape(found) : found;
-  });
 }
 
 function unsupported() {
