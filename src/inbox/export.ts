@@ -1,5 +1,4 @@
 // A list of the inbox as CSV.
-
 import { type Config, isBilled } from '../config/config.js';
 import { csvRow, toCsv } from '../operations/archive/csv.js';
 import { allFound, type Search } from '../operations/messages/find.js';

@@ -1,5 +1,4 @@
 // Reading a form, and knowing whether it came from the inbox's own page.
-
 import type { Context, MiddlewareHandler } from 'hono';
 import type { Config } from '../config/config.js';
 import type { Pass } from '../records/kinds/sign-ins.js';

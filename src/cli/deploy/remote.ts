@@ -1,5 +1,4 @@
 // One Firebase project, as `deploy` reads and changes it.
-
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

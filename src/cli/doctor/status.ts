@@ -1,5 +1,4 @@
 // What `hookpost status` shows, as checks.
-
 import { explainGap, explainKeep, GAP_CURE } from '../../operations/status/keep.js';
 import { explainRefusal, REFUSAL_CURES } from '../../operations/status/refusals.js';
 import { explainSpace, SPACE_CURE } from '../../operations/status/space.js';

@@ -1,5 +1,4 @@
 // The pages on the way in.
-
 import { html } from 'hono/html';
 import { inboxLink } from '../../access/inbox-links.js';
 import { mailsLinks } from '../../access/link-requests.js';

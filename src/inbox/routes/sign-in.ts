@@ -1,5 +1,4 @@
 // The way in: asking for a link by mail, and trading a link for a cookie.
-
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, Hono } from 'hono';
 import { type LinkRequests, mailsLinks } from '../../access/link-requests.js';
