@@ -9,6 +9,9 @@ export const COLUMNS =
 
 export const PAGE = 200;
 
+/** Without the plus, SQLite plans for the very number, and so prepares the statement anew at each run. */
+export const LIMIT = 'LIMIT +?';
+
 /** SQL for a field of `hookpost`, which an edit by hand may have left unreadable. */
 export function trackedField(path: 'state' | 'reason' | 'mark.by'): string {
   return `CASE WHEN json_valid(hookpost) THEN json_extract(hookpost, '$.${path}') END`;

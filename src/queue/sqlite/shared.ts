@@ -1,7 +1,7 @@
 import { decodeShared, encodeShared } from '../shared-format.js';
 import { kindOfKey, type SharedRecord, type SharedStore, WAKING_KINDS } from '../store.js';
 import type { Connection } from './connection.js';
-import { newStamp } from './rows.js';
+import { LIMIT, newStamp } from './rows.js';
 
 type Row = [key: string, version: number, dueAt: number | null, json: string];
 
@@ -48,7 +48,7 @@ export function sqliteShared(db: Connection, announce: () => void): SharedStore 
 
     due: (now, limit) =>
       db.read(() =>
-        db.rows<Row>(`${SELECT} WHERE due_at <= ? ORDER BY due_at LIMIT ?`, now, limit).map(fromRow),
+        db.rows<Row>(`${SELECT} WHERE due_at <= ? ORDER BY due_at ${LIMIT}`, now, limit).map(fromRow),
       ),
   };
 }

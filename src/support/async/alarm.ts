@@ -9,7 +9,7 @@ export class Alarm {
   set(at = -Infinity): void {
     if (at >= this.#at) return;
     this.#at = at;
-    this.#nap?.abort();
+    this.#wake();
   }
 
   clear(): void {
@@ -18,7 +18,7 @@ export class Alarm {
 
   /** Resolves to true once it has rung, which clears it, and to false once `stopping` has aborted. */
   async rings(clock: Clock, stopping: AbortSignal): Promise<boolean> {
-    const wake = () => this.#nap?.abort();
+    const wake = () => this.#wake();
     stopping.addEventListener('abort', wake);
     for (let now = clock.now(); !stopping.aborted && this.#at > now; now = clock.now()) {
       this.#nap = new AbortController();
@@ -30,5 +30,10 @@ export class Alarm {
     stopping.removeEventListener('abort', wake);
     this.clear();
     return !stopping.aborted;
+  }
+
+  /** Without a reason, Node would make an error, with its stack. */
+  #wake(): void {
+    this.#nap?.abort('woken');
   }
 }

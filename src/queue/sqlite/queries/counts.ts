@@ -4,7 +4,7 @@ import { STATES, type State } from '../../message.js';
 import type { Census, CensusOptions } from '../../query.js';
 import { type CountOptions, type Counts, NO_MESSAGES, type Span, type Totals } from '../../store.js';
 import type { Connection } from '../connection.js';
-import { MARKED_BY, TO_HANDLE, TYPE, UNROUTED } from '../rows.js';
+import { LIMIT, MARKED_BY, TO_HANDLE, TYPE, UNROUTED } from '../rows.js';
 
 /** What a row of `tally` spans. In every time zone, a day begins with one. */
 const QUARTER = 15 * MINUTE;
@@ -12,7 +12,7 @@ const QUARTER = 15 * MINUTE;
 const OF_TYPE = `messages WHERE ${TYPE} = ?`;
 const IS_HANDLED = `(instr(coalesce(hookpost, ''), '"as":"handled"') > 0)`;
 
-const countUpTo = (rows: string) => `(SELECT count(*) FROM (SELECT 1 FROM ${rows} LIMIT ?))`;
+const countUpTo = (rows: string) => `(SELECT count(*) FROM (SELECT 1 FROM ${rows} ${LIMIT}))`;
 
 /**
  * With this index, a type's counts read no row. It slows every write, and so is no step of the schema. A file that

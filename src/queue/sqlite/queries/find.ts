@@ -6,6 +6,7 @@ import type { Connection } from '../connection.js';
 import {
   COLUMNS,
   fromRow,
+  LIMIT,
   lastSeq,
   MARKED_BY,
   PAGE,
@@ -43,7 +44,7 @@ async function* inLine(db: Connection, { destination, dueBy, after }: ByDueTime,
   const sql = `SELECT due.due_at, ${COLUMNS} FROM due JOIN messages USING (seq)
     WHERE destination = ? AND due.due_at <= ?
       AND (due.due_at, due.seq) > (?, coalesce((SELECT seq FROM messages WHERE id = ?), 0))
-    ORDER BY due.due_at, due.seq LIMIT ?`;
+    ORDER BY due.due_at, due.seq ${LIMIT}`;
   let last = after ?? { dueAt: Number.MIN_SAFE_INTEGER, id: '' };
   for (let size = expected; ; size = Math.min(size * 2, PAGE)) {
     const values = [destination, dueBy ?? Number.MAX_SAFE_INTEGER, last.dueAt, last.id, size];

@@ -3,7 +3,7 @@ import type { State, Stored } from '../../message.js';
 import type { Filter } from '../../query.js';
 import { typesIn, type Wanted } from '../../search.js';
 import type { Condition, Connection } from '../connection.js';
-import { COLUMNS, fromRow, PAGE, type Row, TO_HANDLE, TYPE, type Version } from '../rows.js';
+import { COLUMNS, fromRow, LIMIT, PAGE, type Row, TO_HANDLE, TYPE, type Version } from '../rows.js';
 import { fewMatches, mayHaveWords, seqsOf } from '../search/matching.js';
 import { pendingPlans } from './plans.js';
 
@@ -95,7 +95,7 @@ function rowsOf({ index, sql }: Indexed): string {
 async function* walk(db: Connection, walked: Indexed, others: Condition[], range: Range, size: number) {
   const endSql = `SELECT created_at, seq ${rowsOf(walked)} ${NEWEST_FIRST} LIMIT 1 OFFSET ${STRETCH}`;
   const pageSql = `SELECT ${COLUMNS} ${rowsOf(walked)} AND (created_at > ? OR seq >= ?)
-    ${others.map(({ sql }) => `AND ${sql}`).join(' ')} ${NEWEST_FIRST} LIMIT ?`;
+    ${others.map(({ sql }) => `AND ${sql}`).join(' ')} ${NEWEST_FIRST} ${LIMIT}`;
   const otherValues = others.flatMap(({ values }) => values);
 
   for (let before: Key | undefined = range.before; before; ) {

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Message } from '../../message.js';
 import { searchedIds, searchedText } from '../../search.js';
 import type { Connection } from '../connection.js';
-import { COLUMNS, fromRow, type Row } from '../rows.js';
+import { COLUMNS, fromRow, LIMIT, type Row } from '../rows.js';
 
 /** One step takes about 10 ms. */
 const STEP = { messages: 100, characters: 20_000 };
@@ -30,7 +30,7 @@ async function hasRows(db: Connection, table: 'to_index' | 'to_erase'): Promise<
 }
 
 function indexNext(db: Connection): number {
-  const seqs = db.rows<[number]>('SELECT seq FROM to_index ORDER BY seq LIMIT ?', STEP.messages).flat();
+  const seqs = db.rows<[number]>(`SELECT seq FROM to_index ORDER BY seq ${LIMIT}`, STEP.messages).flat();
   let count = 0;
   let characters = 0;
   for (const seq of seqs) {
@@ -57,7 +57,7 @@ function entryOf(message: Message): string {
 }
 
 function eraseNext(db: Connection): number {
-  const seqs = db.rows<[number]>('SELECT seq FROM to_erase LIMIT ?', MOST_ERASED + 1).flat();
+  const seqs = db.rows<[number]>(`SELECT seq FROM to_erase ${LIMIT}`, MOST_ERASED + 1).flat();
   const [first] = seqs;
   if (first === undefined) return 0;
   if (seqs.length > MOST_ERASED) {

@@ -1,6 +1,6 @@
 // Which rows have a search's words. The index knows only which trigrams a text has; the text itself decides.
 import type { Condition, Connection } from '../connection.js';
-import { lastSeq } from '../rows.js';
+import { LIMIT, lastSeq } from '../rows.js';
 import { queryFor } from './trigrams.js';
 
 /** With more matches than this, going through the list finds a page of them sooner. */
@@ -51,7 +51,7 @@ export async function fewMatches(db: Connection, words: readonly string[]): Prom
 }
 
 function unindexed(db: Connection): Promise<number[]> {
-  return seqsOf(db, 'SELECT seq FROM to_index LIMIT ?', FEW + 1);
+  return seqsOf(db, `SELECT seq FROM to_index ${LIMIT}`, FEW + 1);
 }
 
 /** One JSON text crosses from SQLite far more quickly than thousands of rows. */
