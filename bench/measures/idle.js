@@ -3,16 +3,16 @@ import { createPostman, loadConfig, openQueue } from '../../dist/index.js';
 import { track } from '../../dist/queue/message.js';
 import { inBatches } from '../../dist/support/async/batches.js';
 import { createLog } from '../../dist/support/log.js';
+import { DAY, MINUTE } from '../../dist/support/units/duration.js';
 import { startProxy } from '../../test/support/firestore-proxy.js';
 import { jumpingClock } from '../support/jumping-clock.js';
-import { until, withProject } from '../support/project.js';
+import { withProject } from '../support/project.js';
 
 export const title =
   "An idle worker's day on Firestore, with keep, remindAfter and quietAfter, by how many of 20,000 messages are failed or spam";
 /** The clock jumps, so the counts hardly vary. */
 export const mostRounds = 1;
 
-const DAY = 86_400_000;
 const STORED = 20_000;
 /** A count costs a read for each thousand, so these are the costliest few, the fewest that are many, and many. */
 const UNREAD = [999, 1000, 17_000];
@@ -49,16 +49,16 @@ const billOfDay = (unread) =>
     const queue = await openQueue(config);
     const time = jumpingClock();
     const postman = createPostman({ config, queue, clock: time.clock, log: createLog('error') });
+    const pass = (ms) =>
+      time.pass(ms, { isBusy: () => meter.unanswered > 0, activity: () => meter.calls.length });
     try {
       await postman.start();
-      await until(() => slack.posts.length, 'a reminder');
       await sleep(10_000);
+      await pass(MINUTE);
+      if (slack.posts.length !== 2)
+        throw new Error(`${slack.posts.length} reminders came, and not one for each type`);
       const atStart = meter.take();
-      // A minute more takes in what is done every six hours.
-      await time.pass(DAY / 4 + 60_000, {
-        isBusy: () => meter.unanswered > 0,
-        activity: () => meter.calls.length,
-      });
+      await pass(DAY / 4);
       const later = meter.take();
       return ['reads', 'writes'].map((kind) => [`${unread}: ${kind}`, atStart[kind] + 4 * later[kind]]);
     } finally {
