@@ -1,5 +1,5 @@
 // Who may see and do what. Every operation on messages takes a viewer, and asks here.
-import { type Config, waysOf } from '../config/config.js';
+import { type Config, destinationsOfType } from '../config/config.js';
 import type { Member } from '../config/sections/inbox.js';
 import type { Mailbox } from '../messages/mailbox.js';
 import { CLI, memberBy } from '../queue/marks.js';
@@ -64,10 +64,10 @@ export function typesFor(viewer: Viewer, type?: string): readonly string[] | und
 /** The settings without the types that the viewer does not see, and the destinations that only those use. */
 export function settingsFor(config: Config, viewer: Viewer): Config {
   if (!viewer.types) return config;
-  const ways = viewer.types.flatMap((type) => waysOf(config, type));
+  const names = viewer.types.flatMap((type) => destinationsOfType(config, type));
   return {
     ...config,
     types: new Map([...config.types].filter(([type]) => sees(viewer, { type }))),
-    destinations: new Map([...config.destinations].filter(([name]) => ways.includes(name))),
+    destinations: new Map([...config.destinations].filter(([name]) => names.includes(name))),
   };
 }

@@ -3,7 +3,7 @@ import type * as z from 'zod';
 import type { FileLinks } from '../access/file-links.js';
 import type { Viewer } from '../access/viewer.js';
 import type { Config } from '../config/config.js';
-import { findMessage, findOwnMessage, mostReadForPage, searchMessages } from '../operations/messages/find.js';
+import { findEditable, findMessage, mostReadForPage, searchMessages } from '../operations/messages/find.js';
 import { markMessages } from '../operations/messages/mark.js';
 import { deleteFound } from '../operations/messages/purge.js';
 import { viewOf } from '../operations/messages/view.js';
@@ -77,7 +77,7 @@ export const ROUTES = [
     method: 'delete',
     path: '/api/messages/:id',
     async answer({ config, store, viewer, id }) {
-      await deleteFound(config, store, [await findOwnMessage(store, viewer, id)], () => true, 'brief');
+      await deleteFound(config, store, [await findEditable(store, viewer, id)], () => true, 'brief');
       return undefined;
     },
   }),

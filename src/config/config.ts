@@ -134,13 +134,13 @@ export function firstSite({ origins }: Pick<Config['relay'], 'origins'>): string
 }
 
 /** Every destination that a type leads to, by any route; none for a type that the settings lack. */
-export function waysOf({ types }: Pick<Config, 'types'>, name: string): string[] {
+export function destinationsOfType({ types }: Pick<Config, 'types'>, name: string): string[] {
   const type = types.get(name);
   return type ? destinationsOf(type) : [];
 }
 
 export function sendsTo(config: Pick<Config, 'types'>, type: string, destination: string): boolean {
-  return waysOf(config, type).includes(destination);
+  return destinationsOfType(config, type).includes(destination);
 }
 
 export function typesSentTo(config: Pick<Config, 'types'>, destination: string): MessageType[] {

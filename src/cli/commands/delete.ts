@@ -1,6 +1,6 @@
 import { COMMAND_LINE } from '../../access/viewer.js';
 import { explainEach } from '../../operations/messages/effects.js';
-import { findOwnMessages } from '../../operations/messages/find.js';
+import { findAllEditable } from '../../operations/messages/find.js';
 import { deleteFound } from '../../operations/messages/purge.js';
 import { stateOf } from '../../queue/message.js';
 import { plural } from '../../support/text/text.js';
@@ -13,7 +13,7 @@ export function run(invocation: Invocation<{ yes?: boolean }>) {
   const { yes } = invocation.options;
   if (!yes) needTerminal('Add --yes to delete.');
   return withStore(invocation, async (store, config) => {
-    const messages = await findOwnMessages(store, COMMAND_LINE, invocation.args);
+    const messages = await findAllEditable(store, COMMAND_LINE, invocation.args);
     const pending = messages.filter((message) => stateOf(message) === 'pending').length;
     const doomed = `${plural(messages.length, 'message')}${pending ? ` (${pending} not delivered yet)` : ''}`;
     if (!yes && !(await agreesToDelete(doomed, store))) return;

@@ -5,7 +5,7 @@ import { formatDuration, MINUTE } from '../../support/units/duration.js';
 import { type Check, fail, pass, warn } from './check.js';
 
 /** A scheduler may be ten minutes between runs, and Firestore's note of the last run five behind. */
-export const QUIET_AT_MOST = 15 * MINUTE;
+export const ABSENT_AT_MOST = 15 * MINUTE;
 
 export function checkBacklog(status: Status): Check[] {
   const { failed, waits } = status;
@@ -22,21 +22,21 @@ export function checkBacklog(status: Status): Check[] {
 
 function checkPostman({ oldestPendingSeconds, lastRunAt, waits }: Status): Check {
   const waited = (oldestPendingSeconds ?? 0) * 1000;
-  const quiet = lastRunAt ? Date.now() - Date.parse(lastRunAt) : Infinity;
-  const ran = lastRunAt ? `a postman last ran ${formatDuration(quiet)} ago` : 'no postman has run yet';
+  const absent = lastRunAt ? Date.now() - Date.parse(lastRunAt) : Infinity;
+  const ran = lastRunAt ? `a postman last ran ${formatDuration(absent)} ago` : 'no postman has run yet';
   const finding =
     oldestPendingSeconds === null
       ? `nothing is pending; ${ran}`
       : `the oldest pending message is ${formatDuration(waited)} old; ${ran}`;
 
   const patience = lastRunAt ? 10 * MINUTE : 2 * MINUTE;
-  const isStalled = quiet > QUIET_AT_MOST && waited > patience;
+  const isStalled = absent > ABSENT_AT_MOST && waited > patience;
   if (isStalled || waits.some(({ cause }) => cause === 'no-postman')) {
     const fix =
       'Start `hookpost serve` or `hookpost postman`, or check the schedule that runs `hookpost postman --once`.';
     return fail('postman', finding, fix);
   }
-  if (waited > QUIET_AT_MOST)
+  if (waited > ABSENT_AT_MOST)
     return warn('postman', finding, '`hookpost list --state pending` and `hookpost show` say why.');
   return pass('postman', finding);
 }

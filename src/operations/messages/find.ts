@@ -27,15 +27,15 @@ export async function editableAmong(store: Store, viewer: Viewer, ids: readonly 
 }
 
 /** A message that the viewer has named in order to change it. Rejects unless they can. */
-export async function findOwnMessage(store: Store, viewer: Viewer, id: string): Promise<Stored> {
+export async function findEditable(store: Store, viewer: Viewer, id: string): Promise<Stored> {
   demand(viewer, 'edit');
   const message = await findMessage(store, viewer, id);
   if (!isNewer(message)) return message;
   throw new HookpostError('QUEUE_INCOMPATIBLE', `Message ${id} belongs to a newer release of Hookpost.`);
 }
 
-export function findOwnMessages(store: Store, viewer: Viewer, ids: readonly string[]): Promise<Stored[]> {
-  return Promise.all([...new Set(ids)].map((id) => findOwnMessage(store, viewer, id)));
+export function findAllEditable(store: Store, viewer: Viewer, ids: readonly string[]): Promise<Stored[]> {
+  return Promise.all([...new Set(ids)].map((id) => findEditable(store, viewer, id)));
 }
 
 export interface Search extends Filter, Omit<Wanted, 'words'> {

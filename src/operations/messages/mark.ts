@@ -5,7 +5,7 @@ import { caughtBy, isHandled, judgementOf, spamMarkOf, withMark } from '../../qu
 import { type Click, type Mark, type Stored, track } from '../../queue/message.js';
 import type { Store } from '../../queue/store.js';
 import type { Done, Effect } from './effects.js';
-import { findMessage, findOwnMessages } from './find.js';
+import { findAllEditable, findMessage } from './find.js';
 import { learnFrom } from './lessons.js';
 import { release, wakePostmen } from './retry.js';
 
@@ -37,7 +37,7 @@ export async function markMessages(
   marking: Marking,
   ids: readonly string[],
 ): Promise<Done[]> {
-  const messages = await findOwnMessages(store, viewer, ids);
+  const messages = await findAllEditable(store, viewer, ids);
   const click = clickOf(viewer);
   const change = (message: Stored) => changeOf(config, message, marking, click);
   const changed = await changeMessages(store, messages, (message) => change(message).after);

@@ -17,7 +17,7 @@ import { mistake } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
 import { MAX_NOTES } from '../../support/units/limits.js';
 import { formatBytes } from '../../support/units/size.js';
-import { findMessage, findOwnMessage } from './find.js';
+import { findEditable, findMessage } from './find.js';
 
 export interface Draft {
   messageId: string;
@@ -27,7 +27,7 @@ export interface Draft {
 }
 
 export async function addNote(store: Store, viewer: Viewer, draft: Draft): Promise<void> {
-  const message = await findOwnMessage(store, viewer, draft.messageId);
+  const message = await findEditable(store, viewer, draft.messageId);
   const note = noteFor(viewer, draft, 'note');
   await save(store, viewer, message, (current) =>
     noteOn(current, note.id) ? undefined : withOneMore(current, note),
@@ -36,7 +36,7 @@ export async function addNote(store: Store, viewer: Viewer, draft: Draft): Promi
 
 /** Stores the reply, marks the message as handled, and leaves the rest to the postman. */
 export async function addReply(config: Config, store: Store, viewer: Viewer, draft: Draft): Promise<void> {
-  const message = await findOwnMessage(store, viewer, draft.messageId);
+  const message = await findEditable(store, viewer, draft.messageId);
   await send(config, store, viewer, message, noteFor(viewer, draft, 'reply'));
 }
 
@@ -48,7 +48,7 @@ export async function replyAgain(
   messageId: string,
   noteId: string,
 ): Promise<void> {
-  const message = await findOwnMessage(store, viewer, messageId);
+  const message = await findEditable(store, viewer, messageId);
   const note = noteOn(message, noteId);
   if (!note?.reply) throw mistake('This message has no such reply.');
   await send(config, store, viewer, message, { ...note, ...clickOf(viewer) });

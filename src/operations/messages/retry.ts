@@ -1,5 +1,5 @@
 import { clickOf, demand, sees, type Viewer } from '../../access/viewer.js';
-import { type Config, planOf, waysOf } from '../../config/config.js';
+import { type Config, destinationsOfType, planOf } from '../../config/config.js';
 import { routeOf } from '../../messages/routes.js';
 import type { MessageType } from '../../messages/type.js';
 import { changeMessages } from '../../queue/change.js';
@@ -12,7 +12,7 @@ import { askForSweep } from '../../records/kinds/heartbeat.js';
 import { recordsOf } from '../../records/records.js';
 import { inBatches } from '../../support/async/batches.js';
 import type { Done, Effect } from './effects.js';
-import { findOwnMessages } from './find.js';
+import { findAllEditable } from './find.js';
 import { learnFrom } from './lessons.js';
 
 const EFFECTS: Record<State, Effect> = {
@@ -34,7 +34,7 @@ export async function retryMessages(
   { keepSpam = false } = {},
 ): Promise<Done[]> {
   const staysSpam = (message: Stored) => keepSpam && spamMarkOf(message) !== undefined;
-  const messages = await findOwnMessages(store, viewer, ids);
+  const messages = await findAllEditable(store, viewer, ids);
   const revived = await changeMessages(store, messages, (message) => {
     if (stateOf(message) === 'delivered' || staysSpam(message)) return undefined;
     return retry(config, message, ['pending', 'failed'], clickOf(viewer));
@@ -148,6 +148,6 @@ export async function wakePostmen(
 ): Promise<void> {
   const records = recordsOf(store);
   if (types.size) await askForSweep(records);
-  for (const name of new Set([...types].flatMap((type) => waysOf(config, type))))
+  for (const name of new Set([...types].flatMap((type) => destinationsOfType(config, type))))
     await changeDestination(records, name, edit);
 }

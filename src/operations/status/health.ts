@@ -8,7 +8,7 @@ import { plural } from '../../support/text/text.js';
 import { formatDuration } from '../../support/units/duration.js';
 import { countUndelivered, MOST_COUNTED } from './counts.js';
 import { type DestinationStatus, destinationStatus, explainDestination } from './destination.js';
-import { FEW_READ, isQuiet, readWaits } from './longest-waits.js';
+import { FEW_READ, lacksPostman, readWaits } from './longest-waits.js';
 import type { Monitored } from './monitor.js';
 import { explainInboxMail, readOutbox, UNSENT_CURE } from './outbox.js';
 import { explainSpace, readSpace, SPACE_CURE } from './space.js';
@@ -44,19 +44,19 @@ export async function readHealth(
 ): Promise<Health> {
   const now = Date.now();
   const heartbeat = await recordsOf(store).read(HEARTBEAT);
-  const quiet = isQuiet(config, heartbeat, now);
+  const noPostman = lacksPostman(config, heartbeat, now);
   const theirs = [...settingsFor(config, viewer).destinations.values()];
   const [counts, statuses, waits, others] = await Promise.all([
     countUndelivered(store, viewer),
     Promise.all(theirs.map((each) => destinationStatus(config, store, each, heartbeat))),
     // Without a postman, there is no need to read messages to know why they wait.
-    seesAll(viewer) ? readWaits(config, store, heartbeat, now, quiet ? 0 : FEW_READ) : [],
+    seesAll(viewer) ? readWaits(config, store, heartbeat, now, noPostman ? 0 : FEW_READ) : [],
     seesAll(viewer) ? readOthers(config, store, now) : [],
   ]);
   const postman = {
     lastRunAt: heartbeat.at,
     isHere: own !== undefined,
-    problem: problemOfPostman(own, quiet),
+    problem: problemOfPostman(own, noPostman),
   };
   const destinations = statuses.map((each) => ({ ...each, problem: problemAt(each, now) }));
   if (!seesAll(viewer)) return withoutCauses({ counts, postman, destinations });
@@ -125,8 +125,11 @@ export function failedTitle(count: number): string {
   return `${plural(count, 'message')} ${count === 1 ? 'has' : 'have'} failed`;
 }
 
-function problemOfPostman(own: Pick<Monitored, 'problem'> | undefined, quiet: boolean): Problem | undefined {
-  if (!own) return quiet ? { title: 'No postman is running', cure: CURES['no-postman'] } : undefined;
+function problemOfPostman(
+  own: Pick<Monitored, 'problem'> | undefined,
+  noPostman: boolean,
+): Problem | undefined {
+  if (!own) return noPostman ? { title: 'No postman is running', cure: CURES['no-postman'] } : undefined;
   const reason = own.problem();
   return reason ? { title: 'The postman is stuck', reason, cure: 'See its log, and restart it.' } : undefined;
 }

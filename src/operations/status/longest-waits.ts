@@ -1,6 +1,6 @@
 // Finds the waits in the queue, for whoever asks from outside a postman.
 
-import { type Config, sendsTo, waysOf } from '../../config/config.js';
+import { type Config, destinationsOfType, sendsTo } from '../../config/config.js';
 import { routeOf } from '../../messages/routes.js';
 import { pendingNames, waitingSince } from '../../queue/deliveries.js';
 import { isNewer, needsRouting, type Stored, stateOf } from '../../queue/message.js';
@@ -13,7 +13,7 @@ import { askerFor } from './destination.js';
 import { type Wait, waitForOtherSettings, waitOf } from './waits.js';
 
 /** Whether no postman has noted a run for longer than a message may wait. */
-export function isQuiet({ postman }: Config, { at, routes }: Heartbeat, now: number): boolean {
+export function lacksPostman({ postman }: Config, { at, routes }: Heartbeat, now: number): boolean {
   const every = Math.max(0, ...Object.values(routes).map((seen) => seen.every));
   return at === undefined || now >= silentAt({ at, every }, postman.alertAfter);
 }
@@ -31,8 +31,8 @@ export async function readWaits(
   now: number,
   mostRead = MOST_READ,
 ): Promise<Wait[]> {
-  const quiet = isQuiet(config, heartbeat, now);
-  const mayBeUnattended = quiet || !agrees(config, heartbeat, now);
+  const noPostman = lacksPostman(config, heartbeat, now);
+  const mayBeUnattended = noPostman || !agrees(config, heartbeat, now);
   const [asides, firsts, unattended] = await Promise.all([
     stillSetAside(store, heartbeat),
     Promise.all(
@@ -44,7 +44,7 @@ export async function readWaits(
   const overdue = firsts
     .filter((wait) => wait !== undefined)
     .filter((wait) => now - wait.since >= config.postman.alertAfter)
-    .filter((wait) => wait.cause !== 'backlog' || !(quiet || explained(wait)));
+    .filter((wait) => wait.cause !== 'backlog' || !(noPostman || explained(wait)));
   return [...unattended, ...overdue, ...asides];
 }
 
@@ -63,7 +63,7 @@ async function stillSetAside(store: Store, { setAside }: Heartbeat): Promise<Wai
 /** Whether the postmen that have run lately all have these very routes. */
 function agrees(config: Config, heartbeat: Heartbeat, now: number): boolean {
   const own = [...config.types.keys()].flatMap((name) =>
-    waysOf(config, name).map((each) => lastSeen(heartbeat, name, each)),
+    destinationsOfType(config, name).map((each) => lastSeen(heartbeat, name, each)),
   );
   const allRun = own.every((seen) => seen && now < silentAt(seen, config.postman.alertAfter));
   return allRun && own.length === Object.keys(heartbeat.routes).length;
@@ -78,7 +78,7 @@ export async function unattendedWaits(
   most: number,
 ): Promise<Wait[]> {
   const { alertAfter } = config.postman;
-  const quiet = isQuiet(config, heartbeat, now);
+  const noPostman = lacksPostman(config, heartbeat, now);
   const paused = new Set<string>();
   for (const name of config.destinations.keys())
     if ((await recordsOf(store).read(destinationRecord(name))).paused) paused.add(name);
@@ -100,7 +100,8 @@ export async function unattendedWaits(
 
     const since = waitingSince(message, destination);
     if (now - since < alertAfter || isPaused(message, destination)) return undefined;
-    if (quiet) return { cause: 'no-postman', reason: 'no postman is running', since, messageId: message.id };
+    if (noPostman)
+      return { cause: 'no-postman', reason: 'no postman is running', since, messageId: message.id };
     const attended = seen && now < silentAt(seen, alertAfter);
     return attended || !ours ? undefined : waitForOtherSettings(message, destination);
   }

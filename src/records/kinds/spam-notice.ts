@@ -3,11 +3,11 @@ import * as z from 'zod';
 import {
   type Config,
   destinationNamed,
+  destinationsOfType,
   hasClients,
   isReadByPeople,
   sendsTo,
   typesSentTo,
-  waysOf,
 } from '../../config/config.js';
 import { latestNextTry } from '../../queue/stored-times.js';
 import { isAhead } from '../../support/async/clock.js';
@@ -85,7 +85,7 @@ export function readerOf(config: Config, type: string): string | undefined {
   // A type that has left the settings goes by the others.
   const types = config.types.has(type) ? [type] : [...config.types.keys()];
   return types
-    .flatMap((name) => waysOf(config, name))
+    .flatMap((name) => destinationsOfType(config, name))
     .find((name) => isReadByPeople(destinationNamed(config, name)) && !isAnothers(name));
 }
 

@@ -1,7 +1,7 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { type Config, isBilled } from '../../config/config.js';
 import { countSpam } from '../../operations/messages/spam.js';
-import { FEW_READ, isQuiet, unattendedWaits } from '../../operations/status/longest-waits.js';
+import { FEW_READ, lacksPostman, unattendedWaits } from '../../operations/status/longest-waits.js';
 import type { Monitored } from '../../operations/status/monitor.js';
 import { readUnverified } from '../../operations/status/unverified.js';
 import type { Store } from '../../queue/store.js';
@@ -67,7 +67,7 @@ export function healthRoute(
     if (!heartbeat) return UNREACHABLE;
     if (!writable) return 'The queue cannot store messages.';
     const own = postman?.problem();
-    if (own || !isQuiet(config, heartbeat.value, Date.now())) return own;
+    if (own || !lacksPostman(config, heartbeat.value, Date.now())) return own;
     return (await neglected())?.value ? 'Messages are due, and no postman is running.' : undefined;
   }
 

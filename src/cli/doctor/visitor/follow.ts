@@ -20,7 +20,7 @@ import { recordsOf } from '../../../records/records.js';
 import { systemClock } from '../../../support/async/clock.js';
 import { SECOND } from '../../../support/units/duration.js';
 import { note } from '../../terminal.js';
-import { QUIET_AT_MOST } from '../backlog.js';
+import { ABSENT_AT_MOST } from '../backlog.js';
 import { type Check, fail, pass, warn } from '../check.js';
 import { ordinaryPayload } from './samples.js';
 import type { Walk } from './walk.js';
@@ -37,7 +37,7 @@ interface Fate {
 }
 
 export async function follow(walk: Walk, store: Store, id: string): Promise<Check[]> {
-  const hasPostman = Date.now() - ((await recordsOf(store).read(HEARTBEAT)).at ?? 0) < QUIET_AT_MOST;
+  const hasPostman = Date.now() - ((await recordsOf(store).read(HEARTBEAT)).at ?? 0) < ABSENT_AT_MOST;
   const wait = walk.options.wait ?? (hasPostman ? WAIT.usually : WAIT.withoutPostman);
   const seconds = `${Math.ceil(wait / SECOND)} s`;
   note(`Waiting up to ${seconds} for the test message to arrive…`);
