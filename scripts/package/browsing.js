@@ -1,16 +1,5 @@
 // What a visitor and the owner do in a browser, as plain requests.
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { expect } from 'vitest';
-
-/** For a server whose settings must name its address before it starts. */
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return String(port);
-}
 
 /** Posts a form, whose values are texts and files. Gives the message's id. */
 export async function submit(url, fields) {

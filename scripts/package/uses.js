@@ -5,7 +5,7 @@ import { expect, onTestFinished, vi } from 'vitest';
 import { SERVICES } from '../../test/destinations/stand-ins/index.js';
 import { startMail } from '../../test/support/mail.js';
 import { startSlack } from '../../test/support/slack.js';
-import { askForLink, download, freePort, signIn, submit } from './browsing.js';
+import { askForLink, download, signIn, submit } from './browsing.js';
 
 const SIGN_IN_LINK = /http\S+\/sign-in\?token=\S+(?=\s)/;
 
@@ -43,7 +43,7 @@ async function dev(project) {
 }
 
 async function serve(project) {
-  const [mail, PORT] = await Promise.all([startMail(), freePort()]);
+  const [mail, PORT] = await Promise.all([startMail(), freePort().then(String)]);
   const fields = { email: { kind: 'email' }, message: { kind: 'text' }, photo: { kind: 'file' } };
   const settings = {
     destinations: { mail: mail.settings({ to: ['owner@example.com'] }) },
@@ -75,7 +75,7 @@ async function serve(project) {
 }
 
 async function serveMember(project) {
-  const [resend, PORT] = await Promise.all([SERVICES.resend.start(), freePort()]);
+  const [resend, PORT] = await Promise.all([SERVICES.resend.start(), freePort().then(String)]);
   const fields = { message: { kind: 'text' } };
   const settings = {
     destinations: { mail: resend.settings },
@@ -136,6 +136,7 @@ async function takeEvent(project) {
 
 const PROGRAM = `import { loadConfig, openQueue } from 'hookpost';
 import { createClient } from 'hookpost/browser';
+import { freePort } from '../../src/cli/dev/child.ts';
 const queue = await openQueue(await loadConfig());
 await queue.enqueue({ type: 'contact', payload: { message: 'Program' } });
 await queue.close();
@@ -164,7 +165,7 @@ async function mendWebhook(project) {
 
 /** `doctor` runs in the folder that gets published. */
 async function proveSetup(project) {
-  const [slack, PORT] = await Promise.all([slackForThisTest(), freePort()]);
+  const [slack, PORT] = await Promise.all([slackForThisTest(), freePort().then(String)]);
   await project.run(`hookpost init --origin https://example.com --url http://127.0.0.1:${PORT}`);
   project.write('.env', `SLACK_WEBHOOK_URL=${slack.url('proof')}\n`);
   const server = await project.listen('hookpost serve', { env: { PORT } });

@@ -1,10 +1,9 @@
 // Working through the inbox in a browser, with slips of the hand and a slow link.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { listen } from '../../src/cli/listen.ts';
 import { chromiumPath, newPage } from '../support/browser.js';
 import { hostInbox, insertAll, messageWith, request, tokenOf } from '../support/inbox.js';
-import { onBothQueues, setUp } from '../support/world.js';
+import { eventually, onBothQueues, setUp } from '../support/world.js';
 
 const button = (page, name) => page.getByRole('button', { name, exact: true });
 const heading = (page, name) => page.getByRole('heading', { name, exact: true, level: 1 });
@@ -95,7 +94,7 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       let taps = 0;
       async function slowly(incoming) {
         const reply = await inbox.fetch(incoming);
-        if (incoming.method === 'POST' && ++taps === 1) await sleep(2000);
+        if (incoming.method === 'POST' && ++taps === 1) await eventually(() => expect(taps).toBe(2));
         return reply;
       }
       const slow = await listen(slowly, 0, '127.0.0.1');

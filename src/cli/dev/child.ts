@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
+import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, mistake } from '../../support/errors.js';
+import { codeOf, messageOf, mistake } from '../../support/errors.js';
 
 export interface Running {
   /** `HOST:PORT` */
@@ -13,12 +14,19 @@ export interface Running {
 /** firebase-tools may have to download the Firestore emulator first. */
 const START_WITHIN = 180_000;
 
+/** Below the ports that the system hands out, one of which might be taken in the seconds that a server needs to start. */
 export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await new Promise((closed) => server.close(closed));
-  return port;
+  for (;;) {
+    const port = randomInt(20_000, 32_768);
+    const server = createServer().listen(port, '127.0.0.1');
+    try {
+      await once(server, 'listening');
+      await once(server.close(), 'close');
+      return port;
+    } catch (error) {
+      if (codeOf(error) !== 'EADDRINUSE') throw error;
+    }
+  }
 }
 
 /** Starts a server, and resolves once it answers HTTP on `port`. It does not outlive this process. */
