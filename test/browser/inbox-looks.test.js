@@ -138,6 +138,13 @@ test.skipIf(!chromiumPath)(
     await page.getByRole('button', { name: 'Delete' }).click();
     await page.getByText('Delete 2 messages?').waitFor();
     await inspect('delete');
+
+    await page.goto(`${inbox.url}/inbox/messages/varied-1`);
+    await page.getByLabel('Note', { exact: true }).fill('Ring back on Friday');
+    await page.context().clearCookies();
+    await page.getByRole('button', { name: 'Add note' }).click();
+    expect(await page.locator('textarea[readonly]').inputValue()).toBe('Ring back on Friday');
+    await inspect('unsent-note');
     expect(complaints).toEqual([]);
   },
 );
