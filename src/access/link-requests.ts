@@ -4,7 +4,15 @@ import type { Member } from '../config/sections/inbox.js';
 import { exactAddressOf } from '../messages/mailbox.js';
 import { ALERTS } from '../records/kinds/alerts.js';
 import type { SignInMail } from '../records/notices.js';
-import { keyOf, newEntry, type OutboxState, upToDate, withEntry, withKey } from '../records/outbox.js';
+import {
+  keyOf,
+  newEntry,
+  type OutboxState,
+  putBack,
+  upToDate,
+  withEntry,
+  withKey,
+} from '../records/outbox.js';
 import type { Records } from '../records/records.js';
 import type { Log } from '../support/log.js';
 import { RateLimit } from '../support/server/rate-limit.js';
@@ -46,7 +54,7 @@ export class LinkRequests {
     const member = [...inbox.members.values()].find(isTheirs)?.name;
     if (!member || this.#byMember.hit(member)) return;
     const isAsked = await this.#records.change(ALERTS, (state, now) =>
-      withRequest(upToDate(state, now, postman.lease), { event: 'sign-in', member, next }, now),
+      withRequest(upToDate(putBack(state, now, postman.lease), now), { event: 'sign-in', member, next }, now),
     );
     if (isAsked) this.#log.info({ member }, 'A sign-in link was asked for');
     else this.#log.warn({ member }, 'A sign-in link was asked for too often, and is not sent');

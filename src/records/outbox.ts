@@ -154,16 +154,16 @@ function summariesOf(state: OutboxState): Entry<Alert>[] {
 }
 
 /** What time alone does to an outbox. Gives the very same one if that is nothing. */
-export function upToDate(given: OutboxState, now: number, lease: number): OutboxState {
-  let state = putBack(given, now, lease);
+export function upToDate(given: OutboxState, now: number): OutboxState {
+  let state = given;
   for (const { id: key, notice } of summariesOf(state).filter(({ at }) => at <= now))
     state = withNotice(state, notice, now, key, { ...state.said[key], at: now, untold: 0 });
   const forgotten = Object.keys(state.said).filter((key) => (state.said[key]?.until ?? Infinity) <= now);
   return forgotten.length ? withoutKeys(state, forgotten) : state;
 }
 
-/** Brings back the times that a clock wrote while it ran ahead. */
-function putBack(state: OutboxState, now: number, lease: number): OutboxState {
+/** Brings back the times that a clock wrote while it ran ahead. Gives the very same one if there are none. */
+export function putBack(state: OutboxState, now: number, lease: number): OutboxState {
   const isWrong = ({ at, triedAt, notBefore, expiresAt }: Entry) =>
     isAhead(at, now) || isAhead(triedAt, now) || isAhead(notBefore, expiresAt ?? latestNextTry(now, lease));
   const said = Object.entries(state.said);

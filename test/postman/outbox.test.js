@@ -1,7 +1,7 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Outbox, timingOf } from '../../src/postman/outbox/outbox.ts';
 import { ALERTS } from '../../src/records/kinds/alerts.ts';
-import { recordsOf } from '../../src/records/records.ts';
+import { Records } from '../../src/records/records.ts';
 import { alertsTo, opsOf } from '../support/alerts.js';
 import { startMail } from '../support/mail.js';
 import { setUpSpam } from '../support/spam.js';
@@ -16,8 +16,8 @@ const settings = (more) => (slack) => ({
   postman: { alertTo: 'ops', retry: { first: '1m' } },
 });
 
-const outboxOf = ({ store, log, config }) =>
-  new Outbox({ records: recordsOf(store), log }, ALERTS, timingOf(config));
+const outboxOf = ({ store, log, config }, clock) =>
+  new Outbox({ records: new Records(store.shared, clock), log }, ALERTS, timingOf(config));
 
 const REMINDER = { event: 'reminder', to: 'support', type: 'contact', count: 1, ids: [] };
 
@@ -37,6 +37,26 @@ onBothQueues('an entry of the outbox', (kind) => {
     expect(await say()).toBe(true);
     await world.runOnce();
     expect(world.slack.count('Nobody has handled 1 contact message', 'support')).toBe(2);
+  });
+
+  test('that keeps failing is not tried without a pause by two postmen whose clocks disagree', async () => {
+    const world = await setUp(kind, settings());
+    let now = Date.now();
+    const [right, ahead] = [0, HOUR].map((by) => outboxOf(world, { now: () => now + by }));
+    const fail = vi.fn(async () => ({ outcome: { result: 'unavailable' } }));
+    async function takeTurns() {
+      for (let turn = 0; turn < 5; turn++) {
+        await ahead.sendNext(fail);
+        await right.refresh();
+      }
+    }
+    await right.say('reminder', REMINDER);
+    await takeTurns();
+    expect(fail).toHaveBeenCalledTimes(2);
+
+    now += MINUTE;
+    await right.refresh();
+    expect(right.dueAt()).toBeLessThanOrEqual(now + world.config.postman.lease);
   });
 
   test("waits at its destination's gate, and is retried after a fault", async () => {

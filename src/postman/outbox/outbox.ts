@@ -11,6 +11,7 @@ import {
   isSaid,
   nextDueAt,
   type OutboxState,
+  putBack,
   type Said,
   type Selection,
   upToDate,
@@ -20,7 +21,8 @@ import {
   withoutKeys,
 } from '../../records/outbox.js';
 import type { RecordKind } from '../../records/records.js';
-import { backoff } from '../../support/units/duration.js';
+import { isRecent } from '../../support/async/clock.js';
+import { backoff, MINUTE } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
 
 export interface Timing {
@@ -56,6 +58,7 @@ export class Outbox {
   readonly #kind: RecordKind<OutboxState>;
   readonly #timing: Timing;
   readonly #wasRead: () => void;
+  #putBackAt: number | undefined;
 
   /** `wasRead` is called whenever `dueAt` may have changed. */
   constructor(
@@ -116,11 +119,18 @@ export class Outbox {
   /** `edit` returns undefined to change nothing. Resolves to whether it changed something, once that is stored. */
   async change(edit: (state: OutboxState, now: number) => OutboxState | undefined): Promise<boolean> {
     let edited: OutboxState | undefined;
+    let putBackAt: number | undefined;
     await this.#context.records.change(this.#kind, (stored, now) => {
-      const state = upToDate(stored, now, this.#timing.lease);
+      // At most once a minute: a machine whose clock stays ahead takes the mended wait for over, and posts at once.
+      const honest = isRecent(this.#putBackAt, MINUTE, now)
+        ? stored
+        : putBack(stored, now, this.#timing.lease);
+      putBackAt = honest === stored ? undefined : now;
+      const state = upToDate(honest, now);
       edited = edit(state, now);
       return edited ?? (state === stored ? undefined : state);
     });
+    this.#putBackAt = putBackAt ?? this.#putBackAt;
     this.#wasRead();
     return edited !== undefined;
   }
