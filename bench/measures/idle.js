@@ -76,5 +76,6 @@ export async function round() {
 
 export const targets = UNREAD.flatMap((unread) => [
   { of: `${unread}: reads`, most: 5000 },
-  { of: `${unread}: writes`, most: 300 },
+  // A note of the last run each five minutes, and one for each look at what has expired or is quiet.
+  { of: `${unread}: writes`, most: 330 },
 ]);

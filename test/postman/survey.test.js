@@ -1,6 +1,7 @@
 // What it costs to find work on Firestore, beside messages that are unread and need none.
-import { expect, test } from 'vitest';
-import { fakeClock, onFirestore, setUp } from '../support/world.js';
+import { expect, test, vi } from 'vitest';
+import { stillClock } from '../support/clocks.js';
+import { eventually, fakeClock, onFirestore, setUp } from '../support/world.js';
 
 const MINUTE = 60_000;
 const BARE = { type: 'contact', payload: { message: 'Typed by hand' }, read: false };
@@ -42,6 +43,22 @@ onFirestore('with thousands of spam messages stored', () => {
     await db.doc('messages/bare').set(BARE);
     clock.advance(6 * MINUTE);
     expect(await billOfRun()).toMatchObject({ delivered: 1 });
+  });
+});
+
+onFirestore('beside a listener', () => {
+  test('a pass does not count the spam, and a document without dueAt that was missed is found in six minutes', async () => {
+    const [{ world, db }, clock] = [await withSpam(1), stillClock()];
+    const watch = vi.spyOn(world.store, 'watch').mockReturnValue(() => {});
+    await world.work({ clock });
+    await eventually(() => expect(watch).toHaveBeenCalled());
+    await db.doc('messages/bare').set(BARE);
+    const census = vi.spyOn(world.store, 'census');
+
+    clock.advance(MINUTE);
+    await eventually(() => expect(census).toHaveResolvedWith(expect.objectContaining({ isQuick: true })));
+    clock.advance(5 * MINUTE);
+    await world.counted({ delivered: 1 });
   });
 });
 

@@ -51,7 +51,7 @@ export class Pass {
     return Math.min(beatAt, ...[...roster.deadlines(), ...overdue].filter((each) => each > time));
   }
 
-  async make(extent: Extent, handed: readonly Stored[] = []): Promise<PassReport> {
+  async make(extent: Extent, handed: readonly Stored[] = [], isWatched = false): Promise<PassReport> {
     const { config, records, roster } = this.#context;
     const report: PassReport = { foundArrivals: false };
     const unseen = new Map(handed.map((message) => [message.id, message]));
@@ -69,7 +69,7 @@ export class Pass {
     if (beat) await this.#reviveKnownTypes();
     if (extent === 'new' && !isBilled(config))
       await this.#routeFound({ order: 'any', state: 'pending', unrouted: true });
-    else if (extent !== 'handed') report.pending = await survey({ ...this.#context, route }, beat);
+    else if (extent !== 'handed') report.pending = await survey({ ...this.#context, route, isWatched }, beat);
     // These come last, so that none is due before an older one that the listener has missed.
     if (unseen.size) await this.#route([...unseen.values()]);
     if (beat) await this.#retrySetAside();

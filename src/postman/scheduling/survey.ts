@@ -19,6 +19,8 @@ const MOST_NEWEST = 2000;
 
 interface Surveyor extends Context {
   roster: Roster;
+  /** A listener will report what a quick census misses, as far as is known. */
+  isWatched: boolean;
   /** Gives the messages as they now stand, but for those that another worker changed first. */
   route(messages: Stored[]): Promise<Stored[]>;
 }
@@ -29,16 +31,22 @@ export async function survey(surveyor: Surveyor, beat: Beat | undefined): Promis
   const startedAt = clock.now();
   const census = await takeCensus(surveyor, beat);
   const isDue = isSweepDue(surveyor, census.pending, startedAt);
+  // A quick census counts one that was marked read by hand as pending.
+  const mustMend = beat && !census.isQuick;
   if (census.pending > FEW) await surveyBacklog(surveyor, census, isDue);
-  else if (census.pending || isDue || beat) await routeAll(surveyor, census, allPending(surveyor, census));
+  else if (census.pending || isDue || mustMend)
+    await routeAll(surveyor, census, allPending(surveyor, census));
   if (isDue && !stopping.aborted) await roster.noteSweep(startedAt);
   return census.pending;
 }
 
-/** A full census also counts the failed and the spam. The more there are, the rarer it is. */
-async function takeCensus({ store, plan, roster }: Surveyor, beat: Beat | undefined): Promise<Census> {
+/** A full census also counts the failed and the spam. Beside a listener only a beat takes one, and among many not each. */
+async function takeCensus(
+  { store, plan, roster, isWatched }: Surveyor,
+  beat: Beat | undefined,
+): Promise<Census> {
   const { counted } = roster.record;
-  const isQuick = counted !== undefined && !beat?.countsAll;
+  const isQuick = counted ? !beat?.countsAll : isWatched && !beat;
   const census = await store.census({ plan, few: FEW, isQuick });
   const { cost } = census;
   if (!isQuick && cost !== (counted?.cost ?? 0))

@@ -135,7 +135,8 @@ export class Worker {
     const extent = isRetry || !wasAsked || startedAt >= this.#wholePassAt ? 'whole' : asked;
     this.#request = { extent: 'handed', handed: new Map() };
 
-    const report = await pass.make(extent, [...handed.values()]);
+    const isWatched = asked !== 'new' && !isRetry;
+    const report = await pass.make(extent, [...handed.values()], isWatched);
     if (extent === 'handed') return this.#wholePassAt;
     const isWorthALook = asked === 'new' ? report.pending !== 0 : this.#isTimeToLook(report);
     if (isWorthALook) for (const loop of loops) loop.context.alarm.set();
