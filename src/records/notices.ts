@@ -112,6 +112,10 @@ export function isInboxMail(entry: Entry): entry is Entry<InboxMail> {
   return entry.notice.event === 'sign-in' || entry.notice.event === 'reply-mail';
 }
 
+export function quotesVisitors({ notice }: Entry): boolean {
+  return notice.event === 'spam' || notice.event === 'reminder';
+}
+
 /** Undefined for a notice that these settings send nowhere, or that only a newer release knows. */
 export function destinationOf(config: Config, entry: Entry): string | undefined {
   const { notice } = entry;

@@ -84,6 +84,23 @@ onBothQueues('a reminder', (kind) => {
   });
 });
 
+test.for([
+  { status: 400, body: 'invalid_payload', tries: 1 },
+  { status: 403, body: 'Forbidden', tries: 1 },
+  { status: 500, body: '', tries: 10 },
+])('a reminder whose quote gets HTTP $status goes without its quotes', async ({ tries, ...reply }) => {
+  const [world, clock] = [await withReminders('sqlite'), fakeClock()];
+  world.slack.reply = ({ raw }) => raw.includes('Text due') && reply;
+  await insertAll(world, [aged('delivered', 'due', 3)]);
+  for (let tried = 0; tried < tries; tried++) {
+    await world.runOnce({ clock });
+    clock.advance(HOUR);
+  }
+  expect(reminders(world, 'practice')).toEqual([]);
+  await world.runOnce({ clock });
+  expect(reminders(world, 'practice')).toEqual([expect.stringContaining(`${RELAY_URL}/inbox/messages/due`)]);
+});
+
 test('a reminder follows the routes, and reaches no program and no visitor', async () => {
   const world = await withReminders('sqlite', ({ destinations, types }, slack) => {
     destinations.ops = opsOf(slack);

@@ -3,7 +3,7 @@ import type { Config } from '../../config/config.js';
 import type { Outcome } from '../../destinations/outcome.js';
 import { recordsInMemory } from '../../records/in-memory.js';
 import { ALERTS } from '../../records/kinds/alerts.js';
-import { destinationOf, type Entry, isAlert, type Notice } from '../../records/notices.js';
+import { destinationOf, type Entry, isAlert, type Notice, quotesVisitors } from '../../records/notices.js';
 import {
   afterLeaving,
   dueTimeOf,
@@ -24,6 +24,8 @@ import type { RecordKind } from '../../records/records.js';
 import { isRecent } from '../../support/async/clock.js';
 import { backoff, MINUTE } from '../../support/units/duration.js';
 import type { Context } from '../context.js';
+
+const MOST_TRIES_WITH_QUOTES = 10;
 
 export interface Timing {
   lease: number;
@@ -184,12 +186,12 @@ function afterTry(
   // What some of its recipients have is not repeated for the sake of the others.
   if (result === 'accepted' || result === 'skipped' || reached?.length) return tried.followUp;
   if (tried.waitsAtGate) return { ...entry, notBefore: undefined };
-  // A filter may have turned away only the spam that a notice quotes.
-  const quotesSpam = entry.notice.event === 'spam';
-  if (result === 'refused' && !quotesSpam) return undefined;
+  if (result === 'refused' && !quotesVisitors(entry)) return undefined;
 
   const tries = (entry.tries ?? 0) + 1;
   const wait = Math.max(backoff(tries, firstWait, longestWait), retryAfterMs);
-  const plain = entry.plain || (quotesSpam && (result === 'refused' || result === 'held')) || undefined;
+  // A filter may have turned away only what the notice quotes, and some do so with a server's error.
+  const mayBeFiltered = result === 'refused' || result === 'held' || tries >= MOST_TRIES_WITH_QUOTES;
+  const plain = entry.plain || (quotesVisitors(entry) && mayBeFiltered) || undefined;
   return { ...entry, tries, problem, plain, notBefore: Math.min(now + wait, entry.expiresAt ?? Infinity) };
 }

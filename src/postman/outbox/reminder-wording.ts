@@ -15,7 +15,7 @@ import { FROM_HOOKPOST, quoteOf, spellQuote, type Worded, withLinesThatFit } fro
 /** Leaves out those that have been handled since the notice was made. */
 export async function wordReminder(
   { config, store, carrier }: Context & Outlet,
-  { id, at: createdAt }: Entry,
+  { id, at: createdAt, plain }: Entry,
   { to, type, count, mayBeMore, ids }: Reminder,
 ): Promise<Worded | undefined> {
   const open = (await existingAmong(store, ids)).filter(isToHandle);
@@ -24,7 +24,8 @@ export async function wordReminder(
 
   const rowOf = (message: Stored): Row => {
     const where = messageLink(config, message.id) ?? `ID ${excerpt(message.id, 64)}`;
-    return { label: utc(message.createdAt), value: `${spellQuote(quoteOf(config, message))}\n${where}` };
+    const value = plain ? where : `${spellQuote(quoteOf(config, message))}\n${where}`;
+    return { label: utc(message.createdAt), value };
   };
   const inbox = inboxLink(config, `?state=to-handle&type=${type}`);
   const advice = [
