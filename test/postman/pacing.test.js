@@ -1,5 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { Pacer } from '../../src/postman/delivery/pace.ts';
+import { recordsInMemory } from '../../src/records/in-memory.ts';
+import { paceRecord } from '../../src/records/kinds/pace.ts';
 import { runningClock, stillClock } from '../support/clocks.js';
 import { CONTACT } from '../support/types.js';
 import { eventually, fakeClock, onBothQueues, setUp, YEARLY } from '../support/world.js';
@@ -21,10 +24,25 @@ function timePosts(slack) {
       await eventually(() => expect(times.length).toBeGreaterThanOrEqual(count));
       clock.advance(499);
       await sleep(200);
-      clock.advance(200);
+      clock.advance(300);
     },
   };
 }
+
+test('the worker that posted last has the next slot before the others, however slow its reply was', async () => {
+  const [{ config }, clock] = [await setUp('sqlite', paced({ rate: 1 })), stillClock()];
+  const [records, destination] = [recordsInMemory(clock), config.destinations.get('support')];
+  const [last, other] = [1, 2].map(() => new Pacer(config, records, destination));
+  const readGate = async () => ({ stored: {}, pace: await records.readVersioned(paceRecord(destination)) });
+  const startedAt = clock.now();
+  const slot = await last.take(await readGate());
+  clock.advance(400);
+  await last.posted(slot, { startedAt, outcome: { result: 'accepted' } });
+
+  const gate = await readGate();
+  expect(last.slotAt(gate) - startedAt).toBe(1101);
+  expect(other.slotAt(gate) - startedAt).toBe(1200);
+});
 
 onBothQueues('pacing', (kind) => {
   test('holds across separate runs, and across two destinations with one URL', async () => {

@@ -48,7 +48,9 @@ export class Pacer {
     // A head start over a destination on the same URL would let this one's backlog take every slot.
     const isOwn = value.by === this.#token && this.#isAloneAtUrl;
     const slotAt = isOwn ? (this.#ownNextAt ?? value.nextAt) : value.nextAt;
-    return this.#isTooLate(slotAt) ? 0 : slotAt;
+    if (this.#isTooLate(slotAt)) return 0;
+    // Whoever posted last goes first, since each loser of a race for the slot has claimed messages for nothing.
+    return isOwn || !this.#isAloneAtUrl ? slotAt : slotAt + this.#margin;
   }
 
   /** Undefined when the pace has changed since the gate was read: another worker was quicker. */
