@@ -121,7 +121,9 @@ export class Waits {
       if (entry.notBefore > time.wall()) wait.since = time.elapsed;
       wait[this.#served.has(`${entry.type}>${name ?? ''}`) ? 'servedAt' : 'unservedAt'] = time.elapsed;
       const probes = disliked.filter((other) => HOOK_OF[other.name] === HOOK_OF[name]).length;
-      this.#checkCause(wait, RECOVERY + waits.length * SECOND + probes * LONGEST_BACKOFF);
+      // The time that a probe has cost stays lost after its message has failed.
+      wait.probes = Math.max(wait.probes ?? 0, probes);
+      this.#checkCause(wait, RECOVERY + waits.length * SECOND + wait.probes * LONGEST_BACKOFF);
       this.#checkAlert(wait);
     }
     this.#checkOutageAlert();
