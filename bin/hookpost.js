@@ -1,2 +1,6 @@
 #!/usr/bin/env node
-import '../dist/bin/main.js';
+import { createRequire } from 'node:module';
+
+// An import would first scan the whole bundle for its exports.
+const { main } = createRequire(import.meta.url)('../dist/bin/main.cjs');
+main();

@@ -12,16 +12,21 @@ export async function bundleCommand() {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const { metafile } = await build({
     entryPoints: ['src/cli/main.ts'],
-    outdir: FOLDER,
+    outfile: `${FOLDER}/main.cjs`,
     bundle: true,
-    splitting: true,
-    format: 'esm',
+    // In one ES module, every package would be loaded at the start. Here each is when its first user is.
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
+    // Node reads all of it at every start. Names are kept, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     platform: 'node',
     target: 'node20',
     external: Object.keys(dependencies).filter((name) => !INCLUDED.includes(name)),
     metafile: true,
-    // Some are CommonJS, and require Node's own modules.
-    banner: { js: 'const require = process.getBuiltinModule;' },
   });
   const packages = Object.keys(metafile.inputs).flatMap((file) => file.match(PACKAGE_FOLDER) ?? []);
   writeFileSync(`${FOLDER}/LICENSES.txt`, [...new Set(packages)].map(licenceOf).join('\n'));

@@ -1,11 +1,10 @@
 // Runs each command that its parent sends, with that command's own arguments, folder, variables and streams.
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { main } from '../../dist/bin/main.cjs';
 import { BIN } from './process.js';
 
-const MAIN = new URL('../../dist/bin/main.js', import.meta.url);
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
-let commands = 0;
 
 function passOn(stream) {
   process[stream].write = (chunk, ...rest) => {
@@ -30,8 +29,7 @@ function enter({ args, cwd, env, input }) {
 function runToExit() {
   return new Promise((resolve) => {
     process.exit = (status = process.exitCode ?? 0) => resolve(status);
-    // A query makes it another module, which runs anew. Those that it imports stay loaded.
-    void import(`${MAIN}?${++commands}`);
+    void main();
   });
 }
 

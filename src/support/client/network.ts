@@ -15,10 +15,13 @@ export interface Network {
   proxy?: ProxySettings;
 }
 
+let httpClient: Promise<typeof import('undici')> | undefined;
+
 /** undici takes longer to load than a run over an empty queue takes. */
 export function loadHttpClient() {
   allowSlowLinks();
-  return import('undici');
+  httpClient ??= import('undici');
+  return httpClient;
 }
 
 const NODES_ATTEMPT_MS = [250, 500];
