@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { type ProxySettings, proxyIn } from '../support/client/network.js';
 import { HookpostError } from '../support/errors.js';
 import { NOT_A_KEY_FILE, parseServiceAccount, type ServiceAccount } from '../support/service-account.js';
+import { USED_ONCE } from '../support/settings.js';
 import { isUnreadable } from '../support/text/encoding.js';
 import { isHttpUrl } from '../support/url.js';
 import { GARBLED_IN_ENV, type Variables } from './reading/env-file.js';
@@ -86,7 +87,7 @@ export function parseEnvironment(variables: Variables): Environment {
   const garbled = VARIABLE_NAMES.find((name) => isUnreadable(String(variables[name] ?? '')));
   if (garbled) throw new HookpostError('INVALID_SETTINGS', `${garbled} ${GARBLED_IN_ENV}.`);
   const filled = VARIABLE_NAMES.map((name) => [name, String(variables[name] ?? '').trim() || undefined]);
-  const { data, error } = schema.safeParse(Object.fromEntries(filled));
+  const { data, error } = schema.safeParse(Object.fromEntries(filled), USED_ONCE);
   if (error) {
     const lines = error.issues.map(({ path, message }) => `${String(path[0])} ${message}.`);
     throw new HookpostError('INVALID_SETTINGS', lines.join('\n'));

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { HookpostError } from '../support/errors.js';
+import { USED_ONCE } from '../support/settings.js';
 import { guessWarning } from '../support/text/encoding.js';
 import { isRecord } from '../support/text/json.js';
 import type { Config } from './config.js';
@@ -93,7 +94,7 @@ export function parseConfig(text: string, variables: Variables, file?: string): 
     );
 
   if (problems.length) throw fail();
-  const parsed = settingsSchema.safeParse(data);
+  const parsed = settingsSchema.safeParse(data, USED_ONCE);
   if (parsed.error) {
     for (const issue of parsed.error.issues)
       if (problems.length < MOST_PROBLEMS) problems.push(...problemsOf(issue, data));

@@ -5,6 +5,9 @@ import { DURATION, parseDuration } from './units/duration.js';
 import { formatBytes, parseSize, SIZE } from './units/size.js';
 import { isHttpUrl } from './url.js';
 
+/** For `safeParse`, which would first compile the schema. */
+export const USED_ONCE = { jitless: true };
+
 export const text = z.union([z.string(), z.number()], 'must be text').transform(String);
 
 export const filledText = text.refine((value) => value.trim(), 'must not be empty');

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { PROVIDERS } from '../../destinations/email/providers/index.js';
 import { imitatorOf, KINDS, kindOf } from '../../destinations/index.js';
 import type { Complain, Destination, Surroundings } from '../../destinations/kind.js';
-import { flag, number } from '../../support/settings.js';
+import { flag, number, USED_ONCE } from '../../support/settings.js';
 import { isRecord } from '../../support/text/json.js';
 
 const DEFAULT_KIND = 'slack';
@@ -52,7 +52,8 @@ export const destination = z.looseObject({}).transform((given, { issues }): Give
     return z.NEVER;
   }
   const schema = schemaOf(kind, z.string());
-  const { data, error } = schema.safeParse({ ...withoutForeignKeys(given, schema.shape, complain), kind });
+  const own = withoutForeignKeys(given, schema.shape, complain);
+  const { data, error } = schema.safeParse({ ...own, kind }, USED_ONCE);
   issues.push(...((error?.issues ?? []) as z.core.$ZodRawIssue[]));
   return data ?? z.NEVER;
 });
