@@ -105,7 +105,7 @@ export function withDestinations(
     const hasArrived = twins.some(({ state }) => state === 'delivered');
     to[name] = hasArrived
       ? deliveredAt(now, fresh)
-      : { ...fresh, sent: twins[0]?.sent, reached: twins[0]?.reached };
+      : { sent: twins[0]?.sent, reached: twins[0]?.reached, ...fresh };
   }
   return to;
 }

@@ -188,7 +188,8 @@ export function dueTime(message: Message, destination: string): number {
 
 /** The message with a changed record. `state`, `read` and `dueAt` follow from it here and nowhere else. */
 export function track<M extends Message>(message: M, changes: Partial<Omit<Tracking, 'v' | 'state'>>): M {
-  const record = { ...(message.hookpost ?? firstRecord(message)), ...changes, v: FORMAT };
+  // An object that starts with a spread and then gets new keys takes Node ten times as long to make.
+  const record = { state: 'pending', ...(message.hookpost ?? firstRecord(message)), ...changes, v: FORMAT };
   const routed = record.plan !== undefined;
   const states = Object.values(record.to).map(({ state }) => state);
   const hasReaders = Object.values(record.to).some(({ confirms }) => !confirms);

@@ -120,7 +120,7 @@ function asStored(content: Content): Content {
   if (problem) throw invalidMessage(content.type, problem);
   // JSON.stringify spells out exactly the halves of emoji, which Firestore cannot hold.
   const stored = JSON.parse(json, /\\ud[89a-f]/.test(json) ? wellFormed : undefined);
-  return { ...stored, eventJson: content.eventJson };
+  return { eventJson: content.eventJson, ...stored };
 }
 
 function wellFormed(_: string, value: unknown): unknown {

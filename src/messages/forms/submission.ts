@@ -22,7 +22,7 @@ export interface Submission {
 export async function readWithFiles(type: MessageType, entries: readonly Entry[], uploads: Uploads) {
   const submission = readSubmission(type, entries, uploads.attached);
   const { files, errors } = await uploads.check();
-  return { ...submission, files, errors: [...errors, ...submission.errors] };
+  return { files, ...submission, errors: [...errors, ...submission.errors] };
 }
 
 /** Reads entries as a message of a type, raw or not. The fields that are `attached` came with files. */
