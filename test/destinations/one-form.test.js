@@ -1,5 +1,5 @@
 // One form, to a mailbox, an API and a sheet.
-import { writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { createClient } from '../../src/relay/browser/index.ts';
@@ -86,22 +86,20 @@ onBothQueues('one form', (queue) => {
 
 test('a run loads only what its settings use', async () => {
   const world = await setUp('sqlite');
-  const watch = 'export const load = (url, _, next) => (process._rawDebug(url), next(url));';
-  const hook = join(world.folder, 'watch.mjs');
-  writeFileSync(
-    hook,
-    `import { register } from 'node:module'; register(${JSON.stringify(`data:text/javascript,${watch}`)});`,
-  );
 
   async function loadedFor(out) {
     await world.configure({ destinations: { out: { ...out, rate: 0 } } });
     const id = await world.send('Hello');
-    const { stderr } = await world.start(['postman', '--once'], { env: { NODE_OPTIONS: `--import ${hook}` } })
-      .done;
+    const folder = join(world.folder, `coverage-${id}`);
+    await world.start(['postman', '--once'], { env: { NODE_V8_COVERAGE: folder } }).done;
     expect(await world.state(id)).toBe('delivered');
+    const { result: scripts } = JSON.parse(readFileSync(join(folder, readdirSync(folder)[0]), 'utf8'));
+    // In the bundle, a module is a function with the name of its file.
+    const called = scripts.flatMap(({ functions }) => functions.filter(({ ranges }) => ranges[0].count));
+    const loaded = [...scripts.map(({ url }) => url), ...called.map(({ functionName }) => functionName)];
     const parts =
-      /(?<=\/)(nodemailer|google-auth-library)(?=\/)|(?<=\/bin\/)(resend|postmark|brevo|mailgun|append|protocol)(?=-)/g;
-    return [...new Set(stderr.match(parts))].sort();
+      /(?<=\/)(nodemailer|google-auth-library)(?=\/)|(?<=\/)(resend|postmark|brevo|mailgun|append|(?<!slack\/|discord\/)protocol)(?=\.ts)/g;
+    return [...new Set(loaded.join('\n').match(parts))].sort();
   }
   expect(await loadedFor({ url: world.slack.url('out') })).toEqual([]);
   expect(await loadedFor((await startMail()).settings({ to: 'a@site.example' }))).toEqual([
