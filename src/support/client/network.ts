@@ -1,6 +1,7 @@
 // The way out for HTTP: a program's own dispatcher, the proxy that the environment names, or none.
 import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import type { Dispatcher } from 'undici';
+import { remember } from '../async/remember.js';
 import { HookpostError } from '../errors.js';
 import { withEncodedLogin } from '../url.js';
 
@@ -15,13 +16,12 @@ export interface Network {
   proxy?: ProxySettings;
 }
 
-let httpClient: Promise<typeof import('undici')> | undefined;
+const loadUndici = remember(() => import('undici'));
 
 /** undici takes longer to load than a run over an empty queue takes. */
 export function loadHttpClient() {
   allowSlowLinks();
-  httpClient ??= import('undici');
-  return httpClient;
+  return loadUndici();
 }
 
 const NODES_ATTEMPT_MS = [250, 500];
