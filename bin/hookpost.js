@@ -3,4 +3,4 @@ import { createRequire } from 'node:module';
 
 // An import would first scan the whole bundle for its exports.
 const { main } = createRequire(import.meta.url)('../dist/bin/main.cjs');
-main();
+await main();
