@@ -2,6 +2,7 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { sign } from '@octokit/webhooks-methods';
 import { expect, onTestFinished, vi } from 'vitest';
+import { freePort } from '../../src/cli/dev/child.ts';
 import { SERVICES } from '../../test/destinations/stand-ins/index.js';
 import { startMail } from '../../test/support/mail.js';
 import { startSlack } from '../../test/support/slack.js';
@@ -136,7 +137,6 @@ async function takeEvent(project) {
 
 const PROGRAM = `import { loadConfig, openQueue } from 'hookpost';
 import { createClient } from 'hookpost/browser';
-import { freePort } from '../../src/cli/dev/child.ts';
 const queue = await openQueue(await loadConfig());
 await queue.enqueue({ type: 'contact', payload: { message: 'Program' } });
 await queue.close();
