@@ -17,8 +17,8 @@ export interface Api {
   close(): Promise<void>;
 }
 
-export function createApi({ config, queue: { store }, log }: ApiOptions): Api {
-  const handler = createApiHandler(config, store, logFrom(log, config.env.logLevel));
-  const indexing = keepIndex(store);
+export function createApi({ config, queue, log }: ApiOptions): Api {
+  const handler = createApiHandler(config, queue.store, logFrom(log, config.env.logLevel));
+  const indexing = keepIndex(queue.store);
   return { fetch: (request, client) => handler.fetch(request, client?.ip), close: indexing.stop };
 }
